@@ -1,0 +1,68 @@
+"""Interval arithmetic on Arb balls, for values whose rounding is proved."""
+
+import math
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from decimal import Decimal
+from typing import Any
+
+import flint
+from flint import arb, arb_mat
+
+from numeric.arithmetic.base import Arithmetic, Undecided
+from numeric.arithmetic.numbers import Numbers, each
+from numeric.arithmetic.objects import ObjectArray, flint_product
+from numeric.arithmetic.scalars import decimal_context
+from numeric.matrices import Array, elementwise
+
+_lock = threading.RLock()  # FLINT has one precision for the whole process
+
+
+class _BallArray(ObjectArray):
+    @staticmethod
+    def product(a: Array, b: Array) -> Array:
+        return flint_product(arb_mat, a, b)
+
+    @staticmethod
+    def patience() -> float:
+        return 3e7 / max(1, flint.ctx.prec / 256) ** 1.5
+
+
+class Balls(Arithmetic):
+    """Gives `digits` proved digits, working with `spare` more."""
+
+    infinity = Decimal("Infinity")
+
+    def __init__(self, digits: int, spare: int) -> None:
+        self.digits, self.spare = digits, spare
+        self.entry_size = 150 + digits + spare
+        self.context = decimal_context(digits)
+
+    @contextmanager
+    def working(self) -> Iterator[None]:
+        bits = math.ceil((self.digits + self.spare) * math.log2(10))
+        with _lock, flint.ctx.workprec(bits):
+            yield
+
+    def array(self, numbers: Numbers, guarded: bool = False) -> Any:
+        def convert(values: Array) -> Array:
+            return each(lambda x: arb(x.numerator) / x.denominator, values).view(_BallArray)
+
+        return elementwise(convert, numbers.exact())
+
+    def export(self, values: Array, probability: bool) -> Array:
+        return each(self._rounded, values)
+
+    def _rounded(self, value: Any) -> Decimal:
+        """Rounding is monotonic: if both ends of a ball round alike, so does all of it."""
+        ball = arb(value)
+        if ball.is_zero():
+            return Decimal(0)
+        if not (ball.is_finite() and ball > 0):
+            raise Undecided
+        middle, radius, exponent = ball.mid_rad_10exp(self.digits + self.spare)
+        low = self.context.create_decimal(f"{middle - radius}E{exponent}")
+        if low != self.context.create_decimal(f"{middle + radius}E{exponent}"):
+            raise Undecided
+        return low

@@ -1,0 +1,46 @@
+"""What a quantity may ask of a number type."""
+
+from abc import ABC, abstractmethod
+from contextlib import AbstractContextManager, nullcontext
+from typing import Any
+
+from numeric.matrices import Array
+
+
+class OutOfRange(ArithmeticError):
+    """An overflow or underflow may have reached the result. More exponent bits will mend it."""
+
+
+class Undecided(ArithmeticError):
+    """The working precision did not settle the result. More digits will mend it."""
+
+
+class Arithmetic(ABC):
+    """A number type. The defaults suit one that is exact, or tracks its own error."""
+
+    bounded = False  # whether exponents can overflow
+    entry_size = 100  # bytes, roughly
+    infinity: Any = float("inf")
+
+    @abstractmethod
+    def array(self, numbers: Any, guarded: bool = False) -> Any:
+        """The input in this type. `guarded` promises that `guard` will check every use of it."""
+
+    @abstractmethod
+    def export(self, values: Array, probability: bool) -> Array:
+        """A result in the type that the user gets. A probability may underflow to 0."""
+
+    def guarded(self) -> AbstractContextManager[Any]:
+        """A stretch whose overflows and underflows are judged afterwards, by `guard`."""
+        return nullcontext()
+
+    def guard(self, W: Array, largest: Any, least: Any, n: int) -> None:  # noqa: B027
+        """Raise OutOfRange unless a reduction of W is safe. See `Floats.guard`."""
+
+    def shortcut(self, W: Array, mu: Array) -> Array | None:
+        """M for irreducible weights, if this type has a quicker way than reducing."""
+        return None
+
+    def difference(self, a: Array, b: Array) -> Array:
+        """a - b, for a > b. Raises Undecided if too many digits cancel."""
+        return a - b

@@ -1,0 +1,64 @@
+"""float32 and float64, on BLAS."""
+
+from contextlib import AbstractContextManager
+from typing import Any
+
+import numpy as np
+
+from numeric.arithmetic.base import Arithmetic, OutOfRange, Undecided
+from numeric.arithmetic.numbers import Numbers
+from numeric.matrices import Array, elementwise, entries
+
+LOSS = 8  # a difference may be this many times smaller than its terms: less than one digit
+
+
+class Floats(Arithmetic):
+    """Run under np.errstate(all="raise"), so that only guarded stretches can leave the range."""
+
+    bounded = True
+
+    def __init__(self, dtype: np.dtype[Any]) -> None:
+        self.dtype, self.limits, self.entry_size = dtype, np.finfo(dtype), dtype.itemsize
+        self.tiny, self.largest = float(self.limits.tiny), float(self.limits.max)
+
+    def array(self, numbers: Numbers, guarded: bool = False) -> Any:
+        if not guarded:
+            values = entries(numbers.approx)
+            least = values.min(where=values > 0, initial=1)
+            if float(values.max(initial=0)) > self.largest or float(least) < self.tiny:
+                raise OutOfRange
+        if self.dtype == np.float64:
+            return numbers.float64()
+        return elementwise(self._narrow, numbers.approx)
+
+    def _narrow(self, values: Array) -> Array:
+        with self.guarded():
+            narrow = values.astype(self.dtype)
+        narrow[(narrow == 0) & (values > 0)] = self.limits.smallest_subnormal  # still an edge
+        return narrow
+
+    def export(self, values: Array, probability: bool) -> Array:
+        return values
+
+    def guarded(self) -> AbstractContextManager[Any]:
+        return np.errstate(all="ignore")
+
+    def guard(self, W: Array, largest: Any, least: Any, n: int) -> None:
+        """Accept a solution x of (I - P) x = b only if no underflow can have mattered.
+
+        An underflow moves one entry of a reduced matrix by less than `tiny`, which is the same
+        as moving b by less than tiny · max x. That is harmless if it is below the rounding error
+        of the b that x feels, `least`. The flags of the processor cannot decide this: BLAS
+        threads do not report them, and most underflows are harmless. See docs/methods.md.
+        """
+        with self.guarded():
+            scale = np.maximum(np.float64(W.max(initial=0)), 1) ** 2
+            slack = scale * n * (self.tiny / float(self.limits.eps))
+            if not np.all(slack * np.maximum(largest, 1, dtype=np.float64) < least):  # false for NaN and inf too
+                raise OutOfRange
+
+    def difference(self, a: Array, b: Array) -> Array:
+        result = a - b
+        if np.any(result * LOSS <= a):
+            raise Undecided
+        return result

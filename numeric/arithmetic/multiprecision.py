@@ -1,0 +1,41 @@
+"""mpmath at a chosen number of digits."""
+
+from typing import Any
+
+import mpmath
+import numpy as np
+from mpmath.libmp import from_rational, round_nearest
+
+from numeric.arithmetic.base import Arithmetic, Undecided
+from numeric.arithmetic.floats import LOSS
+from numeric.arithmetic.numbers import Numbers, each
+from numeric.arithmetic.objects import ObjectArray
+from numeric.matrices import Array, elementwise
+
+
+class Multiprecision(Arithmetic):
+    """Works in a context of its own, since mpmath's global one is shared by all threads."""
+
+    infinity = mpmath.inf
+
+    def __init__(self, digits: int) -> None:
+        self.context = mpmath.MPContext()
+        self.context.dps = digits
+        self.entry_size = 250 + digits // 2
+
+    def array(self, numbers: Numbers, guarded: bool = False) -> Any:
+        return elementwise(lambda a: each(self._number, a).view(ObjectArray), numbers.exact())
+
+    def _number(self, x: Any) -> Any:
+        bits = from_rational(x.numerator, x.denominator, self.context.prec, round_nearest)
+        return self.context.make_mpf(bits)
+
+    def export(self, values: Array, probability: bool) -> Array:
+        # make_mpf keeps every bit, where mpf() would round to the global precision.
+        return each(lambda x: mpmath.mp.make_mpf(self.context.mpf(x)._mpf_), values)
+
+    def difference(self, a: Array, b: Array) -> Array:
+        result = a - b
+        if np.any(result * LOSS <= a):
+            raise Undecided
+        return result

@@ -1,0 +1,80 @@
+"""The input's numbers: floats at once, and exact when somebody asks."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+
+from numeric.arithmetic.scalars import nearest_float, to_fraction
+from numeric.matrices import Array, Matrix, elementwise, entries
+
+
+@dataclass(frozen=True, eq=False)
+class Numbers:
+    """An array or sparse matrix of exact numbers, for which the float paths pay nothing.
+
+    `approx` holds their nearest floats, with the smallest subnormal in place of what would
+    round to 0, so it has the exact pattern of zeros. `source()` gives them as written, as text
+    or fractions. Without a source, the floats are what was written.
+    """
+
+    approx: Any
+    source: Callable[[], Any] | None = None
+    floats: str | None = None  # "decimal" or "binary", if they were given as floats
+
+    @classmethod
+    def from_fractions(cls, matrix: Matrix) -> Numbers:
+        return cls(elementwise(_nearest_floats, matrix), lambda: matrix)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        source = None if self.source is None else partial(_same, self.source())
+        return Numbers, (self.approx, source, self.floats)
+
+    def written(self) -> Any:
+        """The same matrix, with its entries as they were given."""
+        return self.approx if self.source is None else self.source()
+
+    def exact(self) -> Any:
+        """The same matrix, of Fractions."""
+        convert = partial(to_fraction, binary=self.floats == "binary")
+        return elementwise(partial(each, convert), self.written())
+
+    def float64(self) -> Any:
+        """The same matrix, of the nearest float64s. It may be `approx` itself."""
+        if entries(self.approx).dtype == np.float64:
+            return self.approx
+        widen = _printed if self.floats == "decimal" else partial(np.asarray, dtype=np.float64)
+        return elementwise(widen, self.approx)
+
+    def rearranged(self, move: Callable[[Any], Any]) -> Numbers:
+        """Apply a function that moves or drops entries, and computes nothing."""
+        source = self.source
+        moved = None if source is None else cache(lambda: move(source()))
+        return Numbers(move(self.approx), moved, self.floats)
+
+    def derived(self, approx: Any, compute: Callable[[Any], Any]) -> Numbers:
+        """Numbers whose float64s are known, and which `compute` gives exactly from these."""
+        return Numbers(approx, cache(lambda: compute(self.exact())), self.floats)
+
+
+def each(function: Callable[[Any], Any], values: Array, dtype: Any = object) -> Array:
+    """Apply a function to every entry. Unlike a ufunc, it sees float32 entries as float32."""
+    result = np.fromiter(map(function, values.flat), dtype=dtype, count=values.size)
+    return result.reshape(values.shape)
+
+
+def _same(value: Any) -> Any:
+    return value
+
+
+def _nearest_floats(values: Array) -> Array:
+    return each(nearest_float, values, np.float64)
+
+
+def _printed(values: Array) -> Array:
+    """float32's 0.1 means 1/10, which is not its value as a float64."""
+    return values.astype(str).astype(np.float64)

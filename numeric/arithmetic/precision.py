@@ -1,0 +1,147 @@
+"""A `precision` picks the arithmetic, and what to do when that arithmetic is not enough."""
+
+import numbers
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from numeric.arithmetic import progress
+from numeric.arithmetic.base import Arithmetic, OutOfRange, Undecided
+from numeric.arithmetic.floats import Floats
+from numeric.arithmetic.numbers import Numbers, each
+from numeric.arithmetic.scalars import round_to_digits
+from numeric.arithmetic.wide import Wide
+from numeric.errors import ChainError, quoted
+from numeric.limits import MAX_DIGITS
+from numeric.matrices import Array, Mask
+
+_SPARE_DIGITS = (20, 120, 1000)  # tried in turn; what is still undecided is likely a tie
+
+
+@dataclass(frozen=True)
+class Certified:
+    """A precision: every entry correctly rounded to `digits` significant digits, with proof.
+
+    Each entry is enclosed in an interval [a, b] with round(a) = round(b), half to even. A tie,
+    which no interval can decide, is settled in exact arithmetic. Entries are `decimal.Decimal`.
+
+    Parameters
+    ----------
+    digits : int
+        From 1 to 1,000,000.
+
+    Examples
+    --------
+    >>> from numeric import stationary
+    >>> stationary([["1/8", "7/8"], ["1/8", "7/8"]], precision=Certified(2))
+    array([Decimal('0.12'), Decimal('0.88')], dtype=object)
+    """
+
+    digits: int
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "digits", _checked_digits(self.digits))
+
+
+Precision: TypeAlias = str | int | Certified | type | np.dtype[Any]
+
+
+class Answer(NamedTuple):
+    """One array of a result, still in the working arithmetic."""
+
+    values: Array
+    infinite: Mask | None = None  # the values there are 0
+    probability: bool = False
+
+
+Problem: TypeAlias = Callable[[Arithmetic], list[Answer]]
+
+
+def evaluate(problem: Problem, precision: Precision) -> list[Array]:
+    """The answers, right to the precision asked for, or else a ChainError."""
+    precision = checked(precision)
+    if isinstance(precision, Certified):
+        return _certified(problem, precision.digits)
+    if precision == "exact":
+        from numeric.arithmetic.rationals import Rationals
+
+        with progress.shown():
+            return run(problem, Rationals())
+    if isinstance(precision, int):
+        from numeric.arithmetic.multiprecision import Multiprecision
+
+        arithmetic = Multiprecision(precision)
+        with suppress(Undecided), progress.shown():
+            return run(problem, arithmetic)
+        return _through_certified(problem, arithmetic, precision + 3)
+
+    dtype = np.dtype(precision)
+    with suppress(Undecided):
+        with suppress(OutOfRange, FloatingPointError), np.errstate(all="raise"):
+            return run(problem, Floats(dtype))
+        with np.errstate(all="raise", under="ignore"):
+            return run(problem, Wide(dtype))
+    with np.errstate(under="ignore"):
+        return _through_certified(problem, Wide(dtype), 20)
+
+
+def run(problem: Problem, arithmetic: Arithmetic) -> list[Array]:
+    """Solve in one arithmetic, and convert the answers for the user."""
+    results = []
+    for values, infinite, probability in problem(arithmetic):
+        result = arithmetic.export(values, probability)
+        if infinite is not None:
+            result[infinite] = arithmetic.infinity
+        results.append(result)
+    return results
+
+
+def checked(precision: Any) -> str | int | Certified:
+    """One of "float32", "float64", "exact", a number of digits, or Certified."""
+    if isinstance(precision, Certified):
+        return precision
+    if isinstance(precision, numbers.Integral):
+        return _checked_digits(precision)
+    name = np.dtype(precision).name if isinstance(precision, type | np.dtype) else precision
+    if isinstance(name, str) and name in ("float32", "float64", "exact"):
+        return name
+    raise ChainError(
+        f'{quoted(precision)} is not a precision. Use "float32", "float64", "exact", '
+        "a number of digits such as 50, or Certified(50)."
+    )
+
+
+def _checked_digits(digits: Any) -> int:
+    whole = isinstance(digits, numbers.Integral) and not isinstance(digits, bool)
+    if not (whole and 1 <= digits <= MAX_DIGITS):
+        raise ChainError(f"digits must be a whole number from 1 to {MAX_DIGITS:,}, not {digits!r}.")
+    return int(digits)
+
+
+def _certified(problem: Problem, digits: int) -> list[Array]:
+    from numeric.arithmetic.balls import Balls
+
+    for spare in _SPARE_DIGITS:
+        balls = Balls(digits, spare)
+        with suppress(Undecided), balls.working(), progress.shown():
+            return run(problem, balls)
+
+    def rounded(x: Any) -> Decimal:
+        return round_to_digits(x, digits) if isinstance(x, Fraction) else Balls.infinity
+
+    return [each(rounded, exact) for exact in evaluate(problem, "exact")]
+
+
+def _through_certified(problem: Problem, arithmetic: Arithmetic, digits: int) -> list[Array]:
+    """For a difference that cancels, as a variance may: prove the digits, then round them."""
+    answers = []
+    for proved in _certified(problem, digits):
+        infinite = each(Decimal.is_infinite, proved, bool)
+        finite = Numbers.from_fractions(each(Fraction, np.where(infinite, 0, proved)))
+        answers.append(Answer(arithmetic.array(finite), infinite))
+    return run(lambda _: answers, arithmetic)

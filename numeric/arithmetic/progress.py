@@ -1,0 +1,57 @@
+"""A progress bar for long runs in the slow number types. It counts multiplications."""
+
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any
+
+DELAY = 1.5  # seconds: a shorter run shows nothing
+
+
+class _Meter:
+    def __init__(self) -> None:
+        self.started, self.done, self.total = time.monotonic(), 0.0, 0.0
+        self.bar: Any = None
+
+    def advance(self, work: float) -> None:
+        self.done += work
+        if time.monotonic() - self.started < DELAY:
+            return
+        if self.bar is None:
+            from tqdm import tqdm
+
+            style = "{desc} {percentage:3.0f}%|{bar}| {elapsed}" if self.total else "{desc} {elapsed}"
+            self.bar = tqdm(desc="reducing", total=1, leave=False, miniters=0, bar_format=style)
+        share = min(self.done / self.total, 0.99) if self.total else 0  # the total is an estimate
+        self.bar.update(max(share - self.bar.n, 0))
+
+
+_meter: ContextVar[_Meter | None] = ContextVar("meter", default=None)
+
+
+@contextmanager
+def shown() -> Iterator[None]:
+    """Show progress on stderr within this block, if a terminal or a notebook is there to see it."""
+    watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+    meter = _Meter() if watched else None
+    token = _meter.set(meter)
+    try:
+        yield
+    finally:
+        _meter.reset(token)
+        if meter and meter.bar is not None:
+            meter.bar.close()
+
+
+def expect(work: float) -> None:
+    """Announce about this many multiplications."""
+    if meter := _meter.get():
+        meter.total += work
+
+
+def advance(work: float) -> None:
+    """Report multiplications done."""
+    if meter := _meter.get():
+        meter.advance(work)

@@ -1,0 +1,69 @@
+"""Exact fractions, on FLINT."""
+
+import numbers
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+from flint import fmpq, fmpq_mat, fmpz
+
+from numeric.arithmetic.base import Arithmetic
+from numeric.arithmetic.numbers import Numbers, each
+from numeric.arithmetic.objects import ObjectArray, flint_product
+from numeric.matrices import Array, elementwise
+
+
+class _RationalArray(ObjectArray):
+    @staticmethod
+    def product(a: Array, b: Array) -> Array:
+        return flint_product(fmpq_mat, a, b)
+
+    @staticmethod
+    def patience() -> float:
+        return 2e5
+
+
+@numbers.Rational.register
+class _LowestTerms(NamedTuple):
+    """Fraction() copies a Rational as it is. Given two integers, it would repeat the slow gcd."""
+
+    numerator: int
+    denominator: int
+
+
+class Rationals(Arithmetic):
+    entry_size = 300  # at the least: the numbers grow as the reduction goes on
+
+    def array(self, numbers: Numbers, guarded: bool = False) -> Any:
+        def convert(values: Array) -> Array:
+            return each(lambda x: fmpq(x.numerator, x.denominator), values).view(_RationalArray)
+
+        return elementwise(convert, numbers.exact())
+
+    def export(self, values: Array, probability: bool) -> Array:
+        def convert(x: Any) -> Fraction:
+            terms: Any = _LowestTerms(int(x.numerator), int(x.denominator))
+            return Fraction(terms)
+
+        return each(convert, values)
+
+    def shortcut(self, W: Array, mu: Array) -> Array | None:
+        """M from one inverse. It subtracts, which is harmless here, and far quicker than reducing.
+
+        Let A be I - P with its last column replaced by μ, and Z = A⁻¹. The last row of Z is π / λ.
+        With that row set to 0, m_ij = (z_jj - z_ij + δ_ij) λ / π_j.
+        """
+        n = len(W)
+        if n == 1 or not any(mu):
+            return None
+        A = -np.asarray(W)
+        np.fill_diagonal(A, W.sum(axis=1))
+        A[:, -1] = mu
+        numerators, denominator = fmpq_mat(A.tolist()).inv().numer_denom()
+        *rows, share = numerators.tolist()
+        rows.append([fmpz(0)] * n)
+        M = np.empty_like(W)
+        for i, row in enumerate(rows):
+            M[i] = [fmpq(rows[j][j] - row[j], share[j]) for j in range(n)]
+            M[i, i] = fmpq(denominator, share[i])
+        return M

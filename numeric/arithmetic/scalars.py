@@ -1,0 +1,130 @@
+"""Single numbers: their exact values, and their text."""
+
+import math
+import numbers
+import re
+from decimal import MAX_EMAX, MIN_EMIN, ROUND_HALF_EVEN, Context, Decimal, InvalidOperation
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from numeric.errors import ChainError, quoted
+from numeric.limits import MAX_CELL, MAX_EXPONENT
+
+_DECIMAL = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+NUMBER = re.compile(rf"([-+]?{_DECIMAL})(?:\s*/\s*({_DECIMAL}))?(\s*%)?")
+_STRICT = Context(traps=[InvalidOperation])  # the caller's own context may not trap
+
+
+def parse(text: str) -> Fraction:
+    """A decimal, a fraction or a percentage."""
+    if len(text) > MAX_CELL:
+        raise ChainError(f"{quoted(text)} is longer than the limit of {MAX_CELL:,} characters")
+    match = NUMBER.fullmatch(text.strip().replace("−", "-"))
+    if not match:
+        raise ChainError(f"{quoted(text)} is not a number such as 0.25, 1/4 or 25%")
+    value = _decimal(match[1])
+    if match[2]:
+        if not (denominator := _decimal(match[2])):
+            raise ChainError(f"{quoted(text)} divides by zero")
+        value /= denominator
+    return value / 100 if match[3] else value
+
+
+def _decimal(text: str) -> Fraction:
+    try:
+        value = Decimal(text, _STRICT)
+    except InvalidOperation:  # an exponent of more than 18 digits
+        value = None
+    if value is None or abs(value.adjusted()) > MAX_EXPONENT:
+        raise ChainError(f"{quoted(text)} has an exponent past the limit of ±{MAX_EXPONENT:,}")
+    return Fraction(value)
+
+
+def to_fraction(value: Any, binary: bool = False) -> Fraction:
+    """The exact meaning of an input. A float is the decimal that prints it, or else its bits."""
+    if isinstance(value, float | np.floating):
+        if not (math.isfinite(value) or np.isfinite(value)):
+            raise ChainError(f"{value} is not a finite number")
+        if binary:
+            return Fraction(*value.as_integer_ratio())
+        if isinstance(value, float):
+            return Fraction(Decimal(float.__repr__(value)))
+        return Fraction(Decimal(np.format_float_scientific(value)))
+    if isinstance(value, Fraction):
+        return value
+    if isinstance(value, numbers.Integral | np.bool_):
+        return Fraction(int(value))
+    if isinstance(value, str | Decimal):
+        return parse(str(value))
+    if hasattr(value, "numerator") and hasattr(value, "denominator"):  # sympy's and FLINT's
+        return Fraction(int(value.numerator), int(value.denominator))
+    if type(value).__name__ == "Float":  # sympy's, which stands for the decimal it prints
+        return parse(str(value))
+    if hasattr(value, "_mpf_"):
+        if abs(value._mpf_[2] + value._mpf_[3]) > MAX_EXPONENT * math.log2(10):
+            raise ChainError(f"{value} has an exponent past the limit of ±{MAX_EXPONENT:,}")
+        return stored_value(value)
+    raise ChainError(f"{quoted(value)} is not a real number")
+
+
+def stored_value(value: Any) -> Fraction:
+    """The exact value of a finite result, whatever its size. A float is its bits."""
+    if isinstance(value, Decimal):
+        return Fraction(value)
+    if hasattr(value, "_mpf_") and not hasattr(value, "numerator"):
+        sign, mantissa, exponent, _ = value._mpf_
+        if exponent and not mantissa:
+            raise ChainError(f"{value} is not a finite number")
+        return (-1) ** sign * int(mantissa) * Fraction(2) ** int(exponent)
+    return to_fraction(value, binary=True)
+
+
+def nearest_float(value: Fraction) -> float:
+    """The nearest float64, except that only 0 becomes 0: a tiny entry is still an edge."""
+    try:
+        nearest = float(value)
+    except OverflowError:
+        nearest = math.inf if value > 0 else -math.inf
+    if nearest == 0 and value:
+        return 5e-324 if value > 0 else -5e-324
+    return nearest
+
+
+def decimal_context(digits: int) -> Context:
+    """Half to even, at any magnitude, whatever the caller's context says."""
+    return Context(digits, ROUND_HALF_EVEN, MIN_EMIN, MAX_EMAX, 1, 0, [], [InvalidOperation])
+
+
+def round_to_digits(value: Fraction, digits: int) -> Decimal:
+    """The value correctly rounded, and padded with zeros to show all its digits."""
+    if not value:
+        return Decimal(0)
+    context = decimal_context(digits)
+    rounded = context.divide(Decimal(_text(value.numerator)), Decimal(_text(value.denominator)))
+    return context.quantize(rounded, Decimal((0, (1,), rounded.adjusted() - digits + 1)))
+
+
+def to_text(value: Any) -> str:
+    """Text that reads back as the same number, in the same type."""
+    if value == math.inf:
+        return "inf"
+    if isinstance(value, Fraction):
+        numerator = _text(value.numerator)
+        return numerator if value.denominator == 1 else f"{numerator}/{_text(value.denominator)}"
+    return str(value).replace("E", "e")
+
+
+def brief(value: Fraction, digits: int = 6) -> str:
+    """A few digits, for a message."""
+    rounded = decimal_context(digits).normalize(round_to_digits(value, digits))
+    return f"{rounded:f}" if -5 <= rounded.adjusted() < 12 else f"{rounded:e}"
+
+
+def _text(integer: int) -> str:
+    if integer.bit_length() < 2000:
+        return str(integer)
+    from flint import fmpz  # str() refuses long integers, and is quadratic
+
+    return str(fmpz(integer))

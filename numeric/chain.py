@@ -1,0 +1,236 @@
+"""Chain: the one place where input is checked."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, Self
+
+import numpy as np
+
+from numeric.arithmetic.numbers import Numbers
+from numeric.arithmetic.precision import Answer, evaluate
+from numeric.checks import entries, rows, shapes
+from numeric.checks.holding import moments, with_variance
+from numeric.errors import ChainError, quoted
+from numeric.matrices import Edges, Matrix, elementwise, row_sums, transposed, with_diagonal
+from numeric.matrices import entries as stored
+from numeric.model import Model
+from numeric.process import Process
+
+
+class Structure:
+    """What a chain's pattern of zeros tells. Numeric and symbolic chains share it."""
+
+    _model: Model
+
+    def __len__(self) -> int:
+        return self._model.n
+
+    @property
+    def states(self) -> tuple[str, ...]:
+        """The labels, in order."""
+        return self._model.labels.all
+
+    @property
+    def is_continuous(self) -> bool:
+        """Whether the chain was given by rates."""
+        return self._model.rates
+
+    @property
+    def is_irreducible(self) -> bool:
+        """Whether every state leads to every other."""
+        return self._model.graph.is_irreducible
+
+    @property
+    def classes(self) -> tuple[tuple[str, ...], ...]:
+        """The communicating classes, as labels, in the order of their first states."""
+        return tuple(map(self._model.labels.of, self._model.graph.classes))
+
+    @property
+    def closed_classes(self) -> tuple[tuple[str, ...], ...]:
+        """The classes that cannot be left. The states outside them are transient."""
+        return tuple(map(self._model.labels.of, self._model.graph.closed))
+
+    @property
+    def absorbing(self) -> tuple[str, ...]:
+        """The states that cannot be left."""
+        return self._model.labels.of(np.flatnonzero(self._model.graph.absorbing))
+
+    @property
+    def periods(self) -> tuple[int, ...]:
+        """The period of each of `classes` in the jump chain; 0 for a state with no way back."""
+        model = self._model
+        return tuple(model.graph.periods((model.diagonal.approx > 0) | model.graph.absorbing))
+
+    def __repr__(self) -> str:
+        model, count = self._model, len(self)
+        kind = "renewal process" if model.holding else "Markov chain"
+        kind = "continuous-time chain" if model.rates else kind
+        names = model.labels.quoted(range(count))
+        return f"<{kind} on {count:,} state{'s' * (count > 1)}: {names}>"
+
+
+class Chain(Structure):
+    """A Markov chain, a Markov renewal process, or a continuous-time chain.
+
+    From state i the process steps to j with probability p_ij, after a time of mean μ_i.
+    No result depends on the diagonal of P: p_ii is 1 - Σ_{j≠i} p_ij.
+
+    Parameters
+    ----------
+    P : lists, array, sparse matrix or DataFrame
+        Rows are sources. Text, integers, fractions, decimals and mpmath numbers are exact.
+    holding : vector or matrix, optional
+        The mean holding times μ_i, or their means given the next state. By default all are 1.
+    states : list of str, optional
+        Labels. By default "1" to "N", or those of a DataFrame.
+    repair : {"rescale", "diagonal"}, optional
+        Divide each row by its sum, or set its diagonal to what it lacks. Without it, a row
+        within 1% of 1 is rescaled with a warning, and any other is refused.
+    floats : {"decimal", "binary"}
+        Whether a float means the shortest decimal that prints it, or its stored bits.
+    higher_moments : dict, optional
+        ``{2: E[X²], 3: E[X³], ...}`` of the holding times, each shaped like `holding`.
+    transpose : bool
+        Take the columns as sources, of `P` and of any matrix of holding times.
+
+    Raises
+    ------
+    ChainError
+        If the input is not a chain. The message has the place, the value and the remedy.
+
+    Examples
+    --------
+    >>> chain = Chain([["1/2", "1/2"], [0, 1]], states=["up", "down"])
+    >>> chain.classes, chain.absorbing
+    ((('up',), ('down',)), ('down',))
+    """
+
+    def __init__(
+        self,
+        P: Any,
+        holding: Any = None,
+        states: Iterable[object] | None = None,
+        repair: str | None = None,
+        *,
+        floats: str = "decimal",
+        higher_moments: Mapping[int, Any] | None = None,
+        transpose: bool = False,
+    ) -> None:
+        weights, diagonal, labels = _checked(P, states, floats, transpose, rows.probabilities, repair)
+
+        def read(values: Any, what: str) -> Numbers:
+            times = entries.to_numbers(values, labels, floats, what)
+            times = times.rearranged(transposed) if transpose else times
+            entries.require_nonnegative(times, labels, "A time cannot be.", what)
+            return times
+
+        times = moments(holding, higher_moments, weights.approx, labels, read)
+        self._model = Model(weights, diagonal, labels, with_variance(times, weights.approx, labels))
+
+    @classmethod
+    def from_rates(
+        cls,
+        Q: Any,
+        states: Iterable[object] | None = None,
+        repair: str | None = None,
+        *,
+        floats: str = "decimal",
+        transpose: bool = False,
+    ) -> Self:
+        """A continuous-time chain: p_ij = q_ij / q_i and μ_i = 1 / q_i, with q_i = Σ_{j≠i} q_ij.
+
+        Parameters
+        ----------
+        Q : lists, array, sparse matrix or DataFrame
+            A generator, or rates with an empty diagonal.
+        repair : {"diagonal"}, optional
+            Ignore a diagonal that does not balance its row.
+        states, floats, transpose
+            As for `Chain`.
+
+        Examples
+        --------
+        >>> Chain.from_rates([[-3, 3], [4, -4]]).holding
+        array([Fraction(1, 3), Fraction(1, 4)], dtype=object)
+        """
+        checked = _checked(Q, states, floats, transpose, rows.rates, repair)
+        return cls._of(Model(*checked, rates=True))
+
+    @classmethod
+    def _of(cls, model: Model) -> Self:
+        chain = cls.__new__(cls)
+        chain._model = model
+        return chain
+
+    @property
+    def P(self) -> Any:
+        """A copy of the transition matrix, after any repair; with rates, that of the jump chain.
+
+        It is an array of floats if floats were given, and otherwise of Fractions.
+        That of a sparse chain is a scipy.sparse array of floats.
+        """
+        model = self._model
+        if not model.rates:
+            return _for_user(with_diagonal(*map(self._values, (model.weights, model.diagonal))))
+        values, loops = self._computed(lambda p: [stored(p.jumps.P), p.jumps.loops])
+        return _for_user(with_diagonal(elementwise(lambda _: values, model.weights.approx), loops))
+
+    @property
+    def Q(self) -> Any:
+        """A copy of the generator, in the form that `P` has; None if the chain has no rates."""
+        if not self._model.rates:
+            return None
+        W = self._values(self._model.weights)
+        return _for_user(with_diagonal(W, 0 - row_sums(W)))
+
+    @property
+    def holding(self) -> Any:
+        """The mean holding times μ, one for each state."""
+        return self._computed(lambda p: [p.jumps.mu if p.model.rates else p.mu])[0]
+
+    @property
+    def _in_floats(self) -> bool:
+        weights = self._model.weights
+        return weights.floats is not None or isinstance(weights.approx, Edges)
+
+    def _values(self, numbers: Numbers) -> Any:
+        return numbers.float64() if self._in_floats else numbers.exact()
+
+    def _computed(self, arrays: Callable[[Process], list[Any]]) -> list[Any]:
+        return evaluate(
+            lambda arithmetic: list(map(Answer, arrays(Process(self._model, arithmetic)))),
+            "float64" if self._in_floats else "exact",
+        )
+
+
+def as_model(chain: Any) -> Model:
+    """The model of a Chain, or of anything that Chain accepts."""
+    if isinstance(chain, Structure) and not isinstance(chain, Chain):
+        raise ChainError("this chain is symbolic. Use the function of this name in symbolic_mrp.")
+    return (chain if isinstance(chain, Chain) else Chain(chain))._model
+
+
+def _checked(
+    matrix: Any,
+    states: Iterable[object] | None,
+    floats: str,
+    transpose: bool,
+    rule: Callable[[rows.Rows, float, str | None], rows.Rows],
+    repair: str | None,
+) -> rows.Rows:
+    if floats not in ("decimal", "binary"):
+        raise ChainError(f'floats must be "decimal" or "binary", not {quoted(floats)}.')
+    values, labels = shapes.square(matrix, states)
+    numbers = entries.to_numbers(values, labels, floats)
+    numbers = numbers.rearranged(transposed) if transpose else numbers
+    return rule(rows.Rows.of(numbers, labels), entries.noise(values), repair)
+
+
+def _for_user(matrix: Matrix) -> Any:
+    if not isinstance(matrix, Edges):
+        return matrix
+    from scipy.sparse import csr_array
+
+    matrix = matrix.where(matrix.values != 0)
+    return csr_array((matrix.values, (matrix.rows, matrix.cols)), shape=matrix.shape)

@@ -1,0 +1,65 @@
+"""The entries of an input as Numbers, or an error that says which one is wrong."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from numeric.arithmetic.numbers import Numbers
+from numeric.arithmetic.scalars import brief, to_fraction
+from numeric.errors import ChainError, quoted
+from numeric.labels import Labels
+from numeric.matrices import Array, Matrix, elementwise, entries, place
+
+
+def to_numbers(values: Any, labels: Labels, floats: str, what: str = "") -> Numbers:
+    """Finite real numbers. An array of floats is not copied."""
+    if isinstance(values, Numbers):
+        return values
+    items = entries(values)
+    if items.dtype in (np.float32, np.float64):
+        with np.errstate(all="ignore"):
+            if np.isfinite(items.sum()) or np.isfinite(items).all():
+                return Numbers(values, None, floats)
+        where = position(values, np.isfinite(items).argmin(), labels, what)
+        raise ChainError(f"{where}: {items[~np.isfinite(items)][0]} is not a finite number.")
+    if items.dtype.kind in "biu":
+        own = elementwise(np.copy, values)
+        return Numbers(elementwise(lambda a: a.astype(np.float64), own), lambda: own)
+    binary = floats == "binary"
+    return Numbers.from_fractions(converted(values, lambda x: to_fraction(x, binary), labels, what))
+
+
+def converted(values: Matrix, convert: Callable[[Any], Any], labels: Labels, what: str) -> Any:
+    """`convert` of every entry. Its errors are given their place."""
+    items = entries(values)
+    result: Array = np.empty(items.size, dtype=object)
+    for flat, item in enumerate(items.flat):
+        try:
+            result[flat] = convert(item)
+        except ChainError as error:
+            message = str(error).rstrip(".")
+            raise ChainError(f"{position(values, flat, labels, what)}: {message}.") from None
+    return elementwise(lambda _: result.reshape(items.shape), values)
+
+
+def position(values: Matrix, flat: Any, labels: Labels, what: str = "") -> str:
+    """Where a stored entry stands, in words."""
+    i, *j = (quoted(labels[k]) for k in place(values, flat))
+    return (f"{what}, " if what else "") + (f"row {i}, column {j[0]}" if j else f"state {i}")
+
+
+def require_nonnegative(numbers: Numbers, labels: Labels, remedy: str, what: str = "") -> None:
+    """Refuse the first negative entry."""
+    items = entries(numbers.approx)
+    if items.min(initial=0) < 0:
+        flat = (items < 0).argmax()
+        value = numbers.rearranged(lambda matrix: entries(matrix).reshape(-1)[[flat]]).exact()[0]
+        where = position(numbers.approx, flat, labels, what)
+        raise ChainError(f"{where}: {brief(value)} is negative. {remedy}")
+
+
+def noise(values: Any) -> float:
+    """How far from its true value the rounding of this type can take the sum of a row."""
+    dtype = entries(values.approx if isinstance(values, Numbers) else values).dtype
+    return {"float32": 4e-6, "float16": 2e-3}.get(dtype.name, 1e-12)

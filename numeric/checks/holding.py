@@ -1,0 +1,73 @@
+"""Holding times and their moments."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from numeric.arithmetic.numbers import Numbers
+from numeric.checks.entries import noise, position
+from numeric.checks.shapes import per_state_or_transition
+from numeric.errors import ChainError, quoted
+from numeric.labels import Labels
+from numeric.matrices import Matrix, aligned, diagonal
+from numeric.model import Moment
+
+
+def moments(
+    holding: Any,
+    higher: Mapping[int, Any] | None,
+    weights: Matrix,
+    labels: Labels,
+    read: Callable[[Any, str], Numbers],
+) -> tuple[Moment, ...]:
+    """The first moment and those after it. `read` checks the entries of one of them."""
+    higher = {} if higher is None else higher
+    if not isinstance(higher, Mapping) or set(higher) != set(range(2, len(higher) + 2)):
+        raise ChainError(
+            "higher_moments must map each order from 2 on to its moments, as in "
+            f"{{2: second, 3: third}}, not {quoted(higher)}."
+        )
+    if holding is None:
+        if higher:
+            raise ChainError("higher_moments needs the means too. Pass holding.")
+        return ()
+    given = {"holding": holding} | {f"higher_moments[{k}]": higher[k] for k in sorted(higher)}
+    result = []
+    for what, times in given.items():
+        numbers = read(per_state_or_transition(times, labels, what), what)
+        if len(numbers.approx.shape) == 1:
+            result.append(Moment(numbers.rearranged(np.copy)))
+        else:
+            moving = numbers.rearranged(lambda matrix: aligned(matrix, weights).copy())
+            result.append(Moment(numbers.rearranged(diagonal), moving))
+        if (result[-1].moving is None) != (result[0].moving is None):
+            raise ChainError(f"give {what} as holding is given: per state, or per transition.")
+    return tuple(result)
+
+
+def with_variance(holding: tuple[Moment, ...], weights: Matrix, labels: Labels) -> Any:
+    """Refuse a second moment below the squared mean. One within noise of it is raised to it."""
+    if len(holding) < 2:
+        return holding
+
+    def checked(mean: Numbers, second: Numbers, locate: Callable[[Any], str]) -> Numbers:
+        with np.errstate(all="ignore"):
+            m1, m2 = mean.float64(), second.float64()
+            wrong = (m2 < m1**2 * (1 - max(noise(mean), noise(second)))) | ((m1 == 0) & (m2 > 0))
+        if wrong.any():
+            flat = wrong.argmax()
+            raise ChainError(
+                f"{locate(flat)}: a time with mean {m1.flat[flat]:g} cannot have the second "
+                f"moment {m2.flat[flat]:g}. Give E[X²], which is the variance plus the squared mean."
+            )
+        return second.derived(m2, lambda exact: np.maximum(exact, mean.exact() ** 2))
+
+    at = partial(position, labels=labels, what="higher_moments[2]")
+    first, second, *rest = holding
+    staying = checked(first.staying, second.staying, partial(at, first.staying.approx))
+    moving = None
+    if first.moving is not None and second.moving is not None:
+        moving = checked(first.moving, second.moving, partial(at, weights))
+    return (first, Moment(staying, moving), *rest)

@@ -1,0 +1,204 @@
+"""Rows of probabilities sum to 1, and rows of a generator to 0."""
+
+from fractions import Fraction
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from numeric.arithmetic.numbers import Numbers
+from numeric.arithmetic.scalars import brief
+from numeric.checks.entries import require_nonnegative
+from numeric.errors import ChainError, listed, quoted, warn
+from numeric.labels import Labels
+from numeric.matrices import (
+    Array,
+    Edges,
+    Mask,
+    block,
+    diagonal,
+    divide_rows,
+    entries,
+    row_sums,
+    with_diagonal,
+)
+from numeric.model import remainder
+
+ROUNDING = 0.01 + 1e-12  # what the rounding of a printed table can do to the sum of a row
+_TRANSPOSE = "Rows are sources here: pass transpose=True if yours are the columns."
+
+
+class Rows(NamedTuple):
+    """A matrix with its diagonal taken out."""
+
+    weights: Numbers
+    diagonal: Numbers
+    labels: Labels
+
+    @classmethod
+    def of(cls, matrix: Numbers, labels: Labels) -> "Rows":
+        weights = matrix.rearranged(partial(with_diagonal, values=None))
+        return cls(weights, matrix.rearranged(diagonal), labels)
+
+    def sums(self, axis: int = 1) -> Array:
+        W = self.weights.approx
+        if isinstance(W, Edges):
+            off = np.bincount(W.rows if axis else W.cols, W.values, minlength=W.shape[0])
+        else:
+            off = W.sum(axis=axis, dtype=np.float64)
+        return off + self.diagonal.approx
+
+    def sum_text(self, row: Any) -> str:
+        """A row's exact sum, with enough digits to show that it is not 1."""
+        n = self.labels.count
+        part = self.weights.rearranged(lambda W: block(W, np.arange(n) == row, np.ones(n, bool)))
+        loop = self.diagonal.rearranged(lambda d: d[[row]]).exact()[0]
+        total = sum(entries(part.exact()).flat, loop)
+        return brief(total) if brief(total) != "1" else brief(total, 14)
+
+    def balanced(self, axis: int, tolerance: float) -> Mask:
+        """Which rows or columns sum to 0, beside the size of their diagonal."""
+        return np.abs(self.sums(axis)) <= tolerance * np.abs(self.diagonal.approx)
+
+
+@np.errstate(all="ignore")
+def probabilities(rows: Rows, noise: float, repair: str | None) -> Rows:
+    """A stochastic matrix, or the reason why this is not one."""
+    if repair not in (None, "rescale", "diagonal"):
+        raise ChainError(f'{quoted(repair)} is not a repair. Use "rescale" or "diagonal".')
+    rows = _nonnegative(rows, noise)
+    sums = rows.sums()
+    empty = sums == 0
+    off = ~empty & ~(np.abs(sums - 1) <= noise)
+    columns_fit = (off | empty).any() and _columns_fit(rows)
+    if repair == "rescale":
+        rows = _rescaled(rows, ~empty)
+    elif repair == "diagonal":
+        over = sums - rows.diagonal.approx > 1 + noise
+        if over.any():
+            bare = rows._replace(diagonal=Numbers(np.zeros(len(sums))))
+            raise ChainError(
+                f"row {quoted(rows.labels[over.argmax()])} sums to {bare.sum_text(over.argmax())} "
+                'without its diagonal, so no diagonal can repair it. Pass repair="rescale".'
+            )
+        rows = rows._replace(diagonal=remainder(rows.weights, rows.diagonal))
+    elif off.any():
+        if (far := off & ~(np.abs(sums - 1) <= ROUNDING)).any():
+            raise ChainError(_refusal(rows, sums, far, columns_fit))
+        which = listed(np.flatnonzero(off), show=partial(_with_sum, rows))
+        exact_columns = np.all(np.abs(rows.sums(axis=0) - 1) <= noise)
+        hint = f" The columns sum to 1. {_TRANSPOSE}" if exact_columns else ""
+        warn(f"rescaled to sum to 1: {_rows(off)} {which}.{hint}")
+        rows = _rescaled(rows, off)
+    if empty.any():
+        hint = f" The columns sum to 1. {_TRANSPOSE}" if columns_fit else ""
+        names = rows.labels.quoted(np.flatnonzero(empty))
+        warn(f"taken as absorbing, having no transitions: {_rows(empty)} {names}.{hint}")
+        rows = rows._replace(diagonal=_replaced(rows.diagonal, empty, 1))
+    return rows
+
+
+@np.errstate(all="ignore")
+def rates(rows: Rows, noise: float, repair: str | None) -> Rows:
+    """Rates whose diagonal is empty or balances them. The result's is empty."""
+    if repair not in (None, "diagonal"):
+        raise ChainError(f'rates have no repair {quoted(repair)}. The only one is "diagonal".')
+    require_nonnegative(rows.weights, rows.labels, "Only the diagonal of a generator can be.")
+    written = rows.diagonal.approx
+    off = ~rows.balanced(1, noise)
+    if repair is None and written.any() and off.any():
+        columns = rows.balanced(0, ROUNDING).all()
+        if (far := off & ~rows.balanced(1, ROUNDING)).any():
+            i = far.argmax()
+            remedy = 'Correct it, or pass repair="diagonal" to use only the rates between states.'
+            if columns:
+                remedy = f"The columns sum to 0. {_TRANSPOSE}"
+            elif np.all(np.abs(rows.sums() - 1) <= ROUNDING):
+                remedy = "Every row sums to 1: these look like probabilities, not rates."
+            name = quoted(rows.labels[i])
+            raise ChainError(f"row {name} sums to {rows.sum_text(i)}, not 0. {remedy}")
+        which = listed(np.flatnonzero(off), show=partial(_with_sum, rows))
+        hint = f" The columns sum to 0. {_TRANSPOSE}" if rows.balanced(0, noise).all() else ""
+        warn(f"diagonal adjusted to balance the rates: {_rows(off)} {which}.{hint}")
+    return rows._replace(diagonal=Numbers(np.zeros(len(written)), None, rows.weights.floats))
+
+
+def _nonnegative(rows: Rows, noise: float) -> Rows:
+    """A diagonal found as 1 less the rest of its row may be just below 0."""
+    remedy = "A probability cannot be."
+    require_nonnegative(rows.weights, rows.labels, remedy)
+    written = rows.diagonal.approx
+    if written.min() < -noise or (written.min() < 0 and rows.balanced(1, ROUNDING).all()):
+        if rows.balanced(1, ROUNDING).all():
+            remedy = "The rows sum to 0, so this is a generator: use Chain.from_rates."
+        elif rows.balanced(0, ROUNDING).all():
+            remedy = (
+                "The columns sum to 0, so this is a generator with columns as sources: "
+                "use Chain.from_rates, and pass transpose=True."
+            )
+        else:
+            remedy += " If these are rates, use Chain.from_rates."
+        require_nonnegative(rows.diagonal.rearranged(Edges.diagonal), rows.labels, remedy)
+    if written.min() < 0:
+        return rows._replace(diagonal=_replaced(rows.diagonal, written < 0, 0))
+    return rows
+
+
+def _replaced(numbers: Numbers, where: Mask, value: int) -> Numbers:
+    return numbers.rearranged(lambda values: np.where(where, value, values))
+
+
+def _columns_fit(rows: Rows) -> bool:
+    columns = rows.sums(axis=0)
+    return bool(columns.any() and np.all((np.abs(columns - 1) <= ROUNDING) | (columns == 0)))
+
+
+def _rows(chosen: Mask) -> str:
+    return "row" if np.count_nonzero(chosen) == 1 else "rows"
+
+
+def _with_sum(rows: Rows, row: Any) -> str:
+    return f"{quoted(rows.labels[row])} (sum {rows.sum_text(row)})"
+
+
+def _refusal(rows: Rows, sums: Array, far: Mask, columns_fit: bool) -> str:
+    first, *others = np.flatnonzero(far)
+    fault = f"row {quoted(rows.labels[first])} sums to {rows.sum_text(first)}, not 1."
+    if others:
+        fault += f" Also wrong: {rows.labels.quoted(others)}."
+    if columns_fit:
+        return f"{fault} The columns sum to 1. {_TRANSPOSE}"
+    values = np.concatenate([entries(rows.weights.approx).ravel(), rows.diagonal.approx])
+    if np.all(np.abs(sums[sums > 0] / 100 - 1) <= ROUNDING):
+        return f'{fault} These look like percentages: pass repair="rescale".'
+    if np.all(np.abs(rows.sums(axis=0) / 100 - 1) <= ROUNDING):
+        return f"{fault} The columns sum to 100. {_TRANSPOSE}"
+    also = "" if rows.diagonal.approx.any() else " If they are rates, use Chain.from_rates."
+    if np.all(values == values.round()):
+        return f'{fault} If these are counts, pass repair="rescale".{also}'
+    diagonal_too = ' or repair="diagonal"' if sums.max() <= 1 + ROUNDING else ""
+    return f'{fault} Correct it, or pass repair="rescale"{diagonal_too}.{also}'
+
+
+def _rescaled(rows: Rows, chosen: Mask) -> Rows:
+    """The chosen rows over their sums."""
+    weights, loops, labels = rows
+
+    def totals() -> Array:
+        return np.where(chosen, row_sums(weights.exact()) + loops.exact(), Fraction(1))
+
+    W, d = weights.float64(), loops.float64()
+    divisors = np.where(chosen, row_sums(W) + d, 1)
+    least = min(x.min(where=x > 0, initial=1) for x in (entries(W), d))
+    if not least / max(divisors.max(), 1) >= np.finfo(np.float64).tiny:  # beyond float64
+        exact = totals()
+        return Rows(
+            Numbers.from_fractions(divide_rows(weights.exact(), exact)),
+            Numbers.from_fractions(loops.exact() / exact),
+            labels,
+        )
+    return Rows(
+        weights.derived(divide_rows(W, divisors), lambda exact: divide_rows(exact, totals())),
+        loops.derived(d / divisors, lambda exact: exact / totals()),
+        labels,
+    )

@@ -1,0 +1,141 @@
+"""Whatever holds a matrix or a vector, as an array or as Edges. The entries are not read."""
+
+from collections.abc import Iterable, Mapping, Set
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from numeric.arithmetic.numbers import Numbers
+from numeric.errors import ChainError, quoted
+from numeric.labels import Labels, matched
+from numeric.limits import MAX_STATES
+from numeric.matrices import Array, Edges
+
+
+def square(matrix: Any, states: Iterable[object] | None) -> tuple[Any, Labels]:
+    """A square matrix and its labels. A DataFrame's columns are put in the order of its rows."""
+    frame = matrix if _is_frame(matrix) else None
+    values = _container(matrix, "the matrix")
+    shape = shape_of(values)
+    if len(shape) != 2 or shape[0] != shape[1] or not shape[0]:
+        raise ChainError(
+            f"the matrix must be square, with at least one state, but its shape is {shape}. "
+            "Give a row and a column for each state."
+        )
+    if frame is None:
+        return values, Labels(shape[0], states)
+    named = [list(axis) for axis in (frame.index, frame.columns) if not _is_default(axis)]
+    own = Labels(shape[0], named[0] if named else None)
+    if len(named) == 2 or (named and {*map(str, frame.index)} == {*map(str, frame.columns)}):
+        own = Labels(shape[0], frame.index)
+        values = values[:, matched(frame.columns, own, "the header")]
+    if states is None:
+        return values, own
+    labels = Labels(shape[0], states)
+    if named and set(labels.all) == set(own.all):  # an order, and not new names
+        order = matched(own.all, labels, "the matrix")
+        values = values[np.ix_(order, order)]
+    return values, labels
+
+
+def per_state_or_transition(times: Any, labels: Labels, what: str) -> Any:
+    """A vector or a square matrix, in the order of the states. One value serves all states."""
+    n = labels.count
+    if isinstance(times, Mapping) or (_is_series(times) and not _is_default(times.index)):
+        keys, given = zip(*times.items(), strict=True) if len(times) else ((), ())
+        if isinstance(times, Mapping):
+            keys = labels.of(labels.positions(keys, what))
+        times = [given[i] for i in matched(keys, labels, what)]
+    values = _container(times, what)
+    if _is_frame(times) and values.shape == (n, n):
+        rows, cols = (
+            np.arange(n) if _is_default(axis) else matched(axis, labels, what)
+            for axis in (times.index, times.columns)
+        )
+        values = values[np.ix_(rows, cols)]
+    shape = shape_of(values)
+    if shape in ((), (n, 1), (1, n)) and isinstance(values, np.ndarray):
+        return np.resize(values, n)
+    if shape not in ((n,), (n, n)):
+        raise ChainError(
+            f"{what} has shape {shape}. Give {n} values, one for each state, "
+            f"or a {n}×{n} matrix, with one for each transition."
+        )
+    return values
+
+
+def shape_of(values: Any) -> tuple[int, ...]:
+    """The shape of an array, of Edges or of Numbers."""
+    return tuple((values.approx if isinstance(values, Numbers) else values).shape)
+
+
+def _is_frame(value: Any) -> bool:
+    return hasattr(value, "columns") and hasattr(value, "index")
+
+
+def _is_series(value: Any) -> bool:
+    return hasattr(value, "to_numpy") and hasattr(value, "index") and not _is_frame(value)
+
+
+def _is_default(axis: Any) -> bool:
+    return type(axis).__name__ == "RangeIndex" and axis.start == 0 and axis.step == 1
+
+
+def _container(value: Any, what: str) -> Any:
+    if isinstance(value, Numbers | Edges):
+        return value
+    if hasattr(value, "tocoo"):
+        return _edges(value, what)
+    if isinstance(value, np.ndarray) and np.any(getattr(value, "mask", False)):
+        raise ChainError(f"{what} has masked entries. Fill them first, with .filled(0).")
+    if hasattr(value, "to_numpy"):
+        return value.to_numpy()
+    if isinstance(value, np.ndarray | np.generic):
+        return np.asarray(value)
+    if hasattr(value, "tolist"):  # sympy's, mpmath's and FLINT's matrices
+        value = value.tolist()
+    if isinstance(value, Mapping | Set):
+        raise ChainError(f"{what} is a {type(value).__name__}. Give a list of rows, or an array.")
+    if not _is_list(value):
+        if isinstance(value, str) and what == "the matrix":
+            raise ChainError(
+                f"{what} is the text {quoted(value)}. Use numeric.read for a file or a typed "
+                "matrix, and numeric.gallery.load for a named problem."
+            )
+        return _array([value], ())
+    rows = list(value)
+    if not any(map(_is_list, rows)):
+        return _array(rows, (len(rows),))
+    rows = [list(row) if _is_list(row) else [row] for row in rows]
+    for number, row in enumerate(rows, start=1):
+        if len(row) != len(rows[0]):
+            raise ChainError(
+                f"{what}: row {number} has {len(row)} entries, and row 1 has {len(rows[0])}. "
+                "Give every row an entry for each state."
+            )
+    return _array(list(chain.from_iterable(rows)), (len(rows), len(rows[0])))
+
+
+def _is_list(value: Any) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | Set)
+
+
+def _array(items: list[Any], shape: tuple[int, ...]) -> Array:
+    """An array of floats if they hold every item as it is, and otherwise one of objects."""
+    kinds = set(map(type, items))
+    small = int not in kinds or all(abs(x) <= 2**24 for x in items if type(x) is int)
+    for dtype, fitting in ((np.float64, {float, np.float64}), (np.float32, {np.float32})):
+        if small and kinds & fitting and kinds <= fitting | {int}:
+            return np.array(items, dtype=dtype).reshape(shape)
+    return np.fromiter(items, dtype=object, count=len(items)).reshape(shape)
+
+
+def _edges(matrix: Any, what: str) -> Any:
+    if len(matrix.shape) != 2:
+        return matrix.toarray()
+    if max(matrix.shape) > MAX_STATES:
+        raise ChainError(f"{what} has {max(matrix.shape):,} states; the limit is {MAX_STATES:,}.")
+    coo = matrix.tocoo()
+    edges = Edges.collect(coo.shape, coo.row.astype(np.intp), coo.col.astype(np.intp), coo.data)
+    return edges if edges.values.all() else edges.where(edges.values != 0)

@@ -1,0 +1,41 @@
+"""What is refused at once, before it can exhaust the machine. See docs/input.md."""
+
+import os
+import sys
+from contextlib import suppress
+from functools import cache
+
+from numeric.errors import ChainError
+
+MAX_DIGITS = 1_000_000  # of a precision
+MAX_EXPONENT = 10_000  # of a decimal number in the input
+MAX_CELL = 100_000  # characters in one number or formula
+MAX_STATES = 20_000_000  # that a file may declare
+MAX_NESTING = 50  # brackets within brackets
+MAX_ORDER = 1000  # of a moment
+
+
+def require_memory(size: float, what: str, alternative: str) -> None:
+    """Refuse a job that needs `size` bytes, if the machine does not have them."""
+    if size > _memory():
+        raise ChainError(
+            f"{what} would need about {size / 1e9:,.1f} GB of memory, and there are "
+            f"{_memory() / 1e9:,.1f} GB. {alternative}"
+        )
+
+
+@cache
+def _memory() -> int:
+    """The least of the machine's, the container's and the process's memory limits."""
+    if sys.platform == "win32":
+        return 64 * 10**9  # no portable way to ask; this stops only the hopeless
+    import resource
+
+    limits = [
+        os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"),
+        resource.getrlimit(resource.RLIMIT_AS)[0],
+    ]
+    for path in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
+        with suppress(OSError, ValueError), open(path) as file:
+            limits.append(int(file.read()))
+    return min(limit for limit in limits if limit > 0)

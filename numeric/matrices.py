@@ -1,0 +1,205 @@
+"""Dense and sparse matrices of any number type, and the few operations that both have.
+
+scipy.sparse holds machine floats only. `Edges` holds whatever a NumPy array holds, so the
+sparse reduction is written once too. Like the kernels, this module only adds and multiplies.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+Indices: TypeAlias = NDArray[np.intp]
+Mask: TypeAlias = NDArray[np.bool_]
+
+
+@dataclass(frozen=True, eq=False)
+class Edges:
+    """A sparse matrix: its entries in order of row, then column, each place at most once."""
+
+    shape: tuple[int, int]
+    rows: Indices
+    cols: Indices
+    values: Array
+
+    @classmethod
+    def collect(cls, shape: tuple[int, int], rows: Indices, cols: Indices, values: Array) -> Edges:
+        """Sort the entries, and add up those in the same place."""
+        places = rows * shape[1] + cols
+        order = np.argsort(places, kind="stable")
+        starts = _run_starts(places[order])
+        values = values[order]
+        if len(starts) < len(order):
+            values, order = np.add.reduceat(values, starts), order[starts]
+        return cls(shape, rows[order], cols[order], values)
+
+    @classmethod
+    def of(cls, matrix: Matrix, pattern: Array | None = None) -> Edges:
+        """The entries of a dense matrix where it, or `pattern`, is not 0. A sparse one stays."""
+        if isinstance(matrix, Edges):
+            return matrix
+        rows, cols = np.nonzero(matrix if pattern is None else pattern)
+        return cls((matrix.shape[0], matrix.shape[1]), rows, cols, matrix[rows, cols])
+
+    @classmethod
+    def diagonal(cls, values: Array) -> Edges:
+        """The diagonal matrix of `values`."""
+        places = np.arange(len(values))
+        return cls((len(values), len(values)), places, places, values)
+
+    @property
+    def T(self) -> Edges:
+        return Edges.collect(self.shape[::-1], self.cols, self.rows, self.values)
+
+    def where(self, keep: Mask) -> Edges:
+        """Only the entries for which `keep` is true."""
+        chosen = np.flatnonzero(keep)
+        return Edges(self.shape, self.rows[chosen], self.cols[chosen], self.values[chosen])
+
+    def row_starts(self) -> Indices:
+        """Row i is the entries from starts[i] up to starts[i + 1]."""
+        return np.concatenate([[0], np.bincount(self.rows, minlength=self.shape[0]).cumsum()])
+
+    def __add__(self, other: Edges) -> Edges:
+        return Edges.collect(
+            self.shape,
+            np.concatenate([self.rows, other.rows]),
+            np.concatenate([self.cols, other.cols]),
+            np.concatenate([self.values, other.values]),
+        )
+
+    def __matmul__(self, x: Array) -> Array:
+        return self._add_by_row(_column(self.values, x.ndim) * x[self.cols])
+
+    def paths(self, onward: Edges) -> Edges:
+        """The product of two sparse matrices."""
+        starts = onward.row_starts()
+        counts = np.diff(starts)[self.cols]
+        first = np.repeat(np.arange(len(self.cols)), counts)
+        second = np.arange(len(first)) + (starts[self.cols] + counts - counts.cumsum())[first]
+        return Edges.collect(
+            (self.shape[0], onward.shape[1]),
+            self.rows[first],
+            onward.cols[second],
+            self.values[first] * onward.values[second],
+        )
+
+    def _add_by_row(self, terms: Array) -> Array:
+        sums = np.zeros_like(terms, shape=(self.shape[0], *terms.shape[1:]))
+        if len(terms):
+            starts = _run_starts(self.rows)
+            sums[self.rows[starts]] = np.add.reduceat(terms, starts)
+        return sums
+
+
+Matrix: TypeAlias = Array | Edges
+
+
+def entries(matrix: Matrix) -> Array:
+    """The stored entries."""
+    return matrix.values if isinstance(matrix, Edges) else matrix
+
+
+def elementwise(function: Callable[[Array], Array], matrix: Any) -> Any:
+    """The matrix with `function` applied to its stored entries."""
+    if isinstance(matrix, Edges):
+        return replace(matrix, values=function(matrix.values))
+    return function(matrix)
+
+
+def dense(matrix: Matrix) -> Array:
+    """The matrix as an array. One that is dense already is not copied."""
+    if not isinstance(matrix, Edges):
+        return matrix
+    array = np.zeros_like(matrix.values, shape=matrix.shape)
+    array[matrix.rows, matrix.cols] = matrix.values
+    return array
+
+
+def row_sums(matrix: Matrix) -> Array:
+    """The sum of each row."""
+    return matrix._add_by_row(matrix.values) if isinstance(matrix, Edges) else matrix.sum(axis=1)
+
+
+def divide_rows(matrix: Matrix, divisors: Array) -> Any:
+    """Row i over divisors[i]."""
+    if isinstance(matrix, Edges):
+        return replace(matrix, values=matrix.values / divisors[matrix.rows])
+    return matrix / divisors[:, None]
+
+
+def block(matrix: Matrix, rows: Mask, cols: Mask) -> Any:
+    """The submatrix on the chosen rows and columns. It may be a view."""
+    if not isinstance(matrix, Edges):
+        return matrix[_selector(rows)][:, _selector(cols)]
+    part = matrix.where(rows[matrix.rows] & cols[matrix.cols])
+    shape = (int(np.count_nonzero(rows)), int(np.count_nonzero(cols)))
+    return Edges(shape, (rows.cumsum() - 1)[part.rows], (cols.cumsum() - 1)[part.cols], part.values)
+
+
+def place(matrix: Matrix, flat: Any) -> tuple[int, ...]:
+    """The row and column of one of the stored entries, counted along the rows."""
+    if isinstance(matrix, Edges):
+        return int(matrix.rows[flat]), int(matrix.cols[flat])
+    return tuple(map(int, np.unravel_index(flat, matrix.shape)))
+
+
+def aligned(matrix: Matrix, like: Matrix) -> Array:
+    """The entries of `matrix` in the places that `like` stores."""
+    return at(matrix, like.rows, like.cols) if isinstance(like, Edges) else dense(matrix)
+
+
+def transposed(matrix: Matrix) -> Any:
+    """The transpose, stored by rows."""
+    return matrix.T if isinstance(matrix, Edges) else np.ascontiguousarray(matrix.T)
+
+
+def at(matrix: Matrix, rows: Indices, cols: Indices) -> Array:
+    """The entries in the given places."""
+    if not isinstance(matrix, Edges):
+        return matrix[rows, cols]
+    stored, wanted = matrix.rows * matrix.shape[1] + matrix.cols, rows * matrix.shape[1] + cols
+    found = np.searchsorted(stored, wanted)
+    present = np.append(stored, -1)[found] == wanted
+    result = np.zeros_like(matrix.values, shape=len(rows))
+    result[present] = matrix.values[found[present]]
+    return result
+
+
+def diagonal(matrix: Matrix) -> Array:
+    """A copy of the diagonal."""
+    places = np.arange(matrix.shape[0])
+    return at(matrix, places, places)
+
+
+def with_diagonal(matrix: Matrix, values: Array | None) -> Any:
+    """A copy with `values` on the diagonal, or with nothing there."""
+    if isinstance(matrix, Edges):
+        rest = matrix.where(matrix.rows != matrix.cols)
+        return rest if values is None else rest + Edges.diagonal(values)
+    result, places = matrix.copy(), np.arange(len(matrix))
+    result[places, places] = 0 if values is None else values
+    return result
+
+
+def _selector(mask: Mask) -> slice | Indices:
+    """A slice where one will do, since a slice does not copy."""
+    chosen = np.flatnonzero(mask)
+    if len(chosen) and chosen[-1] - chosen[0] + 1 == len(chosen):
+        return slice(chosen[0], chosen[-1] + 1)
+    return chosen
+
+
+def _run_starts(keys: Indices) -> Indices:
+    new = np.ones(len(keys), dtype=bool)
+    np.not_equal(keys[1:], keys[:-1], out=new[1:])
+    return np.flatnonzero(new)
+
+
+def _column(values: Array, ndim: int) -> Array:
+    return values if ndim == 1 else values[:, None]

@@ -1,0 +1,93 @@
+"""A model in one arithmetic: what the quantities, numeric and symbolic, work on."""
+
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from numeric.arithmetic.base import Arithmetic
+from numeric.arithmetic.numbers import Numbers
+from numeric.matrices import Array, Matrix, divide_rows, elementwise, entries, row_sums
+from numeric.model import Model
+
+
+class Jumps(NamedTuple):
+    """The jump chain, with its diagonal apart, and the mean holding times."""
+
+    P: Any
+    loops: Array
+    mu: Array
+
+
+class Process:
+    def __init__(self, model: Model, arithmetic: Arithmetic) -> None:
+        self.model, self.arithmetic = model, arithmetic
+        self.n, self.graph, self.labels = model.n, model.graph, model.labels
+
+    @cached_property
+    def W(self) -> Any:
+        """The weights, for a kernel whose result will be guarded."""
+        return self.arithmetic.array(self.model.weights, guarded=True)
+
+    @cached_property
+    def W_in_range(self) -> Any:
+        """The weights, for any other use."""
+        return self.arithmetic.array(self.model.weights) if self.arithmetic.bounded else self.W
+
+    @cached_property
+    def loops(self) -> Array:
+        return self.arithmetic.array(self.model.loops)
+
+    @cached_property
+    def mu(self) -> Array:
+        """What the kernels take as μ: the mean holding times, or 1 with rates."""
+        if not self.model.holding:
+            return self.full(1, self.n)
+        staying, moving = self.moment(1)
+        if moving is None:
+            return staying
+        return row_sums(elementwise(lambda W: W * moving, self.W_in_range)) + self.loops * staying
+
+    def moment(self, order: int) -> tuple[Array, Array | None]:
+        """See Moment."""
+        if not self.model.holding:
+            return self.mu, None
+        staying, moving = self.model.holding[order - 1]
+        return self.arithmetic.array(staying), moving and self.arithmetic.array(moving)
+
+    @cached_property
+    def steps(self) -> Array:
+        """Jumps for each unit of μ: with rates their total, which is taken as 1 if there is none."""
+        if not self.model.rates:
+            return self.full(1, self.n)
+        total = row_sums(self.W_in_range)
+        total[self.graph.absorbing] = self.full(1, 1)
+        return total
+
+    @cached_property
+    def jumps(self) -> Jumps:
+        """The same process without rates. A state that no rate leaves steps to itself at once."""
+        if not self.model.rates:
+            return Jumps(self.W_in_range, self.loops, self.mu)
+        loops, mu = self.full(0, self.n), self.mu / self.steps
+        loops[self.graph.absorbing] = self.full(1, 1)
+        mu[self.graph.absorbing] = self.full(0, 1)
+        return Jumps(divide_rows(self.W_in_range, self.steps), loops, mu)
+
+    def full(self, value: int, *shape: int) -> Array:
+        """An array of one integer, in this arithmetic."""
+        one = self.arithmetic.array(Numbers.from_fractions(np.array([Fraction(value)])))
+        result = np.empty_like(one, shape=shape)
+        result[...] = one
+        return result
+
+    def product(self, A: Matrix, x: Array) -> Array:
+        """A @ x. BLAS does not report an underflow, so it is looked for."""
+        with self.arithmetic.guarded():
+            y = A @ x
+        if self.arithmetic.bounded:
+            reached = elementwise(np.sign, A) @ np.sign(x) > 0
+            largest = x.max(initial=0) if np.isfinite(y).all() else np.inf
+            self.arithmetic.guard(entries(A), largest, y[reached], len(x))
+        return y

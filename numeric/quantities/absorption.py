@@ -1,0 +1,87 @@
+"""Where a reducible chain ends, and what it visits first."""
+
+from typing import Any
+
+import numpy as np
+
+from numeric.arithmetic.precision import Answer, Precision
+from numeric.chain import as_model
+from numeric.limits import require_memory
+from numeric.matrices import Array, with_diagonal
+from numeric.process import Process
+from numeric.quantities.common import compute
+from numeric.quantities.hitting import outcomes
+from numeric.quantities.passage import require_square
+from numeric.quantities.transit import Transit
+
+
+def absorption_probabilities(chain: Any, precision: Precision = "float64") -> Array:
+    """The chance of ending in each closed class C: b_iC = Σ_k p_ik b_kC, with b = 1 on C.
+
+    Parameters
+    ----------
+    chain : Chain, or anything that Chain accepts
+    precision : "float32", "float64", "exact", int or Certified
+
+    Returns
+    -------
+    ndarray
+        A row for each state, and a column for each of `chain.closed_classes`.
+
+    Examples
+    --------
+    >>> absorption_probabilities([[1, 0, 0], [0.1, 0.6, 0.3], [0, 0, 1]])
+    array([[1.  , 0.  ],
+           [0.25, 0.75],
+           [0.  , 1.  ]])
+    """
+    return compute(endings, as_model(chain), precision)
+
+
+def expected_visits(chain: Any, precision: Precision = "float64") -> Array:
+    """Mean visits to j from i before a closed class is entered: (I - P)⁻¹ on the transient states.
+
+    The start counts as a visit. Multiply column j by `chain.holding[j]` for the time spent there.
+
+    Parameters
+    ----------
+    chain : Chain, or anything that Chain accepts
+    precision : "float32", "float64", "exact", int or Certified
+
+    Returns
+    -------
+    ndarray, N×N
+        The rows and columns of the states in closed classes are 0.
+
+    Examples
+    --------
+    >>> expected_visits([[0.75, 0.25], [0, 1]])
+    array([[4., 0.],
+           [0., 0.]])
+    """
+    return compute(visits, as_model(chain), precision)
+
+
+def endings(process: Process) -> Answer:
+    graph, count = process.graph, len(process.graph.closed)
+    require_memory(
+        4.0 * count * process.n * process.arithmetic.entry_size,
+        f"absorption in each of {count:,} classes",
+        "For chosen targets use hitting_probabilities.",
+    )
+    result = process.full(0, process.n, count)
+    for column, states in enumerate(graph.closed):
+        result[states, column] = process.full(1, 1)
+    ends = [graph.mask(states) for states in graph.closed]
+    result[~graph.recurrent] = outcomes(process, ~graph.recurrent, ends)
+    return Answer(result, probability=True)
+
+
+def visits(process: Process) -> Answer:
+    require_square(process, process.n)
+    transient = ~process.graph.recurrent
+    count = int(np.count_nonzero(transient))
+    starts = with_diagonal(process.full(0, count, count), process.steps[transient])
+    result = process.full(0, process.n, process.n)
+    result[np.ix_(transient, transient)] = Transit(process, transient).solve(starts)
+    return Answer(result, probability=True)  # so few visits that they underflow are a probability

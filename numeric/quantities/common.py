@@ -1,0 +1,44 @@
+"""What the quantities share."""
+
+from collections.abc import Callable, Collection
+from typing import Any
+
+from numeric.arithmetic.precision import Answer, Precision, evaluate
+from numeric.errors import ChainError, listed, quoted
+from numeric.labels import States
+from numeric.matrices import Array, Indices, Mask
+from numeric.model import Model
+from numeric.process import Process
+
+
+def compute(
+    quantity: Callable[..., Answer], model: Model, precision: Precision, *arguments: Any
+) -> Array:
+    """One quantity of a model, at a precision."""
+    return evaluate(lambda kind: [quantity(Process(model, kind), *arguments)], precision)[0]
+
+
+def require_method(method: str, known: Collection[str]) -> None:
+    if not isinstance(method, str) or method not in known:
+        raise ChainError(f"{quoted(method)} is not a method. Use {listed(list(known), show=quoted)}.")
+
+
+def target_set(model: Model, targets: States) -> Mask:
+    chosen = model.labels.mask(targets, "targets")
+    if not chosen.any():
+        raise ChainError("targets is empty. Name at least one state.")
+    return chosen
+
+
+def named_classes(model: Model, classes: list[Indices]) -> str:
+    return listed(classes, most=5, show=lambda states: f"{{{model.labels.quoted(states)}}}")
+
+
+def only_closed_class(model: Model, what: str, remedy: str) -> Indices:
+    closed = model.graph.closed
+    if len(closed) > 1:
+        raise ChainError(
+            f"{what} is not unique, since the chain has {len(closed):,} closed classes: "
+            f"{named_classes(model, closed)}. {remedy}"
+        )
+    return closed[0]

@@ -1,0 +1,131 @@
+"""The spread of a hitting time."""
+
+import math
+import numbers
+from typing import Any
+
+from numeric.arithmetic.precision import Answer, Precision
+from numeric.chain import as_model
+from numeric.errors import ChainError
+from numeric.labels import States
+from numeric.limits import MAX_ORDER
+from numeric.matrices import Array, Mask, divide_rows, elementwise, row_sums
+from numeric.model import Model
+from numeric.process import Process
+from numeric.quantities import hitting
+from numeric.quantities.common import compute, target_set
+from numeric.quantities.punctual import punctual
+from numeric.quantities.transit import Transit
+
+
+def hitting_moments(
+    chain: Any, targets: States, order: int, precision: Precision = "float64"
+) -> Array:
+    """The moment m⁽ʳ⁾_i = E[τʳ] of the time τ from i to the targets.
+
+    With X_ik the holding time before a step from i to k,
+    m⁽ʳ⁾_i = Σ_k p_ik Σ_s C(r, s) E[X_ikˢ] m⁽ʳ⁻ˢ⁾_k.
+
+    Parameters
+    ----------
+    chain : Chain, or anything that Chain accepts
+        One with holding times needs their `higher_moments`, up to `order`.
+    targets, precision
+        As for `hitting_times`.
+    order : int
+        r, from 1 to 1,000.
+
+    Returns
+    -------
+    ndarray, N
+
+    Examples
+    --------
+    >>> hitting_moments([[0.5, 0.5], [0, 1]], targets=1, order=3)
+    array([26.,  0.])
+    """
+    return compute(moment, as_model(chain), precision, targets, order)
+
+
+def hitting_variances(chain: Any, targets: States, precision: Precision = "float64") -> Array:
+    """The variance E[τ²] - E[τ]² of the time τ to the targets.
+
+    If the difference would lose a digit, it is worked out again in interval arithmetic.
+    That is slower, and keeps a tiny variance right.
+
+    Parameters
+    ----------
+    chain, targets, precision
+        As for `hitting_moments`.
+
+    Returns
+    -------
+    ndarray, N
+
+    Examples
+    --------
+    >>> hitting_variances([["1e-30", "0.999999999999999999999999999999"], [0, 1]], targets=1)
+    array([1.e-30, 0.e+00])
+    """
+    model = as_model(chain)
+    _require_moments(model, 2)
+    T = target_set(model, targets)
+    return compute(variances, model, precision, T, punctual(model, T))
+
+
+def moment(process: Process, targets: States, order: int) -> Answer:
+    whole = isinstance(order, numbers.Integral) and not isinstance(order, bool)
+    if not (whole and 1 <= order <= MAX_ORDER):
+        raise ChainError(f"order must be a whole number from 1 to {MAX_ORDER:,}, not {order!r}.")
+    if order == 1:
+        return hitting.times(process, targets)
+    inside, infinite = hitting.on_the_way(process, target_set(process.model, targets))
+    return Answer(_moments(process, inside, int(order))[-1], infinite)
+
+
+def variances(process: Process, targets: States, fixed: Mask | None = None) -> Answer:
+    inside, infinite = hitting.on_the_way(process, target_set(process.model, targets))
+    first, second = _moments(process, inside, 2)
+    spread = inside if fixed is None else inside & ~fixed
+    result = process.full(0, process.n)
+    result[spread] = process.arithmetic.difference(second[spread], first[spread] * first[spread])
+    return Answer(result, infinite)
+
+
+def _require_moments(model: Model, order: int) -> None:
+    if 0 < len(model.holding) < order:
+        needed = ", ".join(f"{k}: ..." for k in range(2, min(order, 4) + 1))
+        raise ChainError(
+            f"this needs the moments of the holding times up to order {order}, and the chain has "
+            f"them to order {len(model.holding)}. Pass higher_moments={{{needed}}} with them."
+        )
+
+
+def _moments(process: Process, inside: Mask, order: int) -> list[Array]:
+    """The moments 1, ..., order. They are 0 outside `inside`."""
+    _require_moments(process.model, order)
+    P, loops = process.W_in_range, None
+    if not process.model.rates:
+        # Noise in the sum of a row is harmless in a mean, but could swamp a tiny variance.
+        total = row_sums(P) + process.loops
+        P, loops = divide_rows(P, total), process.loops / total
+    transit = Transit(process, inside, P)
+    m = [process.full(1, process.n)]
+    for r in range(1, order + 1):
+        if loops is None:
+            b = process.full(r, 1) * m[-1]
+        else:
+            b = process.full(0, process.n)
+            for s in range(1, r + 1):
+                b += process.full(math.comb(r, s), 1) * _onward(process, P, loops, s, m[r - s])
+        m.append(process.full(0, process.n))
+        m[r][inside] = transit.solve(b[inside])
+    return m[1:]
+
+
+def _onward(process: Process, P: Any, loops: Array, s: int, m: Array) -> Array:
+    """Σ_k p_ik E[X_ikˢ] m_k."""
+    staying, moving = process.moment(s)
+    if moving is None:
+        return staying * (process.product(P, m) + loops * m)
+    return process.product(elementwise(lambda p: p * moving, P), m) + staying * loops * m

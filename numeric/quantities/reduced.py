@@ -1,0 +1,131 @@
+"""The reduced processes themselves (Theorem 2)."""
+
+from typing import Any
+
+import numpy as np
+
+from numeric.arithmetic.numbers import Numbers, each
+from numeric.arithmetic.precision import Answer, Precision, evaluate
+from numeric.arithmetic.scalars import stored_value
+from numeric.chain import Chain, as_model
+from numeric.errors import ChainError
+from numeric.labels import Labels, States
+from numeric.limits import require_memory
+from numeric.matrices import Array, Indices, block, dense, diagonal, with_diagonal
+from numeric.model import Model, Moment
+from numeric.process import Process
+from numeric.quantities.common import named_classes
+from numeric.quantities.transit import Transit
+from numeric.reduction.step import Stage, stages
+
+
+def censor(chain: Any, keep: States, precision: Precision = "float64") -> Chain:
+    """The process watched only on the states K. Its passage times are those of the whole.
+
+    With D for the other states and F = (I - P_DD)⁻¹,
+    P' = P_KK + P_KD F P_DK and μ' = μ_K + P_KD F μ_D.
+
+    Parameters
+    ----------
+    chain : Chain, or anything that Chain accepts
+        From K it must be certain to come back to K.
+    keep : int, str, or a collection of them
+        The result has these states, with their labels, in the order given.
+    precision : "float32", "float64", "exact", int or Certified
+        That to which P' and μ' are found.
+
+    Returns
+    -------
+    Chain
+        A renewal process, even from rates. Of its holding times it knows only the means.
+
+    Examples
+    --------
+    >>> cycle = censor([[0, 1, 0], [0, 0, 1], [1, 0, 0]], keep=["1", "2"])
+    >>> cycle.holding
+    array([1., 2.])
+    """
+    model = as_model(chain)
+    order = model.labels.positions(keep, "keep")
+    W, loops, mu = map(_numbers, evaluate(lambda a: censored(Process(model, a), order), precision))
+    return Chain._of(Model(W, loops, Labels(len(order), model.labels.of(order)), (Moment(mu),)))
+
+
+def reduction_steps(chain: Any, precision: Precision = "float64") -> list[Stage]:
+    """The stages P⁽ⁿ⁾, μ⁽ⁿ⁾ and S(n) of the reduction, for n = N, N-1, ..., 1.
+
+    With S(n) = Σ_{j<n} p_nj, each stage gives the next by p_ij + p_in p_nj / S(n) and
+    μ_i + p_in μ_n / S(n) (Hunter, eqs. 31 and 32).
+
+    Parameters
+    ----------
+    chain : Chain, or anything that Chain accepts
+        It must be irreducible.
+    precision : "float32", "float64", "exact", int or Certified
+
+    Returns
+    -------
+    list
+        Named tuples with the fields `P`, `mu` and `S`.
+
+    Examples
+    --------
+    >>> first, last = reduction_steps([[0.9, 0.1], [0.5, 0.5]], precision="exact")
+    >>> first.S, last.mu
+    (Fraction(1, 2), array([Fraction(6, 5)], dtype=object))
+    """
+    model = as_model(chain)
+
+    def problem(arithmetic: Any) -> list[Answer]:
+        answers = []
+        for P, mu, _ in all_stages(Process(model, arithmetic)):
+            S = P[-1:, :-1].sum(axis=1)  # as an array
+            answers += [Answer(P, probability=True), Answer(mu.copy()), Answer(S)]
+        return answers
+
+    arrays = evaluate(problem, precision)
+    return [Stage(arrays[k], arrays[k + 1], arrays[k + 2][0]) for k in range(0, len(arrays), 3)]
+
+
+def all_stages(process: Process) -> list[Stage]:
+    if not process.graph.is_irreducible:
+        raise ChainError(
+            "the steps are those of an irreducible chain, and this one has the classes "
+            f"{named_classes(process.model, process.graph.classes)}. Censor it to a closed class."
+        )
+    size = process.n**3 / 3 * process.arithmetic.entry_size
+    require_memory(size, f"all {process.n:,} stages", "Use censor for a single one.")
+    P, loops, mu = process.jumps
+    return list(stages(with_diagonal(dense(P), loops), mu))
+
+
+def censored(process: Process, order: Indices) -> list[Answer]:
+    """P' without its diagonal, the diagonal, and μ'."""
+    graph, k = process.graph, len(order)
+    if not k:
+        raise ChainError("keep is empty. Name at least one state.")
+    K = graph.mask(order)
+    D = graph.reached(K) & ~K
+    if (lost := D & ~graph.reaching(K) & graph.recurrent).any():
+        raise ChainError(
+            f"the process can end in {process.labels.quoted(np.flatnonzero(lost))}, and never "
+            "come back to the kept states. Keep a state of each closed class that it can reach."
+        )
+    size = 4.0 * process.n * k * process.arithmetic.entry_size
+    require_memory(size, f"censoring to {k:,} states", "Keep fewer, or use hitting_times.")
+    P, loops, mu = process.jumps
+    onward = np.concatenate([dense(block(P, D, K)), mu[D][:, None]], axis=1)
+    through = process.product(block(P, K, D), Transit(process, D, P).solve(onward))
+    rank = order.argsort().argsort()
+    kept = (dense(block(P, K, K)) + through[:, :k])[np.ix_(rank, rank)]
+    return [
+        Answer(with_diagonal(kept, None)),  # not "a probability": an edge must not underflow
+        Answer(loops[order] + diagonal(kept), probability=True),
+        Answer(mu[order] + through[rank, k]),
+    ]
+
+
+def _numbers(values: Array) -> Numbers:
+    if values.dtype == object:
+        return Numbers.from_fractions(each(stored_value, values))
+    return Numbers(values, None, "decimal")

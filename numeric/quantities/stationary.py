@@ -1,0 +1,194 @@
+"""The long run: stationary distributions, the mean increment and Kemeny's constant."""
+
+from typing import Any
+
+import numpy as np
+
+from numeric.arithmetic.precision import Answer, Precision
+from numeric.chain import as_model
+from numeric.errors import ChainError
+from numeric.limits import require_memory
+from numeric.matrices import Array, Indices, block, dense, diagonal, entries
+from numeric.process import Process
+from numeric.quantities import passage
+from numeric.quantities.common import compute, only_closed_class, require_method
+from numeric.quantities.transit import Transit
+from numeric.reduction import gth
+from numeric.reduction.step import borders
+
+METHODS = (*passage.METHODS, "gth")
+
+
+def stationary(
+    chain: Any, embedded: bool = False, precision: Precision = "float64", method: str = "auto"
+) -> Array:
+    """The long-run share of time in each state, π_j μ_j / Σ_k π_k μ_k, where πP = π.
+
+    With rates this solves πQ = 0. Transient states get 0.
+
+    Parameters
+    ----------
+    chain : Chain, or anything that Chain accepts
+        It must have one closed class. For several, see `stationary_distributions`.
+    embedded : bool
+        Give π itself, the distribution of the jump chain.
+    precision : "float32", "float64", "exact", int or Certified
+    method : {"auto", "gth", "halving", "egth", "kohlas"}
+        "auto" is GTH a block at a time, and keeps a sparse chain sparse. "gth" is Theorem 1.
+        The others take π from the recurrence times.
+
+    Returns
+    -------
+    ndarray, N
+
+    Examples
+    --------
+    >>> stationary([[0.9, 0.1], [0.5, 0.5]], precision="exact")
+    array([Fraction(5, 6), Fraction(1, 6)], dtype=object)
+    """
+    require_method(method, METHODS)
+    return compute(distribution, as_model(chain), precision, checked_flag(embedded), method)
+
+
+def stationary_distributions(
+    chain: Any, embedded: bool = False, precision: Precision = "float64", method: str = "auto"
+) -> Array:
+    """The solution of πP = π on each closed class, weighted as in `stationary`.
+
+    Parameters
+    ----------
+    chain, embedded, precision, method
+        As for `stationary`.
+
+    Returns
+    -------
+    ndarray
+        A row for each of `chain.closed_classes`, and a column for each state.
+
+    Examples
+    --------
+    >>> stationary_distributions([[1, 0, 0], [0, 0, 1], [0, 1, 0]])
+    array([[1. , 0. , 0. ],
+           [0. , 0.5, 0.5]])
+    """
+    require_method(method, METHODS)
+    return compute(distributions, as_model(chain), precision, checked_flag(embedded), method)
+
+
+def mean_increment(chain: Any, precision: Precision = "float64") -> Any:
+    """The mean time between jumps in the long run, λ = Σ_k π_k μ_k (Hunter, eq. 33).
+
+    Parameters
+    ----------
+    chain, precision
+        As for `stationary`.
+
+    Examples
+    --------
+    >>> from numeric import Chain
+    >>> mean_increment(Chain([[0, 1], [1, 0]], holding=[2, 5]), precision="exact")
+    Fraction(7, 2)
+    """
+    return compute(increment, as_model(chain), precision)[0]
+
+
+def kemeny(chain: Any, precision: Precision = "float64") -> Any:
+    """Kemeny's constant, Σ_{j≠i} stationary[j] m_ij, which is the same for every recurrent i.
+
+    Some authors include j = i, which adds 1 for a Markov chain.
+
+    Parameters
+    ----------
+    chain, precision
+        As for `stationary`.
+
+    Examples
+    --------
+    >>> kemeny([[0.9, 0.1], [0.5, 0.5]], precision="exact")
+    Fraction(5, 3)
+    """
+    return compute(kemeny_constant, as_model(chain), precision)[0]
+
+
+def checked_flag(embedded: Any) -> bool:
+    """A precision given in second place must not pass for embedded=True."""
+    if not isinstance(embedded, bool | np.bool_):
+        raise ChainError(
+            f"embedded must be True or False, not {embedded!r}. Give a precision by its keyword."
+        )
+    return bool(embedded)
+
+
+def distribution(process: Process, embedded: bool, method: str) -> Answer:
+    remedy = "Use stationary_distributions, which gives one for each."
+    only_closed_class(process.model, "the stationary distribution", remedy)
+    return Answer(distributions(process, embedded, method).values[0], probability=True)
+
+
+def distributions(process: Process, embedded: bool, method: str) -> Answer:
+    closed = process.graph.closed
+    size = 2.0 * len(closed) * process.n * process.arithmetic.entry_size
+    require_memory(size, f"{len(closed):,} distributions", "Solve each closed class on its own.")
+    result = process.full(0, len(closed), process.n)
+    for row, states in enumerate(closed):
+        r = process.full(1, 1)
+        if len(states) > 1:
+            if not embedded:
+                _require_time(process, states)
+            r = _balance(process, states, method) * (process.steps if embedded else process.mu)[states]
+        result[row, states] = r / r.sum(keepdims=True)
+    return Answer(result, probability=True)
+
+
+def increment(process: Process) -> Answer:
+    only_closed_class(process.model, "the mean increment", "Take each class on its own.")
+    mu = process.jumps.mu if process.model.rates else process.mu
+    return Answer((distribution(process, True, "auto").values * mu).sum(keepdims=True))
+
+
+def kemeny_constant(process: Process) -> Answer:
+    states = only_closed_class(process.model, "Kemeny's constant", "Take each class on its own.")
+    if len(states) == 1:
+        return Answer(process.full(0, 1))
+    _require_time(process, states)
+    mu = process.mu[states]
+    M = passage.within(process, _dense_weights(process, process.W, states), mu, "auto")
+    return Answer((mu / diagonal(M) * M[0])[1:].sum(keepdims=True))
+
+
+def _balance(process: Process, states: Indices, method: str) -> Array:
+    """Positive r on a closed class, with r_j Σ_k w_jk = Σ_i r_i w_ij."""
+    ones = process.full(1, len(states))
+    if method == "gth":
+        return gth.weights(borders(_dense_weights(process, process.W_in_range, states), ones))
+    if method != "auto":
+        W = _dense_weights(process, process.W, states)
+        return ones / diagonal(passage.within(process, W, ones, method))
+    first, others = process.graph.mask(states[:1]), process.graph.mask(states[1:])
+    entering = dense(block(process.W, first, others))[0]
+    return np.concatenate([ones[:1], Transit(process, others).solve_left(entering)])
+
+
+def _dense_weights(process: Process, W: Any, states: Indices) -> Array:
+    passage.require_square(process, len(states))
+    inside = process.graph.mask(states)
+    return dense(block(W, inside, inside))
+
+
+def _require_time(process: Process, states: Indices) -> None:
+    model = process.model
+    if not model.holding:
+        return
+    staying, moving = model.holding[0]
+    takes_time = staying.approx[states] > 0
+    if moving is not None:
+        takes_time &= model.diagonal.approx[states] > 0
+        W = model.weights.approx
+        slow = (entries(W) > 0) & (moving.approx > 0)
+        sources = np.nonzero(slow)[0] if slow.ndim == 2 else W.rows[slow]
+        takes_time |= np.isin(states, sources)
+    if not takes_time.any():
+        raise ChainError(
+            f"every holding time among {model.labels.quoted(states)} is 0, so there is no time to "
+            "share. Give a positive one, or pass embedded=True."
+        )

@@ -1,0 +1,54 @@
+"""Removing a whole set of states D at once, in matrix products.
+
+With K for the other states, and F = (I - P_DD)⁻¹ for the visits before the process leaves D,
+
+    [P_DD | P_DK | B]   becomes   [   ·   | F P_DK | F B].
+
+The first `width` columns are transitions. Each pivot is the sum of those still to its right, as
+in GTH. The columns B, holding times for instance, are only carried along. Leading axes are a batch.
+"""
+
+import numpy as np
+
+from numeric.matrices import Array
+
+_BASE = 16  # rows: with fewer, the products are too small to repay a further split
+
+
+def absorb(A: Array, width: int) -> None:
+    """Overwrite the columns after the first d with F times them, where A has d rows."""
+    d = A.shape[-2]
+    if d > _BASE:
+        h = d // 2
+        top, bottom = A[..., :h, :], A[..., h:, :]
+        absorb(top, width)
+        bottom[..., h:] += bottom[..., :h] @ top[..., h:]
+        absorb(bottom[..., h:], width - h)
+        top[..., d:] += top[..., h:d] @ bottom[..., d:]
+    elif A.shape[-1] > 3 * d + 1:  # wide rows: find the small F, and multiply once
+        A[..., d:] = visits(A[..., :d], A[..., d:width].sum(axis=-1)) @ A[..., d:]
+    else:
+        _one_by_one(A, width)
+
+
+def visits(P: Array, exits: Array) -> Array:
+    """F = (I - P)⁻¹, where `exits` is what each row of P lacks to sum to 1."""
+    d = P.shape[-1]
+    states = np.arange(d)
+    A = np.zeros_like(P, shape=(*P.shape[:-1], 2 * d + 1))
+    A[..., :d], A[..., d] = P, exits
+    A[..., states, d + 1 + states] = 1
+    absorb(A, d + 1)
+    return A[..., d + 1 :]
+
+
+def _one_by_one(A: Array, width: int) -> None:
+    """Replace each step into state n by where the process goes from n."""
+    # Columns first and the batch last, so that NumPy's inner loops are long and contiguous.
+    columns = A.T.copy()
+    for n in range(A.shape[-2]):
+        later = columns[n + 1 :]
+        onward = later[:, n] / np.add.reduce(columns[n + 1 : width, n], keepdims=True)
+        later += onward[:, None] * columns[n]
+        later[:, n] = onward
+    A[...] = columns.T

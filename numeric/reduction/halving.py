@@ -1,0 +1,69 @@
+"""All passage times in O(N³), by halving.
+
+Removing states leaves the passage times among the rest unchanged (Theorem 2), so the targets in
+a kept half K can share the removal of the dropped half D. With H for M with a zero diagonal:
+
+    F = (I - P_DD)⁻¹        X = F P_DK        t = F μ_D
+    P' = P_KK + P_KD X      μ' = μ_K + P_KD t
+    H_KK = H of (P', μ')    H_DK = t 1ᵀ + X H_KK
+
+and again with the halves swapped. At one state, μ' is the recurrence time. All subproblems of
+one depth have one shape, so they are stacked along a first axis and solved together.
+"""
+
+import numpy as np
+
+from numeric.matrices import Array
+from numeric.reduction.absorb import absorb
+
+
+def passage_times(P: Array, mu: Array) -> Array:
+    """M, with the mean recurrence times on its diagonal."""
+    P, mu = P[None], mu[None]
+    removals = []
+    while P.shape[-1] > 1:
+        X, t, P, mu = _split(P, mu)
+        removals.append((X, t))
+    H, recurrence = np.zeros_like(P), mu
+    while removals:
+        H, recurrence = _join(*removals.pop(), H, recurrence)
+    M, states = H[0], np.arange(H.shape[-1])
+    M[states, states] = recurrence[0]
+    return M
+
+
+def _halves(n: int) -> list[tuple[slice, slice]]:
+    """(K, D), both ways round. When n is odd, both keep the middle state."""
+    d, k = n // 2, (n + 1) // 2
+    return [(slice(0, k), slice(k, n)), (slice(d, n), slice(0, d))]
+
+
+def _split(P: Array, mu: Array) -> tuple[Array, Array, Array, Array]:
+    """X and t for both halves of each process, and the twice as many processes P', μ'."""
+    batch, n = mu.shape
+    d, k = n // 2, (n + 1) // 2
+    A = np.empty_like(P, shape=(2, batch, d, n + 1), order="C")
+    for side, (K, D) in enumerate(_halves(n)):
+        A[side, ..., :d], A[side, ..., d:n], A[side, ..., n] = P[:, D, D], P[:, D, K], mu[:, D]
+    absorb(A.reshape(2 * batch, d, n + 1), n)
+
+    kept = np.empty_like(A, shape=(2, batch, k, k + 1))  # [P' | μ']
+    for side, (K, D) in enumerate(_halves(n)):
+        np.matmul(P[:, K, D], A[side, ..., d:], out=kept[side])
+        kept[side, ..., :k] += P[:, K, K]
+        kept[side, ..., k] += mu[:, K]
+    kept = kept.reshape(2 * batch, k, k + 1)
+    return A[..., d:n], A[..., n:], kept[..., :k], kept[..., k]
+
+
+def _join(X: Array, t: Array, H_KK: Array, recurrence_K: Array) -> tuple[Array, Array]:
+    """H and the recurrence times of each process, from those of its two halves."""
+    _, batch, d, k = X.shape
+    H_KK, recurrence_K = H_KK.reshape(2, batch, k, k), recurrence_K.reshape(2, batch, k)
+    H = np.empty_like(H_KK, shape=(batch, d + k, d + k))
+    recurrence = np.empty_like(H_KK, shape=(batch, d + k))
+    for side, (K, D) in enumerate(_halves(d + k)):
+        H[:, K, K], recurrence[:, K] = H_KK[side], recurrence_K[side]
+        H_DK = np.matmul(X[side], H_KK[side], out=H[:, D, K])
+        H_DK += t[side]
+    return H, recurrence

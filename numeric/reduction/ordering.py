@@ -1,0 +1,117 @@
+"""The order in which to remove the states of a sparse system, from its pattern alone."""
+
+from collections import defaultdict
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from numeric.matrices import Edges, Indices, Mask
+
+_CHEAP = 16  # a state is cheap to remove if at most this many two-step paths pass through it
+_WORTHWHILE = 0.1  # the share of the states that an independent set must hold
+_LEAF = 96  # states: a part this small is not dissected
+
+
+class Front(NamedTuple):
+    """A group of states to remove together."""
+
+    states: Indices  # the group, then the neighbours that it has by then
+    size: int  # of the group
+    edges: Indices  # the entries of P that no earlier front has taken
+    parent: int  # the first later front to remove one of the neighbours
+
+
+def independent_set(P: Edges) -> Mask | None:
+    """Many cheap states with no transition among them, or None if there are too few."""
+    n = P.shape[0]
+    if n <= _LEAF:
+        return None
+    cost = np.bincount(P.rows, minlength=n) * np.bincount(P.cols, minlength=n)
+    # Of two neighbours the one of lower rank goes. Parity makes that every second state of a
+    # path; the multiplier, odd and so invertible, scatters the remaining ties.
+    state = np.arange(n, dtype=np.int64)
+    rank = (cost << 33) + ((state & 1) << 32) + (state * 2654435761 & 0xFFFFFFFF)
+    free, chosen = cost <= _CHEAP, np.zeros(n, dtype=bool)
+    rows, cols = P.rows, P.cols
+    for _ in range(3):
+        contested = free[rows] & free[cols]
+        rows, cols = rows[contested], cols[contested]
+        winners = free.copy()
+        winners[np.where(rank[rows] > rank[cols], rows, cols)] = False
+        chosen |= winners
+        free &= ~winners
+        free[rows[winners[cols]]] = free[cols[winners[rows]]] = False
+    return chosen if np.count_nonzero(chosen) >= _WORTHWHILE * n else None
+
+
+def fronts(P: Edges) -> list[Front]:
+    """Groups that cover the states, in an order that keeps their neighbours few."""
+    groups = _dissect(P)
+    group_of = np.empty(P.shape[0], dtype=np.intp)
+    for number, group in enumerate(groups):
+        group_of[group] = number
+    owner = np.minimum(group_of[P.rows], group_of[P.cols])
+    by_owner = np.argsort(owner, kind="stable")
+    starts = np.searchsorted(owner[by_owner], np.arange(len(groups) + 1))
+
+    result = []
+    inherited: dict[int, list[Indices]] = defaultdict(list)
+    for number, group in enumerate(groups):
+        edges = by_owner[starts[number] : starts[number + 1]]
+        near = np.unique(np.concatenate([P.rows[edges], P.cols[edges], *inherited.pop(number, [])]))
+        near = near[group_of[near] > number]
+        parent = int(group_of[near].min(initial=len(groups)))
+        inherited[parent].append(near)
+        result.append(Front(np.concatenate([group, near]), len(group), edges, parent))
+    return result
+
+
+def storage(fronts: list[Front]) -> float:
+    """About how many numbers are held at once: all that is kept, and the largest work space."""
+    kept = sum(front.size * (2.0 * len(front.states) - front.size) for front in fronts)
+    return kept + 3.0 * max((len(front.states) for front in fronts), default=0) ** 2
+
+
+def _dissect(P: Edges) -> list[Indices]:
+    """Nested dissection: a set that cuts a part in two is removed after both pieces."""
+    from scipy import sparse
+    from scipy.sparse.csgraph import connected_components
+
+    graph = sparse.csr_array((np.ones(len(P.rows)), (P.rows, P.cols)), shape=P.shape)
+    groups = []
+    parts = [(np.arange(P.shape[0]), graph + graph.T)]
+    while parts:
+        states, graph = parts.pop()
+        count, piece = connected_components(graph, directed=True, connection="strong")
+        if count > 1:
+            first = (np.bincount(piece).cumsum() <= len(states) / 2)[piece] | (piece == 0)
+            first &= piece < count - 1
+            sides = [first, ~first]
+        else:
+            cut, first = _separator(graph) if len(states) > _LEAF else (piece == 0, piece != 0)
+            groups.append(states[cut])
+            sides = [first, ~first & ~cut]
+        for side in sides:
+            if np.count_nonzero(side) > _LEAF:
+                parts.append((states[side], graph[side][:, side]))
+            else:
+                groups.append(states[side])
+    return [group for group in reversed(groups) if len(group)]
+
+
+def _separator(graph: Any) -> tuple[Mask, Mask]:
+    """A cut through a connected graph, and the states on one side of it."""
+    from scipy.sparse.csgraph import dijkstra
+
+    degree = np.diff(graph.indptr)
+    hubs = degree > 10 * degree.mean()  # they would put every state within two steps
+    if hubs.any():
+        return hubs, ~hubs
+    far = dijkstra(graph, unweighted=True, indices=0).argmax()
+    level = dijkstra(graph, unweighted=True, indices=far).astype(np.intp)
+    sizes = np.bincount(level)
+    before, after = sizes.cumsum() - sizes, len(level) - sizes.cumsum()
+    best = (np.minimum(before, after) / sizes).argmax()
+    if best == 0:  # nearly complete: there is nothing to gain
+        return level >= 0, level < 0
+    return level == best, level < best

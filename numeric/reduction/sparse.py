@@ -1,0 +1,59 @@
+"""Removing all the states of a large sparse system, without forming the dense matrix.
+
+While many states have few neighbours, a set of them with no transition inside it goes at once:
+its F is diagonal. The rest go a group at a time, each in a small dense matrix, its front, that
+holds the group and its neighbours (the multifrontal method).
+"""
+
+from collections import defaultdict
+from collections.abc import Callable
+
+import numpy as np
+
+from numeric.matrices import Array, Edges, Indices, Mask, block, divide_rows, row_sums
+from numeric.reduction import ordering
+from numeric.reduction.elimination import Removal, remove_first
+
+
+def eliminate(P: Edges, exits: Array, reserve: Callable[[float], None]) -> list[Removal]:
+    """Remove every state. `reserve` is told how many numbers the fronts will hold, beforehand."""
+    removals = []
+    states = np.arange(len(exits))
+    while (dropped := ordering.independent_set(P)) is not None:
+        F, P_KD, X, P, exits = _remove_independent(P, exits, dropped)
+        removals.append(Removal(states[dropped], states[~dropped], F, P_KD, X))
+        states = states[~dropped]
+
+    fronts = ordering.fronts(P)
+    reserve(ordering.storage(fronts))
+    for removal in _remove_fronts(P, exits.copy(), fronts):
+        removals.append(removal._replace(D=states[removal.D], K=states[removal.K]))
+    return removals
+
+
+def _remove_independent(
+    P: Edges, exits: Array, D: Mask
+) -> tuple[Edges, Edges, Edges, Edges, Array]:
+    K = ~D
+    P_DK, P_KD = block(P, D, K), block(P, K, D)
+    S = row_sums(P_DK) + exits[D]
+    X = divide_rows(P_DK, S)
+    through = P_KD.paths(X)
+    P = block(P, K, K) + through.where(through.rows != through.cols)
+    return Edges.diagonal(1 / S), P_KD, X, P, exits[K] + P_KD @ (exits[D] / S)
+
+
+def _remove_fronts(P: Edges, exits: Array, fronts: list[ordering.Front]) -> list[Removal]:
+    removals: list[Removal] = []
+    handed_on: dict[int, list[tuple[Indices, Array]]] = defaultdict(list)
+    place = np.zeros(len(exits), dtype=np.intp)  # of a state in the current front
+    for number, (states, size, edges, parent) in enumerate(fronts):
+        place[states] = np.arange(len(states))
+        front = np.zeros_like(P.values, shape=(len(states), len(states)))
+        front[place[P.rows[edges]], place[P.cols[edges]]] = P.values[edges]
+        for neighbours, paths in handed_on.pop(number, []):
+            front[np.ix_(place[neighbours], place[neighbours])] += paths
+        done, paths = remove_first(size, front, states, exits)
+        removals += done
+        handed_on[parent].append((states[size:], paths))
+    return removals
