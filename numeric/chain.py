@@ -117,7 +117,9 @@ class Chain(Structure):
         higher_moments: Mapping[int, Any] | None = None,
         transpose: bool = False,
     ) -> None:
-        weights, diagonal, labels = _checked(P, states, floats, transpose, rows.probabilities, repair)
+        weights, diagonal, labels = _checked(
+            P, states, floats, transpose, rows.probabilities, repair
+        )
 
         def read(values: Any, what: str) -> Numbers:
             times = entries.to_numbers(values, labels, floats, what)

@@ -7,7 +7,7 @@ from importlib import import_module
 from types import FrameType, ModuleType
 from typing import Any
 
-_PACKAGES = ("numeric", "symbolic_mrp")
+_PACKAGES = ("numeric", "symbolic_mrp", "numpy")  # np.errstate wraps some of our functions
 
 
 class ChainError(ValueError):

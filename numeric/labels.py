@@ -68,10 +68,14 @@ class Labels:
         if isinstance(state, str):
             if state not in self._position:
                 known = self.quoted(range(self.count))
-                raise ChainError(f"{what}: no state is labelled {quoted(state)}. There are {known}.")
+                raise ChainError(
+                    f"{what}: no state is labelled {quoted(state)}. There are {known}."
+                )
             return self._position[state]
         if not isinstance(state, numbers.Integral) or isinstance(state, bool):
-            raise ChainError(f"{what}: {quoted(state)} is neither a position (int) nor a label (str).")
+            raise ChainError(
+                f"{what}: {quoted(state)} is neither a position (int) nor a label (str)."
+            )
         if not 0 <= int(state) < self.count:
             raise ChainError(
                 f"{what}: there is no position {state}; they run from 0 to {self.count - 1}. "

@@ -54,7 +54,9 @@ class Floats(Arithmetic):
         with self.guarded():
             scale = np.maximum(np.float64(W.max(initial=0)), 1) ** 2
             slack = scale * n * (self.tiny / float(self.limits.eps))
-            if not np.all(slack * np.maximum(largest, 1, dtype=np.float64) < least):  # false for NaN and inf too
+            if not np.all(
+                slack * np.maximum(largest, 1, dtype=np.float64) < least
+            ):  # false for NaN and inf too
                 raise OutOfRange
 
     def difference(self, a: Array, b: Array) -> Array:

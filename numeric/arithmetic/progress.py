@@ -22,7 +22,9 @@ class _Meter:
         if self.bar is None:
             from tqdm import tqdm
 
-            style = "{desc} {percentage:3.0f}%|{bar}| {elapsed}" if self.total else "{desc} {elapsed}"
+            style = (
+                "{desc} {percentage:3.0f}%|{bar}| {elapsed}" if self.total else "{desc} {elapsed}"
+            )
             self.bar = tqdm(desc="reducing", total=1, leave=False, miniters=0, bar_format=style)
         share = min(self.done / self.total, 0.99) if self.total else 0  # the total is an estimate
         self.bar.update(max(share - self.bar.n, 0))
@@ -31,11 +33,15 @@ class _Meter:
 _meter: ContextVar[_Meter | None] = ContextVar("meter", default=None)
 
 
+def _watched() -> bool:
+    in_notebook = type(sys.stderr).__module__.startswith("ipykernel")
+    return in_notebook or (sys.stderr is not None and sys.stderr.isatty())
+
+
 @contextmanager
 def shown() -> Iterator[None]:
     """Show progress on stderr within this block, if a terminal or a notebook is there to see it."""
-    watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
-    meter = _Meter() if watched else None
+    meter = _Meter() if _watched() else None
     token = _meter.set(meter)
     try:
         yield

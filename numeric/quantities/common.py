@@ -20,7 +20,9 @@ def compute(
 
 def require_method(method: str, known: Collection[str]) -> None:
     if not isinstance(method, str) or method not in known:
-        raise ChainError(f"{quoted(method)} is not a method. Use {listed(list(known), show=quoted)}.")
+        raise ChainError(
+            f"{quoted(method)} is not a method. Use {listed(list(known), show=quoted)}."
+        )
 
 
 def target_set(model: Model, targets: States) -> Mask:

@@ -111,7 +111,9 @@ def _to_closed(process: Process, closed: Mask, sources: Mask, method: str) -> Ar
     if not sources.any():
         return M
     entering = process.product(block(process.W, sources, closed), with_diagonal(M, None))
-    return np.concatenate([M, Transit(process, sources).solve(process.mu[sources][:, None] + entering)])
+    return np.concatenate(
+        [M, Transit(process, sources).solve(process.mu[sources][:, None] + entering)]
+    )
 
 
 def _among_transient(process: Process, states: Mask, method: str) -> Array:

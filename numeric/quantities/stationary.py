@@ -135,7 +135,10 @@ def distributions(process: Process, embedded: bool, method: str) -> Answer:
         if len(states) > 1:
             if not embedded:
                 _require_time(process, states)
-            r = _balance(process, states, method) * (process.steps if embedded else process.mu)[states]
+            r = (
+                _balance(process, states, method)
+                * (process.steps if embedded else process.mu)[states]
+            )
         result[row, states] = r / r.sum(keepdims=True)
     return Answer(result, probability=True)
 

@@ -1,0 +1,124 @@
+import pickle
+import subprocess
+import sys
+from decimal import Decimal
+from fractions import Fraction
+
+import mpmath
+import numpy as np
+import oracle
+import pandas as pd
+import pytest
+from oracle import matrix
+from scipy import sparse
+
+import numeric
+from numeric import Chain, ChainError, ChainWarning, gallery
+
+P = [[0.75, 0.25], [0.5, 0.5]]
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        P,
+        np.float32(P),
+        sparse.csc_array(P),
+        pd.DataFrame(P),
+        pd.DataFrame([[0.25, 0.75], [0.5, 0.5]], index=["a", "b"], columns=["b", "a"]),
+        [["75%", "1/4"], [Decimal("0.5"), mpmath.mpf("0.5")]],
+        mpmath.matrix(P),
+    ],
+)
+def test_containers(given):
+    chain = pickle.loads(pickle.dumps(Chain(given)))
+    assert (numeric.passage_times(chain, "exact") == matrix("3/2 4; 2 3")).all()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (([[1, 0]],), r"square.*\(1, 2\)"),
+        (([],), "square"),
+        (([[1, 0], [1]],), "row 2 has 1 entries"),
+        (([[0.5, 0.6], [0, 1]],), 'row "1" sums to 1.1, not 1.*rescale'),
+        (([[1.5, -0.5], [0, 1]],), 'row "1", column "2": -0.5 is negative'),
+        (([[1, 0], [np.nan, 1]],), 'row "2", column "1": nan'),
+        (([[1, "x"], [0, 1]],), 'row "1", column "2": "x" is not a number'),
+        (([[1, "1e999999999"], [0, 1]],), "exponent past the limit"),
+        (([[1, 1j], [0, 1]],), "not a real number"),
+        (([[3, 4], [1, 2]],), "counts"),
+        (([[30, 70], [10, 90]],), "percentages"),
+        ((P, [1]), "holding has shape"),
+        ((P, [1, -2]), 'holding, state "2": -2 is negative'),
+        ((P, None, ["a", "a"]), "used twice"),
+        ((P, None, ["a"]), "1 labels for 2 states"),
+        ((P, None, None, "fix"), "not a repair"),
+    ],
+)
+def test_refusals(arguments, message):
+    with pytest.raises(ChainError, match=message):
+        Chain(*arguments)
+
+
+def test_repairs():
+    assert (Chain([[3, 1], [2, 2]], repair="rescale").P == P).all()
+    assert (Chain([[0, "1/4"], ["1/2", 0]], repair="diagonal").P == P).all()
+    with pytest.warns(ChainWarning, match=r'row "1" \(sum 0.999\)') as caught:
+        assert Chain([["0.333", "0.666"], [1, 0]]).P[0, 0] == Fraction(1, 3)
+    assert caught[0].filename == __file__
+
+
+def test_a_chain_does_not_follow_the_callers_array():
+    given, mu = np.array(P), np.array([1.0, 2.0])
+    chain = Chain(given, mu)
+    given[:], mu[:] = 0, 0
+    assert (chain.P == P).all()
+    assert chain.holding.tolist() == [1, 2]
+
+
+def test_an_impossible_second_moment():
+    with pytest.raises(ChainError, match="variance plus the squared mean"):
+        Chain(P, [2, 2], higher_moments={2: [4, 1]})
+
+
+def test_numeric_imports_nothing_slow():
+    code = "import sys, numeric; print({'sympy', 'scipy', 'mpmath', 'flint'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+class TestGallery:
+    @pytest.mark.parametrize("name", oracle.PAPER)
+    def test_the_papers_matrices(self, name):
+        assert (gallery.load(name).P == oracle.fractions(oracle.PAPER[name]["P"])).all()
+
+    @pytest.mark.parametrize("name", gallery.PROBLEMS)
+    def test_rows_sum_to_1_exactly(self, name):
+        assert (gallery.load(name).P.sum(axis=1) == 1).all()
+
+    def test_the_original_tp1(self):
+        assert gallery.load("TP1_original").closed_classes == (("2", "5", "6", "7", "9", "10"),)
+
+    def test_times_between_blocks_grow_as_1_over_epsilon(self):
+        a, b = (
+            numeric.passage_times(gallery.load("blocks", epsilon=e)) for e in ("1e-20", "1e-30")
+        )
+        assert b[0, -1] / a[0, -1] == pytest.approx(1e10)
+
+    def test_the_walk_is_geometric(self):
+        pi = oracle.stationary(gallery.load("walk(8, 1/4)").P)
+        assert set(pi[:-1] / pi[1:]) == {3}
+
+    def test_graded_entries_span_their_decades(self):
+        entries = gallery.load("graded", decades=40).P[~np.eye(12, dtype=bool)]
+        assert entries.max() / entries.min() == 10**40
+
+    def test_the_urn(self):
+        chain = gallery.load("ehrenfest")
+        assert chain.periods == (2,)
+        assert numeric.passage_times(chain, "exact")[0, 0] == 2**40
+
+    @pytest.mark.parametrize("name", ["TP9", "TP4(0.5)", "walk(n=1.5)", "walk(m=3)", "TP1(3)"])
+    def test_refusals(self, name):
+        with pytest.raises(ChainError):
+            gallery.load(name)
