@@ -10,7 +10,7 @@ import numpy as np
 from numeric.arithmetic.numbers import Numbers
 from numeric.arithmetic.precision import Answer, evaluate
 from numeric.checks import entries, rows, shapes
-from numeric.checks.holding import moments, with_variance
+from numeric.checks.holding import given_moments, moments, with_variance
 from numeric.errors import ChainError, quoted
 from numeric.matrices import Edges, Matrix, elementwise, row_sums, transposed, with_diagonal
 from numeric.matrices import entries as stored
@@ -122,12 +122,16 @@ class Chain(Structure):
         )
 
         def read(values: Any, what: str) -> Numbers:
+            values = shapes.per_state_or_transition(values, labels, what)
             times = entries.to_numbers(values, labels, floats, what)
             times = times.rearranged(transposed) if transpose else times
             entries.require_nonnegative(times, labels, "A time cannot be.", what)
             return times
 
-        times = moments(holding, higher_moments, weights.approx, labels, read)
+        given = given_moments(holding, higher_moments)
+        times = moments(
+            {what: read(values, what) for what, values in given.items()}, weights.approx
+        )
         self._model = Model(weights, diagonal, labels, with_variance(times, weights.approx, labels))
 
     @classmethod

@@ -13,6 +13,9 @@ MAX_CELL = 100_000  # characters in one number or formula
 MAX_STATES = 20_000_000  # that a file may declare
 MAX_NESTING = 50  # brackets within brackets
 MAX_ORDER = 1000  # of a moment
+MAX_POWER = 1000  # to which a formula may be raised
+MAX_INPUT_TERMS = 10_000  # of one formula in the input, multiplied out
+MAX_TERMS = 20_000_000  # of a polynomial on the way to a result
 
 
 def require_memory(size: float, what: str, alternative: str) -> None:

@@ -102,18 +102,30 @@ def round_to_digits(value: Fraction, digits: int) -> Decimal:
     if not value:
         return Decimal(0)
     context = decimal_context(digits)
-    rounded = context.divide(Decimal(_text(value.numerator)), Decimal(_text(value.denominator)))
+    rounded = context.divide(
+        Decimal(integer_text(value.numerator)), Decimal(integer_text(value.denominator))
+    )
     return context.quantize(rounded, Decimal((0, (1,), rounded.adjusted() - digits + 1)))
 
 
-def to_text(value: Any) -> str:
-    """Text that reads back as the same number, in the same type."""
+def to_text(value: Any, digits: int = 15) -> str:
+    """Text that reads back as the same number. An mpmath number is shown to `digits`."""
+    if isinstance(value, str):
+        return value
     if value == math.inf:
         return "inf"
+    if hasattr(value, "_mpf_") and not hasattr(value, "free_symbols"):
+        from mpmath.libmp import to_str
+
+        return to_str(value._mpf_, digits)
     if isinstance(value, Fraction):
-        numerator = _text(value.numerator)
-        return numerator if value.denominator == 1 else f"{numerator}/{_text(value.denominator)}"
-    return str(value).replace("E", "e")
+        numerator = integer_text(value.numerator)
+        return (
+            numerator
+            if value.denominator == 1
+            else f"{numerator}/{integer_text(value.denominator)}"
+        )
+    return str(value).replace("E", "e") if isinstance(value, Decimal) else str(value)
 
 
 def brief(value: Fraction, digits: int = 6) -> str:
@@ -122,7 +134,8 @@ def brief(value: Fraction, digits: int = 6) -> str:
     return f"{rounded:f}" if -5 <= rounded.adjusted() < 12 else f"{rounded:e}"
 
 
-def _text(integer: int) -> str:
+def integer_text(integer: int) -> str:
+    """The digits of an integer of any length."""
     if integer.bit_length() < 2000:
         return str(integer)
     from flint import fmpz  # str() refuses long integers, and is quadratic

@@ -8,21 +8,14 @@ import numpy as np
 
 from numeric.arithmetic.numbers import Numbers
 from numeric.checks.entries import noise, position
-from numeric.checks.shapes import per_state_or_transition
 from numeric.errors import ChainError, quoted
 from numeric.labels import Labels
 from numeric.matrices import Matrix, aligned, diagonal
 from numeric.model import Moment
 
 
-def moments(
-    holding: Any,
-    higher: Mapping[int, Any] | None,
-    weights: Matrix,
-    labels: Labels,
-    read: Callable[[Any, str], Numbers],
-) -> tuple[Moment, ...]:
-    """The first moment and those after it. `read` checks the entries of one of them."""
+def given_moments(holding: Any, higher: Mapping[int, Any] | None) -> dict[str, Any]:
+    """The first moment and those after it, each under its name for messages."""
     higher = {} if higher is None else higher
     if not isinstance(higher, Mapping) or set(higher) != set(range(2, len(higher) + 2)):
         raise ChainError(
@@ -32,11 +25,14 @@ def moments(
     if holding is None:
         if higher:
             raise ChainError("higher_moments needs the means too. Pass holding.")
-        return ()
-    given = {"holding": holding} | {f"higher_moments[{k}]": higher[k] for k in sorted(higher)}
+        return {}
+    return {"holding": holding} | {f"higher_moments[{k}]": higher[k] for k in sorted(higher)}
+
+
+def moments(times: dict[str, Numbers], weights: Matrix) -> tuple[Moment, ...]:
+    """The checked vectors or matrices, as a model holds them."""
     result = []
-    for what, times in given.items():
-        numbers = read(per_state_or_transition(times, labels, what), what)
+    for what, numbers in times.items():
         if len(numbers.approx.shape) == 1:
             result.append(Moment(numbers.rearranged(np.copy)))
         else:

@@ -25,7 +25,7 @@ from numeric.matrices import (
 from numeric.model import remainder
 
 ROUNDING = 0.01 + 1e-12  # what the rounding of a printed table can do to the sum of a row
-_TRANSPOSE = "Rows are sources here: pass transpose=True if yours are the columns."
+TRANSPOSE = "Rows are sources here: pass transpose=True if yours are the columns."
 
 
 class Rows(NamedTuple):
@@ -64,8 +64,7 @@ class Rows(NamedTuple):
 @np.errstate(all="ignore")
 def probabilities(rows: Rows, noise: float, repair: str | None) -> Rows:
     """A stochastic matrix, or the reason why this is not one."""
-    if repair not in (None, "rescale", "diagonal"):
-        raise ChainError(f'{quoted(repair)} is not a repair. Use "rescale" or "diagonal".')
+    require_repair(repair, rates=False)
     rows = _nonnegative(rows, noise)
     sums = rows.sums()
     empty = sums == 0
@@ -87,11 +86,11 @@ def probabilities(rows: Rows, noise: float, repair: str | None) -> Rows:
             raise ChainError(_refusal(rows, sums, far, columns_fit))
         which = listed(np.flatnonzero(off), show=partial(_with_sum, rows))
         exact_columns = np.all(np.abs(rows.sums(axis=0) - 1) <= noise)
-        hint = f" The columns sum to 1. {_TRANSPOSE}" if exact_columns else ""
+        hint = f" The columns sum to 1. {TRANSPOSE}" if exact_columns else ""
         warn(f"rescaled to sum to 1: {_rows(off)} {which}.{hint}")
         rows = _rescaled(rows, off)
     if empty.any():
-        hint = f" The columns sum to 1. {_TRANSPOSE}" if columns_fit else ""
+        hint = f" The columns sum to 1. {TRANSPOSE}" if columns_fit else ""
         names = rows.labels.quoted(np.flatnonzero(empty))
         warn(f"taken as absorbing, having no transitions: {_rows(empty)} {names}.{hint}")
         rows = rows._replace(diagonal=_replaced(rows.diagonal, empty, 1))
@@ -101,8 +100,7 @@ def probabilities(rows: Rows, noise: float, repair: str | None) -> Rows:
 @np.errstate(all="ignore")
 def rates(rows: Rows, noise: float, repair: str | None) -> Rows:
     """Rates whose diagonal is empty or balances them. The result's is empty."""
-    if repair not in (None, "diagonal"):
-        raise ChainError(f'rates have no repair {quoted(repair)}. The only one is "diagonal".')
+    require_repair(repair, rates=True)
     require_nonnegative(rows.weights, rows.labels, "Only the diagonal of a generator can be.")
     written = rows.diagonal.approx
     off = ~rows.balanced(1, noise)
@@ -112,15 +110,23 @@ def rates(rows: Rows, noise: float, repair: str | None) -> Rows:
             i = far.argmax()
             remedy = 'Correct it, or pass repair="diagonal" to use only the rates between states.'
             if columns:
-                remedy = f"The columns sum to 0. {_TRANSPOSE}"
+                remedy = f"The columns sum to 0. {TRANSPOSE}"
             elif np.all(np.abs(rows.sums() - 1) <= ROUNDING):
                 remedy = "Every row sums to 1: these look like probabilities, not rates."
             name = quoted(rows.labels[i])
             raise ChainError(f"row {name} sums to {rows.sum_text(i)}, not 0. {remedy}")
         which = listed(np.flatnonzero(off), show=partial(_with_sum, rows))
-        hint = f" The columns sum to 0. {_TRANSPOSE}" if rows.balanced(0, noise).all() else ""
+        hint = f" The columns sum to 0. {TRANSPOSE}" if rows.balanced(0, noise).all() else ""
         warn(f"diagonal adjusted to balance the rates: {_rows(off)} {which}.{hint}")
     return rows._replace(diagonal=Numbers(np.zeros(len(written)), None, rows.weights.floats))
+
+
+def require_repair(repair: str | None, rates: bool) -> None:
+    """Refuse an unknown repair."""
+    if rates and repair not in (None, "diagonal"):
+        raise ChainError(f'rates have no repair {quoted(repair)}. The only one is "diagonal".')
+    if repair not in (None, "rescale", "diagonal"):
+        raise ChainError(f'{quoted(repair)} is not a repair. Use "rescale" or "diagonal".')
 
 
 def _nonnegative(rows: Rows, noise: float) -> Rows:
@@ -167,12 +173,12 @@ def _refusal(rows: Rows, sums: Array, far: Mask, columns_fit: bool) -> str:
     if others:
         fault += f" Also wrong: {rows.labels.quoted(others)}."
     if columns_fit:
-        return f"{fault} The columns sum to 1. {_TRANSPOSE}"
+        return f"{fault} The columns sum to 1. {TRANSPOSE}"
     values = np.concatenate([entries(rows.weights.approx).ravel(), rows.diagonal.approx])
     if np.all(np.abs(sums[sums > 0] / 100 - 1) <= ROUNDING):
         return f'{fault} These look like percentages: pass repair="rescale".'
     if np.all(np.abs(rows.sums(axis=0) / 100 - 1) <= ROUNDING):
-        return f"{fault} The columns sum to 100. {_TRANSPOSE}"
+        return f"{fault} The columns sum to 100. {TRANSPOSE}"
     also = "" if rows.diagonal.approx.any() else " If they are rates, use Chain.from_rates."
     if np.all(values == values.round()):
         return f'{fault} If these are counts, pass repair="rescale".{also}'

@@ -1,0 +1,213 @@
+"""From sympy's expressions to rational functions, and back to readable expressions."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import sympy
+from flint import fmpz_mpoly_ctx
+
+from numeric.arithmetic.base import Arithmetic
+from numeric.arithmetic.numbers import Numbers, each
+from numeric.arithmetic.objects import ObjectArray
+from numeric.arithmetic.scalars import to_fraction
+from numeric.errors import ChainError
+from numeric.limits import MAX_INPUT_TERMS, MAX_POWER
+from numeric.matrices import Array, elementwise
+from symbolic_mrp.parse import require_modest_power
+from symbolic_mrp.ratio import Ratio
+
+_SIMPLIFY_UP_TO = 60  # terms: sympy's work with radicals is too slow for more
+
+
+class Field(Arithmetic):
+    """The rational functions of whatever the given expressions are built from.
+
+    exp(-a) or sqrt(2) is one more variable. Putting its value back afterwards is sound, since
+    the reduction only divides by sums of probabilities.
+    """
+
+    infinity = sympy.oo
+    entry_size = 500
+
+    def __init__(self, expressions: Iterable[Any] = ()) -> None:
+        multiples = defaultdict(set)
+        for expression in set(expressions):
+            for base, exponent, multiple in _powers(expression):
+                multiples[base, exponent].add(multiple)
+        keys = sorted(multiples, key=sympy.default_sort_key)
+        self.context = fmpz_mpoly_ctx.get(("x", max(len(keys), 1)), "lex")
+        self.generators: list[Any] = []
+        self._variables: dict[Any, tuple[Ratio, Any]] = {}
+        for (base, exponent), variable in zip(keys, self.context.gens(), strict=False):
+            unit = _unit(multiples[base, exponent], exponent)
+            self.generators.append(base ** (exponent * unit))
+            self._variables[base, exponent] = Ratio(variable), unit
+        self._has_radicals = any(g.is_number and g.is_algebraic for g in self.generators)
+        self._factored: dict[str, tuple[Any, list[tuple[Any, int]]]] = {}
+
+    def constant(self, value: Any) -> Ratio:
+        """A rational number."""
+        return Ratio(*(self.context.constant(int(x)) for x in (value.numerator, value.denominator)))
+
+    def ratio(self, expression: Any) -> Ratio:
+        """One of the given expressions. One that is 0 in disguise becomes 0."""
+        result = self._converted(expression)
+        return self.constant(0) if self.vanishes(result) else result
+
+    def vanishes(self, ratio: Ratio) -> bool:
+        """Whether it is 0, if only by a relation such as sin² + cos² = 1."""
+        if len(ratio.num) < 2 or all(g.is_Symbol for g in self._used(ratio.num)):
+            return not ratio
+        expression = self._polynomial(ratio.num)
+        names = sorted(expression.free_symbols, key=str)
+        point = {s: sympy.Rational(3 + k, 10 + 7 * k) for k, s in enumerate(names)}
+        value = expression.xreplace(point).evalf(30)
+        if value.is_number and value.is_finite and abs(value) > 1e-25:  # the quick, common case
+            return False
+        return bool(sympy.simplify(expression) == 0)
+
+    def sign(self, ratio: Ratio) -> int | None:
+        """-1, 0 or 1 if that holds for all positive values of the symbols, and otherwise None."""
+        if self.vanishes(ratio):
+            return 0
+        used = self._used(ratio.num) + self._used(ratio.den)
+        if all(g.is_number for g in used):
+            return 1 if self.expression(ratio).evalf(30) > 0 else -1
+        symbols = set().union(*(g.free_symbols for g in used))
+        positive = {s: sympy.Dummy(positive=True) for s in symbols if s.is_positive is None}
+        if not all(g.xreplace(positive).is_positive for g in used):
+            return None
+        num, den = ({c > 0 for c in part.coeffs()} for part in (ratio.num, ratio.den))
+        return None if len(num) > 1 or len(den) > 1 else 1 if num == den else -1
+
+    def expression(self, ratio: Any) -> Any:
+        """Cancelled and factored, with 1 - p in place of p - 1."""
+        if not isinstance(ratio, Ratio) or not ratio:
+            return sympy.Integer(ratio or 0)
+        if self._has_radicals and len(ratio.num) + len(ratio.den) <= _SIMPLIFY_UP_TO:
+            return _with_radicals(self._polynomial(ratio.num) / self._polynomial(ratio.den))
+        return self._in_factors(ratio)
+
+    def _in_factors(self, ratio: Ratio) -> Any:
+        (a, above), (b, below) = self._factors(ratio.num), self._factors(ratio.den)
+        scale, factors = sympy.Rational(a, b), above + [(f, -power) for f, power in below]
+        if scale < 0:  # a difference can take the sign
+            for place, (factor, power) in enumerate(factors):
+                if power % 2 and any(
+                    t.could_extract_minus_sign() for t in sympy.Add.make_args(factor)
+                ):
+                    scale, factors[place] = -scale, (-factor, power)
+                    break
+        return sympy.Mul(scale, *(factor**power for factor, power in factors))
+
+    def array(self, numbers: Numbers, guarded: bool = False) -> Any:
+        def convert(x: Any) -> Ratio:
+            binary = numbers.floats == "binary"
+            return x if isinstance(x, Ratio) else self.constant(to_fraction(x, binary))
+
+        return elementwise(lambda a: each(convert, a).view(ObjectArray), numbers.written())
+
+    def export(self, values: Array, probability: bool = False) -> Array:
+        return each(self.expression, values)
+
+    def _converted(self, expression: Any) -> Ratio:
+        if expression.is_Rational:
+            return self.constant(expression)
+        result = self.constant(0 if expression.is_Add else 1)
+        if expression.is_Add or expression.is_Mul:
+            for part in map(self._converted, expression.args):
+                result = _modest(result + part if expression.is_Add else result * part)
+            return result
+        for base, exponent, multiple in _split(expression):
+            if (base, exponent) in self._variables and not _is_plain(base, exponent, multiple):
+                variable, unit = self._variables[base, exponent]
+                result *= _raised(variable, int(multiple / unit))
+            else:
+                result *= _raised(self._converted(base), int(multiple))
+        return result
+
+    def _used(self, polynomial: Any) -> list[Any]:
+        pairs = zip(self.generators, polynomial.degrees(), strict=False)
+        return [generator for generator, degree in pairs if degree > 0]
+
+    def _polynomial(self, polynomial: Any) -> Any:
+        def term(powers: Any, coefficient: Any) -> Any:
+            pairs = zip(self.generators, powers, strict=False)
+            return sympy.Mul(int(coefficient), *(g ** int(k) for g, k in pairs if k))
+
+        return sympy.Add(*(term(*item) for item in polynomial.terms()))
+
+    def _factors(self, polynomial: Any) -> tuple[Any, list[tuple[Any, int]]]:
+        """Each factor has a plus on its term of least degree. Denominators repeat, so keep them."""
+        if (key := str(polynomial)) not in self._factored:
+            content, found = polynomial.factor()
+            factors = []
+            for factor, power in found:
+                sign = 1 if min(factor.terms(), key=lambda term: sum(term[0]))[1] > 0 else -1
+                content *= sign**power
+                factors.append((self._polynomial(sign * factor), int(power)))
+            self._factored[key] = int(content), factors
+        return self._factored[key]
+
+
+def _split(expression: Any) -> Iterator[tuple[Any, Any, Any]]:
+    """A power as a product of base^(multiple · exponent), with rational multiples."""
+    base, power = expression.as_base_exp()
+    for term in sympy.Add.make_args(power):
+        multiple, exponent = term.as_coeff_Mul(rational=True)
+        if _is_plain(base, exponent, multiple):
+            require_modest_power(base, multiple)
+        yield base, exponent, multiple
+
+
+def _is_plain(base: Any, exponent: Any, multiple: Any) -> bool:
+    """A whole power of something that is not itself a variable."""
+    compound = base.is_Add or base.is_Mul or base.is_Rational or base.as_base_exp()[1] != 1
+    return bool(exponent == 1 and multiple.is_Integer and compound)
+
+
+def _powers(expression: Any) -> Iterator[tuple[Any, Any, Any]]:
+    if expression.is_Add or expression.is_Mul:
+        for part in expression.args:
+            yield from _powers(part)
+    elif not expression.is_Rational:
+        for power in _split(expression):
+            yield from _powers(power[0]) if _is_plain(*power) else [power]
+
+
+def _unit(multiples: set[Any], exponent: Any) -> Any:
+    """The power that serves as the variable: exp(-a) for exp(-a) and exp(-2a)."""
+    whole = 1 if exponent == 1 else math.gcd(*(m.p for m in multiples))
+    sign = -1 if exponent != 1 and max(multiples) < 0 else 1
+    return sympy.Rational(sign * whole, math.lcm(*(m.q for m in multiples)))
+
+
+def _raised(ratio: Ratio, power: int) -> Ratio:
+    if power < 0:
+        return _raised(ratio.inverse(), -power)
+    if power * max(ratio.num.total_degree(), ratio.den.total_degree()) > MAX_POWER:
+        raise ChainError(f"a formula has a degree past the limit of {MAX_POWER:,}")
+    if power == 1:
+        return ratio
+    half = _raised(ratio, power // 2)
+    return _modest(_modest(half * half) * (ratio if power % 2 else 1))
+
+
+def _modest(ratio: Ratio) -> Ratio:
+    if max(len(ratio.num), len(ratio.den)) > MAX_INPUT_TERMS:
+        raise ChainError(
+            f"multiplied out, a formula is past the limit of {MAX_INPUT_TERMS:,} terms"
+        )
+    return ratio
+
+
+def _with_radicals(expression: Any) -> Any:
+    """sqrt(2)² is 2, so more may cancel than the polynomials show."""
+    cancelled = sympy.factor(sympy.cancel(expression, extension=True))
+    num, den = map(
+        sympy.expand, sympy.fraction(sympy.together(sympy.radsimp(cancelled, symbolic=False)))
+    )
+    field = Field([num, den])
+    return field._in_factors(field._converted(num) / field._converted(den))

@@ -1,0 +1,212 @@
+"""Formulas as mathematicians type them. Nothing is evaluated as Python.
+
+sum     = product {("+" | "-") product}
+product = signed {["*" | "/"] signed}
+signed  = {"+" | "-"} atom ["^" signed]
+atom    = number | name | function group | "\\frac" group group | group
+"""
+
+import re
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple, NoReturn
+
+import sympy
+
+from numeric.arithmetic import scalars
+from numeric.errors import ChainError, printable, quoted
+from numeric.limits import MAX_CELL, MAX_EXPONENT, MAX_NESTING, MAX_POWER
+from numeric.output.tex import GREEK
+
+_FUNCTIONS = {
+    name: getattr(sympy, name) for name in "exp log ln sqrt sin cos tan sinh cosh tanh".split()
+}
+_OTHER_FUNCTIONS = re.compile(
+    r"(?i)(?:a|arc)?(?:sin|cos|tan|cot|sec|csc)h?|exp|expm1|ln|log\w*|sqrt|cbrt|root|pow|erfc?|abs|"
+    r"sign|min|max|sum|floor|ceil|ceiling|binomial|factorial|rational|fraction"
+)
+_CLOSING = {"(": ")", "{": "}", "[": "]"}
+_SAME = str.maketrans("−–·×⋅∗÷µ₀₁₂₃₄₅₆₇₈₉", "--****/μ0123456789")
+_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
+_LETTER = r"[^\W\d_Α-Ͽ⁰¹²³⁴-⁹]"  # not Greek: λμ is a product
+_TOKEN = re.compile(
+    rf"""(?P<space>\s+|\\[,;! ]|\\(?:left|right)(?![a-z]))
+    |(?P<number>(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?(?:\s*\\?%)?)
+    |(?P<raised>⁻?[⁰¹²³⁴-⁹]+)
+    |(?P<operator>\*\*|\\cdot|\\times|[-+*/^(){{}}\[\]√])
+    |(?P<name>(?:\\[A-Za-z]+|[Α-Ͽ][0-9]*|{_LETTER}(?:{_LETTER}|[0-9])*)
+        (?:_(?:\{{[A-Za-z0-9, ]+\}}|[A-Za-z0-9]+))*)""",
+    re.VERBOSE,
+)
+_OPERATORS = {"**": "^", r"\cdot": "*", r"\times": "*"}
+
+
+class _Token(NamedTuple):
+    kind: str
+    text: str
+    place: int
+
+
+def parse(text: str, known: Mapping[str, Any] | None = None) -> Any:
+    """A sympy expression. A name is a plain symbol, unless it is `known`."""
+    if len(text) > MAX_CELL:
+        raise ChainError(f"{quoted(text)} is longer than the limit of {MAX_CELL:,} characters")
+    parser = _Parser(text, known or {})
+    result = parser.sum()
+    if parser.next.kind != "end":
+        parser.fail(f"{quoted(parser.next.text)} is not expected")
+    return result
+
+
+def require_modest_power(base: Any, exponent: Any) -> None:
+    """Refuse base^exponent before sympy starts to work it out."""
+    size = max([1, *(abs(x) for x in exponent.atoms(sympy.Rational))])
+    if exponent.is_number:
+        size = max(size, abs(exponent.evalf(15)))
+    bits = max([0, *(max(abs(x.p), x.q).bit_length() - 1 for x in base.atoms(sympy.Rational))])
+    powers = [abs(x.exp) for x in base.atoms(sympy.Pow) if x.exp.is_Rational]
+    most_bits = (MAX_EXPONENT if exponent.is_Integer else MAX_POWER) * 10 / 3
+    if size * bits > most_bits or (not base.is_Rational and size * max([1, *powers]) > MAX_POWER):
+        raise ChainError(
+            f"the power is too large: the limit is {MAX_POWER:,}, or 1e±{MAX_EXPONENT} for a number"
+        )
+
+
+class _Parser:
+    def __init__(self, text: str, known: Mapping[str, Any]) -> None:
+        self.text, self.known, self.depth = text, known, 0
+        self.tokens: list[_Token] = []
+        plain, place = text.translate(_SAME), 0
+        while place < len(plain):
+            match = _TOKEN.match(plain, place)
+            if not match or not match.lastgroup:
+                self.fail(f"{quoted(text[place])} has no meaning in a formula", place)
+            if match.lastgroup != "space":
+                self.tokens.append(
+                    _Token(match.lastgroup, _OPERATORS.get(match[0], match[0]), place)
+                )
+            place = match.end()
+        self.tokens = [_Token("end", "", place), *reversed(self.tokens)]
+
+    @property
+    def next(self) -> _Token:
+        return self.tokens[-1]
+
+    def take(self, *texts: str) -> str | None:
+        return self.tokens.pop().text if self.next.text in texts else None
+
+    def fail(self, problem: str, place: int | None = None) -> NoReturn:
+        place = self.next.place if place is None else place
+        before, after = self.text[max(0, place - 30) : place], self.text[place : place + 30]
+        raise ChainError(
+            f'{problem}, at character {place + 1} of "{printable(f"{before}▶{after}")}"'
+        )
+
+    def placed(self, place: int, build: Callable[..., Any], *arguments: Any) -> Any:
+        try:
+            result = build(*arguments)
+        except ChainError as error:
+            self.fail(str(error), place)
+        if result.has(sympy.zoo, sympy.nan):
+            self.fail("this divides by zero, or is undefined", place)
+        if result.is_number and result.is_real is False:
+            self.fail("this is not a real number", place)
+        return result
+
+    def sum(self) -> Any:
+        terms = [self.product()]
+        while self.next.text in ("+", "-"):
+            terms.append(self.product())
+        return sympy.Add(*terms)
+
+    def product(self) -> Any:
+        factors, divided = [self.signed()], False
+        while True:
+            place = self.next.place
+            if operator := self.take("*", "/"):
+                divided = operator == "/"
+            elif self.next.kind != "name" and self.next.text not in (*_CLOSING, "√"):
+                return sympy.Mul(*factors)
+            elif divided:
+                self.fail("a/b c is ambiguous: write a/(b c) or (a/b) c")
+            factor = self.signed()
+            factors.append(self.placed(place, sympy.Pow, factor, -1) if divided else factor)
+
+    def signed(self) -> Any:
+        self.depth += 1
+        if self.depth > MAX_NESTING:
+            self.fail(f"the nesting is past the limit of {MAX_NESTING}")
+        if sign := self.take("+", "-"):
+            result = self.signed() * (-1 if sign == "-" else 1)
+        else:
+            result, place = self.atom(), self.next.place
+            if self.next.kind == "raised":
+                exponent = self.placed(place, _number, self.tokens.pop().text.translate(_RAISED))
+                result = self.placed(place, _power, result, exponent)
+            elif self.take("^"):
+                result = self.placed(place, _power, result, self.signed())
+        self.depth -= 1
+        return result
+
+    def atom(self) -> Any:
+        kind, text, place = self.next
+        if text in _CLOSING:
+            return self.group()
+        if kind not in ("number", "name") and text != "√":
+            self.fail("a number, a name or a bracket is expected")
+        self.tokens.pop()
+        if kind == "number":
+            return self.placed(place, _number, text.replace("\\", ""))
+        if text == "√":
+            bare = self.next.kind in ("number", "name")
+            return self.placed(place, _applied, "sqrt", self.atom() if bare else self.group())
+        if text in (r"\frac", r"\dfrac", r"\tfrac"):
+            return self.group() * self.placed(place, sympy.Pow, self.group(), -1)
+        name = text.lstrip("\\")
+        if name in _FUNCTIONS:
+            if self.next.text == "[" and name == "sqrt":
+                self.fail("write another root as a power, such as x^(1/3)")
+            return self.placed(place, _applied, name, self.group())
+        if text != name and name.partition("_")[0] not in GREEK.values():
+            self.fail(f"the command {quoted(text)} is not known", place)
+        name = re.sub(r"[{} ]", "", name).replace(",", "_")
+        if name in self.known:
+            return self.known[name]
+        if self.next.place == place + len(text) and self.next.text == "(" and _is_call(name):
+            self.fail(
+                f"the functions are {', '.join(_FUNCTIONS)}; for a product write {name}*(", place
+            )
+        return sympy.Symbol(name)
+
+    def group(self) -> Any:
+        if not (opening := self.take(*_CLOSING)):
+            self.fail("an opening bracket is expected")
+        result = self.sum()
+        if not self.take(_CLOSING[opening]):
+            self.fail(f'"{_CLOSING[opening]}" is expected')
+        return result
+
+
+def _is_call(name: str) -> bool:
+    """Whether name(x) reads as a function that we lack, such as erf(x), and not as a product."""
+    return bool(_OTHER_FUNCTIONS.fullmatch(name))
+
+
+def _number(text: str) -> Any:
+    value = scalars.parse(text)
+    return sympy.Rational(value.numerator, value.denominator)
+
+
+def _power(base: Any, exponent: Any) -> Any:
+    require_modest_power(base, exponent)
+    return base**exponent
+
+
+def _applied(name: str, argument: Any) -> Any:
+    if name == "sqrt":
+        return _power(argument, sympy.S.Half)
+    if name not in ("log", "ln") and argument.is_number and abs(argument.evalf(15)) > MAX_EXPONENT:
+        raise ChainError(f"the argument of {name} is past the limit of ±{MAX_EXPONENT:,}")
+    if name == "exp":  # sympy turns exp(k log x) into x^k
+        for logarithm in argument.atoms(sympy.log):
+            require_modest_power(logarithm.args[0], argument.xreplace({logarithm: sympy.S.One}))
+    return _FUNCTIONS[name](argument)

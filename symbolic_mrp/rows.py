@@ -1,0 +1,89 @@
+"""The rules for rows of formulas. They follow those for numbers wherever a sum is a number."""
+
+import numpy as np
+
+from numeric.checks.entries import position
+from numeric.checks.rows import ROUNDING, TRANSPOSE, require_repair
+from numeric.errors import ChainError, listed, quoted, warn
+from numeric.labels import Labels
+from numeric.matrices import Array, with_diagonal
+from symbolic_mrp.field import Field
+
+_NOISE = 1e-12
+
+
+def require_nonnegative(
+    values: Array, field: Field, labels: Labels, remedy: str, what: str = ""
+) -> None:
+    """Refuse the first entry that is negative for all positive values of the symbols."""
+    for flat, x in enumerate(values.flat):
+        if x and field.sign(x) == -1:
+            where = position(values, flat, labels, what)
+            raise ChainError(f"{where}: {field.expression(x)} is negative. {remedy}")
+
+
+def probabilities(P: Array, field: Field, labels: Labels, repair: str | None) -> Array:
+    """A stochastic matrix, whose diagonal is 1 less the rest of its row."""
+    require_repair(repair, rates=False)
+    generator = not P.sum(axis=1).any()
+    remedy = (
+        "This is a generator: use Chain.from_rates." if generator else "A probability cannot be."
+    )
+    require_nonnegative(P, field, labels, remedy)
+    P, notes = P.copy(), {"rescaled": [], "assumed": [], "empty": []}  # type: ignore[var-annotated]
+    columns_fit = all(field.vanishes(total - 1) for total in P.sum(axis=0))
+    for i, total in enumerate(P.sum(axis=1)):
+        name, excess = quoted(labels[i]), total - 1
+        if not total:
+            notes["empty"].append(name)
+        elif repair == "rescale":
+            P[i] /= total
+        elif repair is None and (sign := field.sign(excess)) != 0:
+            shown = field.expression(total)
+            distance = abs(shown.evalf(30) - 1) if shown.is_number else np.inf
+            if sign is None:
+                notes["assumed"].append(f"{name} (sum {shown})")
+            elif distance > ROUNDING:
+                remedy = 'Correct it, or pass repair="rescale" or repair="diagonal".'
+                remedy = f"The columns sum to 1. {TRANSPOSE}" if columns_fit else remedy
+                raise ChainError(f"row {name} sums to {shown}, which cannot be 1. {remedy}")
+            elif distance > _NOISE:
+                notes["rescaled"].append(f"{name} (sum {shown})")
+                P[i] /= total
+            else:
+                continue  # float noise: the diagonal takes it up, and may fall just below 0
+        if field.sign(P[i, i] + 1 - P[i].sum()) == -1:
+            rest = field.expression(P[i].sum() - P[i, i])
+            raise ChainError(f"row {name} sums to {rest} without its diagonal. Correct it.")
+    hint = f" The columns sum to 1. {TRANSPOSE}" if columns_fit else ""
+    for kind, message in [
+        ("rescaled", "rescaled to sum to 1: row {}."),
+        ("assumed", 'assumed to sum to 1: row {}. If that is meant, pass repair="diagonal".'),
+        ("empty", "taken as absorbing, having no transitions: row {}."),
+    ]:
+        if notes[kind]:
+            warn(message.format(listed(notes[kind])) + hint)
+    return with_diagonal(P, 1 - _off_diagonal(P, field).sum(axis=1))
+
+
+def rates(Q: Array, field: Field, labels: Labels, repair: str | None) -> Array:
+    """The rates, with an empty diagonal."""
+    require_repair(repair, rates=True)
+    W = _off_diagonal(Q, field)
+    require_nonnegative(W, field, labels, "Only the diagonal of a generator can be.")
+    if repair is None and Q.diagonal().any():
+        for i, total in enumerate(Q.sum(axis=1)):
+            if field.vanishes(total):
+                continue
+            shown, size = field.expression(total), field.expression(Q[i, i])
+            if size != 0 and (shown / size).is_number and abs(shown / size) < _NOISE:
+                continue
+            remedy = 'Correct it, or pass repair="diagonal" to use only the rates between states.'
+            if all(map(field.vanishes, Q.sum(axis=0))):
+                remedy = f"The columns sum to 0. {TRANSPOSE}"
+            raise ChainError(f"row {quoted(labels[i])} sums to {shown}, not 0. {remedy}")
+    return W
+
+
+def _off_diagonal(P: Array, field: Field) -> Array:
+    return with_diagonal(P, np.full(len(P), field.constant(0)))

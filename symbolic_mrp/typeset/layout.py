@@ -1,0 +1,93 @@
+"""Equations broken into lines that fit. Widths are estimated in points, for 10-point type."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+_TOKEN = re.compile(r"\\[A-Za-z]+|\\.|\S")
+_WIDTHS = {
+    **dict.fromkeys([r"\left", r"\right", r"\bigl", r"\bigr", r"\big"], 2.5),
+    **dict.fromkeys([r"\mathrm", r"\text", r"\boldsymbol", r"\operatorname"], 0),
+    **dict.fromkeys(["+", "-", r"\times", r"\cdot"], 12.3),
+    **dict.fromkeys("()[].,", 3.9),
+    **dict.fromkeys([r"\exp", r"\log", r"\sin", r"\cos", r"\tan"], 17),
+    **dict.fromkeys([r"\sinh", r"\cosh", r"\tanh"], 22),
+    **{"=": 13.4, "m": 8.8, "w": 7.5, "p": 5.1, "M": 11, "W": 11, r"\sqrt": 10, r"\infty": 10},
+}
+
+
+class Equation(NamedTuple):
+    """A name, and its value in pieces. A line may break between them."""
+
+    name: str
+    pieces: list[str]
+
+
+Block = list[Equation]  # aligned at their equals signs
+
+
+def width(latex: str) -> float:
+    tokens = _TOKEN.findall(latex)[::-1]
+
+    def atom() -> float:
+        token = tokens.pop() if tokens else "}"
+        if token == "{":
+            return row()
+        if token in (r"\frac", r"\dfrac"):
+            return max(atom(), atom()) + 2.4
+        if token in ("_", "^"):
+            script = atom()
+            if tokens and tokens[-1] in ("_", "^") and tokens.pop():
+                script = max(script, atom())
+            return 0.8 * script + 0.5
+        return _WIDTHS.get(
+            token, 5.0 if token.isdigit() else 8.4 if token.lstrip("\\")[:1].isupper() else 6.1
+        )
+
+    def row() -> float:
+        total = 0.0
+        while tokens and tokens[-1] != "}":
+            total += atom()
+        del tokens[-1:]
+        return total
+
+    return row()
+
+
+def matrix(name: str, rows: list[list[str]], line: float) -> Equation | None:
+    """The matrix as one equation, if it fits the line and the page."""
+    if len(rows) > 20 or len(rows[0]) > 10:  # amsmath allows ten columns
+        return None
+    columns = sum(10 + max(map(width, column)) for column in zip(*rows, strict=True))
+    if width(name) + 20 + columns > line:
+        return None
+    tall = any(r"\frac" in entry for row in rows for entry in row)
+    body = (" \\\\[3ex]\n" if tall else " \\\\\n").join("  " + " & ".join(row) for row in rows)
+    return Equation(
+        name, ["\\begin{bmatrix}\n" + body.replace(r"\frac", r"\dfrac") + "\n\\end{bmatrix}"]
+    )
+
+
+def lines(block: Block, line: float) -> Iterator[str]:
+    """The rows of an alignment."""
+    room = line - max(width(equation.name) for equation in block) - 14
+    for name, pieces in block:
+        current, used = f"{name} &=" if name else "&", 0.0
+        for piece in pieces:
+            size = width(piece) if len(pieces) > 1 else 0
+            if used and used + size > room:
+                yield current
+                current, used = r"&\quad", 10
+            current, used = f"{current} {piece}", used + size
+        yield current
+
+
+def enclosed(pieces: list[str], before: str, after: str) -> list[str]:
+    """With something before the first piece and after the last."""
+    pieces = [before + pieces[0], *pieces[1:]]
+    return [*pieces[:-1], pieces[-1] + after]
+
+
+def added(summands: list[list[str]]) -> list[str]:
+    """The pieces of a sum."""
+    return [x for k, pieces in enumerate(summands) for x in enclosed(pieces, "+ " if k else "", "")]
