@@ -1,9 +1,13 @@
 """Markov chains and Markov renewal processes, right to the last digits at any precision."""
 
-from numeric import gallery
+from numeric import accuracy, gallery
+from numeric.accuracy.digits import accurate_digits
 from numeric.arithmetic.precision import Certified
 from numeric.chain import Chain
 from numeric.errors import ChainError, ChainWarning
+from numeric.files.reading import read
+from numeric.files.writing import write
+from numeric.output.table import table
 from numeric.quantities.absorption import absorption_probabilities, expected_visits
 from numeric.quantities.hitting import hitting_probabilities, hitting_times
 from numeric.quantities.moments import hitting_moments, hitting_variances
@@ -15,3 +19,29 @@ from numeric.quantities.stationary import (
     stationary,
     stationary_distributions,
 )
+
+__all__ = [
+    "Certified",
+    "Chain",
+    "ChainError",
+    "ChainWarning",
+    "absorption_probabilities",
+    "accuracy",
+    "accurate_digits",
+    "censor",
+    "expected_visits",
+    "gallery",
+    "hitting_moments",
+    "hitting_probabilities",
+    "hitting_times",
+    "hitting_variances",
+    "kemeny",
+    "mean_increment",
+    "passage_times",
+    "read",
+    "reduction_steps",
+    "stationary",
+    "stationary_distributions",
+    "table",
+    "write",
+]

@@ -134,7 +134,7 @@ class Problem(NamedTuple):
     parameters: Mapping[str, int | str] = MappingProxyType({})
 
 
-_HUNTER = "Harrod and Plemmons (1984), as given by Hunter (2016)"
+_HUNTER = "Hunter (2016), section 10"  # who has them from Harrod and Plemmons (1984)
 _OURS = "a family of this library"
 
 PROBLEMS: Mapping[str, Problem] = MappingProxyType(
@@ -144,7 +144,7 @@ PROBLEMS: Mapping[str, Problem] = MappingProxyType(
             partial(_matrix, _TP1_ORIGINAL), "reducible: 1, 3, 4 and 8 are transient", _HUNTER
         ),
         "TP2": Problem(
-            partial(_matrix, _TP2), "three weakly coupled blocks", f"{_HUNTER}; (3,3) corrected"
+            partial(_matrix, _TP2), "three weakly coupled blocks; (3,3) corrected", _HUNTER
         ),
         "TP3": Problem(partial(_matrix, _TP3), "four nearly absorbing states", _HUNTER),
         "TP4": Problem(tp4, "two blocks coupled by epsilon", _HUNTER, {"epsilon": "1e-7"}),
@@ -154,7 +154,7 @@ PROBLEMS: Mapping[str, Problem] = MappingProxyType(
         },
         "blocks": Problem(
             _blocks,
-            "a ring of blocks; times between them grow as 1/epsilon",
+            "a ring of blocks; times grow as 1/epsilon",
             _OURS,
             {"blocks": 3, "size": 4, "epsilon": "1e-30"},
         ),
@@ -166,7 +166,7 @@ PROBLEMS: Mapping[str, Problem] = MappingProxyType(
         ),
         "ehrenfest": Problem(
             _ehrenfest,
-            "period 2; the empty urn recurs after 2^balls steps",
+            "period 2; recurrence times up to 2^balls",
             "the Ehrenfest urn",
             {"balls": 40},
         ),

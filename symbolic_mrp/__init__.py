@@ -4,6 +4,7 @@ from numeric.errors import ChainError, ChainWarning
 from symbolic_mrp.asymptotics import leading
 from symbolic_mrp.chain import Chain
 from symbolic_mrp.forms import closed_form
+from symbolic_mrp.reading import read
 from symbolic_mrp.solve import (
     absorption_probabilities,
     censor,
@@ -38,6 +39,7 @@ __all__ = [
     "leading",
     "mean_increment",
     "passage_times",
+    "read",
     "reduction_steps",
     "stationary",
     "stationary_distributions",

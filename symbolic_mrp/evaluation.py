@@ -31,8 +31,8 @@ def at_chain(solution: Solution, holding: bool, chain: Any, precision: Precision
         raise ChainError(f"the chain has holding times. Use closed_form({n}).")
 
     def problem(arithmetic: Arithmetic) -> list[Answer]:
-        P, _, mu = Process(model, arithmetic).jumps
-        pi, M = _values(solution, dense(P), mu)
+        process = Process(model, arithmetic)
+        pi, M = _values(solution, dense(process.jumps.P), process.jumps.mu, process.full(1, 1))
         return [Answer(pi, probability=True), Answer(M)]
 
     return Values(*evaluate(problem, precision))
@@ -52,7 +52,7 @@ def at_arrays(solution: Solution, holding: bool, P: Any, mu: Any = 1) -> Values:
     P, mu = np.broadcast_to(P, (*batch, n, n)), np.broadcast_to(mu, (*batch, n))
     try:
         with np.errstate(all="raise"):
-            return _values(solution, P, mu)
+            return _values(solution, P, mu, np.ones(1))
     except FloatingPointError:
         raise ChainError(
             "a chain is reducible, or a product leaves the range of float64. "
@@ -60,10 +60,10 @@ def at_arrays(solution: Solution, holding: bool, P: Any, mu: Any = 1) -> Values:
         ) from None
 
 
-def _values(solution: Solution, P: Array, mu: Array) -> Values:
+def _values(solution: Solution, P: Array, mu: Array, one: Array) -> Values:
     def value(terms: Terms) -> Array:
         products = np.empty_like(mu, shape=(*mu.shape[:-1], len(terms)), order="C")
-        products[...] = 1
+        products[...] = one
         for factor in zip(*terms, strict=True):
             rows, columns = np.transpose(factor)
             products = products * P[..., rows, columns]

@@ -66,7 +66,8 @@ class Steps(Typeset, Sequence[Stage]):
     def of_symbols(cls, P: Array, mu: Array) -> "Steps":
         """For expressions that need no check."""
         field = Field([*P.flat, *mu])
-        return cls(list(stages(each(field.ratio, P), each(field.ratio, mu))), field)
+        *earlier, last = stages(each(field.ratio, P), each(field.ratio, mu))
+        return cls([*earlier, last._replace(P=last.P / last.P)], field)  # a whole row: it is 1
 
     def __len__(self) -> int:
         return len(self._stages)

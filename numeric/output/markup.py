@@ -8,14 +8,20 @@ from collections.abc import Iterator
 from numeric.errors import printable
 from numeric.output.table import Table
 
-_LINE = 100  # characters
+_LINE = 120  # characters
 
 
 def to_plain(table: Table) -> str:
     """Aligned columns. Those that do not fit the line follow in another group."""
     cells = [[printable(cell) for cell in row] for row in table.cells()]
     widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
-    words = [False, *(isinstance(x, str) and x[:1].isalpha() for x in table.values[0])]
+    words = [
+        False,
+        *(
+            all(isinstance(x, str) and not x[:1].isdigit() for x in column)
+            for column in table.values.T
+        ),
+    ]
 
     def padded(row: list[str], j: int) -> str:
         space = " " * (widths[j] - _width(row[j]))

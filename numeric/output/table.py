@@ -10,7 +10,7 @@ import numpy as np
 
 from numeric.arithmetic.scalars import to_text
 from numeric.chain import Structure
-from numeric.errors import ChainError
+from numeric.errors import ChainError, listed, quoted
 from numeric.matrices import Array
 
 GAP = "…"
@@ -34,6 +34,13 @@ class Table:
     columns: Sequence[str]
     title: str = ""
     corner: str = ""
+
+    def __getitem__(self, labels: tuple[str, str]) -> Any:
+        """The entry with this row label and this column label."""
+        for label, known in zip(labels, (self.rows, self.columns), strict=True):
+            if label not in known:
+                raise ChainError(f"{quoted(label)} is not among {listed(known, show=quoted)}.")
+        return self.values[self.rows.index(labels[0]), self.columns.index(labels[1])]
 
     def format(self, format: str = "text") -> str:
         """The whole table as "text", "csv", "json", "latex" or "markdown".

@@ -54,9 +54,10 @@ def of_form(form: ClosedForm, line: float, superscripts: bool) -> Iterator[Block
     ]
     for j in states:
         for i in (i for i in states if i != j):
-            pieces = enclosed(
-                numerators[i][j], rf"\frac{{1}}{{{written.names[j]}}} \bigl[", r"\bigr]"
+            pieces = written.numerator(
+                i, j, whole=lambda group: n <= 4 and width(group) < line - 70
             )
+            pieces = enclosed(pieces, rf"\frac{{1}}{{{written.names[j]}}} \bigl[", r"\bigr]")
             fits = n <= 4 and width(fractions[i][j]) < line - 40
             entries.append(Equation(f"m_{{{i + 1}{j + 1}}}", [fractions[i][j]] if fits else pieces))
     yield from _batches(entries)
@@ -98,10 +99,16 @@ def of_array(
     stem = stem or ("x" if 1 in grid.shape else "m")
     equations = []
     for (i, j), x in np.ndenumerate(grid):
-        index = i + j + 1 if 1 in grid.shape else f"{i + 1}{',' * (max(grid.shape) > 9)}{j + 1}"
-        entry = f"{stem}_{{{index}}}{above}"
+        entry = f"{stem}_{{{index(i, j, grid.shape)}}}{above}"
         equations.append(Equation(entry, printer.pieces(x, line - width(entry) - 40, digits)))
     yield from _batches(equations)
+
+
+def index(i: int, j: int, shape: tuple[int, ...]) -> str:
+    """Past 9, a comma keeps m_1,12 and m_11,2 apart."""
+    if 1 in shape and shape != (1, 1):
+        return str(i + j + 1)
+    return f"{i + 1}{',' * (max(shape) > 9)}{j + 1}"
 
 
 def as_entries(value: Any) -> Any:

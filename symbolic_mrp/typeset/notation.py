@@ -1,5 +1,6 @@
 """A closed form written out in the paper's shape, for LaTeX or as plain text."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from symbolic_mrp.forms import ClosedForm
@@ -39,8 +40,10 @@ class Written:
     def total(self) -> list[str]:
         return added([[name] for name in self.names])
 
-    def numerator(self, i: int, j: int) -> list[str]:
-        """Of m_ij, over Δ_j."""
+    def numerator(
+        self, i: int, j: int, whole: Callable[[str], bool] = lambda _: False
+    ) -> list[str]:
+        """Of m_ij, over Δ_j. `whole` says whether to keep the terms of one μ in one piece."""
         if not self.form.holding:
             return [self.notation.total] if i == j else self._sum(self.solution.all_terms(i, j))
         groups = []
@@ -48,7 +51,8 @@ class Written:
             weight = [name] if i == j else self._sum(self.solution.terms(i, j, k))
             mu = self.notation.mu.format(k + 1)
             if len(weight) > 1:
-                groups.append(enclosed(weight, "(", f"){self.notation.times}{mu}"))
+                group = enclosed(weight, "(", f"){self.notation.times}{mu}")
+                groups.append([" ".join(group)] if whole(" ".join(group)) else group)
             elif weight:
                 groups.append([mu if weight == ["1"] else weight[0] + self.notation.times + mu])
         return added(groups)

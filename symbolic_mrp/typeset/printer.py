@@ -1,10 +1,12 @@
 """Expressions as a person would write them."""
 
 import re
+from fractions import Fraction
 from typing import Any
 
 import sympy
 from sympy.printing.latex import LatexPrinter
+from sympy.printing.str import StrPrinter
 
 from numeric.arithmetic.scalars import integer_text, to_text
 from numeric.output import tex
@@ -14,13 +16,7 @@ _PLAIN = re.compile(r"([^\W\d_]+)([0-9]*)((?:_[A-Za-z0-9]+)*)")
 _DIGITS_TO_A_PIECE = 10
 
 
-class Printer(LatexPrinter):  # type: ignore[misc]
-    """With a `level`, the general chain's p_ij and μ_i carry it as their superscript."""
-
-    def __init__(self, level: int | None = None) -> None:
-        super().__init__()
-        self.level = level
-
+class _InOrder:
     def _as_ordered_terms(self, expr: Any, order: Any = None) -> list[Any]:
         """Lower degrees first, but never a minus first if there is a plus."""
 
@@ -34,6 +30,26 @@ class Printer(LatexPrinter):  # type: ignore[misc]
         terms = sorted(expr.args, key=key)
         first = next((t for t in terms if not t.could_extract_minus_sign()), terms[0])
         return [first, *(term for term in terms if term is not first)]
+
+
+class _Plain(_InOrder, StrPrinter):  # type: ignore[misc]
+    def _print_Rational(self, expr: Any) -> str:
+        return to_text(Fraction(expr.p, expr.q))
+
+    _print_Integer = _print_Rational
+
+
+def plain(expression: Any) -> str:
+    """Text that sympy, and our parser, can read."""
+    return "inf" if expression is sympy.oo else _Plain().doprint(expression)
+
+
+class Printer(_InOrder, LatexPrinter):  # type: ignore[misc]
+    """With a `level`, the general chain's p_ij and μ_i carry it as their superscript."""
+
+    def __init__(self, level: int | None = None) -> None:
+        super().__init__()
+        self.level = level
 
     def _print_Mul(self, expr: Any) -> str:
         """The μ's come last, as in the paper."""

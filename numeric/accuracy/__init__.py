@@ -1,0 +1,17 @@
+"""Scoring against certified values, and storing those values."""
+
+from numeric.accuracy.plots import plot_epsilon, plot_matrix
+from numeric.accuracy.reference import read_reference, write_reference
+from numeric.accuracy.residuals import passage_residuals, stationary_residuals
+from numeric.accuracy.scoring import compare, score
+
+__all__ = [
+    "compare",
+    "passage_residuals",
+    "plot_epsilon",
+    "plot_matrix",
+    "read_reference",
+    "score",
+    "stationary_residuals",
+    "write_reference",
+]

@@ -1,0 +1,93 @@
+"""How many digits of a result are right."""
+
+import math
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from numeric.arithmetic.scalars import stored_value
+from numeric.errors import ChainError
+from numeric.matrices import Array
+
+
+class Digits(NamedTuple):
+    """The paper's average, the worst entry, and each entry."""
+
+    mean: float
+    min: float
+    entries: Array
+
+    def __repr__(self) -> str:
+        return f"Digits(mean={self.mean:.4f}, min={self.min:.4f})"
+
+
+def accurate_digits(computed: Any, truth: Any) -> Digits:
+    """-log10 |(truth - computed) / truth| for each entry, with the error formed exactly.
+
+    A float stands for its stored bits here. No entry scores below 0, which is the score of a
+    NaN, of a wrong sign, and of any miss of a true 0 or infinity. An exact entry scores inf and,
+    as in the paper, is left out of the mean; the mean is inf only if all are exact.
+
+    Parameters
+    ----------
+    computed, truth : arrays of one shape
+        Of any number type, or of text.
+
+    Returns
+    -------
+    Digits
+        With `mean`, `min` and `entries`.
+
+    Examples
+    --------
+    >>> digits = accurate_digits(["1.001", 2, float("nan")], [1, 2, 3])
+    >>> digits, digits.entries
+    (Digits(mean=1.5000, min=0.0000), array([ 3., inf,  0.]))
+    """
+    ours, true = as_array(computed), as_array(truth)
+    if ours.shape != true.shape or not true.size:
+        raise ChainError(
+            f"the shapes must be the same, and not empty: {ours.shape} and {true.shape}."
+        )
+    scores = np.fromiter(map(_score, ours.flat, true.flat), dtype=float, count=true.size)
+    inexact = scores[scores < math.inf]
+    mean = float(inexact.mean()) if inexact.size else math.inf
+    return Digits(mean, float(scores.min()), scores.reshape(true.shape))
+
+
+def as_array(values: Any) -> Array:
+    """An array, without any conversion of the entries. A masked entry is NaN."""
+    if isinstance(values, np.ma.MaskedArray):
+        return values.astype(object).filled(math.nan)
+    if hasattr(values, "__array__") or isinstance(values, np.generic):
+        return np.asarray(values)
+    return np.array(values.tolist() if hasattr(values, "tolist") else values, dtype=object)
+
+
+def ratio(value: Any) -> tuple[int, int] | float:
+    """The numerator and denominator of a finite number, or else ±inf or NaN."""
+    if isinstance(value, complex | np.complexfloating):
+        return ratio(value.real) if value.imag == 0 else math.nan
+    if isinstance(value, str) and value.strip().lstrip("+-").lower() in ("inf", "infinity", "nan"):
+        return float(value)
+    try:
+        if isinstance(value, float | np.floating | Decimal):
+            return value.as_integer_ratio()
+        return stored_value(value).as_integer_ratio()
+    except (OverflowError, ValueError):
+        if hasattr(value, "__float__") and not math.isfinite(value):
+            return float(value)
+        raise
+
+
+def _score(computed: Any, truth: Any) -> float:
+    x, t = ratio(computed), ratio(truth)
+    if isinstance(t, float) and math.isnan(t):
+        raise ChainError("the truth has a NaN. Is the order (computed, truth)?")
+    if isinstance(x, float) or isinstance(t, float):
+        return math.inf if x == t else 0.0
+    error, size = abs(x[0] * t[1] - t[0] * x[1]), abs(t[0] * x[1])
+    if not error:
+        return math.inf
+    return math.log10(size) - math.log10(error) if error < size else 0.0

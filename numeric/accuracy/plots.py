@@ -1,0 +1,140 @@
+"""Plots. They need the "plot" extra."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from numeric import gallery
+from numeric.accuracy import scoring
+from numeric.accuracy.digits import Digits, as_array, ratio
+from numeric.arithmetic.numbers import each
+from numeric.arithmetic.scalars import to_fraction
+from numeric.errors import ChainError, import_extra, printable
+from numeric.quantities.passage import passage_times
+
+_LABELLED_UP_TO = 30  # states
+
+
+def plot_epsilon(
+    family: str = "TP4",
+    epsilons: Iterable[Any] | None = None,
+    precision: Any = "float64",
+    solvers: Mapping[str, Callable[..., Any]] | None = None,
+    ax: Any = None,
+) -> Any:
+    """The accurate digits of the worst entry of M, against the coupling ε, for each method.
+
+    Parameters
+    ----------
+    family : str
+        One of the gallery that has the parameter epsilon.
+    epsilons : list, optional
+        By default 1e-1 to 1e-18.
+    precision : "float32" or "float64"
+    solvers : dict from name to function, optional
+        Your own, as for `score`. A failure is drawn as 0 digits.
+    ax : matplotlib Axes, optional
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> len(plot_epsilon(epsilons=[1e-1, 1e-9]).lines)
+    6
+    """
+    ax, dtype = _axes(ax, (6.4, 3.8)), scoring.float_types([precision])[0]
+    given = [f"1e-{k}" for k in range(1, 19)] if epsilons is None else list(epsilons)
+    own = {name: scoring.on_arrays(solver) for name, solver in (solvers or {}).items()}
+    curves: dict[str, list[float]] = {}
+    top = np.finfo(dtype).precision + 2
+    for epsilon in given:
+        chain = gallery.load(family, epsilon=epsilon)
+        truth = passage_times(chain, scoring.TRUTH)
+        for name, method in (scoring.methods(truth) | own).items():
+            digits, _ = scoring.attempt(method, chain, truth, dtype)
+            curves.setdefault(name, []).append(min(digits.min, top) if digits else 0)
+    x = [float(to_fraction(epsilon)) for epsilon in given]
+    for k, (name, worst) in enumerate(curves.items()):
+        style = (
+            {"color": "0.4", "linestyle": ":"}
+            if name == scoring.CEILING
+            else {"marker": "osD^vPX"[k % 7]}
+        )
+        ax.plot(x, worst, label=_literal(name), markersize=4, linewidth=1.2, **style)
+    ax.set(xscale="log", xlabel="coupling ε", ylabel="accurate digits, worst entry")
+    ax.set(
+        title=_literal(f"M of {family} in {dtype}"),
+        ylim=(-0.5, top + 0.3),
+        yticks=range(0, top + 1, 2),
+    )
+    ax.xaxis.set_inverted(True)
+    ax.grid(alpha=0.25)
+    ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
+    return ax
+
+
+def plot_matrix(values: Any, chain: Any = None, ax: Any = None) -> Any:
+    """A heat map of log10 M, or of the entries of `accurate_digits`.
+
+    Grey stands for 0 or inf in M, and for an exact entry among digits.
+
+    Parameters
+    ----------
+    values : array of any number type, or Digits
+    chain : Chain, optional
+        For the labels.
+    ax : matplotlib Axes, optional
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> plot_matrix(passage_times(gallery.load("TP44"))).get_xlabel()
+    'to'
+    """
+    shown = values.entries if isinstance(values, Digits) else each(_log10, as_array(values), float)
+    if shown.ndim != 2 or (chain is not None and shown.shape != (len(chain),) * 2):
+        raise ChainError(f"a result of shape {shown.shape} is not a matrix over the states.")
+    ax = _axes(ax, (5, 4))
+    colours = import_extra("matplotlib", "plot").colormaps["viridis"].with_extremes(bad="0.85")
+    height, width = shown.shape
+    image = ax.imshow(
+        np.ma.masked_invalid(shown), cmap=colours, extent=(0.5, width + 0.5, height + 0.5, 0.5)
+    )
+    ax.figure.colorbar(
+        image, ax=ax, label="accurate digits" if isinstance(values, Digits) else "log₁₀ of the time"
+    )
+    for axis, count in ((ax.xaxis, width), (ax.yaxis, height)):
+        if count <= _LABELLED_UP_TO:
+            names = map(str, range(1, count + 1)) if chain is None else chain.states
+            axis.set_ticks(range(1, count + 1), list(map(_literal, names)))
+    if chain is not None and max(map(len, chain.states)) > 3:
+        ax.tick_params(axis="x", labelrotation=90)
+    ax.set(xlabel="to", ylabel="from")
+    return ax
+
+
+def _axes(ax: Any, size: tuple[float, float]) -> Any:
+    if ax is not None:
+        return ax
+    return import_extra("matplotlib.pyplot", "plot").subplots(figsize=size, layout="constrained")[1]
+
+
+def _literal(text: str) -> str:
+    """matplotlib would take what is between dollar signs for mathematics."""
+    return printable(text).replace("$", r"\$")
+
+
+def _log10(value: Any) -> float:
+    parts = ratio(value)
+    return (
+        math.nan
+        if isinstance(parts, float) or parts[0] <= 0
+        else math.log10(parts[0]) - math.log10(parts[1])
+    )

@@ -1,0 +1,131 @@
+"""Certified values, stored with the exact input that they belong to."""
+
+import os
+import re
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from numeric.arithmetic.numbers import each
+from numeric.arithmetic.precision import Certified
+from numeric.arithmetic.scalars import to_text
+from numeric.chain import Chain
+from numeric.errors import ChainError, quoted
+from numeric.files.reading import build, contents, named
+from numeric.files.source import Options
+from numeric.files.writing import replace_file
+from numeric.matrices import Array
+from numeric.quantities.passage import passage_times
+from numeric.quantities.stationary import stationary_distributions
+
+METHOD = "state reduction on Arb balls, rounded half to even; ties settled in exact arithmetic"
+
+
+class Reference(NamedTuple):
+    """`stationary` has a row for each closed class if there are several. Entries are Decimals."""
+
+    chain: Chain
+    digits: int
+    method: str
+    passage_times: Array
+    stationary: Array
+
+    @classmethod
+    def of(cls, chain: Chain, digits: int) -> "Reference":
+        precision = Certified(digits)
+        M, shares = (
+            passage_times(chain, precision),
+            stationary_distributions(chain, precision=precision),
+        )
+        return cls(chain, precision.digits, METHOD, M, shares[0] if len(shares) == 1 else shares)
+
+    def to_json(self) -> str:
+        from numeric.files import json_chain
+        from numeric.output.report import to_json
+
+        return to_json(
+            {
+                "format": json_chain.REFERENCE,
+                "version": json_chain.VERSION,
+                "digits": self.digits,
+                "method": self.method,
+                "chain": json_chain.to_value(self.chain._model),
+                "stationary": each(to_text, self.stationary).tolist(),
+                "passage_times": each(to_text, self.passage_times).tolist(),
+            }
+        )
+
+
+def write_reference(chain: Any, path: str | os.PathLike[str], digits: int = 50) -> Reference:
+    """Certify M and the stationary distribution, and save them as JSON with the exact input.
+
+    Parameters
+    ----------
+    chain : Chain, or anything that Chain accepts
+    path : path
+        A file that is there already is replaced only once the new one is whole.
+    digits : int
+
+    Returns
+    -------
+    Reference
+        With `chain`, `digits`, `method`, `passage_times` and `stationary`.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write_reference([[0.7, 0.3], [1, 0]], f"{folder}/r.json", 5).passage_times[0, 1]
+    Decimal('3.3333')
+    """
+    reference = Reference.of(chain if isinstance(chain, Chain) else Chain(chain), digits)
+    replace_file(path, reference.to_json().encode())
+    return reference
+
+
+def read_reference(source: Any) -> Reference:
+    """What `write_reference` or `mrp reference` saved as JSON. It is not certified again.
+
+    Parameters
+    ----------
+    source : path or open file
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = write_reference([[0.7, 0.3], [1, 0]], f"{folder}/r.json", 5)
+    ...     read_reference(f"{folder}/r.json").stationary
+    array([Decimal('0.76923'), Decimal('0.23077')], dtype=object)
+    """
+    from numeric.files import json_chain
+    from numeric.files.decoding import decode
+
+    with named(source):
+        data = contents(source)[0]
+        value = json_chain.loads(data if isinstance(data, str) else decode(data, None))
+        if not isinstance(value, dict) or value.get("format") != json_chain.REFERENCE:
+            raise ChainError('this is not a file of reference values. "mrp reference" writes one.')
+        chain = build(Chain, json_chain.from_value(value, Options()), None, None, False)
+        n, classes = len(chain), len(chain.closed_classes)
+        if not re.fullmatch("[0-9]{1,7}", digits := str(value.get("digits"))):
+            raise ChainError(f'"digits" must be a whole number, not {quoted(digits)}.')
+        M = _decimals(value, "passage_times", (n, n))
+        shares = _decimals(value, "stationary", (n,) if classes == 1 else (classes, n))
+        return Reference(chain, int(digits), str(value.get("method")), M, shares)
+
+
+def _decimals(value: dict[str, Any], key: str, shape: tuple[int, ...]) -> Array:
+    texts = np.array(value.get(key), dtype=object)
+    if texts.shape != shape:
+        raise ChainError(f'"{key}" has the shape {texts.shape}, and the chain needs {shape}.')
+    for text in texts.flat:
+        if not (
+            isinstance(text, str)
+            and re.fullmatch(r"inf|[0-9]+(\.[0-9]+)?(e[-+]?[0-9]{1,9})?", text)
+        ):
+            raise ChainError(
+                f'"{key}" has {quoted(text)}, which is not a number. Write the file again.'
+            )
+    return each(Decimal, texts)

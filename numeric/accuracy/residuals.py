@@ -1,0 +1,83 @@
+"""The paper's residuals, formed exactly. A small one proves little: see docs/accuracy.md."""
+
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from numeric.accuracy.digits import as_array, ratio
+from numeric.arithmetic.numbers import Numbers, each
+from numeric.arithmetic.scalars import nearest_float
+from numeric.chain import as_model
+from numeric.errors import ChainError
+from numeric.matrices import Array, dense, with_diagonal
+from numeric.process import Process
+from numeric.quantities.passage import require_square
+
+
+class Residuals(NamedTuple):
+    """The least and the largest absolute error in an equation, and their sum."""
+
+    min: float
+    max: float
+    total: float
+
+
+def passage_residuals(chain: Any, M: Any) -> Residuals:
+    """|m_ij - Σ_{k≠j} p_ik m_kj - μ_i|, over all i and j.
+
+    Parameters
+    ----------
+    chain : Chain, or anything that Chain accepts
+    M : array
+        Finite, and of any number type.
+
+    Examples
+    --------
+    >>> passage_residuals([[0, 1], [1, 0]], [[2, 1], [1, 2.5]])
+    Residuals(min=0.0, max=0.5, total=0.5)
+    """
+    P, mu, M = _exactly(chain, M, 2)
+    return _summary(M - P @ with_diagonal(M, None) - mu[:, None])
+
+
+def stationary_residuals(chain: Any, pi: Any) -> Residuals:
+    """|π_j - Σ_i π_i p_ij|, over all j.
+
+    Parameters
+    ----------
+    chain : Chain, or anything that Chain accepts
+    pi : array
+        The distribution of the jump chain.
+
+    Examples
+    --------
+    >>> stationary_residuals([[0, 1], [1, 0]], [0.25, 0.75])
+    Residuals(min=0.5, max=0.5, total=1.0)
+    """
+    P, _, pi = _exactly(chain, pi, 1)
+    return _summary(pi - P.T @ pi)
+
+
+def _exactly(chain: Any, result: Any, axes: int) -> tuple[Array, Array, Array]:
+    from numeric.arithmetic.rationals import Rationals
+
+    process, values = Process(as_model(chain), Rationals()), as_array(result)
+    if values.shape != (process.n,) * axes:
+        raise ChainError(f"a result of shape {values.shape} does not fit {process.n} states.")
+    require_square(process, process.n)
+
+    def exact(value: Any) -> Fraction:
+        if isinstance(parts := ratio(value), float):
+            raise ChainError(f"the result has {parts}, which has no residual. Use accurate_digits.")
+        return Fraction(*parts)
+
+    P, loops, mu = process.jumps
+    given = process.arithmetic.array(Numbers.from_fractions(each(exact, values)))
+    return with_diagonal(dense(P), loops), mu, given
+
+
+def _summary(errors: Array) -> Residuals:
+    sizes = [abs(x) for x in np.asarray(errors).flat]
+    figures = (Fraction(int(x.p), int(x.q)) for x in (min(sizes), max(sizes), sum(sizes)))
+    return Residuals(*map(nearest_float, figures))

@@ -1,0 +1,201 @@
+"""Solvers, ours and others', held against certified values."""
+
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from fractions import Fraction
+from functools import partial
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from numeric import gallery
+from numeric.accuracy import textbook
+from numeric.accuracy.digits import Digits, accurate_digits, as_array
+from numeric.arithmetic.numbers import each
+from numeric.arithmetic.precision import Certified, checked
+from numeric.chain import Chain
+from numeric.errors import ChainError, quoted
+from numeric.matrices import Array
+from numeric.output.table import Table
+from numeric.quantities.passage import passage_times
+from numeric.quantities.stationary import stationary
+
+TRUTH = Certified(40)
+FLOATS = ("float32", "float64")
+CEILING = "truth, rounded"
+_MOST_STATES = {"egth": 200, "kohlas": 200, "LU per target": 400}  # they take O(N⁴)
+
+Method: TypeAlias = Callable[[Chain, str], Any]  # from a chain and a float type to a result
+
+
+class _Score(float):
+    def __str__(self) -> str:
+        return f"{self:.2f}"  # so that a column lines up
+
+
+def compare(chain: Any) -> Table:
+    """The accurate digits of M by each of our methods and the textbook ones, in both floats.
+
+    The last row is the ceiling: the true M, merely rounded. A method that fails says so.
+
+    Parameters
+    ----------
+    chain : Chain, or anything that Chain accepts
+
+    Returns
+    -------
+    Table
+        The mean and the worst entry, as `accurate_digits` gives them.
+
+    Examples
+    --------
+    >>> table = compare(gallery.load("TP44"))
+    >>> table["halving", "float64 worst"] > 15, table["Kemeny-Snell", "float64 worst"] > 12
+    (True, False)
+    """
+    chain = chain if isinstance(chain, Chain) else Chain(chain)
+    truth = passage_times(chain, TRUTH)
+    rows = {}
+    for name, method in methods(truth).items():
+        if len(chain) > _MOST_STATES.get(name, len(chain)):
+            rows[name] = [""] * 4 + [f"skipped: O(N⁴), and N > {_MOST_STATES[name]}"]
+        else:
+            rows[name] = _row(method, chain, truth, FLOATS)
+    return _table(rows, FLOATS, "method", "passage_times")
+
+
+def score(
+    solver: Callable[..., Any],
+    problems: Iterable[str] | Mapping[str, Any] | None = None,
+    precision: Any = FLOATS,
+    quantity: str = "passage_times",
+) -> Table:
+    """The accurate digits of your own solver, over the gallery.
+
+    Parameters
+    ----------
+    solver : function
+        Called as solver(P) with an array of floats, or solver(P, mu) if there are holding times.
+        If its M has only zeros on the diagonal, the diagonal is not scored.
+    problems : list of names from the gallery, or dict from name to chain, optional
+    precision : "float32", "float64", or both
+    quantity : {"passage_times", "stationary"}
+
+    Returns
+    -------
+    Table
+        A row for each problem. An exception is reported in its row.
+
+    Examples
+    --------
+    >>> def power_method(P):
+    ...     return np.linalg.matrix_power(P, 1000)[0]
+    >>> table = score(power_method, ["TP1", "TP44"], "float64", quantity="stationary")
+    >>> table["TP1", "float64 worst"] > 10, table["TP44", "float64 worst"]
+    (True, 0.0)
+    """
+    quantities: dict[str, Any] = {"passage_times": passage_times, "stationary": stationary}
+    if quantity not in quantities:
+        raise ChainError(
+            f'quantity must be "passage_times" or "stationary", not {quoted(quantity)}.'
+        )
+    if not callable(solver):
+        raise ChainError(f"solver must be a function of P, not a {type(solver).__name__}.")
+    if not isinstance(problems, Mapping):
+        names = (
+            [problems]
+            if isinstance(problems, str)
+            else gallery.PROBLEMS
+            if problems is None
+            else problems
+        )
+        problems = {name: gallery.load(name) for name in names}
+    if not problems:
+        raise ChainError("problems is empty. Name at least one.")
+    types = float_types(precision)
+    rows = {}
+    for name, given in problems.items():
+        chain = given if isinstance(given, Chain) else Chain(given)
+        rows[str(name)] = _row(
+            on_arrays(solver), chain, quantities[quantity](chain, precision=TRUTH), types
+        )
+    return _table(rows, types, "problem", quantity)
+
+
+def float_types(precision: Any) -> list[str]:
+    names = [
+        checked(x) for x in (precision if isinstance(precision, list | tuple) else [precision])
+    ]
+    if not names or any(name not in FLOATS for name in names):
+        raise ChainError(f'only "float32" and "float64" are scored, not {quoted(precision)}.')
+    return list(map(str, names))
+
+
+def methods(truth: Array) -> dict[str, Method]:
+    """Ours, the textbook's and the ceiling."""
+    ours = {name: partial(passage_times, method=name) for name in ("halving", "egth", "kohlas")}
+    return {
+        **ours,
+        "Kemeny-Snell": on_arrays(textbook.kemeny_snell, always_mu=True),
+        "LU per target": on_arrays(textbook.lu_per_target, always_mu=True),
+        CEILING: lambda _, dtype: each(partial(_nearest, dtype=np.dtype(dtype)), truth, dtype),
+    }
+
+
+def on_arrays(solver: Callable[..., Any], always_mu: bool = False) -> Method:
+    def method(chain: Chain, dtype: str) -> Any:
+        P = chain.P
+        P = (P.toarray() if hasattr(P, "toarray") else P).astype(dtype)
+        timed = always_mu or chain._model.holding or chain.is_continuous
+        return solver(P, chain.holding.astype(dtype)) if timed else solver(P)
+
+    return method
+
+
+def attempt(method: Method, chain: Chain, truth: Array, dtype: str) -> tuple[Digits | None, str]:
+    """The score, if the method gave a result, and a remark."""
+    try:
+        with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+            result = as_array(method(chain, dtype))
+        remarks = []
+        if result.ndim == 2 and result.shape == truth.shape and len(truth) > 1:
+            if not result.diagonal().any() and truth.diagonal().any():
+                off = ~np.eye(len(truth), dtype=bool)
+                result, truth, remarks = result[off], truth[off], ["diagonal not scored"]
+        digits = accurate_digits(result, truth)
+        with np.errstate(all="ignore"):
+            counts = {"NaN": result != result, "negative": result < 0}
+            counts["falsely infinite"] = (result == np.inf) & (digits.entries == 0)
+    except Exception as error:  # whatever a solver raises is its result
+        reason = str(error).partition(". ")[0].partition("\n")[0][:70]
+        return None, reason if isinstance(
+            error, ChainError
+        ) else f"{type(error).__name__}: {reason}"
+    remarks += [f"{wrong.sum():,} {what}" for what, wrong in counts.items() if wrong.any()]
+    return digits, ", ".join(remarks)
+
+
+def _row(method: Method, chain: Chain, truth: Array, types: Iterable[str]) -> list[Any]:
+    row: list[Any] = []
+    remarks = {}
+    for dtype in types:
+        digits, remarks[dtype] = attempt(method, chain, truth, dtype)
+        row += ["failed"] * 2 if digits is None else [_Score(round(x, 2)) for x in digits[:2]]
+    if len(set(remarks.values())) == 1:
+        return [*row, remarks.popitem()[1]]
+    return [*row, "; ".join(f"{dtype}: {remark}" for dtype, remark in remarks.items() if remark)]
+
+
+def _table(rows: dict[str, list[Any]], types: Iterable[str], corner: str, quantity: str) -> Table:
+    columns = [f"{dtype} {what}" for dtype in types for what in ("mean", "worst")] + ["remarks"]
+    values = np.array(list(rows.values()), dtype=object)
+    return Table(values, list(rows), columns, f"Accurate digits of {quantity}", corner)
+
+
+def _nearest(value: Any, dtype: np.dtype[Any]) -> Any:
+    """Going through float64 could round twice."""
+    first = dtype.type(float(value))
+    if dtype == np.float64 or not np.isfinite(first):
+        return first
+    near = (first, np.nextafter(first, dtype.type(0)), np.nextafter(first, np.finfo(dtype).max))
+    return min(near, key=lambda x: abs(Fraction(float(x)) - Fraction(value)))

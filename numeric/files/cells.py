@@ -1,0 +1,119 @@
+"""Cells of text as numbers: floats at once, with the text kept for the exact paths."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from functools import lru_cache
+
+import numpy as np
+
+from numeric.arithmetic.numbers import Numbers
+from numeric.arithmetic.scalars import NUMBER, nearest_float, parse
+from numeric.errors import ChainError, quoted
+from numeric.limits import MAX_CELL
+from numeric.matrices import Array
+
+_ZEROS = {"", "-", "--", "–", "—", "−", "."}
+_MARKED = re.compile(r"([-+−]?)([0-9.,' ’\xa0\u202f]*[0-9]\.?)((?:[eE][-+−]?[0-9]+)?\s*%?)")
+_GROUPS = {
+    mark: re.compile(rf"[1-9][0-9]{{0,2}}(?:[{mark}][0-9]{{3}})+")
+    for mark in (",", ".", "' ’\xa0\u202f")
+}
+_SPELLINGS = [
+    (re.compile(r"^['=](?=[-+.0-9])|^=\"(.*)\"$"), r"\1"),  # text kept from a spreadsheet
+    (re.compile(r"(?<=[0-9.])(?:[dD](?=[-+][0-9]+$)|\s*[×x*]\s*10\^(?=[-+]?[0-9]+$))"), "e"),
+    (re.compile(r"^([-+.0-9eE]+)-$"), r"-\1"),
+    (re.compile(r"^\(([0-9.]+/[0-9]+)\)$"), r"\1"),
+]
+
+
+def floats(texts: list[str]) -> Array:
+    """The nearest floats, with NaN for what is not a number. `texts` is put in plain spelling."""
+    joined = "".join(texts)
+    if (
+        joined.isascii()
+        and "_" not in joined
+        and (len(joined) <= MAX_CELL or max(map(len, texts)) <= MAX_CELL)
+    ):
+        with suppress(ValueError):
+            values = np.fromiter(map(float, texts), dtype=np.float64, count=len(texts))
+            size = np.abs(values)
+            doubtful = np.flatnonzero(~((size > 1e-300) & (size < 1e300))).tolist()
+            values[doubtful] = [_read(texts[k])[1] for k in doubtful]
+            return values
+    pairs = list(map(_read, texts))
+    texts[:] = [text for text, _ in pairs]
+    return np.array([value for _, value in pairs], dtype=np.float64)
+
+
+def numbers(texts: Sequence[Sequence[str]]) -> Numbers:
+    """A matrix from its rows."""
+    rows = [list(row) for row in texts]
+    for number, row in enumerate(rows, start=1):
+        if len(row) != len(rows[0]):
+            raise ChainError(
+                f"row {number} has {len(row)} entries, and row 1 has {len(rows[0])}. "
+                "Give every row an entry for each state."
+            )
+    approx = np.array(list(map(floats, rows)))
+    return Numbers(approx, lambda: np.array(rows, dtype=object))
+
+
+def looks_numeric(text: str) -> bool:
+    """A number with either decimal mark, or a dash."""
+    return bool(text) and (bool(_MARKED.fullmatch(text)) or not math.isnan(_read(text)[1]))
+
+
+def decimal_mark(cells: Iterable[str], given: str | None, european: bool) -> str:
+    """The mark that the cells show. 1,234 alone does not show it, nor does 1.234 among semicolons."""
+    if given not in (None, ",", "."):
+        raise ChainError(f'decimal must be "." or ",", not {quoted(given)}.')
+    shown, places, unclear, padded = set(), set(), None, None
+    for cell in () if given else cells:
+        if not (match := _MARKED.fullmatch(cell)) or not (marks := re.findall("[.,]", cell)):
+            continue
+        other = "." if marks[-1] == "," else ","
+        if not _GROUPS[marks[-1]].fullmatch(match[2]) or "e" in match[3].lower():
+            shown.add(marks[-1])
+            places.add(len(match[2].rpartition(marks[-1])[2]))
+        elif len(marks) > 1:
+            shown.add(other)
+        elif european or marks == [","]:
+            unclear = cell
+            padded = cell if cell.endswith("0") else padded
+        else:
+            shown.add(".")
+    if padded and 3 not in places and any(mark in padded for mark in shown):
+        unclear, shown = padded, set()  # beside 1.5, nobody writes 1.2 as 1.200
+    if unclear and len(shown) != 1:
+        raise ChainError(
+            f"in {quoted(unclear)}, the mark could be a decimal mark or could group thousands. "
+            'Pass decimal="," or decimal=".".'
+        )
+    return given or ("," if shown == {","} else ".")
+
+
+def with_point(text: str, mark: str) -> str:
+    """A number with a decimal point and no grouping. Anything else is left as it is."""
+    if not (match := _MARKED.fullmatch(text)):
+        return text
+    whole, point, fraction = match[2].partition(mark)
+    if any(pattern.fullmatch(whole) for pattern in _GROUPS.values()):
+        whole = re.sub(r"\D", "", whole)
+    plain = match[1] + (whole + "." * len(point) + fraction).replace(",", ".") + match[3]
+    return plain if NUMBER.fullmatch(plain.replace("−", "-")) else text
+
+
+@lru_cache(maxsize=4096)
+def _read(text: str) -> tuple[str, float]:
+    plain = text.strip().replace("−", "-").replace("–", "-")
+    if plain in _ZEROS:
+        return "0", 0.0
+    if len(plain) <= MAX_CELL and not NUMBER.fullmatch(plain):
+        for pattern, replacement in _SPELLINGS:
+            plain = pattern.sub(replacement, plain)
+    try:
+        return plain, nearest_float(parse(plain))
+    except ChainError:
+        return text.strip(), math.nan

@@ -1,0 +1,96 @@
+"""Writing files, whole or not at all."""
+
+import io
+import os
+import shutil
+import warnings
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from numeric.chain import Chain, as_model
+from numeric.errors import ChainError, printable
+from numeric.files.reading import read
+from numeric.matrices import Edges
+
+
+def write(chain: Any, path: str | os.PathLike[str]) -> None:
+    """Save a chain exactly, so that `read` gives the same chain.
+
+    Parameters
+    ----------
+    chain : Chain, or anything that Chain accepts
+    path : path
+        Ending in .json, which holds any chain, or .csv, which holds a dense one with at most
+        a mean holding time for each state.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "chain.csv")
+    ...     write([[0.9, 0.1], ["1/3", "2/3"]], path)
+    ...     print(path.read_text())
+    ,1,2
+    1,9/10,1/10
+    2,1/3,2/3
+    """
+    from numeric.files.json_chain import to_value
+    from numeric.output.report import to_json
+
+    model, suffix = as_model(chain), Path(path).suffix.lower()
+    if suffix not in (".json", ".csv"):
+        raise ChainError(f"{printable(str(path))}: a chain is saved as .json or .csv.")
+    value = to_value(model)
+    simple = not (
+        model.per_transition or model.holding[1:] or isinstance(model.weights.approx, Edges)
+    )
+    text = to_json(value) if suffix == ".json" else simple and _as_csv(value)
+    if not text:
+        raise ChainError(
+            f"{printable(str(path))}: CSV cannot hold this chain as it is. Save it as .json."
+        )
+    replace_file(path, text.encode("utf-8", errors="backslashreplace"))
+
+
+def replace_file(path: str | os.PathLike[str], data: bytes) -> None:
+    """Write beside the file and then rename, so that a failure leaves the old one whole."""
+    temporary = None
+    try:
+        if os.path.exists(path) and not os.path.isfile(path):  # a pipe or a terminal
+            Path(path).write_bytes(data)
+            return
+        target = Path(os.path.realpath(path))
+        temporary = target.with_name(f".{os.urandom(8).hex()}.part")
+        with open(temporary, "xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        with suppress(FileNotFoundError):
+            shutil.copymode(target, temporary)
+        os.replace(temporary, target)
+    except OSError as error:
+        raise ChainError(
+            f"{printable(str(path))}: it cannot be written ({error.strerror})."
+        ) from None
+    finally:
+        if temporary:
+            with suppress(OSError):
+                temporary.unlink()
+
+
+def _as_csv(value: dict[str, Any]) -> str | None:
+    """None if it would not read back the same, as with a label that is blank."""
+    from numeric.files.json_chain import to_value
+    from numeric.output.report import to_csv
+
+    states, times = value["states"], value.get("holding")
+    rows = [["rates" if "Q" in value else "", *states, *["holding"] * bool(times)]]
+    for i, row in enumerate(value.get("P") or value["Q"]):
+        rows.append([states[i], *row, *(times[i : i + 1] if times else ())])
+    text = to_csv(rows)
+    with suppress(ChainError), warnings.catch_warnings(action="ignore"):
+        again: Chain = read(io.StringIO(text))
+        if to_value(again._model) == value:
+            return text
+    return None

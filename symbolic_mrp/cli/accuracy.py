@@ -1,0 +1,47 @@
+import io
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+import numeric
+from numeric.accuracy.scoring import TRUTH
+from numeric.errors import ChainError, import_extra, quoted
+from numeric.files.writing import replace_file
+from numeric.output.report import Report
+from symbolic_mrp.cli import inputs, output
+
+SUMMARY = "score each method in float32 and float64 against certified values"
+EXAMPLES = ["TP44", "matrix.csv --format csv", "TP4 --plot digits.png"]
+
+
+def configure(parser: ArgumentParser) -> None:
+    inputs.configure(parser)
+    parser.add_argument(
+        "--plot",
+        metavar="FILE",
+        help="a .png, .svg or .pdf: digits against ε for TP4 or blocks, and otherwise a map of M",
+    )
+
+
+def run(arguments: Namespace) -> None:
+    kind = Path(arguments.plot or "").suffix[1:].lower()
+    if arguments.plot and kind not in ("png", "svg", "pdf"):
+        raise ChainError(
+            f"--plot {quoted(arguments.plot)}: the name must end in .png, .svg or .pdf."
+        )
+    figure = arguments.plot and import_extra("matplotlib.figure", "plot").Figure(
+        (6.4, 4), layout="constrained"
+    )
+    chain = inputs.numeric_chain(arguments, TRUTH.digits)
+    note = (
+        "-log10 of the relative error: the mean over the entries that are not exact, and the worst."
+    )
+    output.show(Report({"digits": numeric.accuracy.compare(chain)}, [note]), arguments)
+    if figure:
+        if arguments.input.lower() in ("tp4", "blocks"):
+            numeric.accuracy.plot_epsilon(arguments.input, ax=figure.subplots())
+        else:
+            numeric.accuracy.plot_matrix(
+                numeric.passage_times(chain, numeric.Certified(6)), chain, figure.subplots()
+            )
+        figure.savefig(image := io.BytesIO(), format=kind, dpi=130)
+        replace_file(arguments.plot, image.getvalue())

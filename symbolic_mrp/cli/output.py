@@ -1,0 +1,73 @@
+"""--format, --output and --standalone, which every subcommand has."""
+
+import os
+import sys
+from argparse import ArgumentParser, Namespace
+from dataclasses import replace
+from pathlib import Path
+
+from numeric.errors import ChainError, printable
+from numeric.files.writing import replace_file
+from numeric.output import tex
+from numeric.output.report import FORMATS, Report
+
+_SUFFIXES = {".csv": "csv", ".json": "json", ".tex": "latex", ".md": "markdown"}
+_NOT_WRITTEN = (".xlsx", ".xls", ".npy", ".npz", ".mat", ".mtx", ".pdf", ".png", ".html", ".tsv")
+
+
+def configure(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("output")
+    group.add_argument(
+        "--format", choices=FORMATS, help="default: from the name of --output, or text"
+    )
+    group.add_argument("-o", "--output", metavar="FILE", help="write it whole to a file")
+    group.add_argument("--standalone", action="store_true", help="a whole LaTeX document")
+
+
+def prepare(arguments: Namespace) -> None:
+    """Settle the format, and find what is wrong with the destination before any long work."""
+    path = arguments.output = None if arguments.output == "-" else arguments.output
+    suffix = Path(path or "").suffix.lower()
+    if suffix in _NOT_WRITTEN and not arguments.format:
+        raise ChainError(f"{suffix} is not written. Use .txt, {', '.join(_SUFFIXES)}.")
+    arguments.format = arguments.format or _SUFFIXES.get(
+        suffix, "latex" if arguments.standalone else "text"
+    )
+    if arguments.standalone and arguments.format != "latex":
+        raise ChainError(f"--standalone is for LaTeX, and the format is {arguments.format}.")
+    if path is None:
+        return
+    if not path or os.path.isdir(path) or not os.path.isdir(os.path.dirname(path) or "."):
+        raise ChainError(f"{printable(path)}: --output needs a file, in a folder that exists.")
+    for source in (
+        getattr(arguments, name, None) for name in ("input", "holding", "second_moments")
+    ):
+        if (
+            source
+            and os.path.isfile(source)
+            and os.path.exists(path)
+            and os.path.samefile(source, path)
+        ):
+            raise ChainError(f"{printable(path)} is the input. Give --output another name.")
+
+
+def on_screen(arguments: Namespace) -> bool:
+    """Whether long results are to be abridged."""
+    return arguments.format == "text" and not arguments.output
+
+
+def show(report: Report, arguments: Namespace, abridge: bool = True) -> None:
+    shown = {key: table.abridged() for key, table in report.tables.items()}
+    if abridge and on_screen(arguments) and shown != report.tables:
+        text = replace(report, tables=shown).format("text")
+        emit(f"{text}\nPass --output FILE to get every entry.\n", arguments)
+    else:
+        emit(report.format(arguments.format), arguments)
+
+
+def emit(text: str, arguments: Namespace) -> None:
+    text = tex.document(text) if arguments.standalone else text
+    if arguments.output:
+        replace_file(arguments.output, text.encode("utf-8", errors="backslashreplace"))
+    else:
+        sys.stdout.write(text)

@@ -1,0 +1,30 @@
+from argparse import ArgumentParser, Namespace
+
+from numeric.accuracy.reference import Reference
+from numeric.arithmetic.precision import Certified
+from symbolic_mrp.cli import inputs, output, questions
+
+SUMMARY = "π and M with every digit proved"
+EXAMPLES = ["TP3 --digits 50", "matrix.csv --digits 1000 --output truth.json"]
+
+
+def configure(parser: ArgumentParser) -> None:
+    inputs.configure(parser)
+    parser.add_argument(
+        "--digits", type=int, default=50, help="significant digits, up to 1,000,000 (default: 50)"
+    )
+
+
+def run(arguments: Namespace) -> None:
+    digits = Certified(arguments.digits).digits
+    chain = inputs.numeric_chain(arguments, digits=None)
+    values = Reference.of(chain, digits)
+    if arguments.format == "json":
+        output.emit(values.to_json(), arguments)
+        return
+    findings = {
+        "stationary": questions.stationary(chain, values.stationary),
+        "passage_times": questions.passage(chain, values.passage_times),
+    }
+    remark = f"Every entry is proved to be correctly rounded to {digits:,} significant digits."
+    output.show(questions.report(chain, findings, remark), arguments)

@@ -1,0 +1,51 @@
+from argparse import ArgumentParser, Namespace
+from collections import Counter
+
+import numpy as np
+
+from numeric.output.report import Report
+from numeric.output.table import Table
+from symbolic_mrp.cli import output
+from symbolic_mrp.identities import Verdict, judge
+from symbolic_mrp.paper import FORMULAS
+
+SUMMARY = "prove the paper's formulas, and find its misprints"
+EXAMPLES = ["", "--format json"]
+
+_NOTES = [
+    "Each formula is held, as an identity, against what we derive for the general chain.",
+    "Those stated for any N are proved for N = 4, at every stage of the reduction.",
+    "A superscript follows an underscore: p12_2 is p12 at the stage of two states.",
+    "Our copy is a text conversion of the preprint, so a misprint may be the conversion's.",
+]
+
+
+def configure(parser: ArgumentParser) -> None:
+    """It has no options of its own."""
+
+
+def run(arguments: Namespace) -> int:
+    verdicts = list(map(judge, FORMULAS))
+    counts = Counter(x.verdict for x in verdicts)
+    notes = [
+        *_NOTES,
+        f"{counts['proved']} proved; {counts['misprint']} misprints, each with a proved correction; {counts['false']} false.",
+    ]
+    if arguments.format == "text":
+        output.emit("\n".join([*map(_text, verdicts), "", *notes, ""]), arguments)
+    else:
+        cells = np.array([x[1:] for x in verdicts], dtype=object)
+        table = Table(cells, [x.where for x in verdicts], Verdict._fields[1:], corner="formula")
+        output.show(Report({"formulas": table}, notes), arguments)
+    return int(counts["false"] > 0)
+
+
+def _text(found: Verdict) -> str:
+    details = {"printed:": found.printed, "correct:": found.correction}
+    lines = [f"{'':10}{what} {formula}" for what, formula in details.items() if formula]
+    return "\n".join(
+        [
+            f"{found.verdict if found.verdict == 'proved' else found.verdict.upper():10}{found.where}",
+            *lines,
+        ]
+    )

@@ -1,0 +1,34 @@
+"""Files whose cells are formulas."""
+
+from typing import Any
+
+from numeric.files.reading import build, load, named
+from numeric.files.source import Options
+from symbolic_mrp.chain import Chain
+
+
+def read(
+    source: Any,
+    holding: Any = None,
+    states: Any = None,
+    repair: str | None = None,
+    *,
+    transpose: bool = False,
+    **options: Any,
+) -> Chain:
+    """A symbolic chain from a file or a typed matrix.
+
+    Parameters
+    ----------
+    source, holding, states, repair, transpose, **options
+        As for `numeric.read`.
+
+    Examples
+    --------
+    >>> read("[1-p p; .1-ε .9+ε]").P[1, :]
+    Matrix([[1/10 - ε, ε + 9/10]])
+    """
+    with named(source):
+        return build(
+            Chain, load(source, Options(holding=holding, **options)), states, repair, transpose
+        )

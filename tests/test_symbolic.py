@@ -1,0 +1,164 @@
+import pickle
+from fractions import Fraction
+
+import numpy as np
+import oracle
+import pytest
+import sympy
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from sympy import Matrix, Rational, exp, oo, sqrt
+
+import numeric
+import symbolic_mrp
+from symbolic_mrp import Chain, ChainError, ChainWarning, leading, passage_times, stationary
+
+a, b, p, q, epsilon = sympy.symbols("a b p q epsilon")
+
+
+def at(result, point):
+    def number(x):
+        return oracle.INF if x is oo else Fraction(*x.subs(point).as_numer_denom())
+
+    return np.vectorize(number, otypes=[object])(np.array(result))
+
+
+@settings(max_examples=25)
+@given(st.data(), oracle.chains(most=4, decades=1))
+def test_each_twin_agrees_with_an_exact_solve(data, base):
+    n, T = len(base), data.draw(oracle.subsets(len(base)))
+    lazy = Matrix(
+        n, n, lambda i, j: (a, b, a * b)[(i + j) % 3] * Rational(base[i, j]) * int(i != j)
+    )
+    P = lazy + sympy.diag(*(1 - sum(lazy[i, :]) for i in range(n)))
+    mu, point = (
+        [p, 1, p + 2, q][:n],
+        {a: Rational(1, 3), b: Rational(2, 7), p: 5, q: Rational(1, 2)},
+    )
+    values, times = at(P, point), at(Matrix(mu), point)[:, 0]
+    assert (at(passage_times(P, mu), point) == oracle.passage_times(values, times)).all()
+    for result, truth in [
+        (symbolic_mrp.hitting_times(P, T, mu), oracle.times(values, T, times)),
+        (symbolic_mrp.hitting_probabilities(P, T), oracle.probabilities(values, T)),
+        (symbolic_mrp.hitting_moments(P, T, 3), oracle.moments(values, T, 3)),
+        (symbolic_mrp.hitting_variances(P, T), oracle.variances(values, T)),
+    ]:
+        assert (at(result, point)[:, 0] == truth).all()
+    for name in ("stationary_distributions", "absorption_probabilities", "expected_visits"):
+        truth = getattr(numeric, name)(values, precision="exact")
+        assert (at(getattr(symbolic_mrp, name)(P), point) == truth).all()
+    assert Chain(P).classes == numeric.Chain(values).classes
+
+
+def test_every_quantity_has_a_twin():
+    numeric_only = {"Certified", "accuracy", "accurate_digits", "gallery", "table", "write"}
+    assert set(numeric.__all__) - numeric_only <= set(symbolic_mrp.__all__)
+
+
+@pytest.mark.parametrize("method", ["halving", "egth", "kohlas"])
+def test_floats_among_symbols(method):
+    P = [[1 - a, a, 0], [b, 0.7 - b, 0.3], [0, b, 1 - b]]
+    shares = Matrix([[10 * b**2, 10 * a * b, 3 * a]])
+    assert stationary(P) == shares / sum(shares)
+    assert sympy.cancel(passage_times(P, method=method)[1, 2] - 10 * (a + b) / (3 * a)) == 0
+    assert (
+        Chain([[1 - 0.1234567890123456 * a, 0.1234567890123456 * a], [1, 0]]).P[0, 1]
+        == Rational("0.1234567890123456") * a
+    )
+
+
+def test_users_get_their_own_symbols_back():
+    x = sympy.Symbol("x", positive=True)
+    assert passage_times([["1-x", x], [1, 0]])[0, 1] == 1 / x
+    with pytest.raises(ChainError, match='two different symbols are named "x"'):
+        Chain([[1 - x, sympy.Symbol("x")], [1, 0]])
+
+
+def test_results_are_readable():
+    assert str(passage_times([["p", "1-p"], [1, 0]])[0, 1]) == "1/(1 - p)"
+    assert isinstance(passage_times([[1]]), Matrix)
+
+
+def test_functions_and_radicals():
+    M = passage_times([[1 - exp(-a), exp(-a)], ["exp(-2a)", "1 - exp(-2a)"]])
+    assert (M[0, 1], M[1, 1]) == (exp(a), 1 + exp(-a))
+    M = passage_times([["2 - sqrt(2)", "sqrt(2) - 1"], [1 / sqrt(2), 1 - 1 / sqrt(2)]])
+    assert M == Matrix([[3 - sqrt(2), 1 + sqrt(2)], [sqrt(2), 2 + sqrt(2) / 2]])
+    assert stationary([["cos(a)^2", "sin(a)^2"], [1, 0]])[0] == 1 / (1 + sympy.sin(a) ** 2)
+    assert Chain([[1, "sin(a)^2 + cos(a)^2 - 1"], [1, 0]]).absorbing == ("1",)
+
+
+def test_rates_and_moments():
+    machine = Chain.from_rates([["-lambda", "lambda"], ["mu", "-mu"]], states=["up", "down"])
+    lam, mu = sympy.symbols("lambda mu")
+    assert stationary(machine) == Matrix([[mu, lam]]) / (lam + mu)
+    assert symbolic_mrp.hitting_variances(machine, "down")[0] == 1 / lam**2
+    assert symbolic_mrp.kemeny(machine) == 1 / (lam + mu)
+    renewal = Chain([[0, 1], [1, 0]], [[0, a], [1, 0]], higher_moments={2: [[0, a**2 + b], [1, 0]]})
+    for chain in (renewal, pickle.loads(pickle.dumps(renewal))):
+        assert symbolic_mrp.hitting_variances(chain, 1)[0] == b
+    assert pickle.loads(pickle.dumps(machine)).Q == machine.Q
+
+
+def test_censoring_keeps_the_passage_times():
+    P, mu = [["1-a", "a", 0], ["b", 0, "1-b"], ["q", 0, "1-q"]], ["s", "t", "u"]
+    smaller = symbolic_mrp.censor(P, [2, 0], mu)
+    assert passage_times(smaller) == passage_times(P, mu).extract([2, 0], [2, 0])
+    assert smaller.states == ("3", "1")
+
+
+def test_a_numeric_chain_is_taken_exactly():
+    M = passage_times(numeric.gallery.load("TP3"))
+    assert M == Matrix(oracle.fractions(oracle.PAPER["TP3"]["M"]))
+
+
+def test_tp4():
+    P = numeric.gallery.tp4(epsilon)
+    assert stationary(P) == Matrix([oracle.fractions(oracle.PAPER["TP41"]["pi"])])
+    first = leading(passage_times(P), epsilon)
+    for i, j in np.ndindex(10, 10):
+        assert (first[i, j] * (1 if (i < 5) == (j < 5) else epsilon)).is_Rational
+    assert float(first[0, 9] * epsilon) == pytest.approx(
+        float(Fraction(oracle.PAPER["TP44"]["M"][0][9])) * 1e-7, rel=1e-5
+    )
+
+
+def test_leading_terms():
+    assert leading("1/(1 - exp(-a)) - 1/a", "a") == Rational(1, 2)
+    assert leading(Matrix([oo, 0, (a * b + a**2) / (1 - b)]), a) == Matrix([oo, 0, a * b / (1 - b)])
+    with pytest.raises(ChainError, match='no symbol "eps"'):
+        leading(1 / epsilon, "eps")
+
+
+@pytest.mark.parametrize(
+    ("P", "message"),
+    [
+        ([["1-a", "a+0.1"], [1, 0]], 'row "1" sums to 11/10, which cannot be 1'),
+        ([["1-a", "2a"], [1, 0]], r"sums to a \+ 1"),
+        ([[1, 0], ["-a", "1+a"]], 'row "2", column "1": -a is negative'),
+        ([["-a", "a"], ["b", "-b"]], "from_rates"),
+        ([["1-a", "1/2"], ["a", "1/2"]], None),
+        ([["a-b", 2], [1, 0]], "sums to 2 without its diagonal"),
+        ([[1, "a +* b"], [1, 0]], 'row "1", column "2": .*character 4'),
+        ([[1, "1/((a+1)^2 - a^2 - 2a - 1)"], [1, 0]], "divisor is 0"),
+        ([[1, (a + b + p + q + 1) ** 500], [1, 0]], "limit"),
+        ([[1, a ** (10**9)], [1, 0]], "limit"),
+        ([[1, oo], [1, 0]], "not a finite real"),
+    ],
+)
+def test_rows(P, message):
+    with (
+        pytest.raises(ChainError, match=message)
+        if message
+        else pytest.warns(ChainWarning, match="assumed.*columns sum to 1")
+    ):
+        Chain(P)
+
+
+def test_repairs_and_warnings():
+    assert Chain([[0, "a"], ["b", 0]], repair="diagonal").P == Matrix([[1 - a, a], [b, 1 - b]])
+    assert Chain([["a", "b"], [1, 0]], repair="rescale").P[0, 1] == b / (a + b)
+    with pytest.warns(ChainWarning, match=r'"pq" is taken as one symbol.*"p\*q"'):
+        Chain([["1-pq", "pq"], ["p+q", "1-p-q"]])
+    with pytest.raises(ChainError, match='row "1" sums to a - b, not 0'):
+        Chain.from_rates([["-b", "a"], [0, 0]])
