@@ -1,0 +1,26 @@
+"""python -m benchmarks [GROUP ...] prints the results as Markdown."""
+
+import os
+import platform
+import sys
+from importlib.metadata import version
+
+from benchmarks import dense, files, formulas, large, peers, precise
+
+GROUPS = {
+    module.__name__.rpartition(".")[2]: module
+    for module in (dense, precise, large, files, formulas, peers)
+}
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(GROUPS):
+        sys.exit(f"There is no group {unknown.pop()}. There are: {', '.join(GROUPS)}.")
+    libraries = ", ".join(
+        f"{x} {version(x)}" for x in ("numpy", "scipy", "sympy", "mpmath", "python-flint")
+    )
+    print(
+        f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, {libraries}"
+    )
+    for name in sys.argv[1:] or GROUPS:
+        print(f"\n## {GROUPS[name].__doc__.splitlines()[0].rstrip('.')}\n")
+        GROUPS[name].run()

@@ -1,0 +1,87 @@
+"""Formulas, against sympy's solvers."""
+
+import multiprocessing
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import sympy
+from sympy.polys.matrices import DomainMatrix
+
+import symbolic_mrp
+from benchmarks.measure import header, row, seconds, timed
+
+PATIENCE = 120  # seconds
+
+
+def run() -> None:
+    header("Job", "By", "Time")
+    row("all of `closed_form(6)`, as sympy matrices", "us", _afresh(_whole_form))
+    for name in SOLVERS:
+        row("one column for N = 5", name, _afresh(partial(_by_sympy, name, _general)))
+    row(
+        "25-state grid walk in a and b: all of M",
+        "us",
+        _afresh(partial(_by_us, symbolic_mrp.passage_times)),
+    )
+    row(
+        "the same, one column",
+        "us",
+        _afresh(partial(_by_us, partial(symbolic_mrp.hitting_times, targets=0))),
+    )
+    for name in SOLVERS:
+        row("the same, one column", name, _afresh(partial(_by_sympy, name, _grid)))
+
+
+def _fraction_free(A: Any, b: Any) -> Any:
+    A, b = DomainMatrix.from_Matrix(A).unify(DomainMatrix.from_Matrix(b))
+    numerators, denominator = A.solve_den(b)
+    return (numerators.to_field() / denominator).to_Matrix()
+
+
+# Each gives cancelled expressions, as we do. LUsolve is quick only because it does not.
+SOLVERS: dict[str, Callable[[Any, Any], Any]] = {
+    "sympy `linsolve`": lambda A, b: sympy.linsolve((A, b)),
+    "sympy `DomainMatrix.solve_den`": _fraction_free,
+}
+
+
+def _general() -> tuple[Any, Any]:
+    form = symbolic_mrp.closed_form(5)
+    return form.P, form.mu
+
+
+def _grid() -> tuple[Any, Any]:
+    """Right or up with chance a, and left or down with chance b."""
+    a, b = sympy.symbols("a b")
+    line = sympy.Matrix(5, 5, lambda i, j: {1: a, -1: b}.get(j - i, 0))
+    moves = sympy.Matrix(
+        25,
+        25,
+        lambda i, j: (
+            line[i // 5, j // 5] * int(i % 5 == j % 5) + line[i % 5, j % 5] * int(i // 5 == j // 5)
+        ),
+    )
+    return moves + sympy.diag(*(1 - sum(moves[i, :]) for i in range(25))), sympy.ones(25, 1)
+
+
+def _whole_form() -> float:
+    return timed(lambda: [(form := symbolic_mrp.closed_form(6)).M, form.pi])[0]
+
+
+def _by_us(solver: Callable[[Any], Any]) -> float:
+    return timed(partial(solver, _grid()[0]))[0]
+
+
+def _by_sympy(name: str, problem: Callable[[], tuple[Any, Any]]) -> float:
+    P, mu = problem()
+    return timed(partial(SOLVERS[name], (sympy.eye(P.rows) - P)[1:, 1:], mu[1:, :]))[0]
+
+
+def _afresh(job: Callable[[], float]) -> str:
+    """In a new process, so that nothing is cached and it can be stopped."""
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        try:
+            return seconds(pool.apply_async(job).get(PATIENCE))
+        except multiprocessing.TimeoutError:
+            return f"stopped after {PATIENCE} s"
