@@ -18,9 +18,7 @@ if __name__ == "__main__":
     libraries = ", ".join(
         f"{x} {version(x)}" for x in ("numpy", "scipy", "sympy", "mpmath", "python-flint")
     )
-    print(
-        f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, {libraries}"
-    )
+    print(f"{os.cpu_count()} cores, Python {platform.python_version()}, {libraries}")
     for name in sys.argv[1:] or GROUPS:
         print(f"\n## {GROUPS[name].__doc__.splitlines()[0].rstrip('.')}\n")
         GROUPS[name].run()

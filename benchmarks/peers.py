@@ -38,8 +38,8 @@ def _deeptime(P: Array) -> Array:
 
 
 def _pygt(P: Array) -> Array:
-    """Its matrices are column-stochastic."""
-    return import_module("PyGT.mfpt").full_MFPT_matrix(P.T.copy(), np.ones(len(P)))
+    """Columns are the sources, in its input and in its result."""
+    return import_module("PyGT.mfpt").full_MFPT_matrix(P.T.copy(), np.ones(len(P))).T
 
 
 def _quantecon(P: Array) -> Array:

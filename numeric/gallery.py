@@ -21,7 +21,7 @@ from numeric.chain import Chain
 from numeric.errors import ChainError, listed, quoted
 from numeric.matrices import Array
 
-__all__ = ["PROBLEMS", "load"]
+__all__ = ["PROBLEMS", "load", "tp4"]
 
 _MAX_SIZE = 2000  # states: the matrices are dense, and of fractions
 
@@ -78,7 +78,18 @@ def _tp1() -> Array:
 
 
 def tp4(epsilon: Any) -> Array:
-    """TP4's matrix, for a number or a symbol."""
+    """TP4's matrix: p_16 = p_61 = ε, and p_11 = p_66 = 1/10 - ε.
+
+    Parameters
+    ----------
+    epsilon : Fraction or sympy expression
+
+    Examples
+    --------
+    >>> import sympy
+    >>> tp4(sympy.Symbol("e"))[0, :2]
+    array([1/10 - e, Fraction(3, 10)], dtype=object)
+    """
     P = _matrix(_TP4_UNCOUPLED)
     P[0, 5] = P[5, 0] = epsilon
     P[0, 0] = P[5, 5] = P[0, 0] - epsilon

@@ -59,4 +59,6 @@ def remainder(weights: Numbers, hint: Numbers) -> Numbers:
     rest = 1 - row_sums(weights.float64())
     agrees = np.abs(rest - hint.float64()) < 4 * np.finfo(np.float64).eps
     approx = np.where(agrees, hint.float64(), np.maximum(rest, 0))
-    return weights.derived(approx, lambda W: np.maximum(Fraction(1) - row_sums(W), Fraction(0)))
+    return weights.derived(
+        approx, lambda W: np.maximum(Fraction(1) - row_sums(W), np.array(Fraction(0)))
+    )

@@ -54,11 +54,13 @@ class Process:
         if not self.model.holding:
             return self.mu, None
         staying, moving = self.model.holding[order - 1]
-        return self.arithmetic.array(staying), moving and self.arithmetic.array(moving)
+        return self.arithmetic.array(staying), None if moving is None else self.arithmetic.array(
+            moving
+        )
 
     @cached_property
     def steps(self) -> Array:
-        """Jumps for each unit of μ: with rates their total, which is taken as 1 if there is none."""
+        """Jumps for each unit of μ: with rates their total, taken as 1 if there is none."""
         if not self.model.rates:
             return self.full(1, self.n)
         total = row_sums(self.W_in_range)

@@ -142,7 +142,7 @@ def test_reference_files(tmp_path):
     assert again.stationary.shape == (2, 3)
     assert (numeric.read(tmp_path / "r.json").P == chain.P).all()
     (tmp_path / "r.json").write_text(written.to_json().replace('"inf"', '"NaN"'))
-    with pytest.raises(ChainError, match='r.json: "passage_times" has "NaN"'):
+    with pytest.raises(ChainError, match=r'r\.json: "passage_times" has "NaN"'):
         accuracy.read_reference(tmp_path / "r.json")
 
 

@@ -161,7 +161,8 @@ def test_a_plot(mrp, tmp_path):
         ("solve TP9", "mrp gallery"),
         (
             "solve counts.csv",
-            'counts.csv: row "1" sums to 10, not 1. Also wrong: "2". If these are counts, pass --repair rescale.',
+            'counts.csv: row "1" sums to 10, not 1. Also wrong: "2". '
+            "If these are counts, pass --repair rescale.",
         ),
         ("solve q.txt", "pass --rates and --transpose"),
         (

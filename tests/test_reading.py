@@ -97,7 +97,8 @@ def read(text, **options):
             NAMED,
         ),
         (
-            '{"a": {"a": 0.9, "b": 0.1}, "b": {"c": 0.25, "a": 0.25, "b": 0.5}, "c": {"b": 0.4, "c": 0.6}}',
+            '{"a": {"a": 0.9, "b": 0.1}, "b": {"c": 0.25, "a": 0.25, "b": 0.5},'
+            ' "c": {"b": 0.4, "c": 0.6}}',
             NAMED,
         ),
         (
@@ -111,7 +112,8 @@ def read(text, **options):
         (str(P.astype(float)), PLAIN),
         ("{{9/10, 1*^-1, 0}, {1/4, 1/2, 1/4}, {0, .4, .6}}", PLAIN),
         (
-            r"$P = \begin{pmatrix} .9 & 10^{-1} & \\ \frac14 & \frac{1}{2} & .25 \\ 0 & 4 \times 10^{-1} & 6.0\,E-01 \\ \end{pmatrix}$",
+            r"$P = \begin{pmatrix} .9 & 10^{-1} & \\ \frac14 & \frac{1}{2} & .25 \\"
+            r" 0 & 4 \times 10^{-1} & 6.0\,E-01 \\ \end{pmatrix}$",
             PLAIN,
         ),
     ],
@@ -337,8 +339,6 @@ PIECES = st.sampled_from(
         *",;\t |\n\n\n",
         ",",
         ",",
-    ]
-    + [
         BARE,
         ROWS,
         ",a,b,c\n",

@@ -59,7 +59,7 @@ def accurate_digits(computed: Any, truth: Any) -> Digits:
 def as_array(values: Any) -> Array:
     """An array, without any conversion of the entries. A masked entry is NaN."""
     if isinstance(values, np.ma.MaskedArray):
-        return values.astype(object).filled(math.nan)
+        return np.ma.filled(values.astype(object), math.nan)
     if hasattr(values, "__array__") or isinstance(values, np.generic):
         return np.asarray(values)
     return np.array(values.tolist() if hasattr(values, "tolist") else values, dtype=object)

@@ -4,7 +4,7 @@ import json
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 from functools import cache
-from importlib.resources import files
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ import numpy as np
 from numeric import gallery
 from numeric.accuracy.appendix import Rows, Single, egth, gth, total
 from numeric.accuracy.digits import accurate_digits
+from numeric.errors import ChainError, listed, quoted
 from numeric.output.report import Report
 from numeric.output.table import Table
 
@@ -41,7 +42,7 @@ def run(name: str, entry: Callable[[float], float], stored: Callable[[float], fl
 
 
 def report(parts: Sequence[str] = PARTS) -> Report:
-    tables = {("appendix_2" if x == "appendix" else f"table_{x}"): _table(x) for x in parts}
+    tables = {("appendix_2" if x == "appendix" else f"table_{x}"): paper_table(x) for x in parts}
     notes = [
         'Single precision, in the paper, is a single matrix with double work arrays: see "ours".',
         'With everything in single precision, the figures are those under "pure float32".',
@@ -50,7 +51,20 @@ def report(parts: Sequence[str] = PARTS) -> Report:
     return Report(tables, notes)
 
 
-def _table(part: str) -> Table:
+def paper_table(part: int | str) -> Table:
+    """One of the paper's tables, computed as its program does, beside the printed figures.
+
+    Parameters
+    ----------
+    part : 1 to 6, or "appendix"
+
+    Examples
+    --------
+    >>> paper_table(3)["TP44", "ours"]
+    '7.3321'
+    """
+    if (part := str(part)) not in PARTS:
+        raise ChainError(f"{quoted(part)} is not a part of the paper. Use {listed(PARTS)}.")
     if part == "appendix":
         return _appendix()
     title, columns, figures, single = _TABLES[part]
@@ -74,7 +88,7 @@ def _appendix() -> Table:
     for name, printed in _printed()["appendix"].items():
         result, scale = run(name, float, float), float(printed["scale"])
         cells = [
-            (f"m({i + 1},{j + 1})", x / scale, printed["M"][i][j])
+            (f"m({i + 1},{j + 1})", float(x) / scale, printed["M"][i][j])
             for (i, j), x in np.ndenumerate(result.M)
         ]
         cells += [(f"π({j + 1})", x, printed["pi"][j]) for j, x in enumerate(result.pi)]
@@ -98,7 +112,7 @@ def _appendix() -> Table:
 
 @cache
 def _printed() -> Any:
-    return json.loads(files(__package__).joinpath("printed.json").read_text(encoding="utf-8"))
+    return json.loads(Path(__file__).with_name("printed.json").read_text(encoding="utf-8"))
 
 
 def _agrees(value: float, text: str) -> bool:

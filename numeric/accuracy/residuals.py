@@ -7,7 +7,7 @@ import numpy as np
 
 from numeric.accuracy.digits import as_array, ratio
 from numeric.arithmetic.numbers import Numbers, each
-from numeric.arithmetic.scalars import nearest_float
+from numeric.arithmetic.scalars import nearest_float, to_fraction
 from numeric.chain import as_model
 from numeric.errors import ChainError
 from numeric.matrices import Array, dense, with_diagonal
@@ -78,6 +78,5 @@ def _exactly(chain: Any, result: Any, axes: int) -> tuple[Array, Array, Array]:
 
 
 def _summary(errors: Array) -> Residuals:
-    sizes = [abs(x) for x in np.asarray(errors).flat]
-    figures = (Fraction(int(x.p), int(x.q)) for x in (min(sizes), max(sizes), sum(sizes)))
-    return Residuals(*map(nearest_float, figures))
+    sizes: Any = [abs(x) for x in np.asarray(errors).flat]
+    return Residuals(*(nearest_float(to_fraction(f(sizes))) for f in (min, max, sum)))

@@ -158,10 +158,10 @@ def attempt(method: Method, chain: Chain, truth: Array, dtype: str) -> tuple[Dig
         with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
             result = as_array(method(chain, dtype))
         remarks = []
-        if result.ndim == 2 and result.shape == truth.shape and len(truth) > 1:
-            if not result.diagonal().any() and truth.diagonal().any():
-                off = ~np.eye(len(truth), dtype=bool)
-                result, truth, remarks = result[off], truth[off], ["diagonal not scored"]
+        is_matrix = result.ndim == 2 and result.shape == truth.shape and len(truth) > 1
+        if is_matrix and not result.diagonal().any() and truth.diagonal().any():
+            off = ~np.eye(len(truth), dtype=bool)
+            result, truth, remarks = result[off], truth[off], ["diagonal not scored"]
         digits = accurate_digits(result, truth)
         with np.errstate(all="ignore"):
             counts = {"NaN": result != result, "negative": result < 0}

@@ -56,13 +56,14 @@ class Balls(Arithmetic):
 
     def _rounded(self, value: Any) -> Decimal:
         """Rounding is monotonic: if both ends of a ball round alike, so does all of it."""
-        ball = arb(value)
+        ball = value if isinstance(value, arb) else arb(value)
         if ball.is_zero():
             return Decimal(0)
-        if not (ball.is_finite() and ball > 0):
+        if not ball.is_finite():
             raise Undecided
-        middle, radius, exponent = ball.mid_rad_10exp(self.digits + self.spare)
-        low = self.context.create_decimal(f"{middle - radius}E{exponent}")
-        if low != self.context.create_decimal(f"{middle + radius}E{exponent}"):
+        mid, rad, exponent = ball.mid_rad_10exp(self.digits + self.spare)
+        middle, radius = Decimal(mid.str()), Decimal(rad.str())
+        low = self.context.subtract(middle, radius)
+        if low.is_signed() or low != self.context.add(middle, radius):
             raise Undecided
-        return low
+        return self.context.scaleb(low, int(exponent))

@@ -44,6 +44,8 @@ def _decimal(text: str) -> Fraction:
 
 def to_fraction(value: Any, binary: bool = False) -> Fraction:
     """The exact meaning of an input. A float is the decimal that prints it, or else its bits."""
+    if type(value) is Fraction:
+        return value
     if isinstance(value, float | np.floating):
         if not (math.isfinite(value) or np.isfinite(value)):
             raise ChainError(f"{value} is not a finite number")
@@ -52,8 +54,6 @@ def to_fraction(value: Any, binary: bool = False) -> Fraction:
         if isinstance(value, float):
             return Fraction(Decimal(float.__repr__(value)))
         return Fraction(Decimal(np.format_float_scientific(value)))
-    if isinstance(value, Fraction):
-        return value
     if isinstance(value, numbers.Integral | np.bool_):
         return Fraction(int(value))
     if isinstance(value, str | Decimal):
@@ -84,7 +84,7 @@ def stored_value(value: Any) -> Fraction:
 def nearest_float(value: Fraction) -> float:
     """The nearest float64, except that only 0 becomes 0: a tiny entry is still an edge."""
     try:
-        nearest = float(value)
+        nearest = value.numerator / value.denominator
     except OverflowError:
         nearest = math.inf if value > 0 else -math.inf
     if nearest == 0 and value:

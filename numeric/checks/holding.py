@@ -56,7 +56,7 @@ def with_variance(holding: tuple[Moment, ...], weights: Matrix, labels: Labels) 
             flat = wrong.argmax()
             raise ChainError(
                 f"{locate(flat)}: a time with mean {m1.flat[flat]:g} cannot have the second "
-                f"moment {m2.flat[flat]:g}. Give E[X²], which is the variance plus the squared mean."
+                f"moment {m2.flat[flat]:g}. Give E[X²], the variance plus the squared mean."
             )
         return second.derived(m2, lambda exact: np.maximum(exact, mean.exact() ** 2))
 

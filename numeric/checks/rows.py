@@ -191,7 +191,7 @@ def _rescaled(rows: Rows, chosen: Mask) -> Rows:
     weights, loops, labels = rows
 
     def totals() -> Array:
-        return np.where(chosen, row_sums(weights.exact()) + loops.exact(), Fraction(1))
+        return np.where(chosen, row_sums(weights.exact()) + loops.exact(), np.array(Fraction(1)))
 
     W, d = weights.float64(), loops.float64()
     divisors = np.where(chosen, row_sums(W) + d, 1)

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import lru_cache
+from itertools import compress
 
 import numpy as np
 
@@ -39,8 +40,9 @@ def floats(texts: list[str]) -> Array:
         with suppress(ValueError):
             values = np.fromiter(map(float, texts), dtype=np.float64, count=len(texts))
             size = np.abs(values)
-            doubtful = np.flatnonzero(~((size > 1e-300) & (size < 1e300))).tolist()
-            values[doubtful] = [_read(texts[k])[1] for k in doubtful]
+            doubtful = ~((size > 1e-300) & (size < 1e300))  # 1e-400 is not 0, and nan no number
+            if any(_read(text)[1] for text in set(compress(texts, doubtful.tolist()))):
+                values[doubtful] = [_read(texts[k])[1] for k in np.flatnonzero(doubtful)]
             return values
     pairs = list(map(_read, texts))
     texts[:] = [text for text, _ in pairs]
@@ -66,7 +68,7 @@ def looks_numeric(text: str) -> bool:
 
 
 def decimal_mark(cells: Iterable[str], given: str | None, european: bool) -> str:
-    """The mark that the cells show. 1,234 alone does not show it, nor does 1.234 among semicolons."""
+    """The mark that the cells show. 1,234 does not show it, nor does 1.234 among semicolons."""
     if given not in (None, ",", "."):
         raise ChainError(f'decimal must be "." or ",", not {quoted(given)}.')
     shown, places, unclear, padded = set(), set(), None, None

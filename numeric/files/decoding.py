@@ -28,7 +28,8 @@ def decode(data: bytes, encoding: str | None) -> str:
         text = data.decode("cp1252", errors="backslashreplace")
         if "\0" not in text and re.search(r"[^\x00-\x7f\xa0–—]", text):
             warn(
-                'this is not UTF-8, and was read as Windows-1252. If the labels look wrong, pass encoding="cp1251" or another.'
+                "this is not UTF-8, and was read as Windows-1252. "
+                'If the labels look wrong, pass encoding="cp1251" or another.'
             )
     text = text.lstrip("\ufeff").rstrip("\0\x1a")
     if "\0" in text:

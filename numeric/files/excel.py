@@ -33,7 +33,8 @@ def _sheet(values: Any, formulas: Any) -> sheet.Sheet:
             if cell.value is None and formula.data_type == "f" and cell.data_type != "str":
                 raise ChainError(
                     f"sheet {quoted(values.title)}, cell {formula.coordinate}: the formula "
-                    f"{quoted(formula.value)} has no stored value. Open it in a spreadsheet and save it."
+                    f"{quoted(formula.value)} has no stored value. "
+                    "Open it in a spreadsheet, and save it."
                 )
         cells = ["" if cell.value is None else str(cell.value).strip() for cell in row]
         while cells and not cells[-1]:

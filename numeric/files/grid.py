@@ -82,7 +82,7 @@ def rectangle(rows: list[Row], start: int, stop: int) -> Numbers:
         if len(row.written) < stop or row.stop > stop:
             found = (row.stop if row.stop > stop else len(row.written)) - start
             raise ChainError(
-                f"line {row.number} has {max(found, 0)} entries, where {stop - start} are expected. "
+                f"line {row.number} has {max(found, 0)} entries, and not {stop - start}. "
                 "Give every row an entry for each state."
             )
     plain = [row.plain for row in rows]

@@ -15,7 +15,7 @@ from numeric.files.labelled import Reading, assemble
 from numeric.files.source import Options, Source, choose
 from numeric.limits import MAX_NESTING
 from numeric.matrices import Edges, elementwise, with_diagonal
-from numeric.model import Model
+from numeric.model import Model, Moment
 
 CHAIN, REFERENCE, VERSION = "symbolic-mrp chain", "symbolic-mrp reference", 1
 _RATES = ("q", "rates", "generator")
@@ -63,9 +63,8 @@ def from_value(value: Any, options: Options) -> Source:
         and _is_matrix(x)
     ]
     if not found:
-        raise ChainError(
-            f'there is no matrix under {listed(list(value), show=quoted) or "any key"}. Put its rows under "P".'
-        )
+        keys = listed(list(value), show=quoted) or "any key"
+        raise ChainError(f'there is no matrix under {keys}. Put its rows under "P".')
     key = choose(found, options.table, "matrices")
     source, states = _matrix(value[key]), _names(value.get("states", value.get("labels")))
     if source.states and states:
@@ -98,14 +97,14 @@ def to_value(model: Model) -> dict[str, Any]:
         "states": model.labels.all,
         "Q" if model.rates else "P": _written(matrix),
     }
-    times = [
-        _written(
-            staying.exact()
-            if moving is None
-            else with_diagonal(elementwise(lambda _, m=moving: m.exact(), W), staying.exact())
-        )  # type: ignore[misc]
-        for staying, moving in model.holding
-    ]
+
+    def whole(moment: Moment) -> Any:
+        staying, moving = moment
+        if moving is None:
+            return staying.exact()
+        return with_diagonal(elementwise(lambda _: moving.exact(), W), staying.exact())
+
+    times = [_written(whole(moment)) for moment in model.holding]
     if times:
         value["holding"] = times[0]
     if times[1:]:
@@ -116,7 +115,8 @@ def to_value(model: Model) -> dict[str, Any]:
 def require_version(value: dict[str, Any]) -> None:
     if value.get("version") != str(VERSION):
         raise ChainError(
-            f"its format has the version {quoted(value.get('version'))}, and this release reads {VERSION}. Upgrade symbolic-mrp."
+            f"its format has the version {quoted(value.get('version'))}, and this release reads "
+            f"{VERSION}. Upgrade symbolic-mrp."
         )
 
 

@@ -77,8 +77,8 @@ def _square(
         return _matched(matrix, rows, columns, places, times, warnings)
     if height != width or not height:
         raise ChainError(
-            f"the table has {height:,} rows and {width:,} columns of entries, and a chain needs as many "
-            "of each. Save one square table, or label its rows and columns."
+            f"the table has {height:,}×{width:,} entries, and a chain needs a square one. "
+            "Save one square table, or label its rows and columns."
         )
     if rows and columns and all(name.isdigit() for name in rows):
         rows = None
@@ -191,10 +191,11 @@ def _total(
         return j
     if is_state and not np.isnan(values).any():
         return None
-    if not np.isnan(values).any():
+    if names and not np.isnan(values).any():
+        name = quoted(names[j])
         warnings.append(
-            f"the {what} {quoted(names[j])} was left out as a total, but is not the sum of the others."
-        )  # type: ignore[index]
+            f"the {what} {name} was left out as a total, but is not the sum of the rest."
+        )
     return j
 
 

@@ -14,7 +14,6 @@ from numeric.files.labelled import Reading
 from numeric.files.layout import Ambiguous, interpret
 from numeric.files.source import Options, Source, choose
 
-
 _MOST_REMARKS = 12  # rows at each end of a table
 
 
@@ -149,9 +148,11 @@ def _is_data(row: Row, above: Row | None, after: Row | None, labels: set[str]) -
         footnote = labels and row.is_word and row.count == 1 and above and not above.filled
         return not footnote or len(row.written) < 4
     next_to_data = above is not None and above.filled > 0 and len(above.written) == len(row.written)
-    if after and after.first in row.written[row.start + 1 :] and (after.is_word or row.start):
-        if not (next_to_data and row.count):
-            return False  # it names the next row, so it is a header
+    names_next = (
+        after and after.first in row.written[row.start + 1 :] and (after.is_word or row.start)
+    )
+    if names_next and not (next_to_data and row.count):
+        return False  # a header
     if row.filled > 2 and 2 * row.count >= row.filled - 1:
         return True
     return next_to_data and row.filled > 1 and (row.count > 0 or row.filled >= above.filled)  # type: ignore[union-attr]

@@ -44,7 +44,8 @@ def count(text: str, line: int, what: str = "states") -> int:
         raise ChainError(f"line {line}: {quoted(text)} is not a number of {what}.")
     if len(text) > 18 or (what == "states" and not 1 <= int(text) <= MAX_STATES):
         raise ChainError(
-            f"line {line} declares {quoted(text)} {what}. A chain may have 1 to {MAX_STATES:,} states."
+            f"line {line} declares {quoted(text)} {what}. "
+            f"A chain may have 1 to {MAX_STATES:,} states."
         )
     return int(text)
 

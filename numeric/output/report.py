@@ -5,7 +5,7 @@ import io
 import json
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -18,6 +18,13 @@ from numeric.output.table import Table, mpf_digits
 
 FORMATS = ("text", "csv", "json", "latex", "markdown")
 FORMULA_START = re.compile(r"'*\s*[=+\-@\t\r]")  # what a spreadsheet would run
+
+# How to write a table, how to escape a note, and what stands between notes.
+_FOR_PEOPLE: dict[str, tuple[Callable[[Table], str], Callable[[str], str], str]] = {
+    "text": (markup.to_plain, str, "\n"),
+    "latex": (tex.to_latex, tex.escape, "\n\n"),
+    "markdown": (markup.to_markdown, markup.escape_markdown, "\n\n"),
+}
 
 
 @dataclass(frozen=True)
@@ -35,12 +42,8 @@ class Report:
             return to_json(self.facts | {key: _as_json(x) for key, x in self.tables.items()})
         if format not in FORMATS:
             raise ChainError(f"{quoted(format)} is not a format. Use {listed(FORMATS)}.")
-        write, escape, between = {
-            "text": (markup.to_plain, str, "\n"),
-            "latex": (tex.to_latex, tex.escape, "\n\n"),
-            "markdown": (markup.to_markdown, markup.escape_markdown, "\n\n"),
-        }[format]
-        notes = [between.join(map(escape, self.notes))] if self.notes else []  # type: ignore[arg-type]
+        write, escape, between = _FOR_PEOPLE[format]
+        notes = [between.join(map(escape, self.notes))] if self.notes else []
         return "\n\n".join([*notes, *map(write, self.tables.values())]) + "\n"
 
     def _rows(self) -> list[list[str]]:

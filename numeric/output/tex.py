@@ -38,7 +38,7 @@ def escape(text: str) -> str:
     """Text that stays text. A character that pdflatex lacks appears as its code point."""
 
     def one(c: str) -> str:
-        letter, *accents = unicodedata.normalize("NFD", c)
+        letter, *accents = list(unicodedata.normalize("NFD", c))
         known = (letter.isascii() and set(accents) <= set(_ACCENTS)) or c in "ßøØæÆœŒłŁ–—"
         return _ESCAPES.get(c, c if known else f"{{[}}U+{ord(c):04X}]")
 

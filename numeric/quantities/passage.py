@@ -65,7 +65,7 @@ def all_times(process: Process, method: str) -> Answer:
             M[np.ix_(rows, states)] = _to_closed(process, graph.mask(states), sources, method)
             infinite[np.ix_(rows, states)] = False
         sure = graph.unavoidable()
-        if (involved := sure.any(axis=0) | sure.any(axis=1)).any():
+        if (involved := np.asarray((sure | sure.T).any(axis=0))).any():
             M[sure] = _among_transient(process, involved, method)[block(sure, involved, involved)]
             infinite[sure] = False
     if process.model.rates:  # the kernels count a recurrence in time per unit of holding time

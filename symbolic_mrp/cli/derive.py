@@ -156,7 +156,8 @@ def _symbol(chain: symbolic_mrp.Chain, name: str) -> Any:
         if key(known) == key(name):
             return symbols.get(name, symbol)
     raise ChainError(
-        f"--leading: the chain has no symbol {printable(name)}. It has {', '.join(sorted(symbols)) or 'none'}."
+        f"--leading: the chain has no symbol {printable(name)}. "
+        f"It has {', '.join(sorted(symbols)) or 'none'}."
     )
 
 

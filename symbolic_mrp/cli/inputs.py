@@ -4,7 +4,7 @@ import os
 import re
 import sys
 from argparse import ArgumentParser, Namespace
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any
 
 import sympy
@@ -88,11 +88,8 @@ def _chain(kind: Any, arguments: Namespace, settings: Settings) -> Any:
 def _from_file(source: Any, arguments: Namespace) -> Source:
     if isinstance(source, str) and re.fullmatch(r"\w+", source) and not os.path.exists(source):
         raise ChainError('there is no such file, and no such problem in "mrp gallery".')
-    given = (
-        getattr(arguments, x)
-        for x in ("table", "labels", "decimal", "encoding", "input_format", "rates")
-    )
-    return reading.load(source, Options(*given, holding=arguments.holding))
+    given = {field.name: vars(arguments)[field.name] for field in fields(Options)}
+    return reading.load(source, Options(**given | {"format": arguments.input_format}))
 
 
 def _from_gallery(arguments: Namespace, settings: Settings) -> Source | None:

@@ -2,7 +2,7 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 
 from numeric.accuracy.reproduce import PARTS, report
-from numeric.errors import ChainError, listed, quoted
+from numeric.errors import listed
 from symbolic_mrp.cli import output
 
 SUMMARY = "compute the paper's Tables 1 to 6 and Appendix 2, beside the printed figures"
@@ -16,8 +16,6 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    if unknown := [part for part in arguments.parts if part not in PARTS]:
-        raise ChainError(f"{quoted(unknown[0])} is not a part of the paper. Use {listed(PARTS)}.")
     found = report(arguments.parts or PARTS)
     if output.on_screen(arguments) and not arguments.parts:
         whole = found.tables["appendix_2"]

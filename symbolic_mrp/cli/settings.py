@@ -94,7 +94,8 @@ class Settings(Mapping[str, Any]):
         if value.free_symbols:
             example = f"--set {min(map(str, value.free_symbols))}=..."
             raise ChainError(
-                f'{quoted(cell)} is not a number. If it is a formula, pass {example}, or use "mrp derive"'
+                f"{quoted(cell)} is not a number. "
+                f'If it is a formula, pass {example}, or use "mrp derive"'
             )
         self._worked_out.append(cell)
         return to_fraction(value) if value.is_Rational else self._approximately(cell, value)
@@ -104,7 +105,8 @@ class Settings(Mapping[str, Any]):
             return to_fraction(simple)
         if self.digits is None:
             raise ChainError(
-                f"{quoted(cell)} is not a fraction, so no result would be exact or certified. Use a number of digits as the precision, or write it as a decimal"
+                f"{quoted(cell)} is not a fraction, so no result would be exact or certified. "
+                "Use a number of digits as the precision, or write it as a decimal"
             )
         return to_fraction(value.evalf(self.digits + 20, maxn=self.digits + 25_000))
 

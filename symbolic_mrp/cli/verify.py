@@ -29,7 +29,8 @@ def run(arguments: Namespace) -> int:
     counts = Counter(x.verdict for x in verdicts)
     notes = [
         *_NOTES,
-        f"{counts['proved']} proved; {counts['misprint']} misprints, each with a proved correction; {counts['false']} false.",
+        f"{counts['proved']} proved; {counts['misprint']} misprints, "
+        f"each with a proved correction; {counts['false']} false.",
     ]
     if arguments.format == "text":
         output.emit("\n".join([*map(_text, verdicts), "", *notes, ""]), arguments)
@@ -43,9 +44,5 @@ def run(arguments: Namespace) -> int:
 def _text(found: Verdict) -> str:
     details = {"printed:": found.printed, "correct:": found.correction}
     lines = [f"{'':10}{what} {formula}" for what, formula in details.items() if formula]
-    return "\n".join(
-        [
-            f"{found.verdict if found.verdict == 'proved' else found.verdict.upper():10}{found.where}",
-            *lines,
-        ]
-    )
+    word = found.verdict if found.verdict == "proved" else found.verdict.upper()
+    return "\n".join([f"{word:10}{found.where}", *lines])

@@ -13,7 +13,6 @@ from symbolic_mrp.steps import Steps
 from symbolic_mrp.typeset import blocks, layout
 from symbolic_mrp.typeset.printer import Printer
 
-_NOTEBOOK_WIDTH = 520.0
 _LARGEST_SHOWN = 4  # states of a closed form
 
 
@@ -70,7 +69,7 @@ def for_notebook(result: Any) -> str:
     """The mathematics, or a line about it if the page would freeze."""
     if isinstance(result, ClosedForm):
         huge = result.n > _LARGEST_SHOWN
-        what = f"The closed form for {result.n} states, with {result.n ** max(result.n - 2, 0):,} terms in each Δ"
+        what = f"The closed form for {result.n} states"
     elif isinstance(result, Steps):
         parts = [*result, *result.approaches.values()]
         huge = is_huge(x for matrix, vector, pivot in parts for x in (*matrix, *vector, pivot))
@@ -85,7 +84,7 @@ def for_notebook(result: Any) -> str:
         )
     if huge:
         return rf"$\text{{{what}: too long to show. Take an entry, or use .latex().}}$"
-    return aligned(_blocks(result, "", _NOTEBOOK_WIDTH, False), _NOTEBOOK_WIDTH, markdown=True)
+    return aligned(_blocks(result, "", tex.WIDTH, False), markdown=True)
 
 
 def _blocks(result: Any, name: str, width: float, superscripts: bool) -> Iterable[layout.Block]:
