@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from typing import Any
+
+from flint.utils.flint_exceptions import DomainError
 
 from numeric.errors import ChainError
 from numeric.limits import MAX_TERMS
@@ -40,19 +43,18 @@ class Ratio:
             return NotImplemented
         if not (self and other):
             return self or other
-        shared = self.den.gcd(other.den)
-        mine, theirs = self.den / shared, other.den / shared
+        shared, mine, theirs = _common(self.den, other.den)
         num = _product(self.num, theirs) + _product(other.num, mine)
-        common = num.gcd(shared)
-        return Ratio(num / common, _product(mine, other.den / common))
+        _, num, shared = _common(num, shared)
+        return Ratio(num, _product(_product(mine, theirs), shared))
 
     def __mul__(self, other: Any) -> Ratio:
         if (other := self._like(other)) is None:
             return NotImplemented
         if not (self and other):
             return self and other
-        a, b = self.num.gcd(other.den), other.num.gcd(self.den)
-        return Ratio(_product(self.num / a, other.num / b), _product(self.den / b, other.den / a))
+        (_, a, d), (_, c, b) = _common(self.num, other.den), _common(other.num, self.den)
+        return Ratio(_product(a, c), _product(b, d))
 
     def inverse(self) -> Ratio:
         if not self:
@@ -74,6 +76,16 @@ class Ratio:
         return -self + other
 
     __radd__, __rmul__ = __add__, __mul__
+
+
+def _common(a: Any, b: Any) -> tuple[Any, Any, Any]:
+    """The gcd, and a and b over it. A reduction often has one divide the other, which is quick."""
+    smaller = min(a, b, key=len)
+    if len(smaller) > 1 and smaller.leading_coefficient() > 0:
+        with suppress(DomainError):
+            return smaller, a / smaller, b / smaller
+    gcd = a.gcd(b)
+    return (gcd, a, b) if gcd.is_one() else (gcd, a / gcd, b / gcd)
 
 
 def _product(a: Any, b: Any) -> Any:
