@@ -160,6 +160,7 @@ def test_written_digits_are_not_rounded():
         (",a,b,x\n" + ROWS, 'row "c" has no column.*"x" has no row'),
         (",a,b,b\n" + ROWS, "used twice"),
         ("n,m\n2,3\n" + ".5,.3,.2,,\n" * 12, "12 rows of 3 numbers"),
+        ("1x,1\n0,1", '"1x" is not a number'),
         ("9,1\n2,2", 'counts, pass repair="rescale"'),
         (".9,.5\n.1,.5", "columns sum to 1.*transpose"),
         ("-1 2 \n1 -2 \n", "columns sum to 0.*from_rates.*transpose"),

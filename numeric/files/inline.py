@@ -38,7 +38,7 @@ def recognised(text: str) -> bool:
 
 def read(text: str, options: Options) -> Source:
     text = re.sub(r"(?m)^\s*[%#].*$", "", text).strip()
-    if match := _LATEX.fullmatch(text):
+    if match := _LATEX.fullmatch(" ".join(text.split())):
         lines = re.split(r"\\\\(?:\[[^\]]{0,20}\])?|\\cr\b", match[2].replace("\\hline", ""))
         rows = [line.split("&") for line in lines if line.strip()]
     elif match := _BRACKETED.fullmatch(text):

@@ -149,7 +149,7 @@ def _plausible(rows: list[Row], header: bool, side: bool) -> bool:
             return False
     if side and not matching:
         numbers = [x for x, row in zip(firsts, body, strict=True) if not row.is_word]
-        return all(firsts) and _counting(numbers)
+        return all(firsts) and _counting(numbers) and (len(rows) > 1 or not numbers)
     return True
 
 
@@ -230,7 +230,7 @@ def _cut(block: list[Row], header: bool, side: bool, options: Options) -> Readin
             f"line {body[names.index('')].number} has no label. Label every row, or none."
         )
     body = [
-        _widened(row, right) if side and row.filled == 1 and right < 10_000 else row for row in body
+        _widened(row, right) if side and row.filled == 1 and right <= 1000 else row for row in body
     ]
     matrix = rectangle(body, left + side, right)
     reading = assemble(matrix, names, columns and list(map(label, columns)), options.holding)

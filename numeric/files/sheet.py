@@ -30,21 +30,17 @@ class Sheet(NamedTuple):
 
 def read(sheets: list[Sheet], options: Options) -> Source:
     """The one table that there is, or the one chosen."""
-    by_sheet = [
-        (sheet.name, rows, _tables(rows, options))
-        for sheet in sheets
-        for rows in [rows_of(sheet, options)]
-    ]
+    by_sheet = [(sheet.name, rows_of(sheet, options)) for sheet in sheets]
     choices = []
-    for name, rows, tables in by_sheet:
+    for name, rows in by_sheet:
+        tables = _tables(rows, options)
+        left_out = _left_out(rows, tables)
         for used, outcome in tables:
-            place = (
-                f"sheet {quoted(name)}, " * bool(name)
-                + f"rows {used[0].number} to {used[-1].number}"
-            )
-            choices.append((name, place, (outcome, _left_out(rows, tables))))
+            place = f"rows {used[0].number} to {used[-1].number}"
+            place = f"sheet {quoted(name)}, {place}" if name else place
+            choices.append((name, place, (outcome, left_out)))
     if not choices:
-        rows = next((filled for _, rows, _ in by_sheet if (filled := _filled(rows))), [])
+        rows = next((filled for _, rows in by_sheet if (filled := _filled(rows))), [])
         if not rows:
             raise ChainError("there is no matrix in it: it is empty.")
         choices = [("", "", (_attempt(rows, options)[1], []))]
@@ -209,9 +205,9 @@ def _attempt(block: list[Row], options: Options) -> Found:
         return row.is_word and looks_apart and row.count <= 2 and not _shares_labels(row, filled)
 
     start, stop = 0, len(filled)
-    while start < min(stop - 1, _MOST_REMARKS) and is_remark(filled[start]):
+    while start < min(stop - 2, _MOST_REMARKS) and is_remark(filled[start]):
         start += 1
-    while stop > max(start + 1, len(filled) - _MOST_REMARKS) and is_remark(filled[stop - 1]):
+    while stop > max(start + 2, len(filled) - _MOST_REMARKS) and is_remark(filled[stop - 1]):
         stop -= 1
     for first in range(stop == len(filled), start + 1):
         span = range(filled[first].number, filled[stop - 1].number + 1)
