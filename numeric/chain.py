@@ -74,7 +74,7 @@ class Chain(Structure):
     """A Markov chain, a Markov renewal process, or a continuous-time chain.
 
     From state i the process steps to j with probability p_ij, after a time of mean μ_i.
-    No result depends on the diagonal of P: p_ii is 1 - Σ_{j≠i} p_ij.
+    The reduction never reads the diagonal of P: p_ii is 1 - Σ_{j≠i} p_ij.
 
     Parameters
     ----------

@@ -51,7 +51,12 @@ class Model:
         It is whatever makes the row sum to 1, unless it has a holding time of its own: then
         noise in the other entries must not give weight to that time.
         """
-        return self.diagonal if self.per_transition else remainder(self.weights, self.diagonal)
+        if not self.per_transition:
+            return remainder(self.weights, self.diagonal)
+        # After a repair its floats are only near it, and a long time would magnify that.
+        return (
+            Numbers.from_fractions(self.diagonal.exact()) if self.diagonal.source else self.diagonal
+        )
 
 
 def remainder(weights: Numbers, hint: Numbers) -> Numbers:

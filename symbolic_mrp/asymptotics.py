@@ -1,5 +1,7 @@
 """How a formula behaves as a parameter goes to 0."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import sympy
@@ -17,7 +19,7 @@ def leading(result: Any, parameter: Any) -> Any:
     ----------
     result : sympy Matrix or expression
     parameter : Symbol or str
-        The other symbols stay fixed and generic.
+        The other symbols stay fixed, generic and positive.
 
     Examples
     --------
@@ -46,9 +48,50 @@ def leading(result: Any, parameter: Any) -> Any:
 def _leading_term(formula: Any, symbol: Any) -> Any:
     if not formula.has(symbol):
         return formula
-    small = sympy.Dummy(positive=True)
-    term = _cancelled(formula).xreplace({symbol: small}).as_leading_term(small)
-    return _cancelled(term.xreplace({small: symbol}))
+    # Positive, so that sqrt(b²) is b and a cancellation is seen.
+    stand_ins = {
+        s: sympy.Dummy(positive=True)
+        for s in formula.free_symbols
+        if s == symbol or s.is_positive is None
+    }
+    small, f = stand_ins[symbol], _cancelled(formula).xreplace(stand_ins)
+    if f.is_rational_function(small):
+        term = f.as_leading_term(small)
+    else:
+        try:
+            term = _by_limits(f, small)
+        except (sympy.PoleError, NotImplementedError, ValueError, TypeError):
+            raise ChainError(
+                f"the leading term of {quoted(formula)} could not be found. "
+                "Put numbers for the other symbols."
+            ) from None
+    return _cancelled(term.xreplace({new: old for old, new in stand_ins.items()}))
+
+
+def _by_limits(f: Any, x: Any) -> Any:
+    """Factor by factor, each proved by its limit. exp(-1/x) has no series, and stays as it is."""
+    if f.is_Mul:
+        return sympy.Mul(*(_by_limits(factor, x) for factor in f.args))
+    if f.is_Pow and not f.exp.has(x):
+        return _by_limits(f.base, x) ** f.exp
+    if not f.has(x) or f == x:
+        return f
+
+    def guesses() -> Iterator[Any]:
+        yield sympy.S.One
+        yield from (_by_limits(term, x) for term in (f.args if f.is_Add else ()))
+        with suppress(sympy.PoleError):
+            yield _cancelled(next(term for term in f.lseries(x) if term != 0)).as_leading_term(x)
+
+    for guess in guesses():
+        scale = sympy.limit(f / guess, x, 0, "+")
+        if scale != 0 and not scale.has(
+            x, sympy.oo, -sympy.oo, sympy.zoo, sympy.nan, sympy.AccumBounds
+        ):
+            return scale * guess
+    if f.is_Add:
+        raise NotImplementedError
+    return f
 
 
 def _cancelled(formula: Any) -> Any:

@@ -11,7 +11,7 @@ import numpy as np
 import numeric
 from numeric.arithmetic.numbers import Numbers, each
 from numeric.chain import Structure
-from numeric.checks import shapes
+from numeric.checks import entries, shapes
 from numeric.checks.entries import converted
 from numeric.checks.holding import given_moments, moments
 from numeric.errors import ChainError
@@ -65,10 +65,15 @@ class Chain(Structure, Typeset):
         transpose: bool = False,
     ) -> None:
         given = given_moments(holding, higher_moments)
-        P, times, labels, field = _read(P, given, states, transpose)
-        P = rows.probabilities(P, field, labels, repair)
+        P, times, labels, field, noise = _read(P, given, states, transpose)
+        P = rows.probabilities(P, field, labels, noise, repair)
         for what, values in times.items():
             rows.require_nonnegative(values, field, labels, "A time cannot be.", what)
+        if (
+            len(first_two := list(times.values())[:2]) == 2
+            and len({x.shape for x in first_two}) == 1
+        ):
+            rows.require_variance(first_two[0], first_two[1], field, labels, noise)
         weights = _numbers(with_diagonal(P, None))
         held = moments({what: _numbers(values) for what, values in times.items()}, weights.approx)
         self._model, self._field = _Model(weights, _numbers(diagonal(P)), labels, held), field
@@ -94,8 +99,8 @@ class Chain(Structure, Typeset):
         >>> Chain.from_rates([[0, "lambda"], ["mu", 0]]).holding.T
         Matrix([[1/lambda, 1/mu]])
         """
-        Q, _, labels, field = _read(Q, {}, states, transpose)
-        W = rows.rates(Q, field, labels, repair)
+        Q, _, labels, field, noise = _read(Q, {}, states, transpose)
+        W = rows.rates(Q, field, labels, noise, repair)
         return cls._of(_Model(_numbers(W), _numbers(diagonal(W)), labels, rates=True), field)
 
     @classmethod
@@ -157,8 +162,8 @@ def reduced_chain(arrays: list[Array], labels: Labels, field: Field) -> Chain:
 
 def _read(
     matrix: Any, times: dict[str, Any], states: Iterable[object] | None, transpose: bool
-) -> tuple[Array, dict[str, Array], Labels, Field]:
-    """The matrix and the times, as rational functions of one field."""
+) -> tuple[Array, dict[str, Array], Labels, Field, float]:
+    """The matrix and the times, as rational functions of one field; and their float noise."""
     matrix, labels = shapes.square(matrix, states)
     inputs = {"": matrix} | {
         k: shapes.per_state_or_transition(x, labels, k) for k, x in times.items()
@@ -173,7 +178,7 @@ def _read(
     field = Field(everything)
     inputs = {what: converted(values, field.ratio, labels, what) for what, values in inputs.items()}
     inputs = {what: values.T if transpose else values for what, values in inputs.items()}
-    return inputs.pop(""), inputs, labels, field
+    return inputs.pop(""), inputs, labels, field, entries.noise(matrix)
 
 
 def _numbers(values: Array) -> Numbers:

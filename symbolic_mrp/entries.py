@@ -40,7 +40,8 @@ def to_expression(value: Any, known: Mapping[str, Any] | None = None) -> Any:
         return parse(value, known)
     if not isinstance(value, sympy.Expr) or value.is_Float:
         return _rational(value)
-    infinite = value.has(sympy.oo, -sympy.oo, sympy.zoo, sympy.nan)
+    bare = value.xreplace({x: sympy.Dummy() for x in value.atoms(sympy.Integral, sympy.Sum)})
+    infinite = bare.has(sympy.oo, -sympy.oo, sympy.zoo, sympy.nan)
     if infinite or not value.is_commutative or (value.is_number and value.is_real is False):
         raise ChainError(f"{quoted(value)} is not a finite real number")
     return value.xreplace({x: _rational(x) for x in value.atoms(sympy.Float)})

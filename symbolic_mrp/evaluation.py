@@ -48,7 +48,12 @@ def at_arrays(solution: Solution, holding: bool, P: Any, mu: Any = 1) -> Values:
         raise ChainError("P and mu must be finite, and not negative.")
     if not holding and np.any(mu != 1):
         raise ChainError(f"this form has no holding times. Use closed_form({n}).")
-    batch = np.broadcast_shapes(P.shape[:-2], mu.shape[:-1])
+    try:
+        batch = np.broadcast_shapes(P.shape[:-2], mu.shape[:-1])
+    except ValueError:
+        raise ChainError(
+            f"the batches differ: P has the shape {P.shape}, and mu {mu.shape}."
+        ) from None
     P, mu = np.broadcast_to(P, (*batch, n, n)), np.broadcast_to(mu, (*batch, n))
     try:
         with np.errstate(all="raise"):

@@ -3,6 +3,8 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from fractions import Fraction
 from typing import Any
 
 import sympy
@@ -11,13 +13,14 @@ from flint import fmpz_mpoly_ctx
 from numeric.arithmetic.base import Arithmetic
 from numeric.arithmetic.numbers import Numbers, each
 from numeric.arithmetic.objects import ObjectArray
-from numeric.arithmetic.scalars import to_fraction
+from numeric.arithmetic.scalars import nearest_float, to_fraction
 from numeric.errors import ChainError
 from numeric.limits import MAX_INPUT_TERMS, MAX_POWER
 from numeric.matrices import Array, elementwise
 from symbolic_mrp.parse import require_modest_power
 from symbolic_mrp.ratio import Ratio
 
+_MOST_RELATED = 50  # the highest power of one variable that stands for another
 _SIMPLIFY_UP_TO = 60  # terms: sympy's work with radicals is too slow for more
 
 
@@ -36,14 +39,20 @@ class Field(Arithmetic):
         for expression in set(expressions):
             for base, exponent, multiple in _powers(expression):
                 multiples[base, exponent].add(multiple)
-        keys = sorted(multiples, key=sympy.default_sort_key)
-        self.context = fmpz_mpoly_ctx.get(("x", max(len(keys), 1)), "lex")
+        groups = [
+            (*key, group)
+            for key in sorted(multiples, key=sympy.default_sort_key)
+            for group in _related(multiples[key], key[1])
+        ]
+        self.context = fmpz_mpoly_ctx.get(("x", max(len(groups), 1)), "lex")
         self.generators: list[Any] = []
-        self._variables: dict[Any, tuple[Ratio, Any]] = {}
-        for (base, exponent), variable in zip(keys, self.context.gens(), strict=False):
-            unit = _unit(multiples[base, exponent], exponent)
+        self._variables: dict[Any, tuple[Ratio, int]] = {}  # each power, as one of a variable
+        for (base, exponent, group), variable in zip(groups, self.context.gens(), strict=False):
+            unit = _unit(group, exponent)
             self.generators.append(base ** (exponent * unit))
-            self._variables[base, exponent] = Ratio(variable), unit
+            self._variables |= {
+                (base, exponent, k): (Ratio(variable), int(k / unit)) for k in group
+            }
         self._has_radicals = any(g.is_number and g.is_algebraic for g in self.generators)
         self._factored: dict[str, tuple[Any, list[tuple[Any, int]]]] = {}
 
@@ -61,11 +70,11 @@ class Field(Arithmetic):
         if len(ratio.num) < 2 or all(g.is_Symbol for g in self._used(ratio.num)):
             return not ratio
         expression = self._polynomial(ratio.num)
-        names = sorted(expression.free_symbols, key=str)
+        names = sorted(expression.atoms(sympy.Symbol), key=str)
         point = {s: sympy.Rational(3 + k, 10 + 7 * k) for k, s in enumerate(names)}
-        value = expression.xreplace(point).evalf(30)
-        if value.is_number and value.is_finite and abs(value) > 1e-25:  # the quick, common case
-            return False
+        with suppress(TypeError, ValueError):  # what has no value here is left to simplify
+            if abs(expression.xreplace(point).evalf(30)) > 1e-25:  # the quick, common case
+                return False
         return bool(sympy.simplify(expression) == 0)
 
     def sign(self, ratio: Ratio) -> int | None:
@@ -73,14 +82,22 @@ class Field(Arithmetic):
         if self.vanishes(ratio):
             return 0
         used = self._used(ratio.num) + self._used(ratio.den)
-        if all(g.is_number for g in used):
+        if all(g.is_comparable for g in used):
             return 1 if self.expression(ratio).evalf(30) > 0 else -1
-        symbols = set().union(*(g.free_symbols for g in used))
+        symbols = set().union(*(g.atoms(sympy.Symbol) for g in used))
         positive = {s: sympy.Dummy(positive=True) for s in symbols if s.is_positive is None}
         if not all(g.xreplace(positive).is_positive for g in used):
             return None
         num, den = ({c > 0 for c in part.coeffs()} for part in (ratio.num, ratio.den))
         return None if len(num) > 1 or len(den) > 1 else 1 if num == den else -1
+
+    def size(self, ratio: Ratio) -> float:
+        """Roughly how large it is when its symbols are about 1."""
+        used = self._used(ratio.num) + self._used(ratio.den)
+        if all(g.is_comparable for g in used):
+            return float(abs(self.expression(ratio).evalf(30)))
+        num, den = (int(max(map(abs, part.coeffs()))) for part in (ratio.num, ratio.den))
+        return nearest_float(Fraction(num, den))
 
     def expression(self, ratio: Any) -> Any:
         """Cancelled and factored, with 1 - p in place of p - 1."""
@@ -120,12 +137,12 @@ class Field(Arithmetic):
             for part in map(self._converted, expression.args):
                 result = _modest(result + part if expression.is_Add else result * part)
             return result
-        for base, exponent, multiple in _split(expression):
-            if (base, exponent) in self._variables and not _is_plain(base, exponent, multiple):
-                variable, unit = self._variables[base, exponent]
-                result *= _raised(variable, int(multiple / unit))
-            else:
-                result *= _raised(self._converted(base), int(multiple))
+        for power in _split(expression):
+            plain = _is_plain(*power)
+            base, k = (
+                (self._converted(power[0]), int(power[2])) if plain else self._variables[power]
+            )
+            result *= _raised(base, k)
         return result
 
     def _used(self, polynomial: Any) -> list[Any]:
@@ -177,9 +194,18 @@ def _powers(expression: Any) -> Iterator[tuple[Any, Any, Any]]:
             yield from _powers(power[0]) if _is_plain(*power) else [power]
 
 
+def _related(multiples: set[Any], exponent: Any) -> list[set[Any]]:
+    """Which powers share a variable. exp(-2t) as a power of exp(-0.001t) would only be slow."""
+    if max(map(abs, multiples)) <= _MOST_RELATED * abs(_unit(multiples, exponent)):
+        return [multiples]
+    whole = {k for k in multiples if exponent == 1 and k.is_Integer}
+    return [whole] * bool(whole) + [{k} for k in sorted(multiples - whole)]
+
+
 def _unit(multiples: set[Any], exponent: Any) -> Any:
     """The power that serves as the variable: exp(-a) for exp(-a) and exp(-2a)."""
-    whole = 1 if exponent == 1 else math.gcd(*(m.p for m in multiples))
+    is_symbol = exponent == 1 and all(m.is_Integer for m in multiples)
+    whole = 1 if is_symbol else math.gcd(*(m.p for m in multiples))
     sign = -1 if exponent != 1 and max(multiples) < 0 else 1
     return sympy.Rational(sign * whole, math.lcm(*(m.q for m in multiples)))
 

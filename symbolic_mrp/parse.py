@@ -7,6 +7,7 @@ atom    = number | name | function group | "\\frac" group group | group
 """
 
 import re
+import unicodedata
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, NoReturn
 
@@ -20,6 +21,7 @@ from numeric.output.tex import GREEK
 _FUNCTIONS = {
     name: getattr(sympy, name) for name in "exp log ln sqrt sin cos tan sinh cosh tanh".split()
 }
+# Nobody means erf(x + 1) as a product.
 _OTHER_FUNCTIONS = re.compile(
     r"(?i)(?:a|arc)?(?:sin|cos|tan|cot|sec|csc)h?|exp|expm1|ln|log\w*|sqrt|cbrt|root|pow|erfc?|abs|"
     r"sign|min|max|sum|floor|ceil|ceiling|binomial|factorial|rational|fraction"
@@ -34,7 +36,7 @@ _TOKEN = re.compile(
     |(?P<raised>⁻?[⁰¹²³⁴-⁹]+)
     |(?P<operator>\*\*|\\cdot|\\times|[-+*/^(){{}}\[\]√])
     |(?P<name>(?:\\[A-Za-z]+|[Α-Ͽ][0-9]*|{_LETTER}(?:{_LETTER}|[0-9])*)
-        (?:_(?:\{{[A-Za-z0-9, ]+\}}|[A-Za-z0-9]+))*)""",
+        (?:_(?:\{{[A-Za-z0-9, ]+\}}|[A-Za-z0-9]+)|(?<!sqrt)\[[A-Za-z0-9, ]+\])*)""",
     re.VERBOSE,
 )
 _OPERATORS = {"**": "^", r"\cdot": "*", r"\times": "*"}
@@ -166,16 +168,19 @@ class _Parser:
             if self.next.text == "[" and name == "sqrt":
                 self.fail("write another root as a power, such as x^(1/3)")
             return self.placed(place, _applied, name, self.group())
-        if text != name and name.partition("_")[0] not in GREEK.values():
+        if text != name and re.split(r"[_[]", name)[0] not in GREEK.values():
             self.fail(f"the command {quoted(text)} is not known", place)
-        name = re.sub(r"[{} ]", "", name).replace(",", "_")
-        if name in self.known:
-            return self.known[name]
-        if self.next.place == place + len(text) and self.next.text == "(" and _is_call(name):
-            self.fail(
-                f"the functions are {', '.join(_FUNCTIONS)}; for a product write {name}*(", place
-            )
-        return sympy.Symbol(name)
+        name = re.sub(r"[,[]", "_", re.sub(r"[]{} ]", "", name))
+        if odd := [c for c in name if unicodedata.category(c) in ("No", "Nl", "Lm")]:
+            self.fail(f"{quoted(odd[0])} has no meaning in a formula", place)
+        if name.lower() in ("inf", "infinity", "oo", "nan"):
+            self.fail("this is not a finite number", place)
+        if self.next.place == place + len(text) and self.next.text == "(":
+            one_thing = len(self.tokens) > 3 and self.tokens[-3].text == ")"  # as in p(1) or f(a)
+            if one_thing or (name not in self.known and _OTHER_FUNCTIONS.fullmatch(name)):
+                known = ", ".join(_FUNCTIONS)
+                self.fail(f"the functions are {known}; for a product write {name}*(", place)
+        return self.known[name] if name in self.known else sympy.Symbol(name)
 
     def group(self) -> Any:
         if not (opening := self.take(*_CLOSING)):
@@ -184,11 +189,6 @@ class _Parser:
         if not self.take(_CLOSING[opening]):
             self.fail(f'"{_CLOSING[opening]}" is expected')
         return result
-
-
-def _is_call(name: str) -> bool:
-    """Whether name(x) reads as a function that we lack, such as erf(x), and not as a product."""
-    return bool(_OTHER_FUNCTIONS.fullmatch(name))
 
 
 def _number(text: str) -> Any:

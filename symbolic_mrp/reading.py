@@ -30,5 +30,9 @@ def read(
     """
     with named(source):
         return build(
-            Chain, load(source, Options(holding=holding, **options)), states, repair, transpose
+            Chain,
+            load(source, Options(holding=holding, transpose=transpose, **options)),
+            states,
+            repair,
+            transpose,
         )

@@ -3,13 +3,12 @@
 import numpy as np
 
 from numeric.checks.entries import position
+from numeric.checks.holding import impossible
 from numeric.checks.rows import ROUNDING, TRANSPOSE, require_repair
 from numeric.errors import ChainError, listed, quoted, warn
 from numeric.labels import Labels
 from numeric.matrices import Array, with_diagonal
 from symbolic_mrp.field import Field
-
-_NOISE = 1e-12
 
 
 def require_nonnegative(
@@ -22,7 +21,9 @@ def require_nonnegative(
             raise ChainError(f"{where}: {field.expression(x)} is negative. {remedy}")
 
 
-def probabilities(P: Array, field: Field, labels: Labels, repair: str | None) -> Array:
+def probabilities(
+    P: Array, field: Field, labels: Labels, noise: float, repair: str | None
+) -> Array:
     """A stochastic matrix, whose diagonal is 1 less the rest of its row."""
     require_repair(repair, rates=False)
     generator = not P.sum(axis=1).any()
@@ -39,19 +40,19 @@ def probabilities(P: Array, field: Field, labels: Labels, repair: str | None) ->
         elif repair == "rescale":
             P[i] /= total
         elif repair is None and (sign := field.sign(excess)) != 0:
-            shown = field.expression(total)
-            distance = abs(shown.evalf(30) - 1) if shown.is_number else np.inf
-            if sign is None:
+            shown, distance = field.expression(total), field.size(excess)
+            if distance <= noise:
+                if field.sign(P[i, i] - excess) == -1:  # more than the diagonal can take up
+                    P[i] /= total
+            elif sign is None:
                 notes["assumed"].append(f"{name} (sum {shown})")
-            elif distance > ROUNDING:
+            elif distance > ROUNDING or not shown.is_number:
                 remedy = 'Correct it, or pass repair="rescale" or repair="diagonal".'
                 remedy = f"The columns sum to 1. {TRANSPOSE}" if columns_fit else remedy
                 raise ChainError(f"row {name} sums to {shown}, which cannot be 1. {remedy}")
-            elif distance > _NOISE:
+            else:
                 notes["rescaled"].append(f"{name} (sum {shown})")
                 P[i] /= total
-            else:
-                continue  # float noise: the diagonal takes it up, and may fall just below 0
         if field.sign(P[i, i] + 1 - P[i].sum()) == -1:
             rest = field.expression(P[i].sum() - P[i, i])
             raise ChainError(f"row {name} sums to {rest} without its diagonal. Correct it.")
@@ -66,18 +67,29 @@ def probabilities(P: Array, field: Field, labels: Labels, repair: str | None) ->
     return with_diagonal(P, 1 - _off_diagonal(P, field).sum(axis=1))
 
 
-def rates(Q: Array, field: Field, labels: Labels, repair: str | None) -> Array:
+def require_variance(
+    mean: Array, second: Array, field: Field, labels: Labels, noise: float
+) -> None:
+    """Refuse a second moment below the squared mean. One within noise of it is raised to it."""
+    for flat, (m1, m2) in enumerate(zip(mean.flat, second.flat, strict=True)):
+        variance = m2 - m1 * m1
+        if m1 and field.sign(variance) == -1 and field.size(variance / (m1 * m1)) > noise:
+            where = position(mean, flat, labels, "higher_moments[2]")
+            raise impossible(where, field.expression(m1), field.expression(m2))
+        if m1 and field.sign(variance) == -1:
+            second.flat[flat] = m1 * m1
+
+
+def rates(Q: Array, field: Field, labels: Labels, noise: float, repair: str | None) -> Array:
     """The rates, with an empty diagonal."""
     require_repair(repair, rates=True)
     W = _off_diagonal(Q, field)
     require_nonnegative(W, field, labels, "Only the diagonal of a generator can be.")
     if repair is None and Q.diagonal().any():
         for i, total in enumerate(Q.sum(axis=1)):
-            if field.vanishes(total):
+            if field.vanishes(total) or (Q[i, i] and field.size(total / Q[i, i]) <= noise):
                 continue
-            shown, size = field.expression(total), field.expression(Q[i, i])
-            if size != 0 and (shown / size).is_number and abs(shown / size) < _NOISE:
-                continue
+            shown = field.expression(total)
             remedy = 'Correct it, or pass repair="diagonal" to use only the rates between states.'
             if all(map(field.vanishes, Q.sum(axis=0))):
                 remedy = f"The columns sum to 0. {TRANSPOSE}"

@@ -82,6 +82,14 @@ def test_an_impossible_second_moment():
         Chain(P, [2, 2], higher_moments={2: [4, 1]})
 
 
+def test_checks_beyond_the_range_of_floats():
+    assert Chain.from_rates([["-1e309", "1e309"], [1, -1]]).is_irreducible
+    with pytest.raises(ChainError, match="sums to 4e-400"):
+        Chain.from_rates([["-1e-400", "5e-400"], [0, 0]])
+    with pytest.raises(ChainError, match="second moment 1e\\+350"):
+        Chain(P, ["1e200", 1], higher_moments={2: ["1e350", 1]})
+
+
 def test_numeric_imports_nothing_slow():
     code = "import sys, numeric; print({'sympy', 'scipy', 'mpmath', 'flint'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

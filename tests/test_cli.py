@@ -20,6 +20,8 @@ FILES = {
     "q.txt": "-3 4\n3 -4\n",
     "counts.csv": "9,1\n2,2\n",
     "by_label.csv": "state;days\nwet;2,5\nend;1\ndry;3\n",
+    "r.csv": '"","x"\n"1",2\n"2",3\n',
+    "series.csv": ",0\n2,3\n1,2\n",
     "column.txt": "3\n2.5\n1\n",
     "square.csv": ",wet,dry,end\nwet,2.5,2.5,2.5\ndry,4,2,0\nend,0,0,1\n",
 }
@@ -58,6 +60,9 @@ def exact(mrp, command, key):
             "hitting_variances",
             "360 0",
         ),
+        (f"{TWO} --holding r.csv --to 2", "hitting_times", "20 0"),
+        (f"{TWO} --holding series.csv --to 2", "hitting_times", "20 0"),
+        ("w.csv --to wet --to end", "hitting_times", "2 0 0"),
         ("w.csv --to wet", "hitting_times", "2 0 inf"),
         ("w.csv --to dry", "hitting_probabilities", "1 1/3 0"),
         ("w.csv --to end --avoid dry", "hitting_probabilities", "0 2/3 1"),
@@ -131,6 +136,12 @@ def test_derive(mrp):
     assert closed_form(4).verify(
         M=[parse(x, deltas) for name, x in formulas.items() if name[0] == "m"]
     )
+
+
+@pytest.mark.parametrize("name", ["g.csv", "g.json", "g.md", "g.txt"])
+def test_a_printed_matrix_reads_back(mrp, name):
+    mrp(f"gallery TP3 --output {name}")
+    assert mrp(f"solve {name} --precision exact") == mrp("solve TP3 --precision exact")
 
 
 def test_reference(mrp):

@@ -79,6 +79,8 @@ def test_m3_reads_like_53():
         (sympy.Symbol("p_1_12") + sympy.Symbol("p_11_2"), "p_{1,12} + p_{11,2}"),
         ("λ1 + epsilon_a", r"\epsilon_{a} + \lambda_{1}"),
         (sympy.Symbol("a%b"), r"\text{a\%b}"),
+        ("exp(p) + e", r"e + \exp\left(p\right)"),
+        ("p1 + p_1", r"\text{p1} + \text{p\_1}"),
         (Fraction(-1, 3), r"-\frac{1}{3}"),
         (np.float32(1e-7), r"1 \times 10^{-7}"),
         (float("inf"), r"\infty"),
@@ -96,6 +98,7 @@ def test_indices_past_9():
 
 def test_a_broken_formula_loses_nothing():
     formula = (sympy.expand((1 - p + q) ** 7) / (3 * sympy.expand((2 + p - q) ** 6) ** 2)) - p
+    formula += 2 * 3**q * sum(sympy.symbols("x_1:30"))
     body = "".join(latex(formula, width=200).splitlines()[1:-1])
     for markup in ("&\\quad", "\\\\", "&", r"\bigl", r"\bigr", r"\big"):
         body = body.replace(markup, " ")

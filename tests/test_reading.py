@@ -86,6 +86,17 @@ def read(text, **options):
         (",1_0,2+,A-\n1_0,.9,.1,0\n2+,.25,.5,.25\nA-,0,.4,.6", ("1_0", "2+", "A-")),
         ("from,to,weight\n" + EDGES, NAMED),
         ("here,there,chance\n" + EDGES, NAMED),
+        ("from,to,0\n" + EDGES, NAMED),
+        (",Var1,Var2,Freq\n" + "".join(f"{k},{x}\n" for k, x in enumerate(EDGES.split())), NAMED),
+        ("source,middle,target\n" + BARE, ("source", "middle", "target")),
+        ("     [,1] [,2] [,3]\n[1,] .9 .1 0\n[2,] .25 .5 .25\n[3,] 0 .4 .6", PLAIN),
+        ("P = [.9 .1 0 % dry\n .25 .5 .25\n 0 .4 .6]; % wet", PLAIN),
+        (
+            "\\begin{tabular}{lrrr}\n\\toprule\n & a & b & c \\\\\n\\midrule\n"
+            + ROWS.replace(",", " & ").replace("\n", " \\\\\n")
+            + "\\bottomrule\n\\end{tabular}",
+            NAMED,
+        ),
         (EDGES, NAMED),
         (TRIPLES.replace(" go", ""), ("0", "1", "2")),
         ("# Transitions (DTMC)\n3 7\n" + TRIPLES, ("0", "1", "2")),
@@ -161,6 +172,11 @@ def test_written_digits_are_not_rounded():
         (",a,b,b\n" + ROWS, "used twice"),
         ("n,m\n2,3\n" + ".5,.3,.2,,\n" * 12, "12 rows of 3 numbers"),
         ("1x,1\n0,1", '"1x" is not a number'),
+        (",0,1\n1,9,1\n2,4,6", 'row "2" has no column'),
+        ("from,to\na,b\nb,a", 'column named "weight"'),
+        (",a,b,days\na,0,1,3\nb,1,0,5", '"days" has no row.*holding='),
+        ("[9 1; 4 6]/10", "before or after"),
+        ("Q =\n\n   1.0e-03 *\n\n -1 1\n 2 -2", "factor 1.0e-03"),
         ("9,1\n2,2", 'counts, pass repair="rescale"'),
         (".9,.5\n.1,.5", "columns sum to 1.*transpose"),
         ("-1 2 \n1 -2 \n", "columns sum to 0.*from_rates.*transpose"),
@@ -210,10 +226,34 @@ def test_empty_rows_and_columns_are_zeros():
             assert read(text).absorbing == ("b",)
 
 
+@pytest.mark.parametrize(
+    ("text", "size", "warning"),
+    [
+        ("well,ill,dead\n0,1,1\n1,0,1\n0,0,0", 3, None),
+        (",1,2\n1,0,1\n2,4,0", 2, None),
+        ("from,to,rate\n1,2.0,1\n2,1.0,1", 2, None),
+        (",a,b,n\na,0,1,10\nb,4,0,10", 3, 'absorbing, having no row: "n"'),
+        ("from,to,rate\nA,B,1\nB,a,2", 3, 'absorbing, having no row: "a"'),
+        ("from,to,year\na,b,2001\nb,a,2002", 2, '"year" was taken as the weights'),
+        ("to/from,a,b\na,0,1\nb,4,0", 2, "transpose"),
+        ('{"a": {"a": 0, "b": 4}, "b": {"a": 1, "b": 0}}', 2, "pandas writes the columns"),
+    ],
+)
+def test_rates_have_no_row_sums_to_give_a_misreading_away(text, size, warning):
+    with pytest.warns(ChainWarning, match=warning) if warning else contextlib.nullcontext():
+        assert len(read(text, rates=True)) == size
+
+
+def test_margins_without_a_name():
+    with pytest.warns(ChainWarning, match="add up the others"):
+        read("9,1,10\n4,6,10\n13,7,20", repair="rescale")
+
+
 def test_holding_columns():
     text = ",a,b,{}\na,0,1,2.5\nb,1,0,1/3"
     assert read(text.format("holding time")).holding.tolist() == [Fraction(5, 2), Fraction(1, 3)]
     assert read(text.format("days"), holding="days").holding[0] == Fraction(5, 2)
+    assert read("from,to,p,holding (h)\na,b,1,3\nb,a,1,2").holding.tolist() == [3, 2]
     assert read(text.format("mu"), holding=[7, 8]).holding.tolist() == [7, 8]
 
 

@@ -88,6 +88,32 @@ def test_functions_and_radicals():
     assert Chain([[1, "sin(a)^2 + cos(a)^2 - 1"], [1, 0]]).absorbing == ("1",)
 
 
+@pytest.mark.parametrize(
+    "entry",
+    [
+        exp(-a / 1000),
+        a ** Rational(3333, 10000),
+        sympy.Function("f")(a).diff(a),
+        sympy.Integral(sympy.Function("f")(b), (b, 0, oo)),
+        sympy.MatrixSymbol("B", 2, 2)[0, 1],
+        sympy.IndexedBase("x")[1],
+    ],
+)
+def test_other_entries(entry):
+    M = passage_times([[1 - entry, entry], [a * exp(-2 * a), 1 - a * exp(-2 * a)]])
+    assert (M[0, 1], M[1, 0]) == (1 / entry, exp(2 * a) / a)
+
+
+def test_float_noise():
+    P = Matrix([[1 - a * 0.7 - a * 0.1, a * 0.7, a * 0.1], [0, 1, 0], [0, 0, 1]])
+    assert symbolic_mrp.hitting_times(P, [1, 2])[0] == 5 / (4 * a)
+    assert (
+        symbolic_mrp.hitting_variances([[0, 0.1 + 0.2, 0.7], [0, 1, 0], [0, 0, 1]], [1, 2])[0] == 0
+    )
+    with pytest.raises(ChainError, match="variance plus the squared mean"):
+        Chain([[0, 1], [0, 1]], [2 * a, 1], higher_moments={2: [a**2, 1]})
+
+
 def test_rates_and_moments():
     machine = Chain.from_rates([["-lambda", "lambda"], ["mu", "-mu"]], states=["up", "down"])
     lam, mu = sympy.symbols("lambda mu")
@@ -126,6 +152,10 @@ def test_tp4():
 def test_leading_terms():
     assert leading("1/(1 - exp(-a)) - 1/a", "a") == Rational(1, 2)
     assert leading(Matrix([oo, 0, (a * b + a**2) / (1 - b)]), a) == Matrix([oo, 0, a * b / (1 - b)])
+    assert leading("1/(sqrt(a + b^2) - b)", "a") == 2 * b / a
+    assert leading("sin(a + b) - sin(b)", "a") == a * sympy.cos(b)
+    arrhenius = [["1-exp(-1/a)", "exp(-1/a)"], ["exp(-2/a)", "1-exp(-2/a)"]]
+    assert leading(stationary(arrhenius), "a") == Matrix([[exp(-1 / a), 1]])
     with pytest.raises(ChainError, match='no symbol "eps"'):
         leading(1 / epsilon, "eps")
 

@@ -124,6 +124,19 @@ def test_a_tiny_variance_beside_a_large_mean():
     assert digits(numeric.hitting_variances(P, n, "float32"), truth) >= 7
 
 
+@pytest.mark.parametrize("precision", ["float32", "float64", 20, "exact", Certified(9)])
+def test_a_variance_that_float_noise_decides(precision):
+    P = [[1e-20, 1.0], [0, 1]]
+    with pytest.warns(numeric.ChainWarning, match="misses 1 by 1e-20"):
+        numeric.hitting_variances(P, 1, precision)
+    assert digits(numeric.hitting_variances(Chain(P, repair="rescale"), 1, precision)[0], 1e-20) > 6
+
+
+def test_a_repaired_diagonal_with_a_long_time_of_its_own():
+    chain = Chain([[0, 1 / 3, 2 / 3], [0, 1, 0], [0, 0, 1]], [[1e20, 1, 1]] * 3, repair="diagonal")
+    assert numeric.hitting_times(chain, [1, 2])[0] == pytest.approx(10001, rel=1e-14)
+
+
 @pytest.mark.parametrize(
     ("call", "message"),
     [

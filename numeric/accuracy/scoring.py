@@ -80,6 +80,7 @@ def score(
     problems : list of names from the gallery, or dict from name to chain, optional
     precision : "float32", "float64", or both
     quantity : {"passage_times", "stationary"}
+        The function of that name gives the truth. With holding times, that is the share of time.
 
     Returns
     -------

@@ -66,7 +66,7 @@ def to_fraction(value: Any, binary: bool = False) -> Fraction:
         if abs(value._mpf_[2] + value._mpf_[3]) > MAX_EXPONENT * math.log2(10):
             raise ChainError(f"{value} has an exponent past the limit of ±{MAX_EXPONENT:,}")
         return stored_value(value)
-    raise ChainError(f"{quoted(value)} is not a real number")
+    raise ChainError(f"{quoted(value)} is not a real number in decimals or fractions")
 
 
 def stored_value(value: Any) -> Fraction:

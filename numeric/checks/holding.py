@@ -1,12 +1,14 @@
 """Holding times and their moments."""
 
 from collections.abc import Callable, Mapping
+from fractions import Fraction
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from numeric.arithmetic.numbers import Numbers
+from numeric.arithmetic.scalars import brief
 from numeric.checks.entries import noise, position
 from numeric.errors import ChainError, quoted
 from numeric.labels import Labels
@@ -43,6 +45,14 @@ def moments(times: dict[str, Numbers], weights: Matrix) -> tuple[Moment, ...]:
     return tuple(result)
 
 
+def impossible(where: str, mean: object, second: object) -> ChainError:
+    """The error for a second moment that no time has."""
+    return ChainError(
+        f"{where}: a time with mean {mean} cannot have the second moment {second}. "
+        "Give E[X²], the variance plus the squared mean."
+    )
+
+
 def with_variance(holding: tuple[Moment, ...], weights: Matrix, labels: Labels) -> Any:
     """Refuse a second moment below the squared mean. One within noise of it is raised to it."""
     if len(holding) < 2:
@@ -51,13 +61,15 @@ def with_variance(holding: tuple[Moment, ...], weights: Matrix, labels: Labels) 
     def checked(mean: Numbers, second: Numbers, locate: Callable[[Any], str]) -> Numbers:
         with np.errstate(all="ignore"):
             m1, m2 = mean.float64(), second.float64()
-            wrong = (m2 < m1**2 * (1 - max(noise(mean), noise(second)))) | ((m1 == 0) & (m2 > 0))
+            least = 1 - max(noise(mean), noise(second))
+            if np.any((m1 > 1e150) | ((m1 > 0) & (m1 < 1e-150))):  # the squares leave the range
+                wrong = second.exact() < mean.exact() ** 2 * Fraction(least)
+            else:
+                wrong = m2 < m1**2 * least
+            wrong |= (m1 == 0) & (m2 > 0)
         if wrong.any():
             flat = wrong.argmax()
-            raise ChainError(
-                f"{locate(flat)}: a time with mean {m1.flat[flat]:g} cannot have the second "
-                f"moment {m2.flat[flat]:g}. Give E[X²], the variance plus the squared mean."
-            )
+            raise impossible(locate(flat), *(brief(x.exact().flat[flat]) for x in (mean, second)))
         return second.derived(m2, lambda exact: np.maximum(exact, mean.exact() ** 2))
 
     at = partial(position, labels=labels, what="higher_moments[2]")

@@ -18,6 +18,7 @@ from numeric.matrices import (
     block,
     diagonal,
     divide_rows,
+    elementwise,
     entries,
     row_sums,
     with_diagonal,
@@ -43,22 +44,30 @@ class Rows(NamedTuple):
     def sums(self, axis: int = 1) -> Array:
         W = self.weights.approx
         if isinstance(W, Edges):
-            off = np.bincount(W.rows if axis else W.cols, W.values, minlength=W.shape[0])
+            off = row_sums(elementwise(partial(np.asarray, dtype=np.float64), W if axis else W.T))
         else:
             off = W.sum(axis=axis, dtype=np.float64)
         return off + self.diagonal.approx
 
-    def sum_text(self, row: Any) -> str:
-        """A row's exact sum, with enough digits to show that it is not 1."""
+    def exact_sum(self, row: Any) -> Fraction:
         n = self.labels.count
         part = self.weights.rearranged(lambda W: block(W, np.arange(n) == row, np.ones(n, bool)))
         loop = self.diagonal.rearranged(lambda d: d[[row]]).exact()[0]
-        total = sum(entries(part.exact()).flat, loop)
+        return sum(entries(part.exact()).flat, loop)
+
+    def sum_text(self, row: Any) -> str:
+        """With enough digits to show that it is not 1."""
+        total = self.exact_sum(row)
         return brief(total) if brief(total) != "1" else brief(total, 14)
 
     def balanced(self, axis: int, tolerance: float) -> Mask:
         """Which rows or columns sum to 0, beside the size of their diagonal."""
-        return np.abs(self.sums(axis)) <= tolerance * np.abs(self.diagonal.approx)
+        size = np.abs(self.diagonal.approx, dtype=np.float64)
+        result = np.abs(self.sums(axis)) <= tolerance * size
+        for i in np.flatnonzero((size > 1e300) | ((size > 0) & (size < 1e-300))) if axis else ():
+            written = self.diagonal.rearranged(lambda d, i=i: d[[i]]).exact()[0]  # type: ignore[misc]
+            result[i] = abs(self.exact_sum(i) / written) <= tolerance
+        return result
 
 
 @np.errstate(all="ignore")

@@ -47,7 +47,11 @@ def read_mat(data: bytes, options: Options) -> Source:
             require_memory(
                 size, f"the variable {quoted(name)}", "Save the matrix alone, as sparse."
             )
-        variables = {k: _sound(x) for k, x in loadmat(io.BytesIO(data)).items() if k[:2] != "__"}
+        variables = {
+            k: _sound(x)
+            for k, x in loadmat(io.BytesIO(data), spmatrix=False).items()
+            if k[:2] != "__"
+        }
     return _from_variables(variables, options)
 
 

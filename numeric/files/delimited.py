@@ -21,6 +21,12 @@ def read(text: str, options: Options) -> Source:
 
 
 def to_sheet(text: str) -> sheet.Sheet:
+    if re.match(r"\s*\[,1\]", text):  # as R prints a matrix
+        text = re.sub(r"\[,?([0-9]+),?\]", r"\1", text)
+    if factor := re.search(r"(?m)^ *(1\.0+e[-+][0-9]+) \*$", text[:500]):
+        raise ChainError(
+            f"MATLAB has taken the factor {factor[1]} out. Print it with format longE."
+        )
     lines = list(enumerate(text.split("\n"), start=1))
     declared = re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0][1])
     lines = _without_comments(lines[1:] if declared else lines)

@@ -3,7 +3,7 @@
 import re
 
 from numeric.errors import ChainError, quoted
-from numeric.files import cells
+from numeric.files import cells, sheet
 from numeric.files.source import Options, Source
 from numeric.limits import MAX_NESTING
 
@@ -15,6 +15,9 @@ _LATEX = re.compile(
 )
 _BRACKETED = re.compile(
     rf"(?s){_NAME}(?:[\w.]*(?:[aA]rray|[mM]atrix)\(\s*([\[{{].*[\]}}])\s*(?:,\s*dtype=[\w.]+)?\)|([\[{{].*[\]}}]))\s*;?"
+)
+_TABULAR = re.compile(
+    r"(?s)\A(?:(?!\\begin\{tabular).)*+\\begin\{tabular\}\{[^\n&]*?\}\s(.*?)\\end\{tabular\}(?!.*\\begin\{tabular)"
 )
 _ROW = re.compile(r"\s*[\[{]([^\[\]{}]*)[\]}]\s*[,;]?\s*")
 _SPELLINGS = [
@@ -31,16 +34,25 @@ _SPELLINGS = [
 def recognised(text: str) -> bool:
     """Whether it starts as a typed matrix does. A label such as [0,5) does not."""
     text = text.strip()
-    return "\\begin{" in text or bool(
-        re.match(rf"{_NAME}(?:[\w.]+\(\s*)?[\[{{]", text) and re.search(r"[\]});']$", text)
+    if "\\begin{" in text:
+        return True
+    starts = re.match(rf"{_NAME}(?:[\w.]+\(\s*)?[\[{{](?!,)", text)
+    return bool(
+        starts and re.search(r"[\]})](?:[;']|\s*[*/]\s*[\d.]+)?;?(?:\s*[%#].*)?$", text[-500:])
     )
 
 
 def read(text: str, options: Options) -> Source:
     text = re.sub(r"(?m)^\s*[%#].*$", "", text).strip()
+    text = re.sub(r"(?m)(?<=[\s;,\]])%[ %]*[A-Za-z].*$", "", text).strip()  # and not "50 %"
+    if match := _TABULAR.search(text):  # a table, so it may have labels
+        lines = [
+            sheet.Line(k, list(map(_unmarked, row)))
+            for k, row in enumerate(_latex_rows(match[1]), start=1)
+        ]
+        return sheet.read([sheet.Sheet("", lines)], options)
     if match := _LATEX.fullmatch(" ".join(text.split())):
-        lines = re.split(r"\\\\(?:\[[^\]]{0,20}\])?|\\cr\b", match[2].replace("\\hline", ""))
-        rows = [line.split("&") for line in lines if line.strip()]
+        rows = _latex_rows(match[2])
     elif match := _BRACKETED.fullmatch(text):
         rows = _bracketed((match[1] or match[2])[1:-1])
     elif "\\begin{" in text or re.search(r"[\[\]]", text):
@@ -53,6 +65,17 @@ def read(text: str, options: Options) -> Source:
     if not rows:
         raise ChainError("there is no matrix in it: it is empty.")
     return Source(cells.numbers([list(map(_respelled, row)) for row in rows]))
+
+
+def _latex_rows(body: str) -> list[list[str]]:
+    body = re.sub(r"\\(?:hline|toprule|midrule|bottomrule)", "", body)
+    lines = re.split(r"\\\\(?:\[[^\]]{0,20}\])?|\\cr\b", body)
+    return [re.split(r"(?<!\\)&", line) for line in lines if line.strip()]
+
+
+def _unmarked(cell: str) -> str:
+    cell = re.sub(r"^\\text(?:bf|it|rm)?\{(.*)\}$", r"\1", cell.strip()).strip("$")
+    return _respelled(re.sub(r"\\([_&#%])", r"\1", "" if cell == "{}" else cell))
 
 
 def _respelled(cell: str) -> str:

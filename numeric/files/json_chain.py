@@ -2,6 +2,7 @@
 
 import json
 import re
+from dataclasses import replace
 from itertools import accumulate
 from typing import Any
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from numeric.arithmetic.numbers import Numbers, each
 from numeric.arithmetic.scalars import to_text
+from numeric.checks.rows import TRANSPOSE
 from numeric.errors import ChainError, listed, quoted, warn
 from numeric.files import cells, edge_list, triples
 from numeric.files.labelled import Reading, assemble
@@ -48,6 +50,12 @@ def from_value(value: Any, options: Options) -> Source:
         require_version(value)
         if value["format"] == REFERENCE:
             return from_value(value.get("chain"), options)
+    if isinstance(table := value.get("P"), dict) and {"rows", "columns", "values"} <= set(table):
+        value = {
+            "index": table["rows"],
+            "columns": table["columns"],
+            "data": table["values"],
+        }  # ours
     if {"columns", "data"} <= set(value):  # from pandas
         rows, columns = _names(value.get("index")), _names(value["columns"])
         matrix = _rows(value["data"])
@@ -166,6 +174,7 @@ def _matrix(value: Any) -> Source:
         rows, cols = triples.coordinates(lines, 0, n, None)
         return Source(triples.from_triples(n, rows, cols, [entry[2] for _, entry in lines]))
     if _is_nested(value):
+        _note_orientation(value)
         edges = [(i, j, _cell(x)) for i, row in value.items() for j, x in row.items()]
         return _chosen(
             edge_list.from_edges([(i, i, "0") for i in value if i not in value[i]] + edges),
@@ -177,13 +186,25 @@ def _matrix(value: Any) -> Source:
             raise ChainError(
                 'each record needs the same keys, among them "from", "to" and "weight".'
             )
-        i, j, x = (keys[k] for k in columns)
+        if columns.holding is not None:
+            raise ChainError('give the holding times under "holding", beside the list of records.')
+        i, j, x = (keys[k] for k in columns[:3])
         return _chosen(
             edge_list.from_edges(
                 [(_cell(r[i]), _cell(r[j]), _cell(r[x])) for r in value], x.lower() == "rate"
             )
         )
     return Source(_rows(value))
+
+
+def _note_orientation(value: dict[str, Any]) -> None:
+    """pandas puts the columns outside. Only the sums of probabilities would give that away."""
+    if all(set(row) == set(value) for row in value.values()):
+        sums = [cells.floats(list(map(_cell, row.values()))).sum() for row in value.values()]
+        if not np.allclose(sums, 1, atol=0.01):
+            warn(
+                f"the outer keys were taken as the rows, and pandas writes the columns there. {TRANSPOSE}"
+            )
 
 
 def _chosen(reading: Reading, first: list[str] | None = None) -> Source:
@@ -206,7 +227,7 @@ def _reordered(source: Source, states: list[str]) -> Source:
             return Edges.collect(matrix.shape, new[matrix.rows], new[matrix.cols], matrix.values)
         return matrix[np.ix_(new.argsort(), new.argsort())]
 
-    return Source(source.matrix.rearranged(move), states, rates=source.rates)
+    return replace(source, matrix=source.matrix.rearranged(move), states=states)
 
 
 def _rows(value: Any) -> Numbers:

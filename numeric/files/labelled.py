@@ -21,7 +21,9 @@ from numeric.matrices import Array
 from numeric.output.report import FORMULA_START
 
 TOTAL = re.compile(r"(?i)((row|col|column|grand)[ _.]?)?(totals?|sums?|summe|gesamt|all|Σ|∑):?")
-_HOLDING = re.compile(r"(?i)(mean[ _]?)?((holding|sojourn|dwell)([ _]?times?)?|mu|μ|µ)")
+HOLDING = re.compile(
+    r"(?i)(mean[ _]?)?((holding|sojourn|dwell)([ _]?times?)?|mu|μ|µ)(\s*[(\[].*[)\]])?"
+)
 _PREFIX = re.compile(r"(?i)^(from|to)[ _:]+|^X(?=[0-9])")  # R puts X before a number
 
 
@@ -72,13 +74,15 @@ def _square(
             )
 
     height, width = matrix.approx.shape
+    if height == width > 2 and _has_margins(matrix.approx):
+        warnings.append("the last row and column add up the others, but were taken as a state.")
     places = _places(rows, columns) if rows and columns else {}
     if rows and columns and places:
         return _matched(matrix, rows, columns, places, times, warnings)
     if height != width or not height:
         raise ChainError(
             f"the table has {height:,}×{width:,} entries, and a chain needs a square one. "
-            "Save one square table, or label its rows and columns."
+            "Save one square table, or label its rows and columns with words."
         )
     if rows and columns and all(name.isdigit() for name in rows):
         rows = None
@@ -138,7 +142,13 @@ def _matched(
     holding = times and [*times.written(), *["1"] * len(extra)]
     if times and extra:
         warnings.append(f"given the holding time 1, having no row: {listed(extra, show=quoted)}.")
-    return Reading(Source(matrix, states, holding), tuple(warnings))
+    return Reading(Source(matrix, states, holding, rowless=extra), tuple(warnings))
+
+
+@np.errstate(all="ignore")
+def _has_margins(values: Array) -> bool:
+    margins = ((values[:, -1], values[:, :-1].sum(axis=1)), (values[-1], values[:-1].sum(axis=0)))
+    return bool(values[-1, -1] > 1) and all(np.allclose(*pair, atol=0) for pair in margins)
 
 
 def _remarks(matrix: Numbers, rows: list[str], columns: list[str]) -> int | None:
@@ -158,7 +168,7 @@ def _holding_column(
         return None
     states = set(rows or ())
     return next(
-        (j for j, x in enumerate(columns) if _HOLDING.fullmatch(x) and x not in states), None
+        (j for j, x in enumerate(columns) if HOLDING.fullmatch(x) and x not in states), None
     )
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from numeric.checks.rows import ROUNDING
+from numeric.checks.rows import ROUNDING, TRANSPOSE
 from numeric.errors import ChainError, listed, quoted
 from numeric.files import edge_list
 from numeric.files.grid import Row, rectangle
@@ -40,21 +40,19 @@ def interpret(block: list[Row], options: Options) -> Reading:
     block = _labels_first(block)
     filled = [row for row in block if row.filled]
     candidates, errors = [], []
+    only = options.labels or ("both" if _has_lone_corner(filled) else None)
     for name, (header, side) in LABELS.items():
-        if options.labels not in (None, name):
+        if only not in (None, name):
             continue
         try:
             if options.labels or _plausible(filled, header, side):
                 reading = _cut(block, header, side, options)
-                evident = bool(options.labels) or name != "both" or _evident(filled, reading)
+                evident = bool(only) or name != "both" or _evident(filled, reading)
                 candidates.append(_Candidate(f'labels="{name}"', reading, evident))
         except ChainError as error:
             errors.append(error)
     if not options.labels and edge_list.plausible(filled):
-        evident = len(filled) != 3 or (
-            filled[0].is_word and all(row.values[row.stop - 1] > 0 for row in filled)
-        )
-        candidates.append(_Candidate('format="edges"', edge_list.read(filled), evident))
+        candidates.append(_Candidate('format="edges"', edge_list.read(filled), True))
     candidates = [c for c in candidates if c.evident or (len(filled) > 2 and _fits(c.reading))]
     if not candidates:
         _require_about_square(filled)
@@ -131,6 +129,15 @@ def _fits(reading: Reading) -> bool:
     return False
 
 
+def _has_lone_corner(rows: list[Row]) -> bool:
+    """Whether the corner is the one empty cell. If it were a zero, others would be empty too."""
+    top, *body = rows
+    full = all(
+        row.filled == top.filled + 1 and row.start == top.start - 1 and row.is_plain for row in body
+    )
+    return len(body) > 1 and full and top.count > 0 and _plausible(rows, True, True)
+
+
 def _has_header(rows: list[Row]) -> bool:
     return not rows[0].count and any(row.is_word and row.is_plain for row in rows[1:])
 
@@ -147,24 +154,25 @@ def _plausible(rows: list[Row], header: bool, side: bool) -> bool:
         numbers = [x for x in top.written[top.start :] if x and x not in top.texts]
         if not _counting(numbers) or (top.filled < 2 and not side):
             return False
+    if side and len(body) == 1 and header and not matching:
+        return False
     if side and not matching:
         numbers = [x for x, row in zip(firsts, body, strict=True) if not row.is_word]
-        return all(firsts) and _counting(numbers) and (len(rows) > 1 or not numbers)
+        return all(firsts) and _counting(numbers) and (len(body) > 1 or not numbers)
     return True
 
 
 def _counting(cells: list[str]) -> bool:
-    whole = all(re.fullmatch(r"-?[0-9]{1,18}", cell) for cell in cells)
-    return whole and all(int(a) < int(b) for a, b in pairwise(cells))
+    whole = all(re.fullmatch(r"-?[0-9]{1,15}(\.0)?", cell) for cell in cells)
+    return whole and all(float(a) < float(b) for a, b in pairwise(cells))
 
 
 def _evident(rows: list[Row], reading: Reading) -> bool:
     """For labels on both sides: whether they could not as well be entries."""
     top, body = rows[0], rows[1:]
     firsts = {row.first for row in body}
-    corner = (
-        top.first if top.start <= min(row.start for row in body) and top.first not in firsts else ""
-    )
+    left_out = top.first in firsts and top.filled < max(row.stop - row.start for row in body)
+    corner = "" if left_out or top.start > min(row.start for row in body) else top.first
     if corner and not top.is_word:
         return False
     if not reading.matched:
@@ -234,7 +242,11 @@ def _cut(block: list[Row], header: bool, side: bool, options: Options) -> Readin
     ]
     matrix = rectangle(body, left + side, right)
     reading = assemble(matrix, names, columns and list(map(label, columns)), options.holding)
-    return reading._replace(source=replace(reading.source, rates=corner.lower() == "rates" or None))
+    warnings = reading.warnings
+    if re.match(r"(?i)to\W+from", corner) and not options.transpose:
+        warnings += (f"the corner says {quoted(corner)}. {TRANSPOSE}",)
+    source = replace(reading.source, rates=corner.lower() == "rates" or None)
+    return reading._replace(source=source, warnings=warnings)
 
 
 def _widened(row: Row, width: int) -> Row:

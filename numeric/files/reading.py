@@ -16,7 +16,7 @@ import numpy as np
 from numeric.arithmetic.numbers import Numbers
 from numeric.chain import Chain
 from numeric.checks.rows import ROUNDING
-from numeric.errors import ChainError, listed, printable, quoted
+from numeric.errors import ChainError, listed, printable, quoted, warn
 from numeric.files.source import Options, Source
 from numeric.limits import require_memory
 from numeric.matrices import elementwise, entries, row_sums
@@ -82,7 +82,7 @@ def read(
     >>> read("[0.9 0.1; 1/3 2/3]").P[1]
     array([Fraction(1, 3), Fraction(2, 3)], dtype=object)
     """
-    options = Options(table, labels, decimal, encoding, format, rates, holding)
+    options = Options(table, labels, decimal, encoding, format, rates, holding, transpose)
     with named(source):
         return build(Chain, load(source, options), states, repair, transpose)
 
@@ -141,15 +141,20 @@ def build(
     elif isinstance(matrix, Numbers | np.ndarray):
         matrix = _percentages(found, transpose)
     states = found.states if states is None else states
+    rowless = listed(found.rowless, show=quoted)
     if not found.rates:
-        return kind(
-            matrix,
-            found.holding,
-            states,
-            repair,
-            higher_moments=found.higher_moments,
-            transpose=transpose,
-        )
+        more = {"higher_moments": found.higher_moments, "transpose": transpose}
+        try:
+            return kind(matrix, found.holding, states, repair, **more)
+        except ChainError as error:
+            if not (rowless and "sums to" in str(error)):
+                raise
+            hint = 'If it is a column of holding times, pass holding="NAME".'
+            raise ChainError(
+                f"{error} But {rowless} has no row, and counts as a state. {hint}"
+            ) from None
+    if rowless:  # with probabilities, the chain gives this warning
+        warn(f"taken as absorbing, having no row: {rowless}.")
     if found.holding is not None:
         raise ChainError(
             "rates set their own holding times. Leave those out, or give probabilities."

@@ -94,7 +94,7 @@ def _tables(rows: list[Row], options: Options) -> list[Found]:
     """Each table, with its reading or what is wrong with it."""
     filled = _filled(rows)
     if edges := edge_list.find(filled, options.format == "edges"):
-        return [(edges, edge_list.read(edges))]
+        return [(edges, edge_list.read(edges, options.holding))]
     found = [x for block in _blocks(rows) if _is_table(block) for x in _readings(block, options)]
     if any(isinstance(outcome, Reading | Ambiguous) for _, outcome in found):
         return found

@@ -20,6 +20,7 @@ class Options:
     format: str | None = None
     rates: bool | None = None
     holding: Any = None
+    transpose: bool = False
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,7 @@ class Source:
     higher_moments: dict[int, Any] | None = None
     rates: bool | None = None  # if the file says
     holding_name: str | None = None  # of the column or variable that had the times
+    rowless: Sequence[str] = ()  # states that the file names only as targets
 
 
 def choose(found: Sequence[tuple[str, str, T]], wanted: int | str | None, what: str) -> T:

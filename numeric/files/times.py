@@ -9,6 +9,7 @@ from numeric.arithmetic.numbers import Numbers
 from numeric.errors import ChainError
 from numeric.files import delimited, sheet
 from numeric.files.decoding import decode
+from numeric.files.grid import Row
 from numeric.files.reading import contents, load, named
 from numeric.files.source import Options
 from numeric.labels import Labels, matched
@@ -34,28 +35,34 @@ def read_times(source: str, states: Sequence[object], encoding: str | None = Non
         return values[np.ix_(order, order)]
 
 
-def _vector(rows: list[Any], labels: Labels) -> list[str] | None:
-    written = [row.written[row.start : row.stop] for row in rows]
-    plain = [row.plain[row.start : row.stop] for row in rows]
-    n, titled = labels.count, len(rows) == labels.count + 1 and not rows[0].count
-    if len(rows) == 1 and len(plain[0]) == n:
-        return plain[0]
-    widths = {len(cells) for cells in plain[titled:]}
-    if len(rows) == n + titled and widths == {1}:
-        return [cells[0] for cells in plain[titled:]]
+def _vector(rows: list[Row], labels: Labels) -> list[str] | None:
+    """None if it is a matrix."""
+    n = labels.count
+    cells = [row.plain[row.start : row.stop] for row in rows]
+    top = rows[0].written[rows[0].start : rows[0].stop] if rows else []
+    names_states = sorted(top) == sorted(labels.all)
+    if len(rows) == 1 and len(top) == n:
+        return cells[0]
+    if len(rows) == 2 and names_states and len(cells[1]) == n and (n != 2 or not rows[0].count):
+        return [cells[1][k] for k in matched(top, labels, "it")]
+    titled = len(rows) == n + 1 and (not rows[0].count or rows[0].start > rows[1].start)
+    rows, cells = rows[titled:], cells[titled:]
     if (
-        len(rows) == 2
-        and widths == {n}
-        and sorted(written[0]) == sorted(labels.all)
-        and (n != 2 or not rows[0].count)
+        len(rows) != n
+        or set(map(len, cells)) not in ({1}, {2})
+        or (titled and names_states and n == 2)
     ):
-        return [plain[1][k] for k in matched(written[0], labels, "it")]
-    if len(rows) != n + titled or widths != {2}:
         return None
-    names = [cells[0] for cells in written[titled:]]
-    if n == 2 and not rows[-1].is_word:
-        if sorted(names) != sorted(labels.all):
-            return None
-        if not titled:
-            raise ChainError("this could be a matrix, or a time for each label. Add a header row.")
-    return [plain[titled + k][1] for k in matched(names, labels, "it")]
+    times, names = [x[-1] for x in cells], [row.first for row in rows]
+    if len(cells[0]) == 1:
+        return times
+    counting = any(names == [str(k + first) for k in range(n)] for first in (0, 1))
+    is_labelled = sorted(names) == sorted(labels.all)
+    if n == 2 and not titled and not rows[0].is_word:
+        if counting or is_labelled:
+            raise ChainError("this could be a matrix, or a time for each state. Add a header row.")
+        return None
+    by_position = (
+        counting and not is_labelled and (names[0] == "0" or not set(names) & set(labels.all))
+    )
+    return times if by_position else [times[k] for k in matched(names, labels, "it")]

@@ -49,7 +49,7 @@ class Report:
     def _rows(self) -> list[list[str]]:
         """Tables with the same rows go side by side, so that the file loads as one."""
         tables = list(self.tables.values())
-        if len(tables) == 1:
+        if len(tables) == 1 and (len(tables[0].columns) > 1 or not self.facts):
             return tables[0].cells()
         if any(list(table.rows) != list(tables[0].rows) for table in tables):
             return [row for table in tables for row in ([], [table.title], *table.cells())][1:]

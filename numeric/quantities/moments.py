@@ -4,9 +4,13 @@ import math
 import numbers
 from typing import Any
 
+import numpy as np
+
 from numeric.arithmetic.precision import Answer, Precision
+from numeric.arithmetic.scalars import brief
 from numeric.chain import as_model
-from numeric.errors import ChainError
+from numeric.checks.rows import Rows
+from numeric.errors import ChainError, quoted, warn
 from numeric.labels import States
 from numeric.limits import MAX_ORDER
 from numeric.matrices import Array, Mask, divide_rows, elementwise, row_sums
@@ -33,7 +37,7 @@ def hitting_moments(
     targets, precision
         As for `hitting_times`.
     order : int
-        r, from 1 to 1,000.
+        r, from 1 to 100.
 
     Returns
     -------
@@ -70,7 +74,9 @@ def hitting_variances(chain: Any, targets: States, precision: Precision = "float
     model = as_model(chain)
     _require_moments(model, 2)
     T = target_set(model, targets)
-    return compute(variances, model, precision, T, punctual(model, T))
+    result = compute(variances, model, precision, T, punctual(model, T))
+    _note_noise(model, T, result)
+    return result
 
 
 def moment(process: Process, targets: States, order: int) -> Answer:
@@ -90,6 +96,24 @@ def variances(process: Process, targets: States, fixed: Mask | None = None) -> A
     result = process.full(0, process.n)
     result[spread] = process.arithmetic.difference(second[spread], first[spread] * first[spread])
     return Answer(result, infinite)
+
+
+def _note_noise(model: Model, T: Mask, variances: Array) -> None:
+    """Warn if a variance is so small that the rounding of its row may decide it."""
+    if model.rates or model.per_transition:
+        return
+    mu = model.holding[0].staying.float64() if model.holding else 1
+    with np.errstate(all="ignore"):
+        sizes = np.minimum(variances, 10**300) if variances.dtype == object else variances
+        tiny = ~T & (sizes.astype(float) < 1e-10 * mu**2) & (model.diagonal.approx < 1e-10)
+    rows = Rows(model.weights, model.diagonal, model.labels)
+    for i in np.flatnonzero(tiny)[:20]:
+        if (excess := rows.exact_sum(i) - 1) and abs(excess) * 10**8 > model.diagonal.approx[i]:
+            warn(
+                f"row {quoted(model.labels[i])} misses 1 by {brief(abs(excess), 2)}, which its diagonal takes "
+                'up, and that decides so small a variance. Give fractions, or pass repair="rescale".'
+            )
+            return
 
 
 def _require_moments(model: Model, order: int) -> None:

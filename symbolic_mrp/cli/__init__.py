@@ -32,7 +32,7 @@ _FLAGS = [
     (r"\brates=True", "--rates"),
     (r"\brates=False", "--probabilities"),
     (r'\bformat="(\w+)"', r"--input-format \1"),
-    (r'\b(repair|labels|decimal|encoding)="([\w.,]+)"', r"--\1 \2"),
+    (r'\b(repair|labels|decimal|encoding|holding)="([\w.,]+)"', r"--\1 \2"),
     (r"\b(precision|table)=(\d+)", r"--\1 \2"),
     (r"use hitting_(times|probabilities)", "use --to"),
     (r"Pass higher_moments=\{.*\} with them", "Pass --second-moments"),
@@ -93,8 +93,9 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _show_warning(message: Any, *_: Any, **__: Any) -> None:
-    _say(f"warning: {message}")
+def _show_warning(message: Any, category: Any, *_: Any, **__: Any) -> None:
+    if not issubclass(category, DeprecationWarning):  # those are between other libraries
+        _say(f"warning: {message}")
 
 
 def _say(message: Any) -> None:

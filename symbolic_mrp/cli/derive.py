@@ -130,7 +130,10 @@ def _own(arguments: Namespace) -> list[Section]:
             + ", ".join(f"{k + 1} is {printable(x)}" for k, x in enumerate(chain.states))
             + "."
         )
-    sections = [Section(" ".join(notes), tuple, tuple)]
+    states = [(f"state_{k + 1}", x) for k, x in enumerate(chain.states)]
+    sections = [
+        Section(" ".join(notes), lambda: () if arguments.format == "text" else states, tuple)
+    ]
     if arguments.steps:
         return [*sections, _of_steps(symbolic_mrp.reduction_steps(chain), False)]
     small = arguments.leading and _symbol(chain, arguments.leading)

@@ -25,12 +25,14 @@ def configure(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("instead of π and M")
     group.add_argument(
         "--to",
+        action="extend",
         nargs="+",
         metavar="STATE",
         help="the time to these, and the chance of reaching them",
     )
     group.add_argument(
         "--avoid",
+        action="extend",
         nargs="+",
         metavar="STATE",
         help="with --to: the chance of getting there before these",

@@ -83,6 +83,7 @@ def of_array(
     """A matrix that does not fit becomes a list of its entries."""
     values = as_entries(value)
     digits = mpf_digits(values)
+    printer.among(values.flat)
     if values.ndim == 0:
         yield [
             Equation(

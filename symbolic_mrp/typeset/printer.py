@@ -1,6 +1,8 @@
 """Expressions as a person would write them."""
 
 import re
+from collections import Counter
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
@@ -50,6 +52,27 @@ class Printer(_InOrder, LatexPrinter):  # type: ignore[misc]
     def __init__(self, level: int | None = None) -> None:
         super().__init__()
         self.level = level
+        self._alike: set[Any] = set()
+        self._has_e = False
+
+    def among(self, values: Iterable[Any]) -> None:
+        """Note the symbols of a whole result, so that no two things in it print alike."""
+        atoms = {
+            x
+            for v in values
+            if isinstance(v, sympy.Basic)
+            for x in v.atoms(sympy.Symbol, sympy.NumberSymbol)
+        }
+        self._alike = set()
+        printed = {x: self._print(x) for x in atoms}
+        counts = Counter(printed.values())
+        self._alike = {x for x in atoms if counts[printed[x]] > 1}
+        self._has_e = any(x.is_Symbol and x.name == "e" for x in atoms)
+
+    def _print_ExpBase(self, expr: Any, exp: Any = None) -> str:
+        if not self._has_e:
+            return super()._print_ExpBase(expr, exp)
+        return rf"\exp\left({self._print(expr.args[0])}\right)" + (f"^{{{exp}}}" if exp else "")
 
     def _print_Mul(self, expr: Any) -> str:
         """The μ's come last, as in the paper."""
@@ -69,7 +92,7 @@ class Printer(_InOrder, LatexPrinter):  # type: ignore[misc]
         match = _PLAIN.fullmatch(
             re.sub(r"_\{([\w,]+)\}$", lambda m: "_" + m[1].replace(",", "_"), name)
         )
-        if not match:
+        if not match or expr in self._alike:
             return rf"\text{{{tex.escape(expr.name)}}}"
         stem = tex.GREEK.get(match[1], match[1])
         if stem in tex.GREEK.values():
@@ -117,7 +140,12 @@ class Printer(_InOrder, LatexPrinter):  # type: ignore[misc]
             )
             return above + enclosed(below, r"\big/ ", "")
         if value.is_Mul:
-            return [x for factor in value.as_ordered_factors() for x in self._factor(factor, room)]
+            result = []
+            for factor in value.as_ordered_factors():
+                part = self._factor(factor, room)
+                dot = result and re.match(r"[0-9]|\\frac", part[0])  # or 2·3 would read as 23
+                result += enclosed(part, r"\cdot " if dot else "", "")
+            return result
         return [whole]
 
     def _factor(self, value: Any, room: float) -> list[str]:
