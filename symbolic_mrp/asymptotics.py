@@ -74,14 +74,16 @@ def _by_limits(f: Any, x: Any) -> Any:
         return sympy.Mul(*(_by_limits(factor, x) for factor in f.args))
     if f.is_Pow and not f.exp.has(x):
         return _by_limits(f.base, x) ** f.exp
-    if not f.has(x) or f == x:
+    if not f.has(x) or f == x or (f.func is sympy.exp and f.exp.subs(x, 0).has(sympy.zoo)):
         return f
 
     def guesses() -> Iterator[Any]:
         yield sympy.S.One
         yield from (_by_limits(term, x) for term in (f.args if f.is_Add else ()))
-        with suppress(sympy.PoleError):
-            yield _cancelled(next(term for term in f.lseries(x) if term != 0)).as_leading_term(x)
+        for order in (2, 8):
+            with suppress(sympy.PoleError):
+                if (series := _cancelled(f.series(x, 0, order).removeO())) not in (0, f):
+                    yield series.as_leading_term(x)
 
     for guess in guesses():
         scale = sympy.limit(f / guess, x, 0, "+")

@@ -56,8 +56,8 @@ def holds(equation: str, N: int) -> bool:
 @cache
 def _meanings(N: int) -> tuple[Field, dict[str, Ratio]]:
     """What each of the paper's symbols stands for."""
-    form = closed_form(N)
-    field, meanings = Field([*form.P, *form.mu]), {}
+    form, markov = closed_form(N), closed_form(N, holding=False).M
+    field, meanings = Field([*form.P, *form.mu, *form.M, *markov]), {}
 
     def define(name: str, values: Any, *superscripts: str) -> Any:
         values = np.asarray(values, dtype=object)
@@ -71,7 +71,7 @@ def _meanings(N: int) -> tuple[Field, dict[str, Ratio]]:
 
     P, mu = ratios(form.P), ratios(form.mu)[:, 0]
     define("m", ratios(form.M))
-    define("mc", ratios(closed_form(N, holding=False).M))
+    define("mc", ratios(markov))
     define("Δ", define("Δ", ratios(form.deltas)[:, 0]).sum())
     r = gth.weights(step.borders(P, mu)) * field.constant(1)
     for stage in step.stages(P, mu):

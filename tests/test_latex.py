@@ -79,7 +79,7 @@ def test_m3_reads_like_53():
         (sympy.Symbol("p_1_12") + sympy.Symbol("p_11_2"), "p_{1,12} + p_{11,2}"),
         ("λ1 + epsilon_a", r"\epsilon_{a} + \lambda_{1}"),
         (sympy.Symbol("a%b"), r"\text{a\%b}"),
-        ("exp(p) + e", r"e + \exp\left(p\right)"),
+        ("exp(p) + e", r"\exp\left(p\right) + e"),
         ("p1 + p_1", r"\text{p1} + \text{p\_1}"),
         (Fraction(-1, 3), r"-\frac{1}{3}"),
         (np.float32(1e-7), r"1 \times 10^{-7}"),

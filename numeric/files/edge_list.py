@@ -45,7 +45,7 @@ def named_columns(header: Sequence[str], holding: Any = None) -> Columns | None:
     weights = others if len(others) == 1 else matching(_WEIGHT)
     if len(weights) != 1:
         raise ChainError(
-            'a list of transitions needs one column named "weight": a probability, a rate or a count.'
+            'a list of transitions needs one column named "weight", of chances, rates or counts.'
         )
     return Columns(sources[0], targets[0], weights[0], *times)
 
@@ -66,7 +66,9 @@ def plausible(rows: list[Row]) -> bool:
     left, body = rows[0].start, _body(rows)
     if len(body) < 2 or any((x.start, x.stop, x.filled) != (left, left + 3, 3) for x in body):
         return False
-    if len(body) == 3 and not all(len(x.texts) == 2 and x.values[left + 2] > 0 for x in body):
+    if 3 in (len(rows), len(body)) and not all(
+        len(x.texts) == 2 and x.values[left + 2] > 0 for x in body
+    ):
         return False
     sources, targets = ({row.written[j] for row in body} for j in (left, left + 1))
     names = all(_INTEGER.fullmatch(x) or not looks_numeric(x) for x in sources | targets)

@@ -203,7 +203,7 @@ def _note_orientation(value: dict[str, Any]) -> None:
         sums = [cells.floats(list(map(_cell, row.values()))).sum() for row in value.values()]
         if not np.allclose(sums, 1, atol=0.01):
             warn(
-                f"the outer keys were taken as the rows, and pandas writes the columns there. {TRANSPOSE}"
+                f"the outer keys are read as rows, but pandas writes the columns there. {TRANSPOSE}"
             )
 
 

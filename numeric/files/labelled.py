@@ -148,7 +148,7 @@ def _matched(
 @np.errstate(all="ignore")
 def _has_margins(values: Array) -> bool:
     margins = ((values[:, -1], values[:, :-1].sum(axis=1)), (values[-1], values[:-1].sum(axis=0)))
-    return bool(values[-1, -1] > 1) and all(np.allclose(*pair, atol=0) for pair in margins)
+    return bool(values[-1, -1] > 1) and all(np.allclose(a, b, atol=0) for a, b in margins)
 
 
 def _remarks(matrix: Numbers, rows: list[str], columns: list[str]) -> int | None:
@@ -187,7 +187,7 @@ def _total(
     named = [j for j, name in enumerate(names or ()) if TOTAL.fullmatch(name)]
     j = named[-1] if named else width - 1
     is_state = bool(names and across and names[j] in across)
-    if not named and (is_state or not (width > height or (names and across))):
+    if not named and (is_state or width < 3 or not (width > height or (names and across))):
         return None
     total, rest = values[:, j], values.sum(axis=1) - values[:, j]
     adds_up = np.abs(total - rest) <= ROUNDING * np.maximum(

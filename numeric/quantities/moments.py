@@ -110,8 +110,9 @@ def _note_noise(model: Model, T: Mask, variances: Array) -> None:
     for i in np.flatnonzero(tiny)[:20]:
         if (excess := rows.exact_sum(i) - 1) and abs(excess) * 10**8 > model.diagonal.approx[i]:
             warn(
-                f"row {quoted(model.labels[i])} misses 1 by {brief(abs(excess), 2)}, which its diagonal takes "
-                'up, and that decides so small a variance. Give fractions, or pass repair="rescale".'
+                f"row {quoted(model.labels[i])} misses 1 by {brief(abs(excess), 2)}, which its "
+                "diagonal takes up, and that decides so small a variance. "
+                'Give fractions, or pass repair="rescale".'
             )
             return
 
