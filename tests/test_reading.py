@@ -177,6 +177,7 @@ def test_written_digits_are_not_rounded():
         (",a,b,days\na,0,1,3\nb,1,0,5", '"days" has no row.*holding='),
         ("[9 1; 4 6]/10", "before or after"),
         ("Q =\n\n   1.0e-03 *\n\n -1 1\n 2 -2", "factor 1.0e-03"),
+        (";2\n2;1", "which numbers are labels"),
         ("9,1\n2,2", 'counts, pass repair="rescale"'),
         (".9,.5\n.1,.5", "columns sum to 1.*transpose"),
         ("-1 2 \n1 -2 \n", "columns sum to 0.*from_rates.*transpose"),
@@ -231,6 +232,7 @@ def test_empty_rows_and_columns_are_zeros():
     [
         ("well,ill,dead\n0,1,1\n1,0,1\n0,0,0", 3, None),
         (",1,2\n1,0,1\n2,4,0", 2, None),
+        (";3;\n3;;2\n4;3;", 3, None),
         ("from,to,rate\n1,2.0,1\n2,1.0,1", 2, None),
         (",a,b,n\na,0,1,10\nb,4,0,10", 3, 'absorbing, having no row: "n"'),
         ("from,to,rate\nA,B,1\nB,a,2", 3, 'absorbing, having no row: "a"'),

@@ -119,6 +119,8 @@ def _words(reading: Reading) -> int:
 def _fits(reading: Reading) -> bool:
     """Whether the rows, or the columns, have the sums of a chain."""
     matrix = reading.source.matrix.approx
+    if matrix.shape[0] == 1:  # one entry is no evidence
+        return False
     size = np.abs(entries(matrix)).max(initial=0)
     for sums in (row_sums(matrix), row_sums(matrix.T)):
         used = sums[sums != 0] if matrix.shape[0] > 2 else sums
@@ -152,7 +154,7 @@ def _plausible(rows: list[Row], header: bool, side: bool) -> bool:
     matching = header and side and 2 * len(set(firsts) & set(top.written)) > len(firsts)
     if header and not (matching and top.filled > 1) and top.count:
         numbers = [x for x in top.written[top.start :] if x and x not in top.texts]
-        if not _counting(numbers) or (top.filled < 2 and not side):
+        if not _counting(numbers) or (top.filled < 2 and (len(body) > 1 or not side)):
             return False
     if side and len(body) == 1 and header and not matching:
         return False
