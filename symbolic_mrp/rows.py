@@ -73,11 +73,12 @@ def require_variance(
     """Refuse a second moment below the squared mean. One within noise of it is raised to it."""
     for flat, (m1, m2) in enumerate(zip(mean.flat, second.flat, strict=True)):
         variance = m2 - m1 * m1
-        if m1 and field.sign(variance) == -1 and field.size(variance / (m1 * m1)) > noise:
+        if not m1 or field.sign(variance) != -1:
+            continue
+        if field.size(variance / (m1 * m1)) > noise:
             where = position(mean, flat, labels, "higher_moments[2]")
             raise impossible(where, field.expression(m1), field.expression(m2))
-        if m1 and field.sign(variance) == -1:
-            second.flat[flat] = m1 * m1
+        second.flat[flat] = m1 * m1
 
 
 def rates(Q: Array, field: Field, labels: Labels, noise: float, repair: str | None) -> Array:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from numeric.errors import ChainError, quoted
 from numeric.files.cells import looks_numeric
-from numeric.files.grid import Row
+from numeric.files.grid import Row, without_captions
 from numeric.files.labelled import HOLDING, TOTAL, Reading, label
 from numeric.files.source import Source
 from numeric.files.triples import from_triples
@@ -52,8 +52,7 @@ def named_columns(header: Sequence[str], holding: Any = None) -> Columns | None:
 
 def find(rows: list[Row], declared: bool) -> list[Row] | None:
     """The rows of an edge list, less its captions, if it cannot be anything else."""
-    wide = [k for k, row in enumerate(rows) if row.filled > 1]
-    rows = rows[wide[0] : wide[-1] + 1] if wide else []
+    rows = without_captions(rows)
     for k, row in enumerate(rows[:12]):
         if all(any(map(x.fullmatch, row.texts[:50])) for x in (_SOURCE, _TARGET)):
             return rows[k:] if declared or not _names_states(row, rows[k + 1 :]) else None

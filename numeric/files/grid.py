@@ -76,6 +76,17 @@ class Row:
         return self.count > 0 and len(self.texts) == self.is_word
 
 
+def filled_rows(rows: list[Row]) -> list[Row]:
+    """Without the blank ones."""
+    return [row for row in rows if row.filled]
+
+
+def without_captions(rows: list[Row]) -> list[Row]:
+    """From the first row of several cells to the last."""
+    wide = [k for k, row in enumerate(rows) if row.filled > 1]
+    return rows[wide[0] : wide[-1] + 1] if wide else []
+
+
 def rectangle(rows: list[Row], start: int, stop: int) -> Numbers:
     """These columns of the rows. A row that ends too soon has lost a cell, we cannot tell which."""
     for row in rows:

@@ -13,7 +13,7 @@ from numeric.arithmetic.scalars import to_text
 from numeric.checks.rows import TRANSPOSE
 from numeric.errors import ChainError, listed, quoted, warn
 from numeric.files import cells, edge_list, triples
-from numeric.files.labelled import Reading, assemble
+from numeric.files.labelled import assemble
 from numeric.files.source import Options, Source, choose
 from numeric.limits import MAX_NESTING
 from numeric.matrices import Edges, elementwise, with_diagonal
@@ -61,7 +61,7 @@ def from_value(value: Any, options: Options) -> Source:
         matrix = _rows(value["data"])
         if matrix.approx.shape != (len(rows or matrix.approx), len(columns or ())):
             raise ChainError("the index and the columns do not fit the data.")
-        return _chosen(assemble(matrix, rows, columns, options.holding))
+        return assemble(matrix, rows, columns, options.holding).accept()
     if _is_nested(value):
         return _matrix(value)
     found = [
@@ -176,10 +176,9 @@ def _matrix(value: Any) -> Source:
     if _is_nested(value):
         _note_orientation(value)
         edges = [(i, j, _cell(x)) for i, row in value.items() for j, x in row.items()]
-        return _chosen(
-            edge_list.from_edges([(i, i, "0") for i in value if i not in value[i]] + edges),
-            list(value),
-        )
+        loops = [(i, i, "0") for i in value if i not in value[i]]
+        source = edge_list.from_edges(loops + edges).accept()
+        return _reordered(source, list(dict.fromkeys([*value, *map(str, source.states or ())])))
     if isinstance(value, list) and value and all(isinstance(x, dict) for x in value):
         columns = edge_list.named_columns(keys := list(value[0]))
         if columns is None or any(set(record) != set(keys) for record in value):
@@ -189,11 +188,8 @@ def _matrix(value: Any) -> Source:
         if columns.holding is not None:
             raise ChainError('give the holding times under "holding", beside the list of records.')
         i, j, x = (keys[k] for k in columns[:3])
-        return _chosen(
-            edge_list.from_edges(
-                [(_cell(r[i]), _cell(r[j]), _cell(r[x])) for r in value], x.lower() == "rate"
-            )
-        )
+        edges = [(_cell(r[i]), _cell(r[j]), _cell(r[x])) for r in value]
+        return edge_list.from_edges(edges, x.lower() == "rate").accept()
     return Source(_rows(value))
 
 
@@ -205,17 +201,6 @@ def _note_orientation(value: dict[str, Any]) -> None:
             warn(
                 f"the outer keys are read as rows, but pandas writes the columns there. {TRANSPOSE}"
             )
-
-
-def _chosen(reading: Reading, first: list[str] | None = None) -> Source:
-    for message in reading.warnings:
-        warn(message)
-    source = reading.source
-    return (
-        _reordered(source, list(dict.fromkeys([*first, *map(str, source.states or ())])))
-        if first
-        else source
-    )
 
 
 def _reordered(source: Source, states: list[str]) -> Source:

@@ -14,7 +14,7 @@ import numpy as np
 from numeric.arithmetic.numbers import Numbers
 from numeric.arithmetic.scalars import parse
 from numeric.checks.rows import ROUNDING
-from numeric.errors import ChainError, listed, quoted
+from numeric.errors import ChainError, listed, quoted, warn
 from numeric.files.source import Source
 from numeric.files.triples import from_triples
 from numeric.matrices import Array
@@ -33,6 +33,12 @@ class Reading(NamedTuple):
     source: Source
     warnings: tuple[str, ...] = ()
     matched: bool = True  # whether the rows and the columns have the same labels
+
+    def accept(self) -> Source:
+        """Give the warnings, now that this is the reading."""
+        for message in self.warnings:
+            warn(message)
+        return self.source
 
 
 def label(cell: str) -> str:

@@ -11,7 +11,7 @@ import numpy as np
 from numeric.checks.rows import ROUNDING, TRANSPOSE
 from numeric.errors import ChainError, listed, quoted
 from numeric.files import edge_list
-from numeric.files.grid import Row, rectangle
+from numeric.files.grid import Row, filled_rows, rectangle
 from numeric.files.labelled import Reading, assemble, label
 from numeric.files.source import Options
 from numeric.matrices import Edges, entries, row_sums
@@ -38,7 +38,7 @@ def interpret(block: list[Row], options: Options) -> Reading:
     if options.labels not in (None, *LABELS):
         raise ChainError(f"labels must be one of {listed(list(LABELS), show=quoted)}.")
     block = _labels_first(block)
-    filled = [row for row in block if row.filled]
+    filled = filled_rows(block)
     candidates, errors = [], []
     only = options.labels or ("both" if _has_lone_corner(filled) else None)
     for name, (header, side) in LABELS.items():
@@ -72,7 +72,7 @@ def interpret(block: list[Row], options: Options) -> Reading:
 
 def _labels_first(block: list[Row]) -> list[Row]:
     """The column of row labels may stand anywhere, if it repeats the header."""
-    top, *body = (row for row in block if row.filled)
+    top, *body = filled_rows(block)
     if (
         len(body) < 2
         or top.count
@@ -198,7 +198,7 @@ def _cut(block: list[Row], header: bool, side: bool, options: Options) -> Readin
     places = [k for k, row in enumerate(block) if row.filled]
     top = block[places[0]]
     below = block[places[0] + 1 :] if header else block
-    body = [row for row in below if row.filled]
+    body = filled_rows(below)
     if not body:
         raise ChainError("there is a header and no row below it.")
     left, right = min(row.start for row in body), max(row.stop for row in body)

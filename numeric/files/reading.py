@@ -36,6 +36,7 @@ READERS = {
     "npz": "arrays.read_npz",
     "mat": "arrays.read_mat",
 }
+FILE_SUFFIX = re.compile(r"\.[A-Za-z]\w{1,4}$")
 _BINARY = ("xlsx", "npy", "npz", "mat")
 
 
@@ -201,11 +202,7 @@ def contents(source: Any) -> tuple[bytes | str, str]:
 
 def is_typed(source: Any) -> bool:
     """Whether it is a matrix itself, and not the name of a file."""
-    if (
-        not isinstance(source, str)
-        or os.path.exists(source)
-        or re.search(r"\.[A-Za-z]\w{1,4}$", source)
-    ):
+    if not isinstance(source, str) or os.path.exists(source) or FILE_SUFFIX.search(source):
         return False
     return bool(re.search(r"[\[{;\n]", source))
 
@@ -226,13 +223,9 @@ def _binary_format(data: bytes | str) -> str | None:
         )
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise ChainError("this is an old or a locked Excel file. Save it as .xlsx or CSV.")
-    return (
-        "npy"
-        if data.startswith(b"\x93NUMPY")
-        else "mat"
-        if re.match(rb"MATLAB \d\.\d MAT", data)
-        else None
-    )
+    if data.startswith(b"\x93NUMPY"):
+        return "npy"
+    return "mat" if re.match(rb"MATLAB \d\.\d MAT", data) else None
 
 
 def _text_format(text: str, suffix: str) -> str:

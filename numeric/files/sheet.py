@@ -9,7 +9,7 @@ from typing import NamedTuple
 from numeric.errors import ChainError, listed, quoted, warn
 from numeric.files import cells as numerals
 from numeric.files import edge_list
-from numeric.files.grid import Row
+from numeric.files.grid import Row, filled_rows, without_captions
 from numeric.files.labelled import Reading
 from numeric.files.layout import Ambiguous, interpret
 from numeric.files.source import Options, Source, choose
@@ -40,7 +40,7 @@ def read(sheets: list[Sheet], options: Options) -> Source:
             place = f"sheet {quoted(name)}, {place}" if name else place
             choices.append((name, place, (outcome, left_out)))
     if not choices:
-        rows = next((filled for _, rows in by_sheet if (filled := _filled(rows))), [])
+        rows = next((filled for _, rows in by_sheet if (filled := filled_rows(rows))), [])
         if not rows:
             raise ChainError("there is no matrix in it: it is empty.")
         choices = [("", "", (_attempt(rows, options)[1], []))]
@@ -49,9 +49,7 @@ def read(sheets: list[Sheet], options: Options) -> Source:
         raise outcome
     if left_out:
         warn(f"left out, as not part of the table: line {listed(left_out)}.")
-    for message in outcome.warnings:
-        warn(message)
-    return outcome.source
+    return outcome.accept()
 
 
 def rows_of(sheet: Sheet, options: Options) -> list[Row]:
@@ -80,10 +78,6 @@ def _texts(rows: list[Row]) -> Iterator[str]:
 Found = tuple[list[Row], Reading | ChainError]  # the rows used, and what they gave
 
 
-def _filled(rows: list[Row]) -> list[Row]:
-    return [row for row in rows if row.filled]
-
-
 def _left_out(rows: list[Row], tables: list[Found]) -> list[int]:
     """The lines in no table that have more numbers than a title would."""
     used = {row.number for block, _ in tables for row in block}
@@ -92,7 +86,7 @@ def _left_out(rows: list[Row], tables: list[Found]) -> list[int]:
 
 def _tables(rows: list[Row], options: Options) -> list[Found]:
     """Each table, with its reading or what is wrong with it."""
-    filled = _filled(rows)
+    filled = filled_rows(rows)
     if edges := edge_list.find(filled, options.format == "edges"):
         return [(edges, edge_list.read(edges, options.holding))]
     found = [x for block in _blocks(rows) if _is_table(block) for x in _readings(block, options)]
@@ -105,15 +99,14 @@ def _tables(rows: list[Row], options: Options) -> list[Found]:
         for x in row.written
     ):
         return found  # only prose
-    wide = [k for k, row in enumerate(filled) if row.filled > 1]
-    for block in [filled[wide[0] : wide[-1] + 1], filled] if wide else [filled]:
+    for block in (without_captions(filled), filled):
         if block and isinstance((table := _attempt(block, options))[1], Reading):
             return [table]
     return found
 
 
 def _is_table(block: list[Row]) -> bool:
-    filled = _filled(block)
+    filled = filled_rows(block)
     labelled = len(filled) > 1 and filled[1].first in filled[0].written
     return labelled or sum(row.count > 0 for row in filled) > 1
 
@@ -169,7 +162,7 @@ def _readings(block: list[Row], options: Options) -> list[Found]:
     stacked = [
         list(run) for has_cells, run in groupby(block, lambda row: row.filled > 0) if has_cells
     ]
-    for parts in (stacked, _side_by_side(_filled(block))):
+    for parts in (stacked, _side_by_side(filled_rows(block))):
         found = [_attempt(part, options) for part in parts if _is_table(part)]
         # A piece of a broken table could pass for a whole one, so ask for two.
         if sum(isinstance(outcome, Reading) for _, outcome in found) > 1:
@@ -185,12 +178,12 @@ def _side_by_side(rows: list[Row]) -> list[list[Row]]:
     if not 1 < len(runs) <= 20:
         return []
     parts = [[row.between(run[0], run[-1] + 1) for row in rows] for run in runs]
-    return [[row for row in part if row.filled] for part in parts]
+    return list(map(filled_rows, parts))
 
 
 def _attempt(block: list[Row], options: Options) -> Found:
     """Read the block as it is, or else without the first and last rows that are only remarks."""
-    filled = _filled(block)
+    filled = filled_rows(block)
     try:
         return filled, interpret(block, options)
     except Ambiguous as error:

@@ -9,7 +9,7 @@ from numeric.arithmetic.numbers import Numbers
 from numeric.errors import ChainError
 from numeric.files import delimited, sheet
 from numeric.files.decoding import decode
-from numeric.files.grid import Row
+from numeric.files.grid import Row, filled_rows
 from numeric.files.reading import contents, load, named
 from numeric.files.source import Options
 from numeric.labels import Labels, matched
@@ -23,7 +23,7 @@ def read_times(source: str, states: Sequence[object], encoding: str | None = Non
         labels, options = Labels(len(states), states), Options(encoding=encoding)
         if isinstance(data, bytes) and suffix in ("", ".csv", ".tsv", ".txt", ".dat"):
             rows = sheet.rows_of(delimited.to_sheet(decode(data, encoding)), options)
-            if (vector := _vector([row for row in rows if row.filled], labels)) is not None:
+            if (vector := _vector(filled_rows(rows), labels)) is not None:
                 return vector
         found = load(source, options)
         values = (

@@ -12,7 +12,7 @@ import sympy
 import numeric
 import symbolic_mrp
 from numeric import gallery
-from numeric.arithmetic.numbers import Numbers
+from numeric.checks.shapes import shape_of
 from numeric.errors import ChainError, quoted
 from numeric.files import reading
 from numeric.files.layout import LABELS
@@ -71,7 +71,7 @@ def _chain(kind: Any, arguments: Namespace, settings: Settings) -> Any:
     source = sys.stdin.buffer if arguments.input == "-" else arguments.input
     with reading.named(source):
         found = _from_gallery(arguments, settings) or _from_file(source, arguments)
-    count = (found.matrix.approx if isinstance(found.matrix, Numbers) else found.matrix).shape[:1]
+    count = shape_of(found.matrix)[:1]
     states = found.states or range(1, sum(count) + 1)
     if arguments.holding not in (None, found.holding_name):
         times = _times(arguments.holding, states, arguments.encoding)
@@ -105,7 +105,7 @@ def _from_gallery(arguments: Namespace, settings: Settings) -> Source | None:
 
 
 def _times(text: str, states: Any, encoding: str | None) -> Any:
-    if os.path.exists(text) or re.search(r"\.[A-Za-z]\w{1,4}$", text) or reading.is_typed(text):
+    if os.path.exists(text) or reading.FILE_SUFFIX.search(text) or reading.is_typed(text):
         return read_times(text, states, encoding)
     if not text.strip():
         raise ChainError(f"{quoted(text)} is not a list of times, such as 1,2,3.")

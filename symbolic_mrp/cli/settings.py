@@ -11,7 +11,7 @@ import numpy as np
 from numeric.arithmetic.numbers import Numbers
 from numeric.arithmetic.scalars import to_fraction
 from numeric.checks.entries import converted
-from numeric.checks.shapes import per_state_or_transition
+from numeric.checks.shapes import per_state_or_transition, shape_of
 from numeric.errors import ChainError, listed, quoted, warn
 from numeric.files.cells import floats
 from numeric.files.reading import has_formulas
@@ -48,15 +48,12 @@ class Settings(Mapping[str, Any]):
 
     def applied(self, found: Source, quiet: bool) -> Source:
         """With values for the symbols. For a numeric chain, no symbol may be left."""
-        if has_formulas(found):
-            labels = (
-                Labels(found.matrix.approx.shape[0], found.states) if _is_square(found) else None
+        if has_formulas(found) and _is_square(found):
+            labels = Labels(shape_of(found.matrix)[0], found.states)
+            matrix = converted(found.matrix.written(), self._entry, labels, "")
+            found = replace(
+                found, matrix=matrix if self.symbolic else Numbers.from_fractions(matrix)
             )
-            if labels:
-                matrix = converted(found.matrix.written(), self._entry, labels, "")
-                found = replace(
-                    found, matrix=matrix if self.symbolic else Numbers.from_fractions(matrix)
-                )
         if self._worked_out and not (quiet or self or self.symbolic):
             warn(f"worked out as formulas: {listed(self._worked_out, most=3, show=quoted)}.")
         higher = {
@@ -77,7 +74,7 @@ class Settings(Mapping[str, Any]):
     def _times(self, times: Any, found: Source, what: str) -> Any:
         if times is None or not _is_square(found):
             return times
-        labels = Labels(_shape(found)[0], found.states)
+        labels = Labels(shape_of(found.matrix)[0], found.states)
         values = per_state_or_transition(times, labels, what)
         return (
             converted(values, self._entry, labels, what)
@@ -118,11 +115,7 @@ def key(name: str) -> str:
     return "epsilon" if name in ("varepsilon", "eps") else name.replace("varphi", "phi")
 
 
-def _shape(found: Source) -> tuple[int, ...]:
-    return tuple((found.matrix.approx if isinstance(found.matrix, Numbers) else found.matrix).shape)
-
-
 def _is_square(found: Source) -> bool:
     """If not, the chain will say so."""
-    shape = _shape(found)
+    shape = shape_of(found.matrix)
     return len(shape) == 2 and shape[0] == shape[1] > 0

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import permutations
 from typing import Any
 
 import numpy as np
@@ -32,34 +33,24 @@ def of_form(form: ClosedForm, line: float, superscripts: bool) -> Iterator[Block
         )
     ]
 
-    numerators = [[written.numerator(i, j) for j in states] for i in states]
-    fractions = [
-        [
-            rf"\frac{{{' '.join(above)}}}{{{below}}}"
-            for above, below in zip(row, written.names, strict=True)
-        ]
-        for row in numerators
-    ]
-    if n <= 4 and (whole := layout.matrix(f"M_{{{n}}}", fractions, line)):
+    def fraction(i: int, j: int, below: str) -> str:
+        return rf"\frac{{{' '.join(written.numerator(i, j))}}}{{{below}}}"
+
+    small = n <= 4  # beyond that, no entry fits a line
+    fractions = (
+        [[fraction(i, j, written.names[j]) for j in states] for i in states] if small else []
+    )
+    if small and (whole := layout.matrix(f"M_{{{n}}}", fractions, line)):
         yield [whole]
         return
-    entries = [
-        Equation(
-            "m_{jj}",
-            [
-                fractions[0][0].rpartition("{\\Delta")[0]
-                + rf"{{\Delta_{{j}}}}, \qquad j = {_range(n)}"
-            ],
-        )
-    ]
-    for j in states:
-        for i in (i for i in states if i != j):
-            pieces = written.numerator(
-                i, j, whole=lambda group: n <= 4 and width(group) < line - 70
-            )
+    entries = [Equation("m_{jj}", [fraction(0, 0, r"\Delta_{j}") + rf", \qquad j = {_range(n)}"])]
+    for j, i in permutations(states, 2):
+        if small and width(fractions[i][j]) < line - 40:
+            pieces = [fractions[i][j]]
+        else:
+            pieces = written.numerator(i, j, whole=lambda x: small and width(x) < line - 70)
             pieces = enclosed(pieces, rf"\frac{{1}}{{{written.names[j]}}} \bigl[", r"\bigr]")
-            fits = n <= 4 and width(fractions[i][j]) < line - 40
-            entries.append(Equation(f"m_{{{i + 1}{j + 1}}}", [fractions[i][j]] if fits else pieces))
+        entries.append(Equation(f"m_{{{i + 1}{j + 1}}}", pieces))
     yield from _batches(entries)
 
 
