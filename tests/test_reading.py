@@ -236,6 +236,7 @@ def test_empty_rows_and_columns_are_zeros():
         ("from,to,rate\n1,2.0,1\n2,1.0,1", 2, None),
         (",a,b,n\na,0,1,10\nb,4,0,10", 3, 'absorbing, having no row: "n"'),
         ("from,to,rate\nA,B,1\nB,a,2", 3, 'absorbing, having no row: "a"'),
+        ('{"edges": [{"from": "A", "to": "b", "rate": 1}]}', 2, 'having no row: "b"'),
         ("from,to,year\na,b,2001\nb,a,2002", 2, '"year" was taken as the weights'),
         ("to/from,a,b\na,0,1\nb,4,0", 2, "transpose"),
         ('{"a": {"a": 0, "b": 4}, "b": {"a": 1, "b": 0}}', 2, "pandas writes the columns"),

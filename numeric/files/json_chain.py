@@ -85,13 +85,13 @@ def from_value(value: Any, options: Options) -> Source:
         raise ChainError('"higher_moments" must map each order to its moments, as in {"2": [...]}.')
     rates = key.lower() in _RATES or source.rates or (False if "format" in value else None)
     moments = {int(order): _times(x) for order, x in higher.items()}
-    return Source(
-        source.matrix,
-        states or source.states,
-        _times(value.get(name)),
-        moments or None,
-        rates,
-        name,
+    return replace(
+        source,
+        states=states or source.states,
+        holding=_times(value.get(name)),
+        higher_moments=moments or None,
+        rates=rates,
+        holding_name=name,
     )
 
 
