@@ -7,7 +7,7 @@ from numeric.chain import Chain
 from numeric.errors import ChainError, ChainWarning
 from numeric.files.reading import read
 from numeric.files.writing import write
-from numeric.output.table import table
+from numeric.output.labelled import table
 from numeric.quantities.absorption import absorption_probabilities, expected_visits
 from numeric.quantities.hitting import hitting_probabilities, hitting_times
 from numeric.quantities.moments import hitting_moments, hitting_variances

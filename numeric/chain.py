@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, Self
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 
@@ -16,6 +16,11 @@ from numeric.matrices import Edges, Matrix, elementwise, row_sums, transposed, w
 from numeric.matrices import entries as stored
 from numeric.model import Model
 from numeric.process import Process
+
+# What users give. Other libraries' containers are known by their methods, without being imported.
+MatrixLike: TypeAlias = Any  # lists, an array, a sparse matrix, a DataFrame or a sympy Matrix
+Times: TypeAlias = Any  # one holding time, one for each state, or one for each transition
+ChainLike: TypeAlias = Any  # a Chain, or anything that Chain accepts
 
 
 class Structure:
@@ -108,13 +113,13 @@ class Chain(Structure):
 
     def __init__(
         self,
-        P: Any,
-        holding: Any = None,
+        P: MatrixLike,
+        holding: Times = None,
         states: Iterable[object] | None = None,
         repair: str | None = None,
         *,
         floats: str = "decimal",
-        higher_moments: Mapping[int, Any] | None = None,
+        higher_moments: Mapping[int, Times] | None = None,
         transpose: bool = False,
     ) -> None:
         weights, diagonal, labels = _checked(
@@ -137,7 +142,7 @@ class Chain(Structure):
     @classmethod
     def from_rates(
         cls,
-        Q: Any,
+        Q: MatrixLike,
         states: Iterable[object] | None = None,
         repair: str | None = None,
         *,
@@ -210,7 +215,7 @@ class Chain(Structure):
         )
 
 
-def as_model(chain: Any) -> Model:
+def as_model(chain: ChainLike) -> Model:
     """The model of a Chain, or of anything that Chain accepts."""
     if isinstance(chain, Structure) and not isinstance(chain, Chain):
         raise ChainError("this chain is symbolic. Use the function of this name in symbolic_mrp.")
@@ -218,7 +223,7 @@ def as_model(chain: Any) -> Model:
 
 
 def _checked(
-    matrix: Any,
+    matrix: MatrixLike,
     states: Iterable[object] | None,
     floats: str,
     transpose: bool,

@@ -1,11 +1,11 @@
 """Formulas for Markov chains and Markov renewal processes: derived, proved and typeset."""
 
 from numeric.errors import ChainError, ChainWarning
-from symbolic_mrp.asymptotics import leading
 from symbolic_mrp.chain import Chain
-from symbolic_mrp.forms import closed_form
-from symbolic_mrp.reading import read
-from symbolic_mrp.solve import (
+from symbolic_mrp.closed_forms.form import closed_form
+from symbolic_mrp.display import latex
+from symbolic_mrp.formulas import leading
+from symbolic_mrp.quantities import (
     absorption_probabilities,
     censor,
     expected_visits,
@@ -19,8 +19,8 @@ from symbolic_mrp.solve import (
     stationary,
     stationary_distributions,
 )
+from symbolic_mrp.reading import read
 from symbolic_mrp.steps import reduction_steps
-from symbolic_mrp.typeset import latex
 
 __all__ = [
     "Chain",

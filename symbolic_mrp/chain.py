@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property, partial
 from typing import Any, Self
 
@@ -10,7 +10,7 @@ import numpy as np
 
 import numeric
 from numeric.arithmetic.numbers import Numbers, each
-from numeric.chain import Structure
+from numeric.chain import ChainLike, MatrixLike, Structure, Times
 from numeric.checks import entries, shapes
 from numeric.checks.entries import converted
 from numeric.checks.holding import given_moments, moments
@@ -19,10 +19,14 @@ from numeric.labels import Labels
 from numeric.matrices import Array, dense, diagonal, row_sums, with_diagonal
 from numeric.model import Model
 from numeric.process import Process
-from symbolic_mrp import rows
-from symbolic_mrp.display import Result, Typeset, as_matrix
-from symbolic_mrp.entries import own_symbols, to_expression, warn_of_run_together
-from symbolic_mrp.field import Field
+from symbolic_mrp.algebra.field import Field
+from symbolic_mrp.notation import rows
+from symbolic_mrp.notation.expressions import own_symbols, to_expression, warn_of_run_together
+from symbolic_mrp.results import Result, as_matrix
+from symbolic_mrp.typeset.arrays import of_array
+from symbolic_mrp.typeset.displayed import Style, Typeset, is_huge
+from symbolic_mrp.typeset.layout import Block
+from symbolic_mrp.typeset.printer import Printer
 
 
 class _Model(Model):
@@ -56,12 +60,12 @@ class Chain(Structure, Typeset):
 
     def __init__(
         self,
-        P: Any,
-        holding: Any = None,
+        P: MatrixLike,
+        holding: Times = None,
         states: Iterable[object] | None = None,
         repair: str | None = None,
         *,
-        higher_moments: Mapping[int, Any] | None = None,
+        higher_moments: Mapping[int, Times] | None = None,
         transpose: bool = False,
     ) -> None:
         given = given_moments(holding, higher_moments)
@@ -81,7 +85,7 @@ class Chain(Structure, Typeset):
     @classmethod
     def from_rates(
         cls,
-        Q: Any,
+        Q: MatrixLike,
         states: Iterable[object] | None = None,
         repair: str | None = None,
         *,
@@ -132,6 +136,17 @@ class Chain(Structure, Typeset):
         """The mean holding times μ, as a column."""
         return as_matrix(self._field.export(self._process.jumps.mu))
 
+    def _equations(self, style: Style) -> Iterator[Block]:
+        named = {"Q": self.Q} if self.is_continuous else {"P": self.P}
+        named |= {r"\mu": self.holding} if self._model.holding else {}
+        printer = Printer()
+        for name, matrix in named.items():
+            yield from of_array(matrix, name, style.width, printer)
+
+    def _summary_if_huge(self) -> str | None:
+        huge = len(self) > 40 or is_huge(self.P)
+        return f"A chain on {len(self):,} states" if huge else None
+
     def __reduce__(self) -> tuple[Callable[..., Chain], tuple[Any, ...]]:
         """FLINT's polynomials do not pickle, so go by the expressions."""
         if self._model.rates:
@@ -145,7 +160,7 @@ class Chain(Structure, Typeset):
         return build, (self.P, times.get(1), self.states, "diagonal")
 
 
-def as_chain(P: Any, holding: Any = None) -> Chain:
+def as_chain(P: ChainLike, holding: Times = None) -> Chain:
     """A symbolic or numeric Chain, or anything that Chain accepts."""
     if not isinstance(P, Structure):
         return Chain(P, holding)
@@ -161,7 +176,7 @@ def reduced_chain(arrays: list[Array], labels: Labels, field: Field) -> Chain:
 
 
 def _read(
-    matrix: Any, times: dict[str, Any], states: Iterable[object] | None, transpose: bool
+    matrix: MatrixLike, times: dict[str, Times], states: Iterable[object] | None, transpose: bool
 ) -> tuple[Array, dict[str, Array], Labels, Field, float]:
     """The matrix and the times, as rational functions of one field; and their float noise."""
     matrix, labels = shapes.square(matrix, states)

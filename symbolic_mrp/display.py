@@ -1,62 +1,56 @@
-"""sympy matrices that a notebook shows as mathematics, or in brief if they are huge."""
+"""LaTeX for any result of either package."""
 
-from collections.abc import Iterable
-from itertools import islice
 from typing import Any
 
-import sympy
-
-from numeric.matrices import Array
-
-_MOST_NODES = 8000  # symbols, numbers and operations: MathJax takes seconds beyond this
-
-
-def is_huge(expressions: Iterable[Any]) -> bool:
-    """It stops counting at the limit, so it is quick however large they are."""
-    nodes = (node for x in expressions for node in sympy.preorder_traversal(x))
-    return next(islice(nodes, _MOST_NODES, None), None) is not None
+from numeric.chain import Structure
+from numeric.output import tex
+from numeric.output.table import Table
+from symbolic_mrp.chain import as_chain
+from symbolic_mrp.typeset.arrays import of_array
+from symbolic_mrp.typeset.displayed import Style, Typeset, equations_of
+from symbolic_mrp.typeset.layout import aligned
+from symbolic_mrp.typeset.printer import Printer
 
 
-class Typeset:
-    """Has LaTeX, and shows it in a notebook."""
+def latex(
+    result: Any,
+    name: str = "",
+    *,
+    standalone: bool = False,
+    superscripts: bool = False,
+    width: float = tex.WIDTH,
+) -> str:
+    r"""LaTeX for amsmath, as displayed equations that are ready to paste.
 
-    def latex(self, **options: Any) -> str:
-        """LaTeX for amsmath. The options are those of `symbolic_mrp.latex`.
+    Long sums break across lines, and a matrix that is too wide becomes a list of entries.
 
-        Examples
-        --------
-        >>> from symbolic_mrp import closed_form
-        >>> closed_form(3).latex(standalone=True).splitlines()[0]
-        '\\\\documentclass{article}'
-        """
-        from symbolic_mrp.typeset import latex
+    Parameters
+    ----------
+    result
+        A closed form, reduction steps, a chain, a table, or a matrix, vector or single value
+        of formulas or numbers.
+    name : str, optional
+        LaTeX for the left side of a matrix or a value, such as "M" or r"\pi".
+    standalone : bool
+        Give a whole document.
+    superscripts : bool
+        Write the general chain's symbols with the paper's superscript (n).
+    width : float
+        Of the text, in points of 10-point type. The default is 15 cm.
 
-        return latex(self, **options)
-
-    def _repr_latex_(self) -> str:
-        from symbolic_mrp.typeset import for_notebook
-
-        return for_notebook(self)
-
-
-class _Shown(Typeset):
-    def _repr_mimebundle_(self: Any, **_: Any) -> dict[str, str]:
-        """Jupyter asks for plain text too, which is just as slow to make."""
-        brief = f"<{self.rows}×{self.cols} matrix of long formulas>"
-        return {
-            "text/plain": brief if is_huge(self) else repr(self),
-            "text/latex": self._repr_latex_(),
-        }
-
-
-class Result(_Shown, sympy.MutableDenseMatrix):  # type: ignore[misc]
-    """A sympy Matrix in all but its display."""
-
-
-class FixedResult(_Shown, sympy.ImmutableDenseMatrix):  # type: ignore[misc]
-    """The same, for the parts of a closed form, which must stay as they were proved."""
-
-
-def as_matrix(values: Array) -> Result:
-    """A vector becomes a column."""
-    return Result(len(values), values.shape[1] if values.ndim == 2 else 1, list(values.flat))
+    Examples
+    --------
+    >>> print(latex("-p + 1", name="q"))
+    \begin{align*}
+    q &= 1 - p
+    \end{align*}
+    """
+    result = as_chain(result) if isinstance(result, Structure) else result
+    if isinstance(result, Table):
+        body = tex.to_latex(result)
+    elif isinstance(result, Typeset):
+        body = aligned(equations_of(result, Style(name, width, superscripts)), width)
+    else:
+        level = max(getattr(result, "shape", ()), default=None) if superscripts else None
+        body = aligned(of_array(result, name, width, Printer(level)), width)
+    return tex.document(body) if standalone else body

@@ -1,19 +1,24 @@
 """The derivation, step by step."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from numeric.arithmetic.numbers import each
+from numeric.chain import ChainLike, Times
 from numeric.matrices import Array
 from numeric.quantities.reduced import all_stages
 from numeric.reduction.kohlas import Approach, approaches
 from numeric.reduction.step import Stage, stages
+from symbolic_mrp.algebra.field import Field
 from symbolic_mrp.chain import as_chain
-from symbolic_mrp.display import Typeset, as_matrix
-from symbolic_mrp.field import Field
+from symbolic_mrp.results import as_matrix
+from symbolic_mrp.typeset.arrays import of_array
+from symbolic_mrp.typeset.displayed import Style, Typeset, is_huge
+from symbolic_mrp.typeset.layout import Block
+from symbolic_mrp.typeset.printer import Printer
 
 
-def reduction_steps(P: Any, holding: Any = None) -> "Steps":
+def reduction_steps(P: ChainLike, holding: Times = None) -> "Steps":
     """The stages P⁽ⁿ⁾, μ⁽ⁿ⁾ and S(n) for n = N, ..., 1, with Theorem 6's q, v and R.
 
     See `numeric.reduction_steps` for the stages. On the way to state n, q and v are reduced in
@@ -77,3 +82,21 @@ class Steps(Typeset, Sequence[Stage]):
 
     def __repr__(self) -> str:
         return f"<the reduction from {len(self)} states to 1>"
+
+    def _equations(self, style: Style) -> Iterator[Block]:
+        printer, line = Printer(len(self) if style.superscripts else None), style.width
+        for P, mu, S in self:
+            n = P.rows
+            yield from of_array(P, "P", line, printer, f"^{{({n})}}")
+            yield from of_array(mu, r"\mu", line, printer, f"^{{({n})}}")
+            if n > 1:
+                yield from of_array(S, f"S({n})", line, printer)
+        for (t, n), (q, v, R) in self.approaches.items():
+            yield from of_array(q, "q", line, printer, f"^{{({t},{n})}}")
+            yield from of_array(v, "v", line, printer, f"^{{({t},{n})}}")
+            yield from of_array(R, f"R({t},{n})", line, printer)
+
+    def _summary_if_huge(self) -> str | None:
+        parts = [*self, *self.approaches.values()]
+        huge = is_huge(x for matrix, vector, pivot in parts for x in (*matrix, *vector, pivot))
+        return f"The reduction of {len(self)} states" if huge else None

@@ -12,7 +12,7 @@ import pytest
 import numeric
 from symbolic_mrp import closed_form
 from symbolic_mrp.cli import main
-from symbolic_mrp.parse import parse
+from symbolic_mrp.notation.parse import parse
 
 FILES = {
     "w.csv": ",dry,wet,end\ndry,.5,.5,0\nwet,.25,.25,.5\nend,0,0,1\n",

@@ -9,9 +9,11 @@ import pytest
 import sympy
 
 import numeric
-from symbolic_mrp import ChainError, closed_form, identities, paper
-from symbolic_mrp.forms import ClosedForm
-from symbolic_mrp.general import Ring
+from symbolic_mrp import ChainError, closed_form
+from symbolic_mrp.closed_forms.form import ClosedForm
+from symbolic_mrp.closed_forms.polynomials import Ring
+from symbolic_mrp.paper.printed import FORMULAS, Printed
+from symbolic_mrp.paper.verdicts import judge
 
 p12, p13, p21, p23, p31, p32 = sympy.symbols("p_12 p_13 p_21 p_23 p_31 p_32")
 mu1, mu2, mu3 = sympy.symbols("mu_1:4")
@@ -131,7 +133,7 @@ def test_the_general_steps():
 
 
 def test_the_papers_misprints():
-    verdicts = list(map(identities.judge, paper.FORMULAS))
+    verdicts = list(map(judge, FORMULAS))
     assert {x.verdict for x in verdicts} == {"proved", "misprint"}
     assert [x.where for x in verdicts if x.verdict == "misprint"] == [
         "line before (18)",
@@ -147,7 +149,7 @@ def test_the_papers_misprints():
         "TP2, row 3",
         "Appendix 2, TP43, entry (9,7)",
     ]
-    assert all(formula.equations for formula in paper.FORMULAS)
+    assert all(formula.equations for formula in FORMULAS)
 
 
 def test_verdicts_are_computed():
@@ -158,4 +160,4 @@ def test_verdicts_are_computed():
         "false": ([wrong], [wrong]),
     }
     for verdict, (printed, correction) in cases.items():
-        assert identities.judge(paper.Printed("", 2, printed, correction)).verdict == verdict
+        assert judge(Printed("", 2, printed, correction)).verdict == verdict

@@ -13,6 +13,7 @@ from numeric import Certified, gallery
 from numeric.accuracy import reproduce
 from numeric.output import tex
 from symbolic_mrp import closed_form, latex
+from symbolic_mrp.notation.parse import parse
 
 p, q = sympy.symbols("p q")
 AWKWARD = ["50% & $5", r"\input{x}", "[a]_b^c~", "é ε 雨 <#>"]
@@ -102,7 +103,7 @@ def test_a_broken_formula_loses_nothing():
     body = "".join(latex(formula, width=200).splitlines()[1:-1])
     for markup in ("&\\quad", "\\\\", "&", r"\bigl", r"\bigr", r"\big"):
         body = body.replace(markup, " ")
-    assert sympy.cancel(symbolic_mrp.parse.parse(body) - formula) == 0
+    assert sympy.cancel(parse(body) - formula) == 0
 
 
 def test_notebook_display():

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from sympy import Rational, Symbol
 
 from numeric import ChainError
-from symbolic_mrp.parse import parse
+from symbolic_mrp.notation.parse import parse
 from symbolic_mrp.typeset.printer import plain
 
 p, q = sympy.symbols("p q")

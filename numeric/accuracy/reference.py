@@ -10,12 +10,15 @@ import numpy as np
 from numeric.arithmetic.numbers import each
 from numeric.arithmetic.precision import Certified
 from numeric.arithmetic.scalars import to_text
-from numeric.chain import Chain
+from numeric.chain import Chain, ChainLike
 from numeric.errors import ChainError, quoted
+from numeric.files.decoding import decode
+from numeric.files.formats import json_chain
 from numeric.files.reading import build, contents, named
 from numeric.files.source import Options
 from numeric.files.writing import replace_file
 from numeric.matrices import Array
+from numeric.output.json import to_json
 from numeric.quantities.passage import passage_times
 from numeric.quantities.stationary import stationary_distributions
 
@@ -41,8 +44,6 @@ class Reference(NamedTuple):
         return cls(chain, precision.digits, METHOD, M, shares[0] if len(shares) == 1 else shares)
 
     def to_json(self) -> str:
-        from numeric.files import json_chain
-        from numeric.output.report import to_json
 
         return to_json(
             {
@@ -57,7 +58,7 @@ class Reference(NamedTuple):
         )
 
 
-def write_reference(chain: Any, path: str | os.PathLike[str], digits: int = 50) -> Reference:
+def write_reference(chain: ChainLike, path: str | os.PathLike[str], digits: int = 50) -> Reference:
     """Certify M and the stationary distribution, and save them as JSON with the exact input.
 
     Parameters
@@ -99,8 +100,6 @@ def read_reference(source: Any) -> Reference:
     ...     read_reference(f"{folder}/r.json").stationary
     array([Decimal('0.76923'), Decimal('0.23077')], dtype=object)
     """
-    from numeric.files import json_chain
-    from numeric.files.decoding import decode
 
     with named(source):
         data = contents(source)[0]

@@ -13,8 +13,8 @@ from numeric import gallery
 from numeric.accuracy.appendix import Rows, Single, egth, gth, total
 from numeric.accuracy.digits import accurate_digits
 from numeric.errors import ChainError, listed, quoted
+from numeric.output.labelled import LabelledResult
 from numeric.output.report import Report
-from numeric.output.table import Table
 
 PARTS = ("1", "2", "3", "4", "5", "6", "appendix")
 
@@ -51,7 +51,7 @@ def report(parts: Sequence[str] = PARTS) -> Report:
     return Report(tables, notes)
 
 
-def paper_table(part: int | str) -> Table:
+def paper_table(part: int | str) -> LabelledResult:
     """One of the paper's tables, computed as its program does, beside the printed figures.
 
     Parameters
@@ -80,10 +80,10 @@ def paper_table(part: int | str) -> Table:
     same = sum(row[-1] == "same" for row in values)
     names = ["printed", "ours", *["pure float32"] * single, "ours is"]
     title = f"Table {part}: {title} ({same} of {len(values)} as printed)"
-    return Table(np.array(values, dtype=object), labels, names, title)
+    return LabelledResult(np.array(values, dtype=object), labels, names, title)
 
 
-def _appendix() -> Table:
+def _appendix() -> LabelledResult:
     labels, values, count = [], [], 0
     for name, printed in _printed()["appendix"].items():
         result, scale = run(name, float, float), float(printed["scale"])
@@ -105,7 +105,7 @@ def _appendix() -> Table:
             )
             count += ours == text
     title = f"Appendix 2: M and π in double precision ({count} of {len(values)} as printed)"
-    return Table(
+    return LabelledResult(
         np.array(values, dtype=object), labels, ["scale", "printed", "ours", "ours is"], title
     )
 

@@ -8,7 +8,7 @@ import numpy as np
 from numeric.accuracy.digits import as_array, ratio
 from numeric.arithmetic.numbers import Numbers, each
 from numeric.arithmetic.scalars import nearest_float, to_fraction
-from numeric.chain import as_model
+from numeric.chain import ChainLike, as_model
 from numeric.errors import ChainError
 from numeric.matrices import Array, dense, with_diagonal
 from numeric.process import Process
@@ -23,7 +23,7 @@ class Residuals(NamedTuple):
     total: float
 
 
-def passage_residuals(chain: Any, M: Any) -> Residuals:
+def passage_residuals(chain: ChainLike, M: Any) -> Residuals:
     """|m_ij - Σ_{k≠j} p_ik m_kj - μ_i|, over all i and j.
 
     Parameters
@@ -41,7 +41,7 @@ def passage_residuals(chain: Any, M: Any) -> Residuals:
     return _summary(M - P @ with_diagonal(M, None) - mu[:, None])
 
 
-def stationary_residuals(chain: Any, pi: Any) -> Residuals:
+def stationary_residuals(chain: ChainLike, pi: Any) -> Residuals:
     """|π_j - Σ_i π_i p_ij|, over all j.
 
     Parameters
@@ -59,7 +59,7 @@ def stationary_residuals(chain: Any, pi: Any) -> Residuals:
     return _summary(pi - P.T @ pi)
 
 
-def _exactly(chain: Any, result: Any, axes: int) -> tuple[Array, Array, Array]:
+def _exactly(chain: ChainLike, result: Any, axes: int) -> tuple[Array, Array, Array]:
     from numeric.arithmetic.rationals import Rationals
 
     process, values = Process(as_model(chain), Rationals()), as_array(result)

@@ -13,10 +13,10 @@ from numeric.accuracy import textbook
 from numeric.accuracy.digits import Digits, accurate_digits, as_array
 from numeric.arithmetic.numbers import each
 from numeric.arithmetic.precision import Certified, checked
-from numeric.chain import Chain
+from numeric.chain import Chain, ChainLike
 from numeric.errors import ChainError, quoted
 from numeric.matrices import Array
-from numeric.output.table import Table
+from numeric.output.labelled import LabelledResult
 from numeric.quantities.passage import passage_times
 from numeric.quantities.stationary import stationary
 
@@ -33,7 +33,7 @@ class _Score(float):
         return f"{self:.2f}"  # so that a column lines up
 
 
-def compare(chain: Any) -> Table:
+def compare(chain: ChainLike) -> LabelledResult:
     """The accurate digits of M by each of our methods and the textbook ones, in both floats.
 
     The last row is the ceiling: the true M, merely rounded. A method that fails says so.
@@ -44,7 +44,7 @@ def compare(chain: Any) -> Table:
 
     Returns
     -------
-    Table
+    LabelledResult
         The mean and the worst entry, as `accurate_digits` gives them.
 
     Examples
@@ -69,7 +69,7 @@ def score(
     problems: Iterable[str] | Mapping[str, Any] | None = None,
     precision: Any = FLOATS,
     quantity: str = "passage_times",
-) -> Table:
+) -> LabelledResult:
     """The accurate digits of your own solver, over the gallery.
 
     Parameters
@@ -84,7 +84,7 @@ def score(
 
     Returns
     -------
-    Table
+    LabelledResult
         A row for each problem. An exception is reported in its row.
 
     Examples
@@ -187,10 +187,12 @@ def _row(method: Method, chain: Chain, truth: Array, types: Iterable[str]) -> li
     return [*row, "; ".join(f"{dtype}: {remark}" for dtype, remark in remarks.items() if remark)]
 
 
-def _table(rows: dict[str, list[Any]], types: Iterable[str], corner: str, quantity: str) -> Table:
+def _table(
+    rows: dict[str, list[Any]], types: Iterable[str], corner: str, quantity: str
+) -> LabelledResult:
     columns = [f"{dtype} {what}" for dtype in types for what in ("mean", "worst")] + ["remarks"]
     values = np.array(list(rows.values()), dtype=object)
-    return Table(values, list(rows), columns, f"Accurate digits of {quantity}", corner)
+    return LabelledResult(values, list(rows), columns, f"Accurate digits of {quantity}", corner)
 
 
 def _nearest(value: Any, dtype: np.dtype[Any]) -> Any:

@@ -1,1 +1,1 @@
-"""Readers and writers, a format to a file. Every reader gives a Source. See docs/input.md."""
+"""Reading and writing chains. See docs/input.md."""

@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
-from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -17,27 +16,21 @@ from numeric.arithmetic.numbers import Numbers
 from numeric.chain import Chain
 from numeric.checks.rows import ROUNDING
 from numeric.errors import ChainError, listed, printable, quoted, warn
+from numeric.files.decoding import decode
+from numeric.files.formats.detection import (
+    BINARY_READERS,
+    FORMATS,
+    TEXT_READERS,
+    binary_format,
+    text_format,
+)
 from numeric.files.source import Options, Source
 from numeric.limits import require_memory
 from numeric.matrices import elementwise, entries, row_sums
 
 C = TypeVar("C")
 
-# Each format's module and function. They are imported when they are needed.
-READERS = {
-    "csv": "delimited.read",
-    "edges": "delimited.read",
-    "inline": "inline.read",
-    "json": "json_chain.read",
-    "mtx": "matrix_market.read",
-    "tra": "prism.read",
-    "xlsx": "excel.read",
-    "npy": "arrays.read_npy",
-    "npz": "arrays.read_npz",
-    "mat": "arrays.read_mat",
-}
 FILE_SUFFIX = re.compile(r"\.[A-Za-z]\w{1,4}$")
-_BINARY = ("xlsx", "npy", "npz", "mat")
 
 
 def read(
@@ -102,24 +95,22 @@ def named(source: Any) -> Iterator[None]:
 
 def load(source: Any, options: Options) -> Source:
     """What the source holds, with the user's word on rates and holding times added."""
-    from numeric.files.decoding import decode
-
-    if options.format not in (None, *READERS):
-        raise ChainError(
-            f"{quoted(options.format)} is not a format. Use {listed(list(READERS), 12)}."
-        )
+    if options.format not in (None, *FORMATS):
+        raise ChainError(f"{quoted(options.format)} is not a format. Use {listed(FORMATS, 12)}.")
     data, suffix = contents(source)
-    format = options.format or _binary_format(data)
+    format = options.format or binary_format(data)
     if isinstance(data, str):
-        if format in _BINARY:
+        if format in BINARY_READERS:
             raise ChainError(
                 f'this is text. For {format}, give a path, or a file opened with "rb".'
             )
         data, options = data.encode(errors="replace"), replace(options, encoding="utf-8")
-    given = data if format in _BINARY else decode(data, options.encoding)
-    del data
-    module, function = READERS[format or _text_format(str(given), suffix)].split(".")
-    found: Source = getattr(import_module(f"numeric.files.{module}"), function)(given, options)
+    if format in BINARY_READERS:
+        found = BINARY_READERS[format](data, options)
+    else:
+        text = decode(data, options.encoding)
+        del data
+        found = TEXT_READERS[format or text_format(text, suffix)](text, options)
 
     if None not in (options.rates, found.rates) and options.rates != found.rates:
         kind = "rates" if found.rates else "probabilities"
@@ -205,41 +196,6 @@ def is_typed(source: Any) -> bool:
     if not isinstance(source, str) or os.path.exists(source) or FILE_SUFFIX.search(source):
         return False
     return bool(re.search(r"[\[{;\n]", source))
-
-
-def _binary_format(data: bytes | str) -> str | None:
-    if isinstance(data, str):
-        return None
-    if data.startswith(b"PK\x03\x04"):
-        from numeric.files.binary import members
-
-        names = members(data)
-        if "xl/workbook.xml" in names:
-            return "xlsx"
-        if all(name.endswith(".npy") for name in names):
-            return "npz"
-        raise ChainError(
-            "this archive is neither .xlsx nor .npz. Unpack it, or save it as one of those."
-        )
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise ChainError("this is an old or a locked Excel file. Save it as .xlsx or CSV.")
-    if data.startswith(b"\x93NUMPY"):
-        return "npy"
-    return "mat" if re.match(rb"MATLAB \d\.\d MAT", data) else None
-
-
-def _text_format(text: str, suffix: str) -> str:
-    from numeric.files import inline, prism
-
-    start = text[:2000].lstrip()
-    if start.lower().startswith("%%matrixmarket") or suffix == ".mtx":
-        return "mtx"
-    if prism.KIND.match(start) or suffix == ".tra":
-        return "tra"
-    if suffix == ".json" or re.match(r'(\[\s*)?\{\s*"', start):
-        return "json"
-    one_line = suffix == ".typed" and "\n" not in text.strip()
-    return "inline" if one_line or inline.recognised(text) else "csv"
 
 
 @np.errstate(all="ignore")

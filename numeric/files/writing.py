@@ -8,13 +8,16 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from numeric.chain import Chain, as_model
+from numeric.chain import Chain, ChainLike, as_model
 from numeric.errors import ChainError, printable
+from numeric.files.formats.json_chain import to_value
 from numeric.files.reading import read
 from numeric.matrices import Edges
+from numeric.output.csv import to_csv
+from numeric.output.json import to_json
 
 
-def write(chain: Any, path: str | os.PathLike[str]) -> None:
+def write(chain: ChainLike, path: str | os.PathLike[str]) -> None:
     """Save a chain exactly, so that `read` gives the same chain.
 
     Parameters
@@ -35,8 +38,6 @@ def write(chain: Any, path: str | os.PathLike[str]) -> None:
     1,9/10,1/10
     2,1/3,2/3
     """
-    from numeric.files.json_chain import to_value
-    from numeric.output.report import to_json
 
     model, suffix = as_model(chain), Path(path).suffix.lower()
     if suffix not in (".json", ".csv"):
@@ -81,8 +82,6 @@ def replace_file(path: str | os.PathLike[str], data: bytes) -> None:
 
 def _as_csv(value: dict[str, Any]) -> str | None:
     """None if it would not read back the same, as with a label that is blank."""
-    from numeric.files.json_chain import to_value
-    from numeric.output.report import to_csv
 
     states, times = value["states"], value.get("holding")
     rows = [["rates" if "Q" in value else "", *states, *["holding"] * bool(times)]]

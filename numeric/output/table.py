@@ -1,25 +1,21 @@
 """A labelled table."""
 
-from __future__ import annotations
-
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from numeric.arithmetic.scalars import to_text
-from numeric.chain import Structure
 from numeric.errors import ChainError, listed, quoted
 from numeric.matrices import Array
 
 GAP = "…"
-_MOST_CHARACTERS = 120  # of a cell in an abridged table
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Values with labels. It displays, abridged if large, in a terminal or a notebook.
+    """Values with labels. The renderers read it; `LabelledResult` is what users get.
 
     Attributes
     ----------
@@ -42,19 +38,6 @@ class Table:
                 raise ChainError(f"{quoted(label)} is not among {listed(known, show=quoted)}.")
         return self.values[self.rows.index(labels[0]), self.columns.index(labels[1])]
 
-    def format(self, format: str = "text") -> str:
-        """The whole table as "text", "csv", "json", "latex" or "markdown".
-
-        Examples
-        --------
-        >>> print(Table(np.array([[0.1]]), ["=a"], ["share"]).format("csv"))
-        ,share
-        '=a,0.1
-        """
-        from numeric.output.report import Report
-
-        return Report({"table": self}).format(format)
-
     def cells(self) -> list[list[str]]:
         """The header and the rows, as text that loses no digit."""
         digits = mpf_digits(self.values)
@@ -62,7 +45,7 @@ class Table:
         body = [[label, *(to_text(x, digits) for x in row)] for label, row in rows]
         return [[self.corner, *self.columns], *body]
 
-    def abridged(self) -> Table:
+    def abridged(self) -> Self:
         """Its corners, if it is too large to read on a screen."""
         height, width = self.values.shape
         rows = _ends(height, 100, 10) if width <= 12 else _ends(height, 12, 4)
@@ -78,57 +61,6 @@ class Table:
             title=f"{self.title} (abridged from {height:,}×{width:,})".strip(),
         )
 
-    def __repr__(self) -> str:
-        return self.abridged().format().rstrip()
-
-    def _repr_html_(self) -> str:
-        from numeric.output.markup import to_html
-
-        return to_html(self.abridged(), _MOST_CHARACTERS)
-
-
-def table(result: Any, chain: Any, title: str = "") -> Table:
-    """A result, labelled with the states of its chain.
-
-    Parameters
-    ----------
-    result : array
-        Each axis runs over the states, or over the closed classes.
-    chain : Chain
-    title : str, optional
-
-    Examples
-    --------
-    >>> from numeric import Chain, passage_times
-    >>> chain = Chain([[0.75, 0.25], [0.5, 0.5]], states=["dry", "wet"])
-    >>> table(passage_times(chain), chain)
-         dry  wet
-    dry  1.5  4.0
-    wet  2.0  3.0
-    """
-    if not isinstance(chain, Structure):
-        raise ChainError(f"the labels come from a Chain, not from a {type(chain).__name__}.")
-    values = np.asarray(result)
-    if values.ndim == 2 and 1 in values.shape and values.size == len(chain):
-        values = values.ravel()
-
-    def axis(size: int) -> Sequence[str]:
-        if size == len(chain) and values.ndim <= 2:
-            return chain.states
-        if values.ndim == 2 and len(chain) in values.shape and size == len(chain.closed_classes):
-            return class_names(chain)
-        raise ChainError(f"a result of shape {values.shape} does not fit {len(chain)} states.")
-
-    rows, *columns = map(axis, values.shape or (0,))
-    if columns:
-        return Table(values, rows, columns[0], title)
-    return Table(values[:, None], rows, [title or "value"])
-
-
-def class_names(chain: Structure) -> list[str]:
-    """A short name for each closed class."""
-    return [c[0] if len(c) == 1 else f"class of {c[0]}" for c in chain.closed_classes]
-
 
 def mpf_digits(values: Array) -> int:
     """The digits that the mpmath numbers among these were computed to, going by their bits."""
@@ -140,3 +72,14 @@ def mpf_digits(values: Array) -> int:
 
 def _ends(count: int, most: int, kept: int) -> Sequence[int | None]:
     return range(count) if count <= most else [*range(kept), None, *range(count - kept, count)]
+
+
+def column_groups(widths: list[float] | list[int], line: float) -> Iterator[range]:
+    """Runs of the columns after the first, each of which fits a line beside the first."""
+    start, used = 1, widths[0]
+    for j in range(1, len(widths)):
+        if j > start and used + widths[j] > line:
+            yield range(start, j)
+            start, used = j, widths[0]
+        used += widths[j]
+    yield range(start, len(widths))

@@ -4,8 +4,7 @@ import re
 import unicodedata
 
 from numeric.errors import printable
-from numeric.output.markup import column_groups
-from numeric.output.table import Table
+from numeric.output.table import Table, column_groups
 
 WIDTH = 430.0  # points: a line of 15 cm
 

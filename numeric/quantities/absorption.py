@@ -1,11 +1,9 @@
 """Where a reducible chain ends, and what it visits first."""
 
-from typing import Any
-
 import numpy as np
 
 from numeric.arithmetic.precision import Answer, Precision
-from numeric.chain import as_model
+from numeric.chain import ChainLike, as_model
 from numeric.limits import require_memory
 from numeric.matrices import Array, with_diagonal
 from numeric.process import Process
@@ -15,7 +13,7 @@ from numeric.quantities.passage import require_square
 from numeric.quantities.transit import Transit
 
 
-def absorption_probabilities(chain: Any, precision: Precision = "float64") -> Array:
+def absorption_probabilities(chain: ChainLike, precision: Precision = "float64") -> Array:
     """The chance of ending in each closed class C: b_iC = Σ_k p_ik b_kC, with b = 1 on C.
 
     Parameters
@@ -38,7 +36,7 @@ def absorption_probabilities(chain: Any, precision: Precision = "float64") -> Ar
     return compute(endings, as_model(chain), precision)
 
 
-def expected_visits(chain: Any, precision: Precision = "float64") -> Array:
+def expected_visits(chain: ChainLike, precision: Precision = "float64") -> Array:
     """Mean visits to j from i before a closed class is entered: (I - P)⁻¹ on the transient states.
 
     The start counts as a visit. Multiply column j by `chain.holding[j]` for the time spent there.

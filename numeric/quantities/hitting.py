@@ -1,11 +1,9 @@
 """Reaching a set of states: how soon, and how surely."""
 
-from typing import Any
-
 import numpy as np
 
 from numeric.arithmetic.precision import Answer, Precision
-from numeric.chain import as_model
+from numeric.chain import ChainLike, as_model
 from numeric.errors import ChainError
 from numeric.labels import States
 from numeric.matrices import Array, Mask, block, row_sums
@@ -14,7 +12,7 @@ from numeric.quantities.common import compute, target_set
 from numeric.quantities.transit import Transit
 
 
-def hitting_times(chain: Any, targets: States, precision: Precision = "float64") -> Array:
+def hitting_times(chain: ChainLike, targets: States, precision: Precision = "float64") -> Array:
     """The mean time to a set T: m_i = μ_i + Σ_k p_ik m_k outside T, and 0 on it.
 
     Parameters
@@ -39,7 +37,7 @@ def hitting_times(chain: Any, targets: States, precision: Precision = "float64")
 
 
 def hitting_probabilities(
-    chain: Any, targets: States, avoid: States = (), precision: Precision = "float64"
+    chain: ChainLike, targets: States, avoid: States = (), precision: Precision = "float64"
 ) -> Array:
     """The chance of reaching T before A: h_i = Σ_k p_ik h_k, with h = 1 on T and 0 on A.
 

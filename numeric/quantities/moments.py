@@ -8,7 +8,7 @@ import numpy as np
 
 from numeric.arithmetic.precision import Answer, Precision
 from numeric.arithmetic.scalars import brief
-from numeric.chain import as_model
+from numeric.chain import ChainLike, as_model
 from numeric.checks.rows import Rows
 from numeric.errors import ChainError, quoted, warn
 from numeric.labels import States
@@ -18,12 +18,12 @@ from numeric.model import Model
 from numeric.process import Process
 from numeric.quantities import hitting
 from numeric.quantities.common import compute, target_set
-from numeric.quantities.punctual import punctual
+from numeric.quantities.deterministic import deterministic_states
 from numeric.quantities.transit import Transit
 
 
 def hitting_moments(
-    chain: Any, targets: States, order: int, precision: Precision = "float64"
+    chain: ChainLike, targets: States, order: int, precision: Precision = "float64"
 ) -> Array:
     """The moment m⁽ʳ⁾_i = E[τʳ] of the time τ from i to the targets.
 
@@ -51,7 +51,7 @@ def hitting_moments(
     return compute(moment, as_model(chain), precision, targets, order)
 
 
-def hitting_variances(chain: Any, targets: States, precision: Precision = "float64") -> Array:
+def hitting_variances(chain: ChainLike, targets: States, precision: Precision = "float64") -> Array:
     """The variance E[τ²] - E[τ]² of the time τ to the targets.
 
     If the difference would lose a digit, it is worked out again in interval arithmetic.
@@ -74,7 +74,7 @@ def hitting_variances(chain: Any, targets: States, precision: Precision = "float
     model = as_model(chain)
     _require_moments(model, 2)
     T = target_set(model, targets)
-    result = compute(variances, model, precision, T, punctual(model, T))
+    result = compute(variances, model, precision, T, deterministic_states(model, T))
     _note_noise(model, T, result)
     return result
 

@@ -1,13 +1,12 @@
 """Mean first passage times between all pairs of states."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
 from numeric.arithmetic import progress
 from numeric.arithmetic.precision import Answer, Precision
-from numeric.chain import as_model
+from numeric.chain import ChainLike, as_model
 from numeric.limits import require_memory
 from numeric.matrices import Array, Mask, block, dense, row_sums, with_diagonal
 from numeric.process import Process
@@ -24,7 +23,9 @@ KERNELS: dict[str, tuple[Callable[[Array, Array], Array], Callable[[int], float]
 METHODS = ("auto", *KERNELS)
 
 
-def passage_times(chain: Any, precision: Precision = "float64", method: str = "auto") -> Array:
+def passage_times(
+    chain: ChainLike, precision: Precision = "float64", method: str = "auto"
+) -> Array:
     """The matrix M of mean first passage times, m_ij = μ_i + Σ_{k≠j} p_ik m_kj.
 
     Parameters

@@ -7,7 +7,7 @@ import numpy as np
 from numeric.arithmetic.numbers import Numbers, each
 from numeric.arithmetic.precision import Answer, Precision, evaluate
 from numeric.arithmetic.scalars import stored_value
-from numeric.chain import Chain, as_model
+from numeric.chain import Chain, ChainLike, as_model
 from numeric.errors import ChainError
 from numeric.labels import Labels, States
 from numeric.limits import require_memory
@@ -19,7 +19,7 @@ from numeric.quantities.transit import Transit
 from numeric.reduction.step import Stage, stages
 
 
-def censor(chain: Any, keep: States, precision: Precision = "float64") -> Chain:
+def censor(chain: ChainLike, keep: States, precision: Precision = "float64") -> Chain:
     """The process watched only on the states K. Its passage times are those of the whole.
 
     With D for the other states and F = (I - P_DD)⁻¹,
@@ -51,7 +51,7 @@ def censor(chain: Any, keep: States, precision: Precision = "float64") -> Chain:
     return Chain._of(Model(W, loops, Labels(len(order), model.labels.of(order)), (Moment(mu),)))
 
 
-def reduction_steps(chain: Any, precision: Precision = "float64") -> list[Stage]:
+def reduction_steps(chain: ChainLike, precision: Precision = "float64") -> list[Stage]:
     """The stages P⁽ⁿ⁾, μ⁽ⁿ⁾ and S(n) of the reduction, for n = N, N-1, ..., 1.
 
     With S(n) = Σ_{j<n} p_nj, each stage gives the next by p_ij + p_in p_nj / S(n) and

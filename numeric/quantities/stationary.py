@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from numeric.arithmetic.precision import Answer, Precision
-from numeric.chain import as_model
+from numeric.chain import ChainLike, as_model
 from numeric.errors import ChainError
 from numeric.limits import require_memory
 from numeric.matrices import Array, Indices, block, dense, diagonal, entries
@@ -20,7 +20,7 @@ METHODS = (*passage.METHODS, "gth")
 
 
 def stationary(
-    chain: Any, embedded: bool = False, precision: Precision = "float64", method: str = "auto"
+    chain: ChainLike, embedded: bool = False, precision: Precision = "float64", method: str = "auto"
 ) -> Array:
     """The long-run share of time in each state, π_j μ_j / Σ_k π_k μ_k, where πP = π.
 
@@ -51,7 +51,7 @@ def stationary(
 
 
 def stationary_distributions(
-    chain: Any, embedded: bool = False, precision: Precision = "float64", method: str = "auto"
+    chain: ChainLike, embedded: bool = False, precision: Precision = "float64", method: str = "auto"
 ) -> Array:
     """The solution of πP = π on each closed class, weighted as in `stationary`.
 
@@ -75,7 +75,7 @@ def stationary_distributions(
     return compute(distributions, as_model(chain), precision, checked_flag(embedded), method)
 
 
-def mean_increment(chain: Any, precision: Precision = "float64") -> Any:
+def mean_increment(chain: ChainLike, precision: Precision = "float64") -> Any:
     """The mean time between jumps in the long run, λ = Σ_k π_k μ_k (Hunter, eq. 33).
 
     Parameters
@@ -92,7 +92,7 @@ def mean_increment(chain: Any, precision: Precision = "float64") -> Any:
     return compute(increment, as_model(chain), precision)[0]
 
 
-def kemeny(chain: Any, precision: Precision = "float64") -> Any:
+def kemeny(chain: ChainLike, precision: Precision = "float64") -> Any:
     """Kemeny's constant, Σ_{j≠i} stationary[j] m_ij, which is the same for every recurrent i.
 
     Some authors include j = i, which adds 1 for a Markov chain.

@@ -2,23 +2,27 @@ import re
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import sympy
 
 import symbolic_mrp
 from numeric.errors import ChainError, printable
-from numeric.output import markup, tex
-from numeric.output.report import to_csv, to_json
-from symbolic_mrp import typeset
+from numeric.output import tex
+from numeric.output.csv import to_csv
+from numeric.output.json import to_json
+from numeric.output.markdown import escape as escape_markdown
+from symbolic_mrp.algebra.kinds import FormulaMatrix, Symbol
 from symbolic_mrp.cli import inputs, output, questions
 from symbolic_mrp.cli.settings import key
-from symbolic_mrp.entries import own_symbols
-from symbolic_mrp.forms import ClosedForm
+from symbolic_mrp.closed_forms.form import ClosedForm, written_out
+from symbolic_mrp.closed_forms.written import SYMPY, TEXT, Notation
+from symbolic_mrp.notation.expressions import own_symbols
 from symbolic_mrp.steps import Steps
-from symbolic_mrp.typeset import blocks, notation
-from symbolic_mrp.typeset.layout import Block
+from symbolic_mrp.typeset import arrays
+from symbolic_mrp.typeset.displayed import Style, equations_of
+from symbolic_mrp.typeset.layout import Block, aligned
 from symbolic_mrp.typeset.printer import Printer, plain
 
 SUMMARY = "formulas: for the general chain on N states, or for your own"
@@ -74,11 +78,11 @@ def run(arguments: Namespace) -> None:
     sections = _general(arguments) if general else _own(arguments)
     if arguments.format in ("latex", "markdown"):
         markdown = arguments.format == "markdown"
-        escape = markup.escape_markdown if markdown else tex.escape
+        escape = escape_markdown if markdown else tex.escape
         gap = "\n\n" if markdown else "\n"
         parts = (
             gap.join(
-                filter(None, [escape(x.title), typeset.aligned(x.blocks(), markdown=markdown)])
+                filter(None, [escape(x.title), aligned(x.blocks(), tex.WIDTH, markdown=markdown)])
             )
             for x in sections
         )
@@ -108,8 +112,8 @@ def _general(arguments: Namespace) -> list[Section]:
     form = symbolic_mrp.closed_form(int(arguments.input), holding=not arguments.markov)
     if arguments.steps:
         return [_of_steps(form.steps(), arguments.superscripts)]
-    style = notation.TEXT if arguments.format == "text" else notation.SYMPY
-    typeset_form = partial(blocks.of_form, form, tex.WIDTH, arguments.superscripts)
+    style = TEXT if arguments.format == "text" else SYMPY
+    typeset_form = partial(equations_of, form, Style(superscripts=arguments.superscripts))
     return [Section("", partial(_form_formulas, form, style), typeset_form)]
 
 
@@ -146,14 +150,14 @@ def _own(arguments: Namespace) -> list[Section]:
                 f"{title}, to leading order in {small}",
             )
         name = f"\\{tex.GREEK[symbol]}" if symbol in tex.GREEK else symbol
-        typeset_matrix = partial(blocks.of_array, matrix, name, tex.WIDTH, Printer())
+        typeset_matrix = partial(arrays.of_array, matrix, name, tex.WIDTH, Printer())
         sections.append(
             Section(f"{title}:", partial(_entries, matrix, symbol.lower()), typeset_matrix)
         )
     return sections
 
 
-def _symbol(chain: symbolic_mrp.Chain, name: str) -> Any:
+def _symbol(chain: symbolic_mrp.Chain, name: str) -> Symbol:
     symbols = own_symbols([chain.P, chain.holding])
     for known, symbol in symbols.items():
         if key(known) == key(name):
@@ -176,16 +180,16 @@ def _of_steps(steps: Steps, superscripts: bool) -> Section:
             yield from ((f"v_{i + 1}^({t},{n})", plain(x)) for i, x in enumerate(v))
             yield f"R({t},{n})", plain(R)
 
-    return Section("", named, partial(blocks.of_steps, steps, tex.WIDTH, superscripts))
+    return Section("", named, partial(equations_of, steps, Style(superscripts=superscripts)))
 
 
-def _entries(matrix: Any, name: str, above: str = "") -> Iterator[tuple[str, str]]:
+def _entries(matrix: FormulaMatrix, name: str, above: str = "") -> Iterator[tuple[str, str]]:
     for i, j in np.ndindex(matrix.shape):
-        yield f"{name}_{blocks.index(i, j, matrix.shape)}{above}", plain(matrix[i, j])
+        yield f"{name}_{arrays.index(i, j, matrix.shape)}{above}", plain(matrix[i, j])
 
 
-def _form_formulas(form: ClosedForm, style: notation.Notation) -> Iterator[tuple[str, str]]:
-    written, as_text = notation.Written(form, style), style is notation.TEXT
+def _form_formulas(form: ClosedForm, style: Notation) -> Iterator[tuple[str, str]]:
+    written, as_text = written_out(form, style), style is TEXT
     for j, name in enumerate(written.names):
         yield name, " ".join(written.delta(j))
     yield style.total, " ".join(written.total())

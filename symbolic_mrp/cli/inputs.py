@@ -15,9 +15,10 @@ from numeric import gallery
 from numeric.checks.shapes import shape_of
 from numeric.errors import ChainError, quoted
 from numeric.files import reading
-from numeric.files.layout import LABELS
+from numeric.files.formats.detection import FORMATS
+from numeric.files.holding_times import read_times
 from numeric.files.source import Options, Source
-from numeric.files.times import read_times
+from numeric.files.tables.headers import LABELS
 from symbolic_mrp.cli.settings import Settings
 
 
@@ -53,9 +54,7 @@ def configure(parser: ArgumentParser, also: str = "") -> None:
     add("--labels", choices=list(LABELS), help="where the labels are, if that is unclear")
     add("--decimal", choices=[".", ","], metavar="MARK", help='"." or ",", if that is unclear')
     add("--encoding", help="of a text file that is not Unicode")
-    add(
-        "--input-format", choices=list(reading.READERS), metavar="FORMAT", help="one of %(choices)s"
-    )
+    add("--input-format", choices=list(FORMATS), metavar="FORMAT", help="one of %(choices)s")
 
 
 def numeric_chain(arguments: Namespace, digits: int | None) -> numeric.Chain:

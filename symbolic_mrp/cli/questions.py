@@ -8,8 +8,9 @@ import numpy as np
 from numeric.chain import Structure
 from numeric.errors import ChainError, listed, printable
 from numeric.matrices import Array
+from numeric.output.labelled import class_names
 from numeric.output.report import Report
-from numeric.output.table import Table, class_names
+from numeric.output.table import Table
 
 
 class Finding(NamedTuple):

@@ -22,7 +22,6 @@ def run(arguments: Namespace) -> None:
         differing = whole.values[:, -1] != "same"
         rows = [label for label, differs in zip(whole.rows, differing, strict=True) if differs]
         title = f'{whole.title}. "mrp reproduce appendix" lists them all.'
-        found.tables["appendix_2"] = replace(
-            whole, values=whole.values[differing], rows=rows, title=title
-        )
+        brief = replace(whole, values=whole.values[differing], rows=rows, title=title)
+        found = replace(found, tables={**found.tables, "appendix_2": brief})
     output.show(found, arguments, abridge=False)

@@ -13,13 +13,13 @@ from numeric.arithmetic.scalars import to_fraction
 from numeric.checks.entries import converted
 from numeric.checks.shapes import per_state_or_transition, shape_of
 from numeric.errors import ChainError, listed, quoted, warn
-from numeric.files.cells import floats
 from numeric.files.reading import has_formulas
 from numeric.files.source import Source
+from numeric.files.tables.cells import floats
 from numeric.labels import Labels
 from numeric.matrices import entries
 from numeric.output.tex import GREEK
-from symbolic_mrp.parse import parse
+from symbolic_mrp.notation.parse import parse
 
 
 class Settings(Mapping[str, Any]):

@@ -6,8 +6,8 @@ import numpy as np
 from numeric.output.report import Report
 from numeric.output.table import Table
 from symbolic_mrp.cli import output
-from symbolic_mrp.identities import Verdict, judge
-from symbolic_mrp.paper import FORMULAS
+from symbolic_mrp.paper.printed import FORMULAS
+from symbolic_mrp.paper.verdicts import Verdict, judge
 
 SUMMARY = "prove the paper's formulas, and find its misprints"
 EXAMPLES = ["", "--format json"]

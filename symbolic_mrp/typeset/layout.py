@@ -1,9 +1,10 @@
 """Equations broken into lines that fit. Widths are estimated in points, for 10-point type."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+_EQUATIONS_TO_A_BLOCK = 100  # TeX holds a whole alignment in memory
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|\S")
 _WIDTHS = {
     **dict.fromkeys([r"\left", r"\right", r"\bigl", r"\bigr", r"\big"], 2.5),
@@ -91,3 +92,19 @@ def enclosed(pieces: list[str], before: str, after: str) -> list[str]:
 def added(summands: list[list[str]]) -> list[str]:
     """The pieces of a sum."""
     return [x for k, pieces in enumerate(summands) for x in enclosed(pieces, "+ " if k else "", "")]
+
+
+def batches(equations: Block) -> Iterator[Block]:
+    """Long equations go alone."""
+    longest = max(len(equation.pieces) for equation in equations)
+    size = 1 if longest > 60 else _EQUATIONS_TO_A_BLOCK
+    return (equations[k : k + size] for k in range(0, len(equations), size))
+
+
+def aligned(found: Iterable[Block], line: float, markdown: bool = False) -> str:
+    """Each block as an alignment. Both MathJax and KaTeX take the Markdown form."""
+    before, after = (r"\begin{align*}", r"\end{align*}")
+    if markdown:
+        before, after = "$$\n\\begin{aligned}", "\\end{aligned}\n$$\n"
+    rows = (" \\\\\n".join(lines(block, line)) for block in found)
+    return "\n".join(f"{before}\n{body}\n{after}" for body in rows)

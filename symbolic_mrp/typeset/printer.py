@@ -12,6 +12,7 @@ from sympy.printing.str import StrPrinter
 
 from numeric.arithmetic.scalars import integer_text, to_text
 from numeric.output import tex
+from symbolic_mrp.algebra.kinds import Expression
 from symbolic_mrp.typeset.layout import enclosed, width
 
 _PLAIN = re.compile(r"([^\W\d_]+)([0-9]*)((?:_[A-Za-z0-9]+)*)")
@@ -19,10 +20,10 @@ _DIGITS_TO_A_PIECE = 10
 
 
 class _InOrder:
-    def _as_ordered_terms(self, expr: Any, order: Any = None) -> list[Any]:
+    def _as_ordered_terms(self, expr: Expression, order: Any = None) -> list[Expression]:
         """Lower degrees first, but never a minus first if there is a plus."""
 
-        def key(term: Any) -> Any:
+        def key(term: Expression) -> Any:
             powers = term.as_coeff_Mul()[1].as_powers_dict()
             degree = sum(k if k.is_Rational else 1 for x, k in powers.items() if x != 1)
             return degree, sorted(
@@ -35,13 +36,13 @@ class _InOrder:
 
 
 class _Plain(_InOrder, StrPrinter):  # type: ignore[misc]
-    def _print_Rational(self, expr: Any) -> str:
+    def _print_Rational(self, expr: Expression) -> str:
         return to_text(Fraction(expr.p, expr.q))
 
     _print_Integer = _print_Rational
 
 
-def plain(expression: Any) -> str:
+def plain(expression: Expression) -> str:
     """Text that sympy, and our parser, can read."""
     return "inf" if expression is sympy.oo else _Plain().doprint(expression)
 
@@ -69,12 +70,12 @@ class Printer(_InOrder, LatexPrinter):  # type: ignore[misc]
         self._alike = {x for x in atoms if counts[printed[x]] > 1}
         self._has_e = any(x.is_Symbol and x.name == "e" for x in atoms)
 
-    def _print_ExpBase(self, expr: Any, exp: Any = None) -> str:
+    def _print_ExpBase(self, expr: Expression, exp: Any = None) -> str:
         if not self._has_e:
             return super()._print_ExpBase(expr, exp)
         return rf"\exp\left({self._print(expr.args[0])}\right)" + (f"^{{{exp}}}" if exp else "")
 
-    def _print_Mul(self, expr: Any) -> str:
+    def _print_Mul(self, expr: Expression) -> str:
         """The μ's come last, as in the paper."""
         times = [x for x in expr.args if x.is_Symbol and x.name.startswith("mu_")]
         if not times or len(times) == len(expr.args) or sympy.denom(expr) != 1:
@@ -85,7 +86,7 @@ class Printer(_InOrder, LatexPrinter):  # type: ignore[misc]
         )
         return " ".join([front, *map(self._print, times)])
 
-    def _print_Symbol(self, expr: Any, style: str = "plain") -> str:
+    def _print_Symbol(self, expr: Expression, style: str = "plain") -> str:
         name = expr.name
         if name.startswith("\\") and name[1:].partition("_")[0] in tex.GREEK.values():
             name = name[1:]
@@ -105,7 +106,7 @@ class Printer(_InOrder, LatexPrinter):  # type: ignore[misc]
 
     _print_Dummy = _print_Symbol
 
-    def _print_Rational(self, expr: Any) -> str:
+    def _print_Rational(self, expr: Expression) -> str:
         sign, above = "-" * (expr.p < 0), integer_text(abs(expr.p))
         return sign + (above if expr.q == 1 else rf"\frac{{{above}}}{{{integer_text(expr.q)}}}")
 
@@ -153,7 +154,7 @@ class Printer(_InOrder, LatexPrinter):  # type: ignore[misc]
         return enclosed(pieces, "(", ")") if value.is_Add or value.is_negative else pieces
 
 
-def _place(base: Any) -> tuple[bool, list[Any]]:
+def _place(base: Expression) -> tuple[bool, list[Any]]:
     """Sums are grouped by μ, and p_2 comes before p_10."""
     parts = re.split(r"(\d+)", str(base))
     return not str(base).startswith("mu_"), [int(x) if k % 2 else x for k, x in enumerate(parts)]

@@ -1,0 +1,115 @@
+"""Delimited text, as rows of cells."""
+
+import csv
+import re
+from collections.abc import Iterator
+
+from numeric.errors import ChainError
+from numeric.files.source import Options, Source
+from numeric.files.tables import blocks
+from numeric.files.tables.cells import looks_numeric
+
+_SEPARATORS = "\t;|,"
+_SAMPLE = 15  # lines from each end
+_FORMULA = re.compile(r"(?!.*[0-9] +[0-9.])[^\t;|,]*")
+_WORD = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
+_RULE = re.compile(r"(?=.*(?:---|===|:-|-:))[\s|:+=-]*")  # under the header of a Markdown table
+
+
+def read(text: str, options: Options) -> Source:
+    return blocks.read([to_sheet(text)], options)
+
+
+def to_sheet(text: str) -> blocks.Sheet:
+    if re.match(r"\s*\[,1\]", text):  # as R prints a matrix
+        text = re.sub(r"\[,?([0-9]+),?\]", r"\1", text)
+    if factor := re.search(r"(?m)^ *(1\.0+e[-+][0-9]+) \*$", text[:500]):
+        raise ChainError(
+            f"MATLAB has taken the factor {factor[1]} out. Print it with format longE."
+        )
+    lines = list(enumerate(text.split("\n"), start=1))
+    declared = re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0][1])
+    lines = _without_comments(lines[1:] if declared else lines)
+    separator = declared[1] if declared else _separator([line for _, line in lines if line.strip()])
+    rows = [blocks.Line(number, cells) for number, cells in _split(lines, separator)]
+    return blocks.Sheet("", rows, european=separator == ";")
+
+
+def _without_comments(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
+    """A line that starts with # is a comment, unless that is the corner or a label, such as #1."""
+    kept = [line for _, line in lines if not line.lstrip().startswith(("#", "%", "//"))]
+    tokens = {
+        token
+        for line in kept[:_SAMPLE]
+        if re.search("[#%]|//", line)
+        for token in re.split(r'[\s,;|"]', line)
+    }
+
+    def is_comment(line: str) -> bool:
+        first = re.match(r"\s*((?:#|%|//)[^\s,;|]*)([,;|\t]?)", line)
+        if re.match(r"#(DIV/0!|N/A|REF!|VALUE!|NAME\?|NUM!)", line):  # a spreadsheet's error
+            return False
+        if not first:
+            return len(line) < 10_000 and bool(_RULE.fullmatch(line))
+        corner = (
+            len(first[1]) == 1
+            and first[2]
+            and first[2] in line[first.end() :]
+            and not first[2].isspace()
+        )
+        return not (corner or (len(first[1]) > 1 and first[1] in tokens))
+
+    return [(number, line) for number, line in lines if not is_comment(line)]
+
+
+def _separator(lines: list[str]) -> str | None:
+    """The one that gives the most numbers. None stands for white space."""
+    sample = lines if len(lines) <= 2 * _SAMPLE else lines[:_SAMPLE] + lines[-_SAMPLE:]
+
+    def score(separator: str | None) -> tuple[int, int, int]:
+        rows = numbers = wordy = 0
+        for line in sample:
+            cells = next(_split([(0, line[:400])], separator))[1]
+            cells = cells[:-1] if len(line) > 400 else cells
+            values = [cell for cell in cells if looks_numeric(cell)]
+            others = [cell for cell in cells[1:] if not looks_numeric(cell)]
+            split_number = re.fullmatch(r"[-+\d.,;|]+\s[-+\d.,;|\s]+", cells[0] if cells else "")
+            if len(cells) > 1 and all(map(_FORMULA.fullmatch, others)) and not split_number:
+                rows, numbers, wordy = rows + bool(values), numbers + len(values), wordy + 1
+        return rows, numbers, wordy
+
+    scores = {s: score(s) for s in _SEPARATORS if any(s in line for line in sample)}
+    if not scores:
+        return None
+    best = max(scores, key=lambda s: (scores[s][1], scores[s][2]))
+    (rows, numbers, wordy), spaces = scores[best], score(None)
+    if best == "\t" and any("\t\t" in line for line in sample):  # empty cells, or just alignment
+        filled = {len(line.split()) for line in sample[1:]}
+        if len(filled) == 1 and len({line.count("\t") for line in sample[1:]}) > 1:
+            return None
+    mostly_split = wordy >= max(2, spaces[2])
+    return None if spaces[0] > rows and spaces[1] > numbers and not mostly_split else best
+
+
+def _split(lines: list[tuple[int, str]], separator: str | None) -> Iterator[tuple[int, list[str]]]:
+    pending = iter(lines)
+
+    def continued(first: str) -> Iterator[str]:  # a quoted cell may go on over several lines
+        yield first + "\n"
+        yield from (line + "\n" for _, line in pending)
+
+    for number, line in pending:
+        if '"' not in line:
+            cells = line.split(separator)
+            padded = separator and (not line.isascii() or " " in line or "\t" in line)
+            yield number, [cell.strip() for cell in cells] if padded else cells
+        elif separator is None:
+            yield number, [bare or inner.replace('""', '"') for inner, bare in _WORD.findall(line)]
+        else:
+            try:
+                cells = next(
+                    csv.reader(continued(line), delimiter=separator, skipinitialspace=True)
+                )
+            except (csv.Error, ValueError, TypeError) as error:
+                raise ChainError(f"line {number}: {error}. Check its quotation marks.") from None
+            yield number, [cell.strip() for cell in cells]

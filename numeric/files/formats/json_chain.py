@@ -1,0 +1,239 @@
+"""JSON: our own format, which holds a whole chain exactly, and the shapes that others write."""
+
+import json
+import re
+from dataclasses import replace
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+
+from numeric.arithmetic.numbers import Numbers, each
+from numeric.arithmetic.scalars import to_text
+from numeric.checks.rows import TRANSPOSE
+from numeric.errors import ChainError, listed, quoted, warn
+from numeric.files.source import Options, Source, choose
+from numeric.files.tables import cells, edge_list, triples
+from numeric.files.tables.square import assemble
+from numeric.limits import MAX_NESTING
+from numeric.matrices import Edges, elementwise, with_diagonal
+from numeric.model import Model, Moment
+
+CHAIN, REFERENCE, VERSION = "symbolic-mrp chain", "symbolic-mrp reference", 1
+_RATES = ("q", "rates", "generator")
+_TIMES = ("holding", "mu")
+
+
+def loads(text: str) -> Any:
+    """With every number left as its text."""
+    brackets = re.findall(r"[\[\]{}]", re.sub(r'"(?:[^"\\]++|\\.)*+"?', "", text))
+    if max(accumulate(1 if x in "[{" else -1 for x in brackets), default=0) > MAX_NESTING:
+        raise ChainError(f"the nesting is past the limit of {MAX_NESTING}.")
+    try:
+        return json.loads(
+            text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=_object
+        )
+    except json.JSONDecodeError as error:
+        raise ChainError(
+            f"line {error.lineno}, column {error.colno}: this is not JSON ({error.msg})."
+        ) from None
+
+
+def read(text: str, options: Options) -> Source:
+    return from_value(loads(text), options)
+
+
+def from_value(value: Any, options: Options) -> Source:
+    if not isinstance(value, dict):
+        return _matrix(value)
+    if value.get("format") in (CHAIN, REFERENCE):
+        require_version(value)
+        if value["format"] == REFERENCE:
+            return from_value(value.get("chain"), options)
+    if isinstance(table := value.get("P"), dict) and {"rows", "columns", "values"} <= set(table):
+        value = {
+            "index": table["rows"],
+            "columns": table["columns"],
+            "data": table["values"],
+        }  # ours
+    if {"columns", "data"} <= set(value):  # from pandas
+        rows, columns = _names(value.get("index")), _names(value["columns"])
+        matrix = _rows(value["data"])
+        if matrix.approx.shape != (len(rows or matrix.approx), len(columns or ())):
+            raise ChainError("the index and the columns do not fit the data.")
+        return assemble(matrix, rows, columns, options.holding).accept()
+    if _is_nested(value):
+        return _matrix(value)
+    found = [
+        (key, quoted(key), key)
+        for key, x in value.items()
+        if key.lower() not in (*_TIMES, "higher_moments", "states", "labels", "nodes")
+        and _is_matrix(x)
+    ]
+    if not found:
+        keys = listed(list(value), show=quoted) or "any key"
+        raise ChainError(f'there is no matrix under {keys}. Put its rows under "P".')
+    key = choose(found, options.table, "matrices")
+    source, states = _matrix(value[key]), _names(value.get("states", value.get("labels")))
+    if source.states and states:
+        if sorted(states) != sorted(map(str, source.states)):
+            raise ChainError('"states" does not list the labels that the transitions use.')
+        source = _reordered(source, states)
+    name = next((k for k in (options.holding, *_TIMES) if isinstance(k, str) and k in value), None)
+    higher = value.get("higher_moments") or {}
+    if not isinstance(higher, dict) or not all(re.fullmatch("[0-9]{1,4}", k) for k in higher):
+        raise ChainError('"higher_moments" must map each order to its moments, as in {"2": [...]}.')
+    rates = key.lower() in _RATES or source.rates or (False if "format" in value else None)
+    moments = {int(order): _times(x) for order, x in higher.items()}
+    return replace(
+        source,
+        states=states or source.states,
+        holding=_times(value.get(name)),
+        higher_moments=moments or None,
+        rates=rates,
+        holding_name=name,
+    )
+
+
+def to_value(model: Model) -> dict[str, Any]:
+    """The chain, exactly. Numbers are text."""
+    W = model.weights.exact()
+    matrix = W if model.rates else with_diagonal(W, model.diagonal.exact())
+    value = {
+        "format": CHAIN,
+        "version": VERSION,
+        "states": model.labels.all,
+        "Q" if model.rates else "P": _written(matrix),
+    }
+
+    def whole(moment: Moment) -> Any:
+        staying, moving = moment
+        if moving is None:
+            return staying.exact()
+        return with_diagonal(elementwise(lambda _: moving.exact(), W), staying.exact())
+
+    times = [_written(whole(moment)) for moment in model.holding]
+    if times:
+        value["holding"] = times[0]
+    if times[1:]:
+        value["higher_moments"] = {str(order): x for order, x in enumerate(times[1:], start=2)}
+    return value
+
+
+def require_version(value: dict[str, Any]) -> None:
+    if value.get("version") != str(VERSION):
+        raise ChainError(
+            f"its format has the version {quoted(value.get('version'))}, and this release reads "
+            f"{VERSION}. Upgrade symbolic-mrp."
+        )
+
+
+def _written(matrix: Any) -> Any:
+    if not isinstance(matrix, Edges):
+        return each(to_text, matrix).tolist()
+    entries = zip(
+        matrix.rows.tolist(), matrix.cols.tolist(), map(to_text, matrix.values), strict=True
+    )
+    return {"size": matrix.shape[0], "entries": list(entries)}
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(result := dict(pairs)) < len(pairs):
+        seen: set[str] = set()
+        twice = next(key for key, _ in pairs if key in seen or seen.add(key))  # type: ignore[func-returns-value]
+        raise ChainError(f"the key {quoted(twice)} is used twice. Keep one of them.")
+    return result
+
+
+def _is_nested(value: Any) -> bool:
+    """As in {"sun": {"rain": 0.1, ...}, ...}."""
+    rows = value.values() if isinstance(value, dict) else ()
+    return bool(rows) and all(
+        isinstance(row, dict) and not any(isinstance(x, dict | list) for x in row.values())
+        for row in rows
+    )
+
+
+def _is_sparse(value: Any) -> bool:
+    return isinstance(value, dict) and set(value) == {"size", "entries"}
+
+
+def _is_matrix(value: Any) -> bool:
+    return (
+        _is_sparse(value)
+        or _is_nested(value)
+        or (isinstance(value, list) and bool(value) and isinstance(value[0], list | dict))
+    )
+
+
+def _matrix(value: Any) -> Source:
+    if _is_sparse(value):
+        n = triples.count(str(value["size"]), 1)
+        lines = list(enumerate(_lists(value["entries"]), start=1))
+        triples.require_fields(lines, [3], "[row, column, value]")
+        rows, cols = triples.coordinates(lines, 0, n, None)
+        return Source(triples.from_triples(n, rows, cols, [entry[2] for _, entry in lines]))
+    if _is_nested(value):
+        _note_orientation(value)
+        edges = [(i, j, _cell(x)) for i, row in value.items() for j, x in row.items()]
+        loops = [(i, i, "0") for i in value if i not in value[i]]
+        source = edge_list.from_edges(loops + edges).accept()
+        return _reordered(source, list(dict.fromkeys([*value, *map(str, source.states or ())])))
+    if isinstance(value, list) and value and all(isinstance(x, dict) for x in value):
+        columns = edge_list.named_columns(keys := list(value[0]))
+        if columns is None or any(set(record) != set(keys) for record in value):
+            raise ChainError(
+                'each record needs the same keys, among them "from", "to" and "weight".'
+            )
+        if columns.holding is not None:
+            raise ChainError('give the holding times under "holding", beside the list of records.')
+        i, j, x = (keys[k] for k in columns[:3])
+        edges = [(_cell(r[i]), _cell(r[j]), _cell(r[x])) for r in value]
+        return edge_list.from_edges(edges, x.lower() == "rate").accept()
+    return Source(_rows(value))
+
+
+def _note_orientation(value: dict[str, Any]) -> None:
+    """pandas puts the columns outside. Only the sums of probabilities would give that away."""
+    if all(set(row) == set(value) for row in value.values()):
+        sums = [cells.floats(list(map(_cell, row.values()))).sum() for row in value.values()]
+        if not np.allclose(sums, 1, atol=0.01):
+            warn(
+                f"the outer keys are read as rows, but pandas writes the columns there. {TRANSPOSE}"
+            )
+
+
+def _reordered(source: Source, states: list[str]) -> Source:
+    place = {name: k for k, name in enumerate(states)}
+    new = np.array([place[str(name)] for name in source.states or ()])
+
+    def move(matrix: Any) -> Any:
+        if isinstance(matrix, Edges):
+            return Edges.collect(matrix.shape, new[matrix.rows], new[matrix.cols], matrix.values)
+        return matrix[np.ix_(new.argsort(), new.argsort())]
+
+    return replace(source, matrix=source.matrix.rearranged(move), states=states)
+
+
+def _rows(value: Any) -> Numbers:
+    return cells.numbers(_lists(value))
+
+
+def _lists(value: Any) -> list[list[str]]:
+    if not (isinstance(value, list) and all(isinstance(row, list) for row in value)):
+        raise ChainError(f"{quoted(value)} is not a list of rows, such as [[0.5, 0.5], [1, 0]].")
+    return [list(map(_cell, row)) for row in value]
+
+
+def _cell(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(value)
+
+
+def _names(value: Any) -> list[str] | None:
+    if not isinstance(value, list | None):
+        raise ChainError(f"the labels must be a list, not {quoted(value)}.")
+    return None if value is None else list(map(_cell, value))
+
+
+def _times(value: Any) -> Any:
+    return _matrix(value).matrix.written() if _is_sparse(value) else value

@@ -1,0 +1,47 @@
+"""MatrixMarket. scipy's reader would round the decimals."""
+
+import numpy as np
+
+from numeric.errors import ChainError, quoted
+from numeric.files.source import Options, Source
+from numeric.files.tables import triples
+
+
+def read(text: str, options: Options) -> Source:
+    banner = text.lstrip().partition("\n")[0]
+    words, lines = banner.lower().split(), triples.fields(text, "%")
+    if (
+        len(words) != 5
+        or words[2] not in ("coordinate", "array")
+        or words[3] not in ("real", "double", "integer", "pattern")
+        or words[4] not in ("general", "symmetric")
+        or not lines
+    ):
+        raise ChainError(
+            f"{quoted(banner)} does not start a real matrix that is general or symmetric."
+        )
+    listed, symmetric = words[2] == "coordinate", words[4] == "symmetric"
+    triples.require_fields(lines[:1], [2 + listed], "rows columns" + " entries" * listed)
+    (number, size), *lines = lines
+    n, width = (triples.count(x, number) for x in size[:2])
+    if n != width:
+        raise ChainError(
+            f"the matrix has {n:,} rows and {width:,} columns, and a chain needs as many of each."
+        )
+    if listed:
+        pattern = words[3] == "pattern"
+        triples.require_fields(lines, [3 - pattern], "row column" + " value" * (not pattern))
+        rows, cols = triples.coordinates(lines, 1, n, triples.count(size[2], number, "entries"))
+        texts = ["1" if pattern else cells[2] for _, cells in lines]
+    else:
+        texts = [cell for _, cells in lines for cell in cells]
+        if len(texts) != (expected := n * (n + 1) // 2 if symmetric else n * n):
+            raise ChainError(
+                f"it declares {expected:,} entries and has {len(texts):,}. Is it cut short?"
+            )
+        cols, rows = np.triu_indices(n) if symmetric else np.divmod(np.arange(n * n), n)
+    if symmetric:
+        mirrored = np.flatnonzero(rows != cols)
+        rows, cols = np.r_[rows, cols[mirrored]], np.r_[cols, rows[mirrored]]
+        texts += [texts[k] for k in mirrored]
+    return Source(triples.from_triples(n, rows, cols, texts))

@@ -1,0 +1,110 @@
+"""A matrix typed in the manner of MATLAB, Python, Mathematica or LaTeX."""
+
+import re
+
+from numeric.errors import ChainError, quoted
+from numeric.files.source import Options, Source
+from numeric.files.tables import blocks, cells
+from numeric.limits import MAX_NESTING
+
+_NAME = r"(?:[\w\\{}^()]{1,20}\s*(?::=|=)\s*)?"
+_LATEX = re.compile(
+    rf"(?s)(?:\$\$?|\\\[|\\begin\{{equation\*?\}})?\s*{_NAME}(?:\\left\s*[\[(]\s*)?"
+    r"\\begin\{(array|(?:[pbB]|small)?matrix)\}(?:\{[lcr| ]*\})?(.*)\\end\{\1\}"
+    r"\s*(?:\\right\s*[\])])?[\s.,]*(?:\$\$?|\\\]|\\end\{equation\*?\})?"
+)
+_BRACKETED = re.compile(
+    rf"(?s){_NAME}(?:[\w.]*(?:[aA]rray|[mM]atrix)\(\s*([\[{{].*[\]}}])\s*(?:,\s*dtype=[\w.]+)?\)|([\[{{].*[\]}}]))\s*;?"
+)
+_TABULAR = re.compile(
+    r"(?s)\A(?:(?!\\begin\{tabular).)*+\\begin\{tabular\}\{[^\n&]*?\}\s(.*?)\\end\{tabular\}(?!.*\\begin\{tabular)"
+)
+_ROW = re.compile(r"\s*[\[{]([^\[\]{}]*)[\]}]\s*[,;]?\s*")
+_SPELLINGS = [
+    (r"(?:Fraction|Rational)\(\s*(-?\d+)\s*,\s*(\d+)\s*\)", r"\1/\2"),
+    (r"\\[dt]?frac\s*(?:\{\s*([\d.]+)\s*\}|(\d))\s*(?:\{\s*([\d.]+)\s*\}|(\d))", r"\1\2/\3\4"),
+    (r"(?<=[\d.])(?:`[\d.]*)?\*\^", "e"),
+    (r"(?<=[\d.])\s*\\(?:times|cdot)\s*10\^\{\s*([-+]?\d+)\s*\}", r"e\1"),
+    (r"(?<![\d.])10\^\{\s*([-+]?\d+)\s*\}", r"1e\1"),
+    (r"(?<=\d)\\,\s*(?=[eE][-+]?\d)", ""),
+    (r"\\%", "%"),
+]
+
+
+def recognised(text: str) -> bool:
+    """Whether it starts as a typed matrix does. A label such as [0,5) does not."""
+    text = text.strip()
+    if "\\begin{" in text:
+        return True
+    starts = re.match(rf"{_NAME}(?:[\w.]+\(\s*)?[\[{{](?!,)", text)
+    return bool(
+        starts and re.search(r"[\]})](?:[;']|\s*[*/]\s*[\d.]+)?;?(?:\s*[%#].*)?$", text[-500:])
+    )
+
+
+def read(text: str, options: Options) -> Source:
+    text = re.sub(r"(?m)^\s*[%#].*$", "", text).strip()
+    text = re.sub(r"(?m)(?<=[\s;,\]])%[ %]*[A-Za-z].*$", "", text).strip()  # and not "50 %"
+    if match := _TABULAR.search(text):  # a table, so it may have labels
+        lines = [
+            blocks.Line(k, list(map(_unmarked, row)))
+            for k, row in enumerate(_latex_rows(match[1]), start=1)
+        ]
+        return blocks.read([blocks.Sheet("", lines)], options)
+    if match := _LATEX.fullmatch(" ".join(text.split())):
+        rows = _latex_rows(match[2])
+    elif match := _BRACKETED.fullmatch(text):
+        rows = _bracketed((match[1] or match[2])[1:-1])
+    elif "\\begin{" in text or re.search(r"[\[\]]", text):
+        raise ChainError(
+            f"{quoted(text)} has something before or after the matrix, or a bracket is missing. "
+            'Type the matrix alone, as in "[0.9 0.1; 0.5 0.5]".'
+        )
+    else:
+        rows = _bracketed(text)
+    if not rows:
+        raise ChainError("there is no matrix in it: it is empty.")
+    return Source(cells.numbers([list(map(_respelled, row)) for row in rows]))
+
+
+def _latex_rows(body: str) -> list[list[str]]:
+    body = re.sub(r"\\(?:hline|toprule|midrule|bottomrule)", "", body)
+    lines = re.split(r"\\\\(?:\[[^\]]{0,20}\])?|\\cr\b", body)
+    return [re.split(r"(?<!\\)&", line) for line in lines if line.strip()]
+
+
+def _unmarked(cell: str) -> str:
+    cell = re.sub(r"^\\text(?:bf|it|rm)?\{(.*)\}$", r"\1", cell.strip()).strip("$")
+    return _respelled(re.sub(r"\\([_&#%])", r"\1", "" if cell == "{}" else cell))
+
+
+def _respelled(cell: str) -> str:
+    """A number in plain spelling. A formula stays as it is, but for Mathematica's exponents."""
+    plain = cell = cell.strip().strip("'\"")
+    for pattern, replacement in _SPELLINGS if re.search(r"[\\(*^]", cell) else ():
+        plain = re.sub(pattern, replacement, plain)
+    return plain if cells.looks_numeric(plain) else cell.replace("*^", "e")
+
+
+def _bracketed(inner: str) -> list[list[str]]:
+    if inner.lstrip()[:1] in ("[", "{"):
+        if _ROW.sub("", inner):
+            raise ChainError(f"{quoted(inner)} is not a list of rows, each in its own brackets.")
+        return [_entries(row, spaces="," not in row) for row in _ROW.findall(inner)]
+    lines = re.split(r"[;\n]", re.sub(r"\.\.\.[ \t]*\n", " ", inner))
+    return [_entries(line, spaces=True) for line in lines if line.strip()]
+
+
+def _entries(row: str, spaces: bool) -> list[str]:
+    """Split outside brackets. As in MATLAB, "1 - p" is one entry and "1 -p" is two."""
+    row = " ".join(row.split())
+    row = re.sub(r" ?([*/^]) ?", r"\1", re.sub(r" ?([-+]) ", r"\1", re.sub(" ?, ?", ",", row)))
+    found, depth, start = [], 0, 0
+    for match in re.finditer(r"[(){}, ]", row):
+        depth += (match[0] in "({") - (match[0] in ")}")
+        if depth > MAX_NESTING:
+            raise ChainError(f"the nesting is past the limit of {MAX_NESTING}.")
+        if not depth and (match[0] == "," or (spaces and match[0] == " ")):
+            found.append(row[start : match.start()])
+            start = match.end()
+    return [*found, row[start:]] if row[start:] else found

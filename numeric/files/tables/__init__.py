@@ -1,0 +1,1 @@
+"""From cells to a matrix, for text and Excel alike: cells, rows, blocks, headers, square."""

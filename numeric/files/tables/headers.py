@@ -1,0 +1,270 @@
+"""Which cells of a table are labels. Each way of reading it is tried, and one must stand out."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from numeric.checks.rows import ROUNDING, TRANSPOSE
+from numeric.errors import ChainError, listed, quoted
+from numeric.files.source import Options
+from numeric.files.tables import edge_list
+from numeric.files.tables.rows import Row, filled_rows, rectangle
+from numeric.files.tables.square import Reading, assemble, label
+from numeric.matrices import Edges, entries, row_sums
+
+LABELS = {
+    "both": (True, True),
+    "columns": (True, False),
+    "rows": (False, True),
+    "none": (False, False),
+}
+
+
+class Ambiguous(ChainError):
+    """Two readings are as good as each other."""
+
+
+class _Candidate(NamedTuple):
+    flag: str  # that would choose it
+    reading: Reading
+    evident: bool  # from its shape alone, without looking at the sums
+
+
+def interpret(block: list[Row], options: Options) -> Reading:
+    if options.labels not in (None, *LABELS):
+        raise ChainError(f"labels must be one of {listed(list(LABELS), show=quoted)}.")
+    block = _labels_first(block)
+    filled = filled_rows(block)
+    candidates, errors = [], []
+    only = options.labels or ("both" if _has_lone_corner(filled) else None)
+    for name, (header, side) in LABELS.items():
+        if only not in (None, name):
+            continue
+        try:
+            if options.labels or _could_be_labels(filled, header, side):
+                reading = _split_off_labels(block, header, side, options)
+                evident = bool(only) or name != "both" or _labels_cannot_be_entries(filled, reading)
+                candidates.append(_Candidate(f'labels="{name}"', reading, evident))
+        except ChainError as error:
+            errors.append(error)
+    if not options.labels and edge_list.looks_like_edges(filled):
+        candidates.append(_Candidate('format="edges"', edge_list.read(filled), True))
+    candidates = [
+        c for c in candidates if c.evident or (len(filled) > 2 and _has_sums_of_a_chain(c.reading))
+    ]
+    if not candidates:
+        _require_about_square(filled)
+        raise (
+            errors[0]
+            if errors
+            else ChainError("the labels on the rows are not those on the columns.")
+        )
+    if (
+        errors
+        and _has_header(filled)
+        and all(_count_of_words(c.reading) and "both" not in c.flag for c in candidates)
+    ):
+        raise errors[0]  # the words are labels, and something is wrong with them
+    return _best(candidates)
+
+
+def _labels_first(block: list[Row]) -> list[Row]:
+    """The column of row labels may stand anywhere, if it repeats the header."""
+    top, *body = filled_rows(block)
+    if (
+        len(body) < 2
+        or top.count
+        or not all(len(row.texts) == 1 and not row.is_word for row in body)
+    ):
+        return block
+    j = body[0].written.index(body[0].texts[0])
+    if not all(row.written[j : j + 1] == row.texts and row.texts[0] in top.written for row in body):
+        return block
+    start = min(row.start for row in (top, *body))
+    return [row.with_moved(j, start) if j < len(row.written) else row for row in block]
+
+
+def _require_about_square(rows: list[Row]) -> None:
+    """When the shape is far off, that is the thing to say, and not a fault in some label."""
+    counts = Counter(row.count for row in rows if row.is_plain).most_common(1)
+    width, height = counts[0] if counts else (0, 0)
+    if height > 2 * width + 2:
+        raise ChainError(
+            f"it has {height:,} rows of {width:,} numbers, and a chain needs a square matrix. "
+            "If these are several tables, save one alone, with labels if it is not square."
+        )
+
+
+def _best(candidates: list[_Candidate]) -> Reading:
+    if len(candidates) > 1:
+        fewest = min(_count_of_words(c.reading) for c in candidates)
+        candidates = [c for c in candidates if _count_of_words(c.reading) == fewest]
+    if len(candidates) > 1:
+        candidates = [c for c in candidates if _has_sums_of_a_chain(c.reading)] or candidates
+    if len(candidates) > 1:
+        ways = (
+            f"{c.flag} for {c.reading.source.matrix.approx.shape[0]} states" for c in candidates
+        )
+        raise Ambiguous(f"it is not clear which numbers are labels. Pass {', or '.join(ways)}.")
+    return candidates[0].reading
+
+
+def _count_of_words(reading: Reading) -> int:
+    return int(np.isnan(entries(reading.source.matrix.approx)).sum())
+
+
+@np.errstate(all="ignore")
+def _has_sums_of_a_chain(reading: Reading) -> bool:
+    """Whether the rows, or the columns, have the sums of a chain."""
+    matrix = reading.source.matrix.approx
+    if matrix.shape[0] == 1:  # one entry is no evidence
+        return False
+    size = np.abs(entries(matrix)).max(initial=0)
+    for sums in (row_sums(matrix), row_sums(matrix.T)):
+        used = sums[sums != 0] if matrix.shape[0] > 2 else sums
+        if any(len(used) and np.all(np.abs(used / whole - 1) <= ROUNDING) for whole in (1, 100)):
+            return True
+        if size and not isinstance(matrix, Edges) and np.all(np.abs(sums) <= ROUNDING * size):
+            return True
+    return False
+
+
+def _has_lone_corner(rows: list[Row]) -> bool:
+    """Whether the corner is the one empty cell. If it were a zero, others would be empty too."""
+    top, *body = rows
+    full = all(
+        row.filled == top.filled + 1 and row.start == top.start - 1 and row.is_plain for row in body
+    )
+    return len(body) > 1 and full and top.count > 0 and _could_be_labels(rows, True, True)
+
+
+def _has_header(rows: list[Row]) -> bool:
+    return not rows[0].count and any(row.is_word and row.is_plain for row in rows[1:])
+
+
+def _could_be_labels(rows: list[Row], header: bool, side: bool) -> bool:
+    """Whether the cells could be labels at all. Numbers could, if they count or match."""
+    top, body = rows[0], rows[header:]
+    if not body:
+        return False
+    left = min(row.start for row in body)
+    firsts = [row.written[left] if row.start == left else "" for row in body]
+    matching = header and side and 2 * len(set(firsts) & set(top.written)) > len(firsts)
+    if header and not (matching and top.filled > 1) and top.count:
+        numbers = [x for x in top.written[top.start :] if x and x not in top.texts]
+        if not _counting(numbers) or (top.filled < 2 and (len(body) > 1 or not side)):
+            return False
+    if side and len(body) == 1 and header and not matching:
+        return False
+    if side and not matching:
+        numbers = [x for x, row in zip(firsts, body, strict=True) if not row.is_word]
+        return all(firsts) and _counting(numbers) and (len(body) > 1 or not numbers)
+    return True
+
+
+def _counting(cells: list[str]) -> bool:
+    whole = all(re.fullmatch(r"-?[0-9]{1,15}(\.0)?", cell) for cell in cells)
+    return whole and all(float(a) < float(b) for a, b in pairwise(cells))
+
+
+def _labels_cannot_be_entries(rows: list[Row], reading: Reading) -> bool:
+    """For labels on both sides: whether they could not as well be entries."""
+    top, body = rows[0], rows[1:]
+    firsts = {row.first for row in body}
+    left_out = top.first in firsts and top.filled < max(row.stop - row.start for row in body)
+    corner = "" if left_out or top.start > min(row.start for row in body) else top.first
+    if corner and not top.is_word:
+        return False
+    if not reading.matched:
+        return (
+            len(body) > 1
+            and not _count_of_words(reading)
+            and not top.count
+            and not (corner and re.search("[-+]", corner))
+        )
+    if corner and _count_of_words(reading):
+        # In a symmetric matrix of formulas too, the first row is the first column.
+        used = re.findall(r"\w+", " ".join(x for row in body for x in row.texts[1:]))
+        return not (
+            set(re.findall(r"\w+", corner)) & firsts or (len(corner) == 1 and firsts & set(used))
+        )
+    return True
+
+
+def _split_off_labels(block: list[Row], header: bool, side: bool, options: Options) -> Reading:
+    """The body and the labels, with as many empty rows and columns as make it square."""
+    places = [k for k, row in enumerate(block) if row.filled]
+    top = block[places[0]]
+    below = block[places[0] + 1 :] if header else block
+    body = filled_rows(below)
+    if not body:
+        raise ChainError("there is a header and no row below it.")
+    left, right = min(row.start for row in body), max(row.stop for row in body)
+    room = Counter(len(row.written) for row in body).most_common(1)[0][0]
+    right = min(right, room) if sum(row.stop > room for row in body) * 2 < len(body) else right
+    columns, corner = None, ""
+    if header:
+        unshifted = len(top.written) >= room or top.start > left
+        if side and not unshifted and top.stop < room:  # R leaves the corner out
+            columns = top.written[top.start : top.stop]
+        elif side:
+            corner, columns = (
+                top.written[left] if left < len(top.written) else "",
+                top.written[left + 1 : top.stop],
+            )
+        else:
+            left, columns = min(left, top.start), top.written[min(left, top.start) : top.stop]
+        if side and top.stop == right - 1 and corner in {row.first for row in body}:
+            corner, columns = "", [corner, *columns]
+        if not columns or not all(columns):
+            raise ChainError(
+                f"line {top.number}: a column has no label. Label every column, or none."
+            )
+        right = left + side + len(columns)
+    if not header and right - left - side < len(body):  # a column of zeros may be left empty
+        missing = len(body) - (right - left - side)
+        before, after = 0 if side else left, room - right
+        if missing == before + after or (missing <= before + after and not (before and after)):
+            left, right = left - min(before, missing), right + missing - min(before, missing)
+    if not side and len(body) < right - left:
+        body = _with_empty_rows(below, body, right - left, right)
+    names = (
+        [label(row.written[left]) if left < len(row.written) else "" for row in body]
+        if side
+        else None
+    )
+    if names is not None and not all(names):
+        raise ChainError(
+            f"line {body[names.index('')].number} has no label. Label every row, or none."
+        )
+    body = [
+        _widened(row, right) if side and row.filled == 1 and right <= 1000 else row for row in body
+    ]
+    matrix = rectangle(body, left + side, right)
+    reading = assemble(matrix, names, columns and list(map(label, columns)), options.holding)
+    warnings = reading.warnings
+    if re.match(r"(?i)to\W+from", corner) and not options.transpose:
+        warnings += (f"the corner says {quoted(corner)}. {TRANSPOSE}",)
+    source = replace(reading.source, rates=corner.lower() == "rates" or None)
+    return reading._replace(source=source, warnings=warnings)
+
+
+def _widened(row: Row, width: int) -> Row:
+    """A label alone is a row of zeros."""
+    return Row.of(row.number, row.written + [""] * (width - len(row.written)))
+
+
+def _with_empty_rows(rows: list[Row], body: list[Row], n: int, width: int) -> list[Row]:
+    """A row of nothing but separators is a row of zeros, if the matrix needs it to be square."""
+    rows = [row for row in rows if len(row.written) >= width or row.filled]
+    first, last = rows.index(body[0]), rows.index(body[-1]) + 1
+    missing, before, after = n - (last - first), first, len(rows) - last
+    if 0 <= missing <= before + after and (
+        missing in (0, before + after) or not (before and after)
+    ):
+        return rows[first - min(before, missing) :][:n]
+    return body

@@ -1,0 +1,103 @@
+"""Rows of cells, and a rectangle cut from them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from numeric.arithmetic.numbers import Numbers
+from numeric.errors import ChainError
+from numeric.files.tables.cells import floats
+from numeric.matrices import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Row:
+    number: int  # in the file
+    written: list[str]
+    plain: list[str]  # the same, with numbers in plain spelling
+    values: Array  # NaN for words, and 0 for an empty cell
+
+    @classmethod
+    def of(cls, number: int, written: list[str], respelled: list[str] | None = None) -> Row:
+        cells = respelled or written
+        head, tail = cells[:1], cells[1:]  # a label should not cost the rest their quick reading
+        values = np.concatenate([floats(head), floats(tail)])
+        return cls(number, written, head + tail, values)
+
+    def between(self, start: int, stop: int) -> Row:
+        return Row(
+            self.number, self.written[start:stop], self.plain[start:stop], self.values[start:stop]
+        )
+
+    def with_moved(self, old: int, new: int) -> Row:
+        """With one cell in another place."""
+        order = [j for j in range(len(self.written)) if j != old]
+        order.insert(new, old)
+        written, plain = ([cells[j] for j in order] for cells in (self.written, self.plain))
+        return Row(self.number, written, plain, self.values[order])
+
+    @cached_property
+    def filled(self) -> int:
+        return len(self.written) - self.written.count("")
+
+    @cached_property
+    def start(self) -> int:
+        return next((j for j, cell in enumerate(self.written) if cell), len(self.written))
+
+    @cached_property
+    def stop(self) -> int:
+        return next((j for j in range(len(self.written), 0, -1) if self.written[j - 1]), 0)
+
+    @cached_property
+    def texts(self) -> list[str]:
+        """The cells that are not numbers."""
+        return [self.written[j] for j in np.flatnonzero(np.isnan(self.values))]
+
+    @property
+    def first(self) -> str:
+        return self.written[self.start] if self.filled else ""
+
+    @property
+    def count(self) -> int:
+        """Of its numbers."""
+        return self.filled - len(self.texts)
+
+    @property
+    def is_word(self) -> bool:
+        """Whether it starts with something other than a number."""
+        return bool(self.filled and np.isnan(self.values[self.start]))
+
+    @property
+    def is_plain(self) -> bool:
+        """Numbers, with at most a label before them."""
+        return self.count > 0 and len(self.texts) == self.is_word
+
+
+def filled_rows(rows: list[Row]) -> list[Row]:
+    """Without the blank ones."""
+    return [row for row in rows if row.filled]
+
+
+def without_captions(rows: list[Row]) -> list[Row]:
+    """From the first row of several cells to the last."""
+    wide = [k for k, row in enumerate(rows) if row.filled > 1]
+    return rows[wide[0] : wide[-1] + 1] if wide else []
+
+
+def rectangle(rows: list[Row], start: int, stop: int) -> Numbers:
+    """These columns of the rows. A row that ends too soon has lost a cell, we cannot tell which."""
+    for row in rows:
+        if len(row.written) < stop or row.stop > stop:
+            found = (row.stop if row.stop > stop else len(row.written)) - start
+            raise ChainError(
+                f"line {row.number} has {max(found, 0)} entries, and not {stop - start}. "
+                "Give every row an entry for each state."
+            )
+    plain = [row.plain for row in rows]
+    return Numbers(
+        np.array([row.values[start:stop] for row in rows]).reshape(len(rows), stop - start),
+        lambda: np.array([cells[start:stop] for cells in plain], dtype=object),
+    )

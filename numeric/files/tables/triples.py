@@ -1,0 +1,89 @@
+"""A matrix from a list of its entries."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from numeric.arithmetic.numbers import Numbers
+from numeric.arithmetic.scalars import nearest_float, parse
+from numeric.errors import ChainError, quoted
+from numeric.files.tables.cells import floats
+from numeric.limits import MAX_STATES
+from numeric.matrices import Edges, dense
+
+_DENSE_UP_TO = 300  # states
+
+
+def from_triples(n: int, rows: Any, cols: Any, texts: list[str]) -> Numbers:
+    """Entries in the same place add up, exactly. A large matrix stays sparse."""
+    values, written = floats(texts), np.array(texts, dtype=object)
+    places = np.asarray(rows, dtype=np.intp) * n + np.asarray(cols, dtype=np.intp)
+    order = np.argsort(places, kind="stable")
+    places, starts, counts = np.unique(places[order], return_index=True, return_counts=True)
+    first = order[starts]
+    for start, count in zip(starts[counts > 1], counts[counts > 1], strict=True):
+        group = order[start : start + count]
+        total, values[group[0]] = " + ".join(f"({x})" for x in written[group]), math.nan
+        with suppress(ChainError):
+            total = sum(map(parse, written[group]))  # type: ignore[assignment]
+            values[group[0]] = nearest_float(total)  # type: ignore[arg-type]
+        written[group[0]] = total
+    kept = values[first] != 0
+    i, j = np.divmod(places[kept], n)
+    approx, exact = (Edges((n, n), i, j, x[first[kept]]) for x in (values, written))
+    matrix = Numbers(approx, lambda: exact)
+    return matrix.rearranged(dense) if n <= _DENSE_UP_TO else matrix
+
+
+def count(text: str, line: int, what: str = "states") -> int:
+    """A declared size."""
+    if not (text.isascii() and text.isdigit()):
+        raise ChainError(f"line {line}: {quoted(text)} is not a number of {what}.")
+    if len(text) > 18 or (what == "states" and not 1 <= int(text) <= MAX_STATES):
+        raise ChainError(
+            f"line {line} declares {quoted(text)} {what}. "
+            f"A chain may have 1 to {MAX_STATES:,} states."
+        )
+    return int(text)
+
+
+def coordinates(
+    lines: Sequence[tuple[int, list[str]]], first: int, n: int, declared: int | None
+) -> Any:
+    """The rows and columns, from 0, of lines that start with two state numbers."""
+    if declared not in (None, len(lines)):
+        raise ChainError(
+            f"it declares {declared:,} entries and has {len(lines):,}. Is it cut short?"
+        )
+    result = np.empty((2, len(lines)), dtype=np.intp)
+    for k, (number, cells) in enumerate(lines):
+        for axis, cell in enumerate(cells[:2]):
+            if not (
+                cell.isascii() and cell.isdigit() and len(cell) < 19 and 0 <= int(cell) - first < n
+            ):
+                raise ChainError(
+                    f"line {number}: {quoted(cell)} is not a state from {first} to {n - 1 + first}."
+                )
+            result[axis, k] = int(cell) - first
+    return result
+
+
+def fields(text: str, comment: str) -> list[tuple[int, list[str]]]:
+    """The numbered lines that are neither blank nor comments, split at white space."""
+    lines = ((number, line.split()) for number, line in enumerate(text.split("\n"), start=1))
+    return [
+        (number, cells) for number, cells in lines if cells and not cells[0].startswith(comment)
+    ]
+
+
+def require_fields(
+    lines: Sequence[tuple[int, list[str]]], allowed: Sequence[int], form: str
+) -> None:
+    for number, cells in lines:
+        if len(cells) not in allowed:
+            raise ChainError(
+                f'line {number}: {quoted(" ".join(cells))} is not of the form "{form}".'
+            )

@@ -1,0 +1,41 @@
+"""Tables and stored chains as JSON."""
+
+import json
+import math
+from typing import Any
+
+import numpy as np
+
+from numeric.arithmetic.scalars import to_text
+from numeric.output.table import Table, mpf_digits
+
+
+def to_json(value: Any, indent: str = "") -> str:
+    """Valid JSON, with a row of a matrix on a line."""
+    inner = indent + " "
+    if isinstance(value, dict) and value:
+        items = [f"{json.dumps(key)}: {to_json(x, inner)}" for key, x in value.items()]
+    elif isinstance(value, list | tuple) and value and isinstance(value[0], list | tuple | dict):
+        items = [to_json(x, inner) for x in value]
+    else:
+        return json.dumps(value, allow_nan=False)
+    opening, closing = "{}" if isinstance(value, dict) else "[]"
+    end = "" if indent else "\n"
+    return f"{opening}\n{inner}" + f",\n{inner}".join(items) + f"\n{indent}{closing}{end}"
+
+
+def as_object(table: Table) -> dict[str, Any]:
+    """Finite floats are numbers. All else is text, since a JSON number would be rounded."""
+    digits = mpf_digits(table.values)
+
+    def entry(x: Any) -> Any:
+        text = to_text(x, digits)
+        return float(text) if isinstance(x, float | np.floating) and math.isfinite(x) else text
+
+    values = [list(map(entry, row)) for row in table.values]
+    return {
+        "title": table.title,
+        "rows": list(table.rows),
+        "columns": list(table.columns),
+        "values": values,
+    }

@@ -1,0 +1,78 @@
+"""A result under the names of its states, ready to show or to save."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from numeric.chain import Structure
+from numeric.errors import ChainError
+from numeric.output.html import to_html
+from numeric.output.report import Report
+from numeric.output.table import Table
+
+_MOST_CHARACTERS = 120  # of a cell in a notebook
+
+
+class LabelledResult(Table):
+    """A Table that displays, abridged if large, in a terminal or a notebook."""
+
+    def format(self, format: str = "text") -> str:
+        """The whole table as "text", "csv", "json", "latex" or "markdown".
+
+        Examples
+        --------
+        >>> print(LabelledResult(np.array([[0.1]]), ["=a"], ["share"]).format("csv"))
+        ,share
+        '=a,0.1
+        """
+        return Report({"table": self}).format(format)
+
+    def __repr__(self) -> str:
+        return self.abridged().format().rstrip()
+
+    def _repr_html_(self) -> str:
+        return to_html(self.abridged(), _MOST_CHARACTERS)
+
+
+def table(result: Any, chain: Any, title: str = "") -> LabelledResult:
+    """A result, labelled with the states of its chain.
+
+    Parameters
+    ----------
+    result : array
+        Each axis runs over the states, or over the closed classes.
+    chain : Chain
+    title : str, optional
+
+    Examples
+    --------
+    >>> from numeric import Chain, passage_times
+    >>> chain = Chain([[0.75, 0.25], [0.5, 0.5]], states=["dry", "wet"])
+    >>> table(passage_times(chain), chain)
+         dry  wet
+    dry  1.5  4.0
+    wet  2.0  3.0
+    """
+    if not isinstance(chain, Structure):
+        raise ChainError(f"the labels come from a Chain, not from a {type(chain).__name__}.")
+    values = np.asarray(result)
+    if values.ndim == 2 and 1 in values.shape and values.size == len(chain):
+        values = values.ravel()
+
+    def axis(size: int) -> Sequence[str]:
+        if size == len(chain) and values.ndim <= 2:
+            return chain.states
+        if values.ndim == 2 and len(chain) in values.shape and size == len(chain.closed_classes):
+            return class_names(chain)
+        raise ChainError(f"a result of shape {values.shape} does not fit {len(chain)} states.")
+
+    rows, *columns = map(axis, values.shape or (0,))
+    if columns:
+        return LabelledResult(values, rows, columns[0], title)
+    return LabelledResult(values[:, None], rows, [title or "value"])
+
+
+def class_names(chain: Structure) -> list[str]:
+    """A short name for each closed class."""
+    return [c[0] if len(c) == 1 else f"class of {c[0]}" for c in chain.closed_classes]

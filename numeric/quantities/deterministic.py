@@ -1,0 +1,72 @@
+"""Hitting times that are not random. No interval could prove that their variance is 0."""
+
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from numeric.matrices import Array, Edges, Mask, at
+from numeric.model import Model
+
+
+def deterministic_states(model: Model, T: Mask) -> Mask:
+    """The states whose time to T is fixed. They are peeled off backwards from T."""
+    found = np.zeros(model.n, dtype=bool)
+    if model.rates:
+        return found
+    edges = model.graph.edges
+    starts, incoming = edges.row_starts(), edges.T
+    incoming_starts = incoming.row_starts()
+    waiting = np.bincount(edges.rows[~T[edges.cols]], minlength=model.n)
+    ready = np.flatnonzero((waiting == 0) & ~T & ~model.graph.absorbing).tolist()
+    if not ready:
+        return found
+    step = _FixedSteps(model)
+    time: dict[int, Fraction] = {}
+    while ready:
+        i = ready.pop()
+        out = range(starts[i], starts[i + 1])
+        if (holding := step.times(i, out)) is None:
+            continue
+        totals = {x + time.get(edges.cols[e], 0) for x, e in zip(holding, out, strict=True)}
+        if len(totals) == 1:
+            time[i], found[i] = totals.pop(), True
+            sources = incoming.cols[incoming_starts[i] : incoming_starts[i + 1]]
+            waiting[sources] -= 1
+            ready += sources[(waiting[sources] == 0) & ~T[sources]].tolist()
+    return found
+
+
+class _FixedSteps:
+    """The exact holding times of the states that leave at once, and after a fixed time."""
+
+    def __init__(self, model: Model) -> None:
+        self.model, self.edges = model, model.graph.edges
+        self.moments = [
+            (staying.exact(), None if moving is None else self._by_edge(moving.exact()))
+            for staying, moving in model.holding[:2]
+        ]
+        self.weights = model.weights.rearranged(self._by_edge)
+        self.diagonal = model.diagonal.approx
+
+    def _by_edge(self, values: Any) -> Array:
+        if isinstance(values, Edges):
+            return values.values
+        return values if values.ndim == 1 else at(values, self.edges.rows, self.edges.cols)
+
+    def times(self, i: int, out: range) -> list[Fraction] | None:
+        if not self.moments:
+            means = seconds = [Fraction(1)] * len(out)
+        else:
+            means, seconds = (
+                [staying[i] if moving is None else moving[e] for e in out]
+                for staying, moving in self.moments
+            )
+        if self.model.per_transition:
+            stays = self.diagonal[i] > 0
+        else:
+            stays = self.weights.rearranged(lambda w: w[out.start : out.stop]).exact().sum() < 1
+        instant = self.moments and not self.moments[0][0][i]
+        if (stays and not instant) or any(x**2 != y for x, y in zip(means, seconds, strict=True)):
+            return None
+        return means

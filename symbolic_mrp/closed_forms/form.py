@@ -1,0 +1,231 @@
+"""Closed forms of π and M for the general chain on n states (Hunter, sections 5 to 8)."""
+
+import numbers
+from collections.abc import Callable, Iterator
+from functools import cache, cached_property, partial
+from typing import Any
+
+import numpy as np
+import sympy
+
+from numeric.arithmetic.precision import Precision
+from numeric.chain import ChainLike
+from numeric.errors import ChainError, quoted
+from symbolic_mrp.algebra.kinds import Expression
+from symbolic_mrp.closed_forms import proof
+from symbolic_mrp.closed_forms.equations import equations
+from symbolic_mrp.closed_forms.evaluation import Values, at_arrays, at_chain
+from symbolic_mrp.closed_forms.polynomials import (
+    MAX_REDUCED,
+    Edge,
+    Solution,
+    Terms,
+    by_forests,
+    by_reduction,
+)
+from symbolic_mrp.closed_forms.written import Notation, Written
+from symbolic_mrp.results import FixedResult
+from symbolic_mrp.steps import Steps
+from symbolic_mrp.typeset.displayed import Style, Typeset
+from symbolic_mrp.typeset.layout import Block
+
+MAX_N = 7
+MAX_STEPS = 5
+MAX_SHOWN = 4  # in a notebook
+
+
+def closed_form(n: int, holding: bool = True) -> "ClosedForm":
+    """π_j = Δ_j / Δ and m_ij = Σ_k f_ijk μ_k / Δ_j, for the general chain on n states.
+
+    The Δ_j and f_ijk are sums of products of the p_ij with i ≠ j, with no minus sign.
+
+    Parameters
+    ----------
+    n : int
+        From 1 to 7.
+    holding : bool
+        If False, every μ_k is 1: the Markov chain case.
+
+    Returns
+    -------
+    ClosedForm
+
+    Examples
+    --------
+    >>> form = closed_form(3)
+    >>> form.deltas[0]
+    p_21*p_31 + p_21*p_32 + p_23*p_31
+    >>> form.M[1, 0] * form.deltas[0]
+    mu_2*(p_31 + p_32) + mu_3*p_23
+    """
+    if not isinstance(n, numbers.Integral) or isinstance(n, bool) or n < 1:
+        raise ChainError(f"n must be a whole number from 1 to {MAX_N}, not {quoted(n)}.")
+    if not isinstance(holding, bool | np.bool_):
+        raise ChainError("holding must be True or False. For your own times, use passage_times.")
+    if (n := int(n)) > MAX_N:
+        size = f"{n}^{n - 2}" + (f" = {n ** (n - 2):,}" if n < 20 else "")
+        raise ChainError(
+            f"for {n} states, each Δ_j and each entry of M has at least {size} terms. The limit is "
+            f"{MAX_N} states. A chain with fewer symbols can be larger: use passage_times."
+        )
+    return ClosedForm(by_reduction(n) if n <= MAX_REDUCED else by_forests(n), bool(holding))
+
+
+class ClosedForm(Typeset):
+    """The formulas of `closed_form`. The sympy parts are built when they are first used.
+
+    Attributes
+    ----------
+    n : int
+    holding : bool
+    P, mu, deltas, pi, M : sympy matrices
+        In the plain symbols p_12, ..., mu_1, .... `pi` is that of the jump chain.
+    """
+
+    def __init__(self, solution: Solution, holding: bool) -> None:
+        self._solution, self.n, self.holding = solution, solution.n, holding
+
+    def __repr__(self) -> str:
+        kind, terms = (
+            "renewal process" if self.holding else "Markov chain",
+            len(self._solution.delta(0)),
+        )
+        return f"<closed form of a {kind} on {self.n} states: {terms:,} terms in each Δ_j>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return closed_form, (self.n, self.holding)
+
+    @cached_property
+    def P(self) -> FixedResult:
+        p = sympy.Matrix(self.n, self.n, lambda i, j: 0 if i == j else _p(i, j))
+        return FixedResult(p + sympy.diag(*(1 - sum(p[i, :]) for i in range(self.n))))
+
+    @cached_property
+    def mu(self) -> FixedResult:
+        return FixedResult(
+            [sympy.Symbol(f"mu_{k + 1}") if self.holding else 1 for k in range(self.n)]
+        )
+
+    @cached_property
+    def deltas(self) -> FixedResult:
+        return FixedResult([self._sum(self._solution.terms(j, j, j)) for j in range(self.n)])
+
+    @cached_property
+    def pi(self) -> FixedResult:
+        return FixedResult([[delta / self._total for delta in self.deltas]])
+
+    @cached_property
+    def M(self) -> FixedResult:
+        states = range(self.n)
+
+        def numerator(i: int, j: int) -> Expression:
+            if not self.holding:
+                return self._total if i == j else self._sum(self._solution.all_terms(i, j))
+            weights = (
+                self.deltas
+                if i == j
+                else [self._sum(self._solution.terms(i, j, k)) for k in states]
+            )
+            return sympy.Add(*(w * mu for w, mu in zip(weights, self.mu, strict=True)))
+
+        return FixedResult([[numerator(i, j) / self.deltas[j] for j in states] for i in states])
+
+    def verify(self, M: Any = None, pi: Any = None) -> proof.Proof:
+        """Prove m_ij = μ_i + Σ_{k≠j} p_ik m_kj and πP = π, as identities of polynomials.
+
+        Up to n = 6, it also holds the reduction against the tree and forest formulas.
+
+        Parameters
+        ----------
+        M, pi : matrices of formulas, optional
+            Your own, in this form's symbols, to be checked in its place.
+
+        Returns
+        -------
+        Proof
+            True if every one of its `checks` is.
+
+        Examples
+        --------
+        >>> closed_form(3).verify()
+        proved  equation (30)
+        proved  πP = π
+        proved  the reduction and the forests agree
+        >>> bool(closed_form(2).verify(pi=["p_12/(p_12 + p_21)", "p_21/(p_12 + p_21)"]))
+        False
+        """
+        if M is None and pi is None:
+            return proof.of_solution(self._solution, self.holding)
+        return proof.of_formulas(self.P, self.mu, M, pi)
+
+    def evaluate(self, chain: ChainLike, precision: Precision = "float64") -> Values:
+        """π and M at the numbers of an irreducible chain, from these formulas.
+
+        Parameters
+        ----------
+        chain : numeric.Chain, or anything that it accepts
+        precision : "float32", "float64", "exact", int or Certified
+
+        Examples
+        --------
+        >>> closed_form(2).evaluate([[0.9, 0.1], [0.5, 0.5]], "exact").M[0]
+        array([Fraction(6, 5), Fraction(10, 1)], dtype=object)
+        """
+        return at_chain(self._solution, self.holding, chain, precision)
+
+    def to_numpy(self) -> Callable[..., Values]:
+        """A function f(P, mu=1) of float arrays, which gives π and M.
+
+        Leading axes are a batch, so it can sweep a parameter in one call. It ignores the diagonal
+        of P, and does not check the sums of rows.
+
+        Examples
+        --------
+        >>> f = closed_form(2).to_numpy()
+        >>> f([[[0, a], [0.5, 0]] for a in (0.1, 0.2)]).M[:, 0, 1]
+        array([10.,  5.])
+        """
+        return partial(at_arrays, self._solution, self.holding)
+
+    def steps(self) -> Steps:
+        """The derivation: P⁽ⁿ⁾, μ⁽ⁿ⁾, S(n), q, v and R, as `reduction_steps` gives them.
+
+        As in the paper, the diagonal of P has symbols of its own. It goes up to n = 5.
+
+        Examples
+        --------
+        >>> closed_form(3).steps()[0].S
+        p_31 + p_32
+        """
+        if self.n > MAX_STEPS:
+            raise ChainError(f"the steps of the general chain are shown up to {MAX_STEPS} states.")
+        P = np.array([[_p(i, j) for j in range(self.n)] for i in range(self.n)])
+        return Steps.of_symbols(P, np.array(list(self.mu)))
+
+    def _equations(self, style: Style) -> Iterator[Block]:
+        return equations(self._solution, self.holding, style.width, style.superscripts)
+
+    def _summary_if_huge(self) -> str | None:
+        return f"The closed form for {self.n} states" if self.n > MAX_SHOWN else None
+
+    @cached_property
+    def _total(self) -> Expression:
+        return self._sum(self._solution.all_terms(0, 0))
+
+    @cached_property
+    def _product(self) -> Callable[[tuple[Edge, ...]], Expression]:
+        return cache(lambda term: sympy.Mul(*(_p(*edge) for edge in term), evaluate=False))
+
+    def _sum(self, terms: Terms) -> Expression:
+        # Sorted, they are in sympy's own order, which it would take a hundred times longer to find.
+        return sympy.Add(*map(self._product, sorted(terms)), evaluate=False)
+
+
+def written_out(form: ClosedForm, notation: Notation) -> Written:
+    """Its sums, term by term."""
+    return Written(form._solution, form.holding, notation)
+
+
+@cache
+def _p(i: int, j: int) -> Expression:
+    return sympy.Symbol(f"p_{i + 1}{j + 1}")

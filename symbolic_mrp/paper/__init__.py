@@ -1,0 +1,1 @@
+"""Hunter's formulas as printed, and their verdicts."""

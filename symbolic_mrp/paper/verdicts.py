@@ -1,0 +1,93 @@
+"""The paper's formulas, held against what we derive. Each is an identity of rational functions."""
+
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import numeric
+from numeric.arithmetic.numbers import each
+from numeric.reduction import egth, gth, kohlas, step
+from symbolic_mrp.algebra.field import Field
+from symbolic_mrp.algebra.ratio import Ratio
+from symbolic_mrp.closed_forms.form import closed_form
+from symbolic_mrp.notation.parse import parse
+from symbolic_mrp.paper.printed import Printed
+
+
+class Verdict(NamedTuple):
+    """ "proved", "misprint" if the correction is proved instead, or else "false"."""
+
+    where: str
+    verdict: str
+    printed: str = ""  # the first equation that fails
+    correction: str = ""
+
+
+def judge(formula: Printed) -> Verdict:
+    """Compute the verdict."""
+    false = [k for k, x in enumerate(formula.equations) if not holds(x, formula.N)]
+    if not false:
+        return Verdict(formula.where, "proved")
+    printed = formula.equations[false[0]]
+    if formula.correction and all(holds(x, formula.N) for x in formula.correction):
+        return Verdict(formula.where, "misprint", printed, formula.correction[false[0]])
+    return Verdict(formula.where, "false", printed)
+
+
+def holds(equation: str, N: int) -> bool:
+    """Whether all sides are equal for the general chain on N states."""
+    field, meanings = _meanings(N)
+
+    def value(x: Any) -> Any:
+        if x.is_Symbol:
+            return meanings[x.name]
+        if x.is_Rational:
+            return field.constant(x)
+        if x.is_Pow:
+            base = value(x.base) if x.exp > 0 else 1 / value(x.base)
+            return np.prod([base] * abs(int(x.exp)))
+        return (np.sum if x.is_Add else np.prod)([value(part) for part in x.args])
+
+    first, *others = (value(parse(side)) for side in equation.split("="))
+    return all(first == other for other in others)
+
+
+@cache
+def _meanings(N: int) -> tuple[Field, dict[str, Ratio]]:
+    """What each of the paper's symbols stands for."""
+    form, markov = closed_form(N), closed_form(N, holding=False).M
+    field, meanings = Field([*form.P, *form.mu, *form.M, *markov]), {}
+
+    def define(name: str, values: Any, *superscripts: str) -> Any:
+        values = np.asarray(values, dtype=object)
+        for index, x in np.ndenumerate(values):
+            for superscript in superscripts or ("",):
+                meanings[name + "".join(str(i + 1) for i in index) + superscript] = x
+        return values
+
+    def ratios(matrix: Any) -> Any:
+        return each(field.ratio, np.array(matrix))
+
+    P, mu = ratios(form.P), ratios(form.mu)[:, 0]
+    define("m", ratios(form.M))
+    define("mc", ratios(markov))
+    define("Δ", define("Δ", ratios(form.deltas)[:, 0]).sum())
+    r = gth.weights(step.borders(P, mu)) * field.constant(1)
+    for stage in step.stages(P, mu):
+        n = len(stage.P)
+        levels = (f"_{n}", "") if n == N else (f"_{n}",)
+        pi = define("pi", r[:n] / r[:n].sum(), *levels)
+        define("p", stage.P, *levels)
+        define("lam", (pi * define("mu", stage.mu, *levels)).sum(), *levels)
+        define(f"S{n}", stage.S)
+        define(f"c{n - 1}", 1 - pi[-1])  # (13)
+        for q, v, R in kohlas.approaches(stage):
+            define("q", q, f"_{len(q)}{n}")
+            define("v", v, f"_{len(q)}{n}")
+            define(f"R{len(q)}{n}", R)
+    rotations = (np.roll(np.arange(N), -k) for k in range(N))
+    define("Mbar", np.column_stack([egth.first_column(P[np.ix_(k, k)], mu[k]) for k in rotations]))
+    entry = numeric.passage_times(numeric.gallery.load("TP43"), "exact")[8, 6]
+    define("TP43_97", field.constant(round(entry / 10**5, 15)))  # as Appendix 2 scales it
+    return field, meanings

@@ -1,0 +1,248 @@
+"""The quantities of `numeric`, as formulas. Each runs the same code, on rational functions.
+
+`P` is a Chain of either package, or anything that `symbolic_mrp.Chain` accepts, with the mean
+holding times in `holding`. Distributions are rows, and other vectors are columns.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from numeric.arithmetic import progress
+from numeric.arithmetic.precision import Answer, run
+from numeric.chain import ChainLike, Times
+from numeric.labels import Labels, States
+from numeric.quantities import absorption, hitting, moments, passage, reduced
+from numeric.quantities import stationary as long_run
+from numeric.quantities.common import require_method
+from symbolic_mrp.algebra.kinds import Expression
+from symbolic_mrp.chain import Chain, as_chain, reduced_chain
+from symbolic_mrp.results import Result, as_matrix
+
+
+def passage_times(P: ChainLike, holding: Times = None, method: str = "auto") -> Result:
+    """The matrix M of mean first passage times, m_ij = μ_i + Σ_{k≠j} p_ik m_kj.
+
+    Parameters
+    ----------
+    P : Chain, sympy Matrix, or lists of numbers, expressions and strings
+    holding : vector or matrix, optional
+        The mean holding times, unless `P` is a Chain.
+    method : {"auto", "halving", "egth", "kohlas"}
+
+    Returns
+    -------
+    sympy Matrix
+        Cancelled and factored. An entry is oo if its target is not certain to be reached.
+
+    Examples
+    --------
+    >>> passage_times([["1-a", "a"], ["b", "1-b"]])
+    Matrix([
+    [(a + b)/b,       1/a],
+    [      1/b, (a + b)/a]])
+    """
+    require_method(method, passage.METHODS)
+    return _solve(passage.all_times, P, holding, method)
+
+
+def stationary(P: ChainLike, holding: Times = None, embedded: bool = False) -> Result:
+    """The long-run share of time, π_j μ_j / Σ_k π_k μ_k, where πP = π, as a row.
+
+    Parameters
+    ----------
+    P, holding
+        As for `passage_times`.
+    embedded : bool
+        Give π itself.
+
+    Examples
+    --------
+    >>> stationary([["1-a", "a"], ["b", "1-b"]])
+    Matrix([[b/(a + b), a/(a + b)]])
+    """
+    return _solve(long_run.distribution, P, holding, long_run.checked_flag(embedded), "auto").T
+
+
+def stationary_distributions(P: ChainLike, holding: Times = None, embedded: bool = False) -> Result:
+    """The solution of πP = π on each closed class, a row for each.
+
+    Parameters
+    ----------
+    P, holding, embedded
+        As for `stationary`.
+
+    Examples
+    --------
+    >>> stationary_distributions([[1, 0, 0], [0, "1-a", "a"], [0, 1, 0]])[1, :]
+    Matrix([[0, 1/(a + 1), a/(a + 1)]])
+    """
+    return _solve(long_run.distributions, P, holding, long_run.checked_flag(embedded), "auto")
+
+
+def mean_increment(P: ChainLike, holding: Times = None) -> Expression:
+    """The mean time between jumps in the long run, λ = Σ_k π_k μ_k.
+
+    Parameters
+    ----------
+    P, holding
+        As for `passage_times`.
+
+    Examples
+    --------
+    >>> mean_increment([[0, 1], [1, 0]], holding=["s", "t"])
+    s/2 + t/2
+    """
+    return _solve(long_run.increment, P, holding)[0]
+
+
+def kemeny(P: ChainLike, holding: Times = None) -> Expression:
+    """Kemeny's constant, Σ_{j≠i} stationary[j] m_ij.
+
+    Parameters
+    ----------
+    P, holding
+        As for `passage_times`.
+
+    Examples
+    --------
+    >>> kemeny([["1-a", "a"], ["b", "1-b"]])
+    1/(a + b)
+    """
+    return _solve(long_run.kemeny_constant, P, holding)[0]
+
+
+def hitting_times(P: ChainLike, targets: States, holding: Times = None) -> Result:
+    """The mean time to a set T: m_i = μ_i + Σ_k p_ik m_k outside T, and 0 on it.
+
+    Parameters
+    ----------
+    P, holding
+        As for `passage_times`.
+    targets : int, str, or a collection of them
+        Positions from 0, or labels.
+
+    Examples
+    --------
+    >>> hitting_times([["1-a", "a"], [0, 1]], targets=1, holding=["tau", 1]).T
+    Matrix([[tau/a, 0]])
+    """
+    return _solve(hitting.times, P, holding, targets)
+
+
+def hitting_probabilities(P: ChainLike, targets: States, avoid: States = ()) -> Result:
+    """The chance of reaching T before A: h_i = Σ_k p_ik h_k, with h = 1 on T and 0 on A.
+
+    Parameters
+    ----------
+    P, targets
+        As for `hitting_times`.
+    avoid : int, str, or a collection of them
+        The set A.
+
+    Examples
+    --------
+    >>> hitting_probabilities([[1, 0, 0], ["a", "1-a-b", "b"], [0, 0, 1]], targets=2).T
+    Matrix([[0, b/(a + b), 1]])
+    """
+    return _solve(hitting.probabilities, P, None, targets, avoid)
+
+
+def hitting_moments(P: ChainLike, targets: States, order: int, holding: Times = None) -> Result:
+    """The moment E[τʳ] of the time τ to the targets. See `numeric.hitting_moments`.
+
+    Parameters
+    ----------
+    P, targets, holding
+        As for `hitting_times`. A renewal process needs a Chain with `higher_moments`.
+    order : int
+        r.
+
+    Examples
+    --------
+    >>> hitting_moments([["1-a", "a"], [0, 1]], targets=1, order=2)[0]
+    (2 - a)/a**2
+    """
+    return _solve(moments.moment, P, holding, targets, order)
+
+
+def hitting_variances(P: ChainLike, targets: States, holding: Times = None) -> Result:
+    """The variance E[τ²] - E[τ]² of the time τ to the targets.
+
+    Parameters
+    ----------
+    P, targets, holding
+        As for `hitting_moments`.
+
+    Examples
+    --------
+    >>> hitting_variances([["1-a", "a"], [0, 1]], targets=1)[0]
+    (1 - a)/a**2
+    """
+    return _solve(moments.variances, P, holding, targets)
+
+
+def absorption_probabilities(P: ChainLike) -> Result:
+    """The chance of ending in each closed class C: b_iC = Σ_k p_ik b_kC, with b = 1 on C.
+
+    Parameters
+    ----------
+    P
+        As for `passage_times`.
+
+    Examples
+    --------
+    >>> absorption_probabilities([[1, 0, 0], ["a", "1-a-b", "b"], [0, 0, 1]])[1, :]
+    Matrix([[a/(a + b), b/(a + b)]])
+    """
+    return _solve(absorption.endings, P, None)
+
+
+def expected_visits(P: ChainLike) -> Result:
+    """Mean visits before a closed class is entered: (I - P)⁻¹ on the transient states.
+
+    Parameters
+    ----------
+    P
+        As for `passage_times`.
+
+    Examples
+    --------
+    >>> expected_visits([["1-a", "a"], [0, 1]])[0, 0]
+    1/a
+    """
+    return _solve(absorption.visits, P, None)
+
+
+def censor(P: ChainLike, keep: States, holding: Times = None) -> Chain:
+    """The process watched only on K: P' = P_KK + P_KD F P_DK, and μ' = μ_K + P_KD F μ_D.
+
+    Parameters
+    ----------
+    P, holding
+        As for `passage_times`.
+    keep : int, str, or a collection of them
+        The states K, in the order wanted.
+
+    Returns
+    -------
+    Chain
+        With the same passage times among those states. See its `P` and `holding`.
+
+    Examples
+    --------
+    >>> censor([[0, 1, 0], [0, 0, 1], ["a", 0, "1-a"]], keep=[0, 1]).holding.T
+    Matrix([[1, (a + 1)/a]])
+    """
+    chain = as_chain(P, holding)
+    labels = chain._model.labels
+    order = labels.positions(keep, "keep")
+    arrays = [answer.values for answer in reduced.censored(chain._process, order)]
+    return reduced_chain(arrays, Labels(len(order), labels.of(order)), chain._field)
+
+
+def _solve(
+    quantity: Callable[..., Answer], P: ChainLike, holding: Times, *arguments: Any
+) -> Result:
+    chain = as_chain(P, holding)
+    with progress.shown():
+        return as_matrix(run(lambda _: [quantity(chain._process, *arguments)], chain._field)[0])

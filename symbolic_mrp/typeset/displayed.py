@@ -1,0 +1,61 @@
+"""What has LaTeX, and shows it in a notebook."""
+
+from collections.abc import Iterable
+from itertools import islice
+from typing import Any, NamedTuple
+
+import sympy
+
+from numeric.output import tex
+from symbolic_mrp.algebra.kinds import Expression
+from symbolic_mrp.typeset.layout import Block, aligned
+
+_MOST_NODES = 8000  # symbols, numbers and operations: MathJax takes seconds beyond this
+
+
+def is_huge(expressions: Iterable[Expression]) -> bool:
+    """It stops counting at the limit, so it is quick however large they are."""
+    nodes = (node for x in expressions for node in sympy.preorder_traversal(x))
+    return next(islice(nodes, _MOST_NODES, None), None) is not None
+
+
+class Style(NamedTuple):
+    """The options of `symbolic_mrp.latex`."""
+
+    name: str = ""
+    width: float = tex.WIDTH
+    superscripts: bool = False
+
+
+class Typeset:
+    """A subclass gives its equations, and says when they are too long for a notebook."""
+
+    def latex(self, *, standalone: bool = False, **options: Any) -> str:
+        """LaTeX for amsmath. The options are those of `symbolic_mrp.latex`.
+
+        Examples
+        --------
+        >>> from symbolic_mrp import closed_form
+        >>> closed_form(3).latex(standalone=True).splitlines()[0]
+        '\\\\documentclass{article}'
+        """
+        style = Style(**options)
+        body = aligned(self._equations(style), style.width)
+        return tex.document(body) if standalone else body
+
+    def _equations(self, style: Style) -> Iterable[Block]:
+        raise NotImplementedError
+
+    def _summary_if_huge(self) -> str | None:
+        """A few words on what it is, if showing it would freeze the page."""
+        raise NotImplementedError
+
+    def _repr_latex_(self) -> str:
+        if what := self._summary_if_huge():
+            return rf"$\text{{{what}: too long to show. Take an entry, or use .latex().}}$"
+        return aligned(self._equations(Style()), tex.WIDTH, markdown=True)
+
+
+def equations_of(result: Typeset, style: Style) -> Iterable[Block]:
+    """For a caller that puts several results on one page."""
+    return result._equations(style)
