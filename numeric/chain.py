@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, Self, TypeAlias
+from typing import Any, Self, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from numeric.process import Process
 MatrixLike: TypeAlias = Any  # lists, an array, a sparse matrix, a DataFrame or a sympy Matrix
 Times: TypeAlias = Any  # one holding time, one for each state, or one for each transition
 ChainLike: TypeAlias = Any  # a Chain, or anything that Chain accepts
+AnyChain = TypeVar("AnyChain", bound="Structure")
 
 
 class Structure:
@@ -166,13 +167,7 @@ class Chain(Structure):
         array([Fraction(1, 3), Fraction(1, 4)], dtype=object)
         """
         checked = _checked(Q, states, floats, transpose, rows.rates, repair)
-        return cls._of(Model(*checked, rates=True))
-
-    @classmethod
-    def _of(cls, model: Model) -> Self:
-        chain = cls.__new__(cls)
-        chain._model = model
-        return chain
+        return from_model(cls, Model(*checked, rates=True))
 
     @property
     def P(self) -> Any:
@@ -213,6 +208,18 @@ class Chain(Structure):
             lambda arithmetic: list(map(Answer, arrays(Process(self._model, arithmetic)))),
             "float64" if self._in_floats else "exact",
         )
+
+
+def model_of(chain: Structure) -> Model:
+    """The checked input of a chain of either package. Other modules come in by this door."""
+    return chain._model
+
+
+def from_model(kind: type[AnyChain], model: Model) -> AnyChain:
+    """A chain around a model that needs no check."""
+    chain = kind.__new__(kind)
+    chain._model = model
+    return chain
 
 
 def as_model(chain: ChainLike) -> Model:

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property, partial
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import numpy as np
 
 import numeric
 from numeric.arithmetic.numbers import Numbers, each
-from numeric.chain import ChainLike, MatrixLike, Structure, Times
+from numeric.chain import ChainLike, MatrixLike, Structure, Times, from_model, model_of
 from numeric.checks import entries, shapes
 from numeric.checks.entries import converted
 from numeric.checks.holding import given_moments, moments
@@ -27,6 +27,8 @@ from symbolic_mrp.typeset.arrays import of_array
 from symbolic_mrp.typeset.displayed import Style, Typeset, is_huge
 from symbolic_mrp.typeset.layout import Block
 from symbolic_mrp.typeset.printer import Printer
+
+SymbolicChain = TypeVar("SymbolicChain", bound="Chain")
 
 
 class _Model(Model):
@@ -105,22 +107,14 @@ class Chain(Structure, Typeset):
         """
         Q, _, labels, field, noise = _read(Q, {}, states, transpose)
         W = rows.rates(Q, field, labels, noise, repair)
-        return cls._of(_Model(_numbers(W), _numbers(diagonal(W)), labels, rates=True), field)
-
-    @classmethod
-    def _of(cls, model: Model, field: Field) -> Self:
-        chain = cls.__new__(cls)
-        chain._model, chain._field = model, field
-        return chain
-
-    @property
-    def _process(self) -> Process:
-        return Process(self._model, self._field)
+        return _assembled(
+            cls, _Model(_numbers(W), _numbers(diagonal(W)), labels, rates=True), field
+        )
 
     @property
     def P(self) -> Result:
         """The transition matrix; with rates, that of the jump chain."""
-        P, loops, _ = self._process.jumps
+        P, loops, _ = process_of(self).jumps
         return as_matrix(self._field.export(with_diagonal(dense(P), loops)))
 
     @property
@@ -128,13 +122,13 @@ class Chain(Structure, Typeset):
         """The generator; None if the chain has no rates."""
         if not self._model.rates:
             return None
-        W = dense(self._process.W)
+        W = dense(process_of(self).W)
         return as_matrix(self._field.export(with_diagonal(W, -row_sums(W))))
 
     @property
     def holding(self) -> Result:
         """The mean holding times μ, as a column."""
-        return as_matrix(self._field.export(self._process.jumps.mu))
+        return as_matrix(self._field.export(process_of(self).jumps.mu))
 
     def _equations(self, style: Style) -> Iterator[Block]:
         named = {"Q": self.Q} if self.is_continuous else {"P": self.P}
@@ -151,7 +145,7 @@ class Chain(Structure, Typeset):
         """FLINT's polynomials do not pickle, so go by the expressions."""
         if self._model.rates:
             return Chain.from_rates, (self.Q, self.states, "diagonal")
-        times, process = {}, self._process
+        times, process = {}, process_of(self)
         for order in range(1, len(self._model.holding) + 1):
             staying, moving = process.moment(order)
             whole = staying if moving is None else with_diagonal(moving, staying)
@@ -166,13 +160,29 @@ def as_chain(P: ChainLike, holding: Times = None) -> Chain:
         return Chain(P, holding)
     if holding is not None:
         raise ChainError("a Chain has its own holding times. Give them when you build it.")
-    return Chain._of(P._model, Field()) if isinstance(P, numeric.Chain) else P  # type: ignore[return-value]
+    return _assembled(Chain, model_of(P), Field()) if isinstance(P, numeric.Chain) else P  # type: ignore[return-value]
+
+
+def field_of(chain: Chain) -> Field:
+    """The rational functions that its entries belong to."""
+    return chain._field
+
+
+def process_of(chain: Chain) -> Process:
+    """The chain in that arithmetic, for the quantities to work on."""
+    return Process(model_of(chain), field_of(chain))
+
+
+def _assembled(kind: type[SymbolicChain], model: Model, field: Field) -> SymbolicChain:
+    chain = from_model(kind, model)
+    chain._field = field
+    return chain
 
 
 def reduced_chain(arrays: list[Array], labels: Labels, field: Field) -> Chain:
     """From weights, diagonal and holding times that need no check."""
     W, loops, mu = map(_numbers, arrays)
-    return Chain._of(_Model(W, loops, labels, moments({"holding": mu}, W.approx)), field)
+    return _assembled(Chain, _Model(W, loops, labels, moments({"holding": mu}, W.approx)), field)
 
 
 def _read(

@@ -9,13 +9,13 @@ from typing import Any
 
 from numeric.arithmetic import progress
 from numeric.arithmetic.precision import Answer, run
-from numeric.chain import ChainLike, Times
+from numeric.chain import ChainLike, Times, model_of
 from numeric.labels import Labels, States
 from numeric.quantities import absorption, hitting, moments, passage, reduced
 from numeric.quantities import stationary as long_run
 from numeric.quantities.common import require_method
 from symbolic_mrp.algebra.kinds import Expression
-from symbolic_mrp.chain import Chain, as_chain, reduced_chain
+from symbolic_mrp.chain import Chain, as_chain, field_of, process_of, reduced_chain
 from symbolic_mrp.results import Result, as_matrix
 
 
@@ -234,10 +234,10 @@ def censor(P: ChainLike, keep: States, holding: Times = None) -> Chain:
     Matrix([[1, (a + 1)/a]])
     """
     chain = as_chain(P, holding)
-    labels = chain._model.labels
+    labels = model_of(chain).labels
     order = labels.positions(keep, "keep")
-    arrays = [answer.values for answer in reduced.censored(chain._process, order)]
-    return reduced_chain(arrays, Labels(len(order), labels.of(order)), chain._field)
+    arrays = [answer.values for answer in reduced.censored(process_of(chain), order)]
+    return reduced_chain(arrays, Labels(len(order), labels.of(order)), field_of(chain))
 
 
 def _solve(
@@ -245,4 +245,6 @@ def _solve(
 ) -> Result:
     chain = as_chain(P, holding)
     with progress.shown():
-        return as_matrix(run(lambda _: [quantity(chain._process, *arguments)], chain._field)[0])
+        return as_matrix(
+            run(lambda _: [quantity(process_of(chain), *arguments)], field_of(chain))[0]
+        )

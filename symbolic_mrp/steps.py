@@ -10,7 +10,7 @@ from numeric.quantities.reduced import all_stages
 from numeric.reduction.kohlas import Approach, approaches
 from numeric.reduction.step import Stage, stages
 from symbolic_mrp.algebra.field import Field
-from symbolic_mrp.chain import as_chain
+from symbolic_mrp.chain import as_chain, field_of, process_of
 from symbolic_mrp.results import as_matrix
 from symbolic_mrp.typeset.arrays import of_array
 from symbolic_mrp.typeset.displayed import Style, Typeset, is_huge
@@ -40,7 +40,7 @@ def reduction_steps(P: ChainLike, holding: Times = None) -> "Steps":
     (Matrix([[1, a + 1]]), a)
     """
     chain = as_chain(P, holding)
-    return Steps(all_stages(chain._process), chain._field)
+    return Steps(all_stages(process_of(chain)), field_of(chain))
 
 
 class Steps(Typeset, Sequence[Stage]):

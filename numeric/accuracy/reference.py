@@ -10,7 +10,7 @@ import numpy as np
 from numeric.arithmetic.numbers import each
 from numeric.arithmetic.precision import Certified
 from numeric.arithmetic.scalars import to_text
-from numeric.chain import Chain, ChainLike
+from numeric.chain import Chain, ChainLike, model_of
 from numeric.errors import ChainError, quoted
 from numeric.files.decoding import decode
 from numeric.files.formats import json_chain
@@ -51,7 +51,7 @@ class Reference(NamedTuple):
                 "version": json_chain.VERSION,
                 "digits": self.digits,
                 "method": self.method,
-                "chain": json_chain.to_value(self.chain._model),
+                "chain": json_chain.to_value(model_of(self.chain)),
                 "stationary": each(to_text, self.stationary).tolist(),
                 "passage_times": each(to_text, self.passage_times).tolist(),
             }

@@ -13,7 +13,7 @@ from numeric.accuracy import textbook
 from numeric.accuracy.digits import Digits, accurate_digits, as_array
 from numeric.arithmetic.numbers import each
 from numeric.arithmetic.precision import Certified, checked
-from numeric.chain import Chain, ChainLike
+from numeric.chain import Chain, ChainLike, model_of
 from numeric.errors import ChainError, quoted
 from numeric.matrices import Array
 from numeric.output.labelled import LabelledResult
@@ -147,7 +147,7 @@ def on_arrays(solver: Callable[..., Any], always_mu: bool = False) -> Method:
     def method(chain: Chain, dtype: str) -> Any:
         P = chain.P
         P = (P.toarray() if hasattr(P, "toarray") else P).astype(dtype)
-        timed = always_mu or chain._model.holding or chain.is_continuous
+        timed = always_mu or model_of(chain).holding or chain.is_continuous
         return solver(P, chain.holding.astype(dtype)) if timed else solver(P)
 
     return method

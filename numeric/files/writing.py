@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from numeric.chain import Chain, ChainLike, as_model
+from numeric.chain import Chain, ChainLike, as_model, model_of
 from numeric.errors import ChainError, printable
 from numeric.files.formats.json_chain import to_value
 from numeric.files.reading import read
@@ -90,6 +90,6 @@ def _as_csv(value: dict[str, Any]) -> str | None:
     text = to_csv(rows)
     with suppress(ChainError), warnings.catch_warnings(action="ignore"):
         again: Chain = read(io.StringIO(text))
-        if to_value(again._model) == value:
+        if to_value(model_of(again)) == value:
             return text
     return None

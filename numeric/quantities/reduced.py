@@ -7,7 +7,7 @@ import numpy as np
 from numeric.arithmetic.numbers import Numbers, each
 from numeric.arithmetic.precision import Answer, Precision, evaluate
 from numeric.arithmetic.scalars import stored_value
-from numeric.chain import Chain, ChainLike, as_model
+from numeric.chain import Chain, ChainLike, as_model, from_model
 from numeric.errors import ChainError
 from numeric.labels import Labels, States
 from numeric.limits import require_memory
@@ -48,7 +48,9 @@ def censor(chain: ChainLike, keep: States, precision: Precision = "float64") -> 
     model = as_model(chain)
     order = model.labels.positions(keep, "keep")
     W, loops, mu = map(_numbers, evaluate(lambda a: censored(Process(model, a), order), precision))
-    return Chain._of(Model(W, loops, Labels(len(order), model.labels.of(order)), (Moment(mu),)))
+    return from_model(
+        Chain, Model(W, loops, Labels(len(order), model.labels.of(order)), (Moment(mu),))
+    )
 
 
 def reduction_steps(chain: ChainLike, precision: Precision = "float64") -> list[Stage]:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from numeric.chain import Structure
+from numeric.chain import Structure, model_of
 from numeric.errors import ChainError, listed, printable
 from numeric.matrices import Array
 from numeric.output.labelled import class_names
@@ -65,13 +65,13 @@ def answer(
             chain, package.stationary_distributions(chain, **options, **method)
         )
     }
-    if chain.is_continuous or chain._model.holding:
+    if chain.is_continuous or model_of(chain).holding:
         jumps = package.stationary_distributions(chain, embedded=True, **options, **method)
         shares["embedded"] = stationary(chain, jumps, embedded=True)
     if (
         len(chain.closed_classes) > 1
         and not arguments.stationary
-        and not chain._model.graph.recurrent.all()
+        and not model_of(chain).graph.recurrent.all()
     ):
         ends = np.asarray(package.absorption_probabilities(chain, **options))
         shares["absorption_probabilities"] = Finding(
@@ -87,7 +87,7 @@ def passage(chain: Structure, M: Any) -> Finding:
 
 
 def stationary(chain: Structure, rows: Any, embedded: bool = False) -> Finding:
-    timed = (chain.is_continuous or bool(chain._model.holding)) and not embedded
+    timed = (chain.is_continuous or bool(model_of(chain).holding)) and not embedded
     title = (
         "Long-run share of time"
         if timed
