@@ -131,7 +131,7 @@ class Chain(Structure):
             values = shapes.per_state_or_transition(values, labels, what)
             times = entries.to_numbers(values, labels, floats, what)
             times = times.rearranged(transposed) if transpose else times
-            entries.require_nonnegative(times, labels, "A time cannot be.", what)
+            entries.require_nonnegative(times, labels, "A time cannot be.", what=what)
             return times
 
         given = given_moments(holding, higher_moments)

@@ -1,30 +1,150 @@
-"""The one error and the one warning."""
+"""The one error and the one warning. Each holds its place and its remedies as data.
+
+>>> error = ChainError(Place(row="a"), " sums to 10.", Remedy({"repair": "rescale"}, "For counts,"))
+>>> print(error.within("ratings.csv"))
+ratings.csv: row "a" sums to 10. For counts, pass repair="rescale".
+>>> error.place.row, error.remedies[0].options
+('a', {'repair': 'rescale'})
+"""
 
 import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from importlib import import_module
+from itertools import groupby
 from types import FrameType, ModuleType
-from typing import Any
+from typing import Any, NamedTuple, Self, TypeAlias
 
 _PACKAGES = ("numeric", "symbolic_mrp", "numpy")  # np.errstate wraps some of our functions
 
 
-class ChainError(ValueError):
-    """The input or the request cannot be served. The message says where, and what to do."""
+class Place(NamedTuple):
+    """Where a fault is. What does not apply is None."""
+
+    file: str | None = None
+    sheet: str | None = None
+    line: int | None = None
+    argument: str | None = None
+    state: str | None = None
+    row: str | None = None
+    column: str | None = None
 
 
-class ChainWarning(UserWarning):
-    """The input was repaired, or taken in a way that the user should know about."""
+class Remedy(NamedTuple):
+    """Options that would help, and what they would mean. The value ... is the user's to choose.
+
+    It is worded as "{when} pass {options} {meaning}." In Python, `function` takes the place of the
+    first option, as Chain.from_rates does that of rates=True.
+    """
+
+    options: Mapping[str, object]
+    when: str = ""
+    meaning: str = ""
+    function: str = ""
 
 
-def warn(message: str) -> None:
+Part: TypeAlias = str | Place | Remedy
+
+
+class Wording:
+    """How Python spells arguments and remedies. The command has a subclass, for flags."""
+
+    def argument(self, name: str) -> str:
+        return name
+
+    def option(self, name: str, value: object) -> str:
+        text = quoted(value) if isinstance(value, str) else "..." if value is ... else repr(value)
+        return f"{name}={text}"
+
+    def action(self, remedy: Remedy) -> tuple[str, str] | None:
+        """A verb and its object; or None, if this front end has no way to do it."""
+        options = [self.option(*item) for item in remedy.options.items()]
+        if remedy.function:
+            return "use", ", and pass ".join([remedy.function, *options[1:]])
+        return "pass", " and ".join(options)
+
+    def place(self, place: Place) -> str:
+        def word(field: str, value: Any) -> str:
+            if field in ("file", "argument"):
+                return printable(value[:300]) if field == "file" else self.argument(value)
+            return f"{field} {value if field == 'line' else quoted(value)}"
+
+        return ", ".join(word(k, x) for k, x in place._asdict().items() if x is not None)
+
+    def advice(self, remedies: tuple[Remedy, ...]) -> Iterator[str]:
+        """A sentence for each run of remedies that share their `when`."""
+        for when, group in groupby(remedies, lambda remedy: remedy.when):
+            sentence, last_verb = when, ""
+            for remedy in group:
+                if action := self.action(remedy):
+                    verb, what = action
+                    joint = (", or" if remedy.meaning else " or") if last_verb else ""
+                    words = [verb * (verb != last_verb), what, remedy.meaning]
+                    sentence, last_verb = " ".join([sentence + joint, *filter(None, words)]), verb
+            if last_verb:
+                sentence = sentence.lstrip()
+                yield f"{sentence[0].upper()}{sentence[1:]}."
+
+
+class _Message(Exception):
+    """Text and places, in the order of the sentence, and then the remedies."""
+
+    def __init__(self, *parts: Part) -> None:
+        self.parts = parts
+        super().__init__(self.worded(Wording()))
+
+    @property
+    def place(self) -> Place:
+        """All that is known of where the fault is."""
+        places = (x._asdict() for x in self.parts if isinstance(x, Place))
+        return Place(**{k: x for place in places for k, x in place.items() if x is not None})
+
+    @property
+    def remedies(self) -> tuple[Remedy, ...]:
+        return tuple(x for x in self.parts if isinstance(x, Remedy))
+
+    def worded(self, wording: Wording) -> str:
+        said = (x for x in self.parts if not isinstance(x, Remedy))
+        problem = "".join(wording.place(x) if isinstance(x, Place) else str(x) for x in said)
+        return " ".join([problem, *wording.advice(self.remedies)])
+
+    def within(self, place: Place | str) -> Self:
+        """The same, as a full sentence with a place before it. A string is the name of a file."""
+        place = Place(file=place) if isinstance(place, str) else place
+        stop = "" if self.remedies or str(self).endswith((".", "?")) else "."
+        return type(self)(place, ": ", *self.parts, stop)
+
+
+class ChainError(_Message, ValueError):
+    """The input or the request cannot be served. The message says where, and what to do.
+
+    Attributes
+    ----------
+    place
+        The `file`, `sheet`, `line`, `argument`, `state`, `row` and `column`, where they are known.
+    remedies
+        Each has the `options` to pass, `when` they apply, and their `meaning`.
+    """
+
+
+class RowSumError(ChainError):
+    """A row does not have the sum that it should."""
+
+
+class ChainWarning(_Message, UserWarning):
+    """The input was repaired, or taken in a way that the user should know about.
+
+    It has a `place` and `remedies`, as ChainError has.
+    """
+
+
+def warn(*parts: Part) -> None:
     """Issue a ChainWarning that points at the user's line, however deep the call."""
     frame: FrameType | None = sys._getframe()
     level = 1
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _PACKAGES:
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, ChainWarning, stacklevel=level)
+    warnings.warn(ChainWarning(*parts), stacklevel=level)
 
 
 def quoted(value: object, most: int = 60) -> str:

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from numeric.errors import ChainError, listed, quoted
+from numeric.errors import ChainError, Place, listed, quoted
 from numeric.matrices import Indices, Mask
 
 States: TypeAlias = int | str | Iterable[int | str]
@@ -69,17 +69,20 @@ class Labels:
             if state not in self._position:
                 known = self.quoted(range(self.count))
                 raise ChainError(
-                    f"{what}: no state is labelled {quoted(state)}. There are {known}."
+                    Place(argument=what),
+                    f": no state is labelled {quoted(state)}. There are {known}.",
                 )
             return self._position[state]
         if not isinstance(state, numbers.Integral) or isinstance(state, bool):
             raise ChainError(
-                f"{what}: {quoted(state)} is neither a position (int) nor a label (str)."
+                Place(argument=what),
+                f": {quoted(state)} is neither a position (int) nor a label (str).",
             )
         if not 0 <= int(state) < self.count:
             raise ChainError(
-                f"{what}: there is no position {state}; they run from 0 to {self.count - 1}. "
-                f'A label is a string, such as "{state}".'
+                Place(argument=what),
+                f": there is no position {state}; they run from 0 to {self.count - 1}. "
+                f'A label is a string, such as "{state}".',
             )
         return int(state)
 
@@ -89,7 +92,8 @@ def matched(given: Iterable[object], labels: Labels, what: str) -> Indices:
     place = {str(name): position for position, name in enumerate(given)}
     if missing := [i for i, name in enumerate(labels.all) if name not in place]:
         raise ChainError(
-            f"{what} has nothing for {labels.quoted(missing)}. "
-            f"Its labels are {listed(list(place), show=quoted)}; they must be those of the states."
+            Place(argument=what),
+            f" has nothing for {labels.quoted(missing)}. "
+            f"Its labels are {listed(list(place), show=quoted)}; they must be those of the states.",
         )
     return np.array([place[name] for name in labels.all], dtype=np.intp)

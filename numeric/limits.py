@@ -5,7 +5,7 @@ import sys
 from contextlib import suppress
 from functools import cache
 
-from numeric.errors import ChainError
+from numeric.errors import ChainError, Remedy
 
 MAX_DIGITS = 1_000_000  # of a precision
 MAX_EXPONENT = 10_000  # of a decimal number in the input
@@ -18,12 +18,13 @@ MAX_INPUT_TERMS = 10_000  # of one formula in the input, multiplied out
 MAX_TERMS = 20_000_000  # of a polynomial on the way to a result
 
 
-def require_memory(size: float, what: str, alternative: str) -> None:
+def require_memory(size: float, what: str, alternative: str, *remedies: Remedy) -> None:
     """Refuse a job that needs `size` bytes, if the machine does not have them."""
     if size > _memory():
         raise ChainError(
             f"{what} would need about {size / 1e9:,.1f} GB of memory, and there are "
-            f"{_memory() / 1e9:,.1f} GB. {alternative}"
+            f"{_memory() / 1e9:,.1f} GB. {alternative}".rstrip(),
+            *remedies,
         )
 
 

@@ -74,7 +74,7 @@ class Chain(Structure, Typeset):
         P, times, labels, field, noise = _read(P, given, states, transpose)
         P = rows.probabilities(P, field, labels, noise, repair)
         for what, values in times.items():
-            rows.require_nonnegative(values, field, labels, "A time cannot be.", what)
+            rows.require_nonnegative(values, field, labels, "A time cannot be.", what=what)
         if (
             len(first_two := list(times.values())[:2]) == 2
             and len({x.shape for x in first_two}) == 1

@@ -218,3 +218,10 @@ def test_as_a_module():
         assert expected in subprocess.check_output(
             [sys.executable, "-m", "symbolic_mrp", flag], text=True
         )
+
+
+@pytest.mark.parametrize("label", ["rates=True", "use Chain.from_rates", "table=1", "targets:"])
+def test_a_label_is_quoted_unchanged_whatever_it_looks_like(mrp, tmp_path, label):
+    (tmp_path / "odd.csv").write_text(f",{label},b\n{label},.5,.7\nb,1,0\n")
+    assert f'row "{label}" sums to 1.2' in mrp("solve odd.csv", status=1)
+    assert f'no state is labelled "{label}"' in mrp(f"solve w.csv --to '{label}'", status=1)

@@ -12,7 +12,7 @@ import numpy as np
 from numeric.arithmetic.base import Arithmetic, Undecided
 from numeric.arithmetic.floats import LOSS
 from numeric.arithmetic.numbers import Numbers
-from numeric.errors import ChainError
+from numeric.errors import ChainError, Remedy
 from numeric.matrices import Array, elementwise, entries
 
 _NOTHING = -(2**50)  # the exponent of 0
@@ -143,8 +143,10 @@ class Wide(Arithmetic):
             powers = np.log10(m[outside]) + e[outside] * np.log10(2)
             power = np.floor(powers[np.abs(powers).argmax()])
             raise ChainError(
-                f"a result of about 1e{power:.0f} is outside the range of {self.dtype}. "
-                "Pass precision=20, or any number of digits: that arithmetic has no such limit."
+                f"a result of about 1e{power:.0f} is outside the range of {self.dtype}.",
+                Remedy(
+                    {"precision": 20}, meaning="or any number of digits, which has no such limit"
+                ),
             )
         return result
 

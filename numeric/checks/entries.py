@@ -7,7 +7,7 @@ import numpy as np
 
 from numeric.arithmetic.numbers import Numbers
 from numeric.arithmetic.scalars import brief, to_fraction
-from numeric.errors import ChainError, quoted
+from numeric.errors import ChainError, Place, Remedy
 from numeric.labels import Labels
 from numeric.matrices import Array, Matrix, elementwise, entries, place
 
@@ -22,7 +22,7 @@ def to_numbers(values: Any, labels: Labels, floats: str, what: str = "") -> Numb
             if np.isfinite(items.sum()) or np.isfinite(items).all():
                 return Numbers(values, None, floats)
         where = position(values, np.isfinite(items).argmin(), labels, what)
-        raise ChainError(f"{where}: {items[~np.isfinite(items)][0]} is not a finite number.")
+        raise ChainError(where, f": {items[~np.isfinite(items)][0]} is not a finite number.")
     if items.dtype.kind in "biu":
         own = elementwise(np.copy, values)
         return Numbers(elementwise(lambda a: a.astype(np.float64), own), lambda: own)
@@ -38,25 +38,27 @@ def converted(values: Matrix, convert: Callable[[Any], Any], labels: Labels, wha
         try:
             result[flat] = convert(item)
         except ChainError as error:
-            message = str(error).rstrip(".")
-            raise ChainError(f"{position(values, flat, labels, what)}: {message}.") from None
+            raise error.within(position(values, flat, labels, what)) from None
     return elementwise(lambda _: result.reshape(items.shape), values)
 
 
-def position(values: Matrix, flat: Any, labels: Labels, what: str = "") -> str:
-    """Where a stored entry stands, in words."""
-    i, *j = (quoted(labels[k]) for k in place(values, flat))
-    return (f"{what}, " if what else "") + (f"row {i}, column {j[0]}" if j else f"state {i}")
+def position(values: Matrix, flat: Any, labels: Labels, what: str = "") -> Place:
+    """Where a stored entry stands."""
+    i, *j = labels.of(place(values, flat))
+    argument = what or None
+    return Place(argument=argument, row=i, column=j[0]) if j else Place(argument=argument, state=i)
 
 
-def require_nonnegative(numbers: Numbers, labels: Labels, remedy: str, what: str = "") -> None:
+def require_nonnegative(
+    numbers: Numbers, labels: Labels, reason: str, *remedies: Remedy, what: str = ""
+) -> None:
     """Refuse the first negative entry."""
     items = entries(numbers.approx)
     if items.min(initial=0) < 0:
         flat = (items < 0).argmax()
         value = numbers.rearranged(lambda matrix: entries(matrix).reshape(-1)[[flat]]).exact()[0]
         where = position(numbers.approx, flat, labels, what)
-        raise ChainError(f"{where}: {brief(value)} is negative. {remedy}")
+        raise ChainError(where, f": {brief(value)} is negative. {reason}", *remedies)
 
 
 def noise(values: Any) -> float:

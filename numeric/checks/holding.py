@@ -10,7 +10,7 @@ import numpy as np
 from numeric.arithmetic.numbers import Numbers
 from numeric.arithmetic.scalars import brief
 from numeric.checks.entries import noise, position
-from numeric.errors import ChainError, quoted
+from numeric.errors import ChainError, Place, Remedy, quoted
 from numeric.labels import Labels
 from numeric.matrices import Matrix, aligned, diagonal
 from numeric.model import Moment
@@ -26,7 +26,9 @@ def given_moments(holding: Any, higher: Mapping[int, Any] | None) -> dict[str, A
         )
     if holding is None:
         if higher:
-            raise ChainError("higher_moments needs the means too. Pass holding.")
+            raise ChainError(
+                Place(argument="higher_moments"), " needs the means too.", Remedy({"holding": ...})
+            )
         return {}
     return {"holding": holding} | {f"higher_moments[{k}]": higher[k] for k in sorted(higher)}
 
@@ -41,15 +43,19 @@ def moments(times: dict[str, Numbers], weights: Matrix) -> tuple[Moment, ...]:
             moving = numbers.rearranged(lambda matrix: aligned(matrix, weights).copy())
             result.append(Moment(numbers.rearranged(diagonal), moving))
         if (result[-1].moving is None) != (result[0].moving is None):
-            raise ChainError(f"give {what} as holding is given: per state, or per transition.")
+            raise ChainError(
+                Place(argument=what),
+                " must be given as the means are: per state, or per transition.",
+            )
     return tuple(result)
 
 
-def impossible(where: str, mean: object, second: object) -> ChainError:
+def impossible(where: Place, mean: object, second: object) -> ChainError:
     """The error for a second moment that no time has."""
     return ChainError(
-        f"{where}: a time with mean {mean} cannot have the second moment {second}. "
-        "Give E[X²], the variance plus the squared mean."
+        where,
+        f": a time with mean {mean} cannot have the second moment {second}. "
+        "Give E[X²], the variance plus the squared mean.",
     )
 
 
@@ -58,7 +64,7 @@ def with_variance(holding: tuple[Moment, ...], weights: Matrix, labels: Labels) 
     if len(holding) < 2:
         return holding
 
-    def checked(mean: Numbers, second: Numbers, locate: Callable[[Any], str]) -> Numbers:
+    def checked(mean: Numbers, second: Numbers, locate: Callable[[Any], Place]) -> Numbers:
         with np.errstate(all="ignore"):
             m1, m2 = mean.float64(), second.float64()
             least = 1 - max(noise(mean), noise(second))

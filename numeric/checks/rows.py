@@ -9,7 +9,7 @@ import numpy as np
 from numeric.arithmetic.numbers import Numbers
 from numeric.arithmetic.scalars import brief
 from numeric.checks.entries import require_nonnegative
-from numeric.errors import ChainError, listed, quoted, warn
+from numeric.errors import ChainError, Part, Place, Remedy, RowSumError, listed, quoted, warn
 from numeric.labels import Labels
 from numeric.matrices import (
     Array,
@@ -26,7 +26,12 @@ from numeric.matrices import (
 from numeric.model import remainder
 
 ROUNDING = 0.01 + 1e-12  # what the rounding of a printed table can do to the sum of a row
-TRANSPOSE = "Rows are sources here: pass transpose=True if yours are the columns."
+TRANSPOSE = Remedy({"transpose": True}, "Rows are sources here:", "if yours are the columns")
+AS_RATES = Remedy({"rates": True}, "If these are rates,", function="Chain.from_rates")
+ONLY_RATES = Remedy(
+    {"repair": "diagonal"}, "Correct it, or", "to use only the rates between states"
+)
+RESCALE, DIAGONAL = (Remedy({"repair": x}, "Correct it, or") for x in ("rescale", "diagonal"))
 
 
 class Rows(NamedTuple):
@@ -85,23 +90,25 @@ def probabilities(rows: Rows, noise: float, repair: str | None) -> Rows:
         over = sums - rows.diagonal.approx > 1 + noise
         if over.any():
             bare = rows._replace(diagonal=Numbers(np.zeros(len(sums))))
-            raise ChainError(
-                f"row {quoted(rows.labels[over.argmax()])} sums to {bare.sum_text(over.argmax())} "
-                'without its diagonal, so no diagonal can repair it. Pass repair="rescale".'
+            raise RowSumError(
+                Place(row=rows.labels[over.argmax()]),
+                f" sums to {bare.sum_text(over.argmax())} without its diagonal, "
+                "so no diagonal can repair it.",
+                Remedy({"repair": "rescale"}),
             )
         rows = rows._replace(diagonal=remainder(rows.weights, rows.diagonal))
     elif off.any():
         if (far := off & ~(np.abs(sums - 1) <= ROUNDING)).any():
-            raise ChainError(_refusal(rows, sums, far, columns_fit))
+            raise RowSumError(*_fault(rows, far), *_diagnosis(rows, sums, columns_fit))
         which = listed(np.flatnonzero(off), show=partial(_with_sum, rows))
         exact_columns = np.all(np.abs(rows.sums(axis=0) - 1) <= noise)
-        hint = f" The columns sum to 1. {TRANSPOSE}" if exact_columns else ""
-        warn(f"rescaled to sum to 1: {_rows(off)} {which}.{hint}")
+        hint = columns_sum_to(1) if exact_columns else ()
+        warn(f"rescaled to sum to 1: {_rows(off)} {which}.", *hint)
         rows = _rescaled(rows, off)
     if empty.any():
-        hint = f" The columns sum to 1. {TRANSPOSE}" if columns_fit else ""
+        hint = columns_sum_to(1) if columns_fit else ()
         names = rows.labels.quoted(np.flatnonzero(empty))
-        warn(f"taken as absorbing, having no transitions: {_rows(empty)} {names}.{hint}")
+        warn(f"taken as absorbing, having no transitions: {_rows(empty)} {names}.", *hint)
         rows = rows._replace(diagonal=_replaced(rows.diagonal, empty, 1))
     return rows
 
@@ -117,17 +124,23 @@ def rates(rows: Rows, noise: float, repair: str | None) -> Rows:
         columns = rows.balanced(0, ROUNDING).all()
         if (far := off & ~rows.balanced(1, ROUNDING)).any():
             i = far.argmax()
-            remedy = 'Correct it, or pass repair="diagonal" to use only the rates between states.'
+            advice: tuple[Part, ...] = (ONLY_RATES,)
             if columns:
-                remedy = f"The columns sum to 0. {TRANSPOSE}"
+                advice = columns_sum_to(0)
             elif np.all(np.abs(rows.sums() - 1) <= ROUNDING):
-                remedy = "Every row sums to 1: these look like probabilities, not rates."
-            name = quoted(rows.labels[i])
-            raise ChainError(f"row {name} sums to {rows.sum_text(i)}, not 0. {remedy}")
+                advice = (" Every row sums to 1: these look like probabilities, not rates.",)
+            raise RowSumError(
+                Place(row=rows.labels[i]), f" sums to {rows.sum_text(i)}, not 0.", *advice
+            )
         which = listed(np.flatnonzero(off), show=partial(_with_sum, rows))
-        hint = f" The columns sum to 0. {TRANSPOSE}" if rows.balanced(0, noise).all() else ""
-        warn(f"diagonal adjusted to balance the rates: {_rows(off)} {which}.{hint}")
+        hint = columns_sum_to(0) if rows.balanced(0, noise).all() else ()
+        warn(f"diagonal adjusted to balance the rates: {_rows(off)} {which}.", *hint)
     return rows._replace(diagonal=Numbers(np.zeros(len(written)), None, rows.weights.floats))
+
+
+def columns_sum_to(total: int) -> tuple[Part, ...]:
+    """What to add to a message if the matrix looks transposed."""
+    return f" The columns sum to {total}.", TRANSPOSE
 
 
 def require_repair(repair: str | None, rates: bool) -> None:
@@ -140,20 +153,19 @@ def require_repair(repair: str | None, rates: bool) -> None:
 
 def _nonnegative(rows: Rows, noise: float) -> Rows:
     """A diagonal found as 1 less the rest of its row may be just below 0."""
-    remedy = "A probability cannot be."
-    require_nonnegative(rows.weights, rows.labels, remedy)
+    reason, remedy = "A probability cannot be.", AS_RATES
+    require_nonnegative(rows.weights, rows.labels, reason)
     written = rows.diagonal.approx
     if written.min() < -noise or (written.min() < 0 and rows.balanced(1, ROUNDING).all()):
         if rows.balanced(1, ROUNDING).all():
-            remedy = "The rows sum to 0, so this is a generator: use Chain.from_rates."
+            reason, remedy = "The rows sum to 0.", AS_RATES._replace(when="This is a generator:")
         elif rows.balanced(0, ROUNDING).all():
-            remedy = (
-                "The columns sum to 0, so this is a generator with columns as sources: "
-                "use Chain.from_rates, and pass transpose=True."
+            reason = "The columns sum to 0."
+            remedy = AS_RATES._replace(
+                options={"rates": True, "transpose": True},
+                when="This is a generator with columns as sources:",
             )
-        else:
-            remedy += " If these are rates, use Chain.from_rates."
-        require_nonnegative(rows.diagonal.rearranged(Edges.diagonal), rows.labels, remedy)
+        require_nonnegative(rows.diagonal.rearranged(Edges.diagonal), rows.labels, reason, remedy)
     if written.min() < 0:
         return rows._replace(diagonal=_replaced(rows.diagonal, written < 0, 0))
     return rows
@@ -176,23 +188,25 @@ def _with_sum(rows: Rows, row: Any) -> str:
     return f"{quoted(rows.labels[row])} (sum {rows.sum_text(row)})"
 
 
-def _refusal(rows: Rows, sums: Array, far: Mask, columns_fit: bool) -> str:
+def _fault(rows: Rows, far: Mask) -> tuple[Part, ...]:
     first, *others = np.flatnonzero(far)
-    fault = f"row {quoted(rows.labels[first])} sums to {rows.sum_text(first)}, not 1."
-    if others:
-        fault += f" Also wrong: {rows.labels.quoted(others)}."
+    also = f" Also wrong: {rows.labels.quoted(others)}." if others else ""
+    return Place(row=rows.labels[first]), f" sums to {rows.sum_text(first)}, not 1.{also}"
+
+
+def _diagnosis(rows: Rows, sums: Array, columns_fit: bool) -> tuple[Part, ...]:
+    """What the numbers may be, since they are not probabilities by rows."""
     if columns_fit:
-        return f"{fault} The columns sum to 1. {TRANSPOSE}"
+        return columns_sum_to(1)
     values = np.concatenate([entries(rows.weights.approx).ravel(), rows.diagonal.approx])
     if np.all(np.abs(sums[sums > 0] / 100 - 1) <= ROUNDING):
-        return f'{fault} These look like percentages: pass repair="rescale".'
+        return (RESCALE._replace(when="These look like percentages:"),)
     if np.all(np.abs(rows.sums(axis=0) / 100 - 1) <= ROUNDING):
-        return f"{fault} The columns sum to 100. {TRANSPOSE}"
-    also = "" if rows.diagonal.approx.any() else " If they are rates, use Chain.from_rates."
+        return columns_sum_to(100)
+    as_rates = () if rows.diagonal.approx.any() else (AS_RATES,)
     if np.all(values == values.round()):
-        return f'{fault} If these are counts, pass repair="rescale".{also}'
-    diagonal_too = ' or repair="diagonal"' if sums.max() <= 1 + ROUNDING else ""
-    return f'{fault} Correct it, or pass repair="rescale"{diagonal_too}.{also}'
+        return RESCALE._replace(when="If these are counts,"), *as_rates
+    return RESCALE, *([DIAGONAL] if sums.max() <= 1 + ROUNDING else []), *as_rates
 
 
 def _rescaled(rows: Rows, chosen: Mask) -> Rows:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from numeric.arithmetic.numbers import Numbers
-from numeric.errors import ChainError, quoted
+from numeric.errors import ChainError, Place, quoted
 from numeric.labels import Labels, matched
 from numeric.limits import MAX_STATES
 from numeric.matrices import Array, Edges
@@ -59,8 +59,9 @@ def per_state_or_transition(times: Any, labels: Labels, what: str) -> Any:
         return np.resize(values, n)
     if shape not in ((n,), (n, n)):
         raise ChainError(
-            f"{what} has shape {shape}. Give {n} values, one for each state, "
-            f"or a {n}×{n} matrix, with one for each transition."
+            Place(argument=what),
+            f" has shape {shape}. Give {n} values, one for each state, "
+            f"or a {n}×{n} matrix, with one for each transition.",
         )
     return values
 
@@ -88,7 +89,9 @@ def _container(value: Any, what: str) -> Any:
     if hasattr(value, "tocoo"):
         return _edges(value, what)
     if isinstance(value, np.ndarray) and np.any(getattr(value, "mask", False)):
-        raise ChainError(f"{what} has masked entries. Fill them first, with .filled(0).")
+        raise ChainError(
+            Place(argument=what), " has masked entries. Fill them first, with .filled(0)."
+        )
     if hasattr(value, "to_numpy"):
         return value.to_numpy()
     if isinstance(value, np.ndarray | np.generic):
@@ -96,12 +99,15 @@ def _container(value: Any, what: str) -> Any:
     if hasattr(value, "tolist"):  # sympy's, mpmath's and FLINT's matrices
         value = value.tolist()
     if isinstance(value, Mapping | Set):
-        raise ChainError(f"{what} is a {type(value).__name__}. Give a list of rows, or an array.")
+        raise ChainError(
+            Place(argument=what), f" is a {type(value).__name__}. Give a list of rows, or an array."
+        )
     if not _is_list(value):
         if isinstance(value, str) and what == "the matrix":
             raise ChainError(
-                f"{what} is the text {quoted(value)}. Use numeric.read for a file or a typed "
-                "matrix, and numeric.gallery.load for a named problem."
+                Place(argument=what),
+                f" is the text {quoted(value)}. Use numeric.read for a file or a typed "
+                "matrix, and numeric.gallery.load for a named problem.",
             )
         return _array([value], ())
     rows = list(value)
@@ -111,8 +117,9 @@ def _container(value: Any, what: str) -> Any:
     for number, row in enumerate(rows, start=1):
         if len(row) != len(rows[0]):
             raise ChainError(
-                f"{what}: row {number} has {len(row)} entries, and row 1 has {len(rows[0])}. "
-                "Give every row an entry for each state."
+                Place(argument=what),
+                f": row {number} has {len(row)} entries, and row 1 has {len(rows[0])}. "
+                "Give every row an entry for each state.",
             )
     return _array(list(chain.from_iterable(rows)), (len(rows), len(rows[0])))
 
@@ -135,7 +142,9 @@ def _edges(matrix: Any, what: str) -> Any:
     if len(matrix.shape) != 2:
         return matrix.toarray()
     if max(matrix.shape) > MAX_STATES:
-        raise ChainError(f"{what} has {max(matrix.shape):,} states; the limit is {MAX_STATES:,}.")
+        raise ChainError(
+            Place(argument=what), f" has {max(matrix.shape):,} states; the limit is {MAX_STATES:,}."
+        )
     coo = matrix.tocoo()
     edges = Edges.collect(coo.shape, coo.row.astype(np.intp), coo.col.astype(np.intp), coo.data)
     return edges if edges.values.all() else edges.where(edges.values != 0)

@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from numeric.errors import ChainError, quoted, warn
+from numeric.errors import ChainError, Remedy, quoted, warn
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -15,21 +15,19 @@ _MARKS = [
 
 def decode(data: bytes, encoding: str | None) -> str:
     """The text, with every line end as a line feed."""
-    name = encoding or _evident(data)
+    name = encoding or _marked_encoding(data)
     try:
         text = data.decode(name or "utf-8")
     except LookupError:
-        raise ChainError(f'{quoted(name)} is not an encoding. Try encoding="cp1252".') from None
+        raise ChainError(f"{quoted(name)} is not an encoding.", _another("cp1252")) from None
     except UnicodeError:
         if name:
-            raise ChainError(
-                f'this is not {name} text. Pass encoding="cp1252" or another.'
-            ) from None
+            raise ChainError(f"this is not {name} text.", _another("cp1252")) from None
         text = data.decode("cp1252", errors="backslashreplace")
         if "\0" not in text and re.search(r"[^\x00-\x7f\xa0–—]", text):
             warn(
-                "this is not UTF-8, and was read as Windows-1252. "
-                'If the labels look wrong, pass encoding="cp1251" or another.'
+                "this is not UTF-8, and was read as Windows-1252.",
+                _another("cp1251", "If the labels look wrong,"),
             )
     text = text.lstrip("\ufeff").rstrip("\0\x1a")
     if "\0" in text:
@@ -37,7 +35,11 @@ def decode(data: bytes, encoding: str | None) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
-def _evident(data: bytes) -> str | None:
+def _another(encoding: str, when: str = "") -> Remedy:
+    return Remedy({"encoding": encoding}, when, "or another")
+
+
+def _marked_encoding(data: bytes) -> str | None:
     for mark, name in _MARKS:
         if data.startswith(mark):
             return name

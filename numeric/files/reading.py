@@ -15,7 +15,7 @@ import numpy as np
 from numeric.arithmetic.numbers import Numbers
 from numeric.chain import Chain
 from numeric.checks.rows import ROUNDING
-from numeric.errors import ChainError, listed, printable, quoted, warn
+from numeric.errors import ChainError, Remedy, RowSumError, listed, quoted, warn
 from numeric.files.decoding import decode
 from numeric.files.formats.detection import (
     BINARY_READERS,
@@ -90,7 +90,7 @@ def named(source: Any) -> Iterator[None]:
         name = getattr(source, "name", None) if hasattr(source, "read") else source
         if not isinstance(name, str | os.PathLike) or is_typed(name):
             raise
-        raise ChainError(f"{printable(os.fspath(name)[:300])}: {error}") from None
+        raise error.within(os.fspath(name)) from None
 
 
 def load(source: Any, options: Options) -> Source:
@@ -114,7 +114,10 @@ def load(source: Any, options: Options) -> Source:
 
     if None not in (options.rates, found.rates) and options.rates != found.rates:
         kind = "rates" if found.rates else "probabilities"
-        raise ChainError(f"the file says that it holds {kind}. Do not pass rates={options.rates}.")
+        raise ChainError(
+            f"the file says that it holds {kind}.",
+            Remedy({"rates": found.rates}, meaning="or nothing"),
+        )
     found = replace(found, rates=bool(options.rates or found.rates))
     if options.holding is None or (
         isinstance(options.holding, str) and options.holding == found.holding_name
@@ -138,12 +141,13 @@ def build(
         more = {"higher_moments": found.higher_moments, "transpose": transpose}
         try:
             return kind(matrix, found.holding, states, repair, **more)
-        except ChainError as error:
-            if not (rowless and "sums to" in str(error)):
+        except RowSumError as error:
+            if not rowless:
                 raise
-            hint = 'If it is a column of holding times, pass holding="NAME".'
-            raise ChainError(
-                f"{error} But {rowless} has no row, and counts as a state. {hint}"
+            raise RowSumError(
+                *error.parts,
+                f" But {rowless} has no row, and counts as a state.",
+                Remedy({"holding": found.rowless[0]}, "If it is a column of holding times,"),
             ) from None
     if rowless:  # with probabilities, the chain gives this warning
         warn(f"taken as absorbing, having no row: {rowless}.")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from numeric.errors import ChainError, listed, quoted
+from numeric.errors import ChainError, Remedy, listed, quoted
 
 T = TypeVar("T")
 
@@ -50,4 +50,6 @@ def choose(found: Sequence[tuple[str, str, T]], wanted: int | str | None, what: 
         if wanted is None
         else f"{quoted(wanted)} is not one of the {what}"
     )
-    raise ChainError(f"{lead}: {choices}. Pass table=1, or another of these numbers.")
+    raise ChainError(
+        f"{lead}: {choices}.", Remedy({"table": 1}, meaning="or another of these numbers")
+    )

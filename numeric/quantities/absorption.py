@@ -7,7 +7,7 @@ from numeric.chain import ChainLike, as_model
 from numeric.limits import require_memory
 from numeric.matrices import Array, with_diagonal
 from numeric.process import Process
-from numeric.quantities.common import compute
+from numeric.quantities.common import FOR_TARGETS, compute
 from numeric.quantities.hitting import outcomes
 from numeric.quantities.passage import require_square
 from numeric.quantities.transit import Transit
@@ -65,7 +65,8 @@ def endings(process: Process) -> Answer:
     require_memory(
         4.0 * count * process.n * process.arithmetic.entry_size,
         f"absorption in each of {count:,} classes",
-        "For chosen targets use hitting_probabilities.",
+        "",
+        FOR_TARGETS._replace(function="hitting_probabilities"),
     )
     result = process.full(0, process.n, count)
     for column, states in enumerate(graph.closed):

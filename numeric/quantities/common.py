@@ -4,11 +4,15 @@ from collections.abc import Callable, Collection
 from typing import Any
 
 from numeric.arithmetic.precision import Answer, Precision, evaluate
-from numeric.errors import ChainError, listed, quoted
+from numeric.errors import ChainError, Remedy, listed, quoted
 from numeric.labels import States
 from numeric.matrices import Array, Indices, Mask
 from numeric.model import Model
 from numeric.process import Process
+
+FOR_TARGETS = Remedy(
+    {"targets": ...}, "For chosen targets,", "(a sparse chain stays sparse)", "hitting_times"
+)
 
 
 def compute(

@@ -10,7 +10,7 @@ from numeric.arithmetic.precision import Answer, Precision
 from numeric.arithmetic.scalars import brief
 from numeric.chain import ChainLike, as_model
 from numeric.checks.rows import Rows
-from numeric.errors import ChainError, quoted, warn
+from numeric.errors import ChainError, Place, Remedy, warn
 from numeric.labels import States
 from numeric.limits import MAX_ORDER
 from numeric.matrices import Array, Mask, divide_rows, elementwise, row_sums
@@ -110,19 +110,20 @@ def _note_noise(model: Model, T: Mask, variances: Array) -> None:
     for i in np.flatnonzero(tiny)[:20]:
         if (excess := rows.exact_sum(i) - 1) and abs(excess) * 10**8 > model.diagonal.approx[i]:
             warn(
-                f"row {quoted(model.labels[i])} misses 1 by {brief(abs(excess), 2)}, which its "
-                "diagonal takes up, and that decides so small a variance. "
-                'Give fractions, or pass repair="rescale".'
+                Place(row=model.labels[i]),
+                f" misses 1 by {brief(abs(excess), 2)}, which its diagonal takes up, and that "
+                "decides so small a variance.",
+                Remedy({"repair": "rescale"}, "Give fractions, or"),
             )
             return
 
 
 def _require_moments(model: Model, order: int) -> None:
     if 0 < len(model.holding) < order:
-        needed = ", ".join(f"{k}: ..." for k in range(2, min(order, 4) + 1))
         raise ChainError(
             f"this needs the moments of the holding times up to order {order}, and the chain has "
-            f"them to order {len(model.holding)}. Pass higher_moments={{{needed}}} with them."
+            f"them to order {len(model.holding)}.",
+            Remedy({"higher_moments": ...}, meaning="with them"),
         )
 
 

@@ -10,7 +10,7 @@ from numeric.chain import ChainLike, as_model
 from numeric.limits import require_memory
 from numeric.matrices import Array, Mask, block, dense, row_sums, with_diagonal
 from numeric.process import Process
-from numeric.quantities.common import compute, require_method
+from numeric.quantities.common import FOR_TARGETS, compute, require_method
 from numeric.quantities.transit import Transit
 from numeric.reduction import egth, halving, kohlas
 
@@ -80,7 +80,8 @@ def require_square(process: Process, n: int) -> None:
     require_memory(
         4.0 * n**2 * process.arithmetic.entry_size,
         f"a dense {n:,}×{n:,} result",
-        "For chosen targets use hitting_times, which keeps a sparse chain sparse.",
+        "",
+        FOR_TARGETS,
     )
 
 

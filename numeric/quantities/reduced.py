@@ -14,7 +14,7 @@ from numeric.limits import require_memory
 from numeric.matrices import Array, Indices, block, dense, diagonal, with_diagonal
 from numeric.model import Model, Moment
 from numeric.process import Process
-from numeric.quantities.common import named_classes
+from numeric.quantities.common import FOR_TARGETS, named_classes
 from numeric.quantities.transit import Transit
 from numeric.reduction.step import Stage, stages
 
@@ -114,7 +114,7 @@ def censored(process: Process, order: Indices) -> list[Answer]:
             "come back to the kept states. Keep a state of each closed class that it can reach."
         )
     size = 4.0 * process.n * k * process.arithmetic.entry_size
-    require_memory(size, f"censoring to {k:,} states", "Keep fewer, or use hitting_times.")
+    require_memory(size, f"censoring to {k:,} states", "Keep fewer.", FOR_TARGETS)
     P, loops, mu = process.jumps
     onward = np.concatenate([dense(block(P, D, K)), mu[D][:, None]], axis=1)
     through = process.product(block(P, K, D), Transit(process, D, P).solve(onward))

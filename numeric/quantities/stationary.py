@@ -6,7 +6,7 @@ import numpy as np
 
 from numeric.arithmetic.precision import Answer, Precision
 from numeric.chain import ChainLike, as_model
-from numeric.errors import ChainError
+from numeric.errors import ChainError, Remedy
 from numeric.limits import require_memory
 from numeric.matrices import Array, Indices, block, dense, diagonal, entries
 from numeric.process import Process
@@ -193,5 +193,6 @@ def _require_time(process: Process, states: Indices) -> None:
     if not takes_time.any():
         raise ChainError(
             f"every holding time among {model.labels.quoted(states)} is 0, so there is no time to "
-            "share. Give a positive one, or pass embedded=True."
+            "share. Give a positive one.",
+            Remedy({"embedded": True}, "For the jump chain,"),
         )

@@ -3,7 +3,6 @@
 import argparse
 import io
 import os
-import re
 import sys
 import warnings
 from collections.abc import Sequence
@@ -12,6 +11,7 @@ from typing import Any
 
 from numeric.errors import ChainError, ChainWarning
 from symbolic_mrp.cli import accuracy, derive, gallery, output, reference, reproduce, solve, verify
+from symbolic_mrp.cli.messages import Flags, say
 
 _COMMANDS = (solve, derive, verify, reference, accuracy, reproduce, gallery)
 _EXAMPLES = """examples:
@@ -23,26 +23,6 @@ _EXAMPLES = """examples:
   mrp accuracy TP44
 
 Run "mrp solve --help", and so on, for the options."""
-
-# The library's messages name Python's arguments. Here they name flags.
-_FLAGS = [
-    (r"use Chain.from_rates, and pass transpose=True", "pass --rates and --transpose"),
-    (r"use Chain.from_rates", "pass --rates"),
-    (r"\btranspose=True", "--transpose"),
-    (r"\brates=True", "--rates"),
-    (r"\brates=False", "--probabilities"),
-    (r'\bformat="(\w+)"', r"--input-format \1"),
-    (r'\b(repair|labels|decimal|encoding|holding)="([\w.,]+)"', r"--\1 \2"),
-    (r"\b(precision|table)=(\d+)", r"--\1 \2"),
-    (r"use hitting_(times|probabilities)", "use --to"),
-    (r"Pass higher_moments=\{.*\} with them", "Pass --second-moments"),
-    (r"higher_moments\[2\]", "--second-moments"),
-    (r"higher_moments needs the means too. Pass holding", "--second-moments needs --holding too"),
-    (r"Give a positive one, or pass embedded=True", "Give a positive one"),
-    (r"^targets:", "--to:"),
-    (r"^avoid:", "--avoid:"),
-    (r"use passage_times", 'use "mrp derive FILE"'),
-]
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -59,11 +39,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
         return status or 0
     except ChainError as error:
-        _say(error)
+        say(error.worded(Flags()))
     except MemoryError:
-        _say("there is not enough memory. Try --to, or a lower precision.")
+        say("there is not enough memory. Try --to, or a lower precision.")
     except KeyboardInterrupt:
-        _say("interrupted.")
+        say("interrupted.")
         return 130
     except BrokenPipeError:  # the reader has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -93,13 +73,6 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _show_warning(message: Any, category: Any, *_: Any, **__: Any) -> None:
+def _show_warning(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
     if not issubclass(category, DeprecationWarning):  # those are between other libraries
-        _say(f"warning: {message}")
-
-
-def _say(message: Any) -> None:
-    text = str(message)
-    for pattern, flag in _FLAGS:
-        text = re.sub(pattern, flag, text)
-    print(f"mrp: {text}", file=sys.stderr)
+        say(f"warning: {message.worded(Flags()) if isinstance(message, ChainWarning) else message}")

@@ -10,7 +10,7 @@ import sympy
 
 from numeric.arithmetic.precision import Precision
 from numeric.chain import ChainLike
-from numeric.errors import ChainError, quoted
+from numeric.errors import ChainError, Remedy, quoted
 from symbolic_mrp.algebra.kinds import Expression
 from symbolic_mrp.closed_forms import proof
 from symbolic_mrp.closed_forms.equations import equations
@@ -61,12 +61,16 @@ def closed_form(n: int, holding: bool = True) -> "ClosedForm":
     if not isinstance(n, numbers.Integral) or isinstance(n, bool) or n < 1:
         raise ChainError(f"n must be a whole number from 1 to {MAX_N}, not {quoted(n)}.")
     if not isinstance(holding, bool | np.bool_):
-        raise ChainError("holding must be True or False. For your own times, use passage_times.")
+        raise ChainError(
+            "holding must be True or False.",
+            Remedy({}, "For your own times,", function="passage_times"),
+        )
     if (n := int(n)) > MAX_N:
         size = f"{n}^{n - 2}" + (f" = {n ** (n - 2):,}" if n < 20 else "")
         raise ChainError(
             f"for {n} states, each Δ_j and each entry of M has at least {size} terms. The limit is "
-            f"{MAX_N} states. A chain with fewer symbols can be larger: use passage_times."
+            f"{MAX_N} states.",
+            Remedy({}, "A chain with fewer symbols can be larger:", function="passage_times"),
         )
     return ClosedForm(by_reduction(n) if n <= MAX_REDUCED else by_forests(n), bool(holding))
 

@@ -4,21 +4,29 @@ import numpy as np
 
 from numeric.checks.entries import position
 from numeric.checks.holding import impossible
-from numeric.checks.rows import ROUNDING, TRANSPOSE, require_repair
-from numeric.errors import ChainError, listed, quoted, warn
+from numeric.checks.rows import (
+    AS_RATES,
+    DIAGONAL,
+    ONLY_RATES,
+    RESCALE,
+    ROUNDING,
+    columns_sum_to,
+    require_repair,
+)
+from numeric.errors import ChainError, Place, Remedy, RowSumError, listed, quoted, warn
 from numeric.labels import Labels
 from numeric.matrices import Array, with_diagonal
 from symbolic_mrp.algebra.field import Field
 
 
 def require_nonnegative(
-    values: Array, field: Field, labels: Labels, remedy: str, what: str = ""
+    values: Array, field: Field, labels: Labels, reason: str, *remedies: Remedy, what: str = ""
 ) -> None:
     """Refuse the first entry that is negative for all positive values of the symbols."""
     for flat, x in enumerate(values.flat):
         if x and field.sign(x) == -1:
             where = position(values, flat, labels, what)
-            raise ChainError(f"{where}: {field.expression(x)} is negative. {remedy}")
+            raise ChainError(where, f": {field.expression(x)} is negative. {reason}", *remedies)
 
 
 def probabilities(
@@ -27,10 +35,8 @@ def probabilities(
     """A stochastic matrix, whose diagonal is 1 less the rest of its row."""
     require_repair(repair, rates=False)
     generator = not P.sum(axis=1).any()
-    remedy = (
-        "This is a generator: use Chain.from_rates." if generator else "A probability cannot be."
-    )
-    require_nonnegative(P, field, labels, remedy)
+    remedies = [AS_RATES._replace(when="This is a generator:")] if generator else []
+    require_nonnegative(P, field, labels, "A probability cannot be.", *remedies)
     P, notes = P.copy(), {"rescaled": [], "assumed": [], "empty": []}  # type: ignore[var-annotated]
     columns_fit = all(field.vanishes(total - 1) for total in P.sum(axis=0))
     for i, total in enumerate(P.sum(axis=1)):
@@ -47,23 +53,26 @@ def probabilities(
             elif sign is None:
                 notes["assumed"].append(f"{name} (sum {shown})")
             elif distance > ROUNDING or not shown.is_number:
-                remedy = 'Correct it, or pass repair="rescale" or repair="diagonal".'
-                remedy = f"The columns sum to 1. {TRANSPOSE}" if columns_fit else remedy
-                raise ChainError(f"row {name} sums to {shown}, which cannot be 1. {remedy}")
+                advice = columns_sum_to(1) if columns_fit else (RESCALE, DIAGONAL)
+                raise RowSumError(
+                    Place(row=labels[i]), f" sums to {shown}, which cannot be 1.", *advice
+                )
             else:
                 notes["rescaled"].append(f"{name} (sum {shown})")
                 P[i] /= total
         if field.sign(P[i, i] + 1 - P[i].sum()) == -1:
             rest = field.expression(P[i].sum() - P[i, i])
-            raise ChainError(f"row {name} sums to {rest} without its diagonal. Correct it.")
-    hint = f" The columns sum to 1. {TRANSPOSE}" if columns_fit else ""
-    for kind, message in [
-        ("rescaled", "rescaled to sum to 1: row {}."),
-        ("assumed", 'assumed to sum to 1: row {}. If that is meant, pass repair="diagonal".'),
-        ("empty", "taken as absorbing, having no transitions: row {}."),
-    ]:
-        if notes[kind]:
-            warn(message.format(listed(notes[kind])) + hint)
+            raise RowSumError(
+                Place(row=labels[i]), f" sums to {rest} without its diagonal. Correct it."
+            )
+    hint = columns_sum_to(1) if columns_fit else ()
+    if notes["rescaled"]:
+        warn(f"rescaled to sum to 1: row {listed(notes['rescaled'])}.", *hint)
+    if notes["assumed"]:
+        meant = DIAGONAL._replace(when="If that is meant,")
+        warn(f"assumed to sum to 1: row {listed(notes['assumed'])}.", meant, *hint)
+    if notes["empty"]:
+        warn(f"taken as absorbing, having no transitions: row {listed(notes['empty'])}.", *hint)
     return with_diagonal(P, 1 - _off_diagonal(P, field).sum(axis=1))
 
 
@@ -91,10 +100,9 @@ def rates(Q: Array, field: Field, labels: Labels, noise: float, repair: str | No
             if field.vanishes(total) or (Q[i, i] and field.size(total / Q[i, i]) <= noise):
                 continue
             shown = field.expression(total)
-            remedy = 'Correct it, or pass repair="diagonal" to use only the rates between states.'
-            if all(map(field.vanishes, Q.sum(axis=0))):
-                remedy = f"The columns sum to 0. {TRANSPOSE}"
-            raise ChainError(f"row {quoted(labels[i])} sums to {shown}, not 0. {remedy}")
+            transposed = all(map(field.vanishes, Q.sum(axis=0)))
+            advice = columns_sum_to(0) if transposed else (ONLY_RATES,)
+            raise RowSumError(Place(row=labels[i]), f" sums to {shown}, not 0.", *advice)
     return W
 
 

@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Iterator
 
-from numeric.errors import ChainError
+from numeric.errors import ChainError, Place
 from numeric.files.source import Options, Source
 from numeric.files.tables import blocks
 from numeric.files.tables.cells import looks_numeric
@@ -111,5 +111,7 @@ def _split(lines: list[tuple[int, str]], separator: str | None) -> Iterator[tupl
                     csv.reader(continued(line), delimiter=separator, skipinitialspace=True)
                 )
             except (csv.Error, ValueError, TypeError) as error:
-                raise ChainError(f"line {number}: {error}. Check its quotation marks.") from None
+                raise ChainError(
+                    Place(line=number), f": {error}. Check its quotation marks."
+                ) from None
             yield number, [cell.strip() for cell in cells]

@@ -4,7 +4,7 @@ import io
 import warnings
 from typing import Any
 
-from numeric.errors import ChainError, import_extra, quoted
+from numeric.errors import ChainError, Place, import_extra, quoted
 from numeric.files.formats.binary import damaged
 from numeric.files.source import Options, Source
 from numeric.files.tables import blocks
@@ -32,9 +32,10 @@ def _sheet(values: Any, formulas: Any) -> blocks.Sheet:
         for cell, formula in zip(row, written, strict=True):
             if cell.value is None and formula.data_type == "f" and cell.data_type != "str":
                 raise ChainError(
-                    f"sheet {quoted(values.title)}, cell {formula.coordinate}: the formula "
+                    Place(sheet=values.title),
+                    f", cell {formula.coordinate}: the formula "
                     f"{quoted(formula.value)} has no stored value. "
-                    "Open it in a spreadsheet, and save it."
+                    "Open it in a spreadsheet, and save it.",
                 )
         cells = ["" if cell.value is None else str(cell.value).strip() for cell in row]
         while cells and not cells[-1]:

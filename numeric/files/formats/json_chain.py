@@ -198,9 +198,7 @@ def _note_orientation(value: dict[str, Any]) -> None:
     if all(set(row) == set(value) for row in value.values()):
         sums = [cells.floats(list(map(_cell, row.values()))).sum() for row in value.values()]
         if not np.allclose(sums, 1, atol=0.01):
-            warn(
-                f"the outer keys are read as rows, but pandas writes the columns there. {TRANSPOSE}"
-            )
+            warn("the outer keys are read as rows, but pandas writes the columns there.", TRANSPOSE)
 
 
 def _reordered(source: Source, states: list[str]) -> Source:

@@ -2,7 +2,7 @@
 
 import re
 
-from numeric.errors import ChainError, quoted
+from numeric.errors import ChainError, Remedy, quoted
 from numeric.files.source import Options, Source
 from numeric.files.tables import triples
 from numeric.limits import MAX_STATES
@@ -25,8 +25,9 @@ def read(text: str, options: Options) -> Source:
         )
     if kind is None and options.rates is None:
         raise ChainError(
-            "the file does not say whether its values are probabilities or rates. "
-            "Pass rates=True or rates=False."
+            "the file does not say whether its values are probabilities or rates.",
+            Remedy({"rates": True}),
+            Remedy({"rates": False}),
         )
     triples.require_fields(lines, [3, 4], "from to value [action]")
     if declared and declared[2]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from numeric.errors import ChainError, quoted
+from numeric.errors import ChainError, Place, quoted
 from numeric.files.source import Source
 from numeric.files.tables.cells import looks_numeric
 from numeric.files.tables.rows import Row, without_captions
@@ -87,7 +87,7 @@ def read(rows: list[Row], holding: Any = None) -> Reading:
         complete = len(row.written) > max(used) and all(row.written[j] for j in used)
         if not complete or row.stop > max(rows[0].stop, max(used) + 1):
             raise ChainError(
-                f"line {row.number} does not have just a source, a target and a weight."
+                Place(line=row.number), " does not have just a source, a target and a weight."
             )
     ends = [
         (label(row.written[columns.source]), label(row.written[columns.target])) for row in body

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from numeric.checks.rows import ROUNDING, TRANSPOSE
-from numeric.errors import ChainError, listed, quoted
+from numeric.errors import ChainError, ChainWarning, Place, Remedy, listed, quoted
 from numeric.files.source import Options
 from numeric.files.tables import edge_list
 from numeric.files.tables.rows import Row, filled_rows, rectangle
@@ -29,7 +29,7 @@ class Ambiguous(ChainError):
 
 
 class _Candidate(NamedTuple):
-    flag: str  # that would choose it
+    options: dict[str, str]  # that would choose it
     reading: Reading
     evident: bool  # from its shape alone, without looking at the sums
 
@@ -48,11 +48,11 @@ def interpret(block: list[Row], options: Options) -> Reading:
             if options.labels or _could_be_labels(filled, header, side):
                 reading = _split_off_labels(block, header, side, options)
                 evident = bool(only) or name != "both" or _labels_cannot_be_entries(filled, reading)
-                candidates.append(_Candidate(f'labels="{name}"', reading, evident))
+                candidates.append(_Candidate({"labels": name}, reading, evident))
         except ChainError as error:
             errors.append(error)
     if not options.labels and edge_list.looks_like_edges(filled):
-        candidates.append(_Candidate('format="edges"', edge_list.read(filled), True))
+        candidates.append(_Candidate({"format": "edges"}, edge_list.read(filled), True))
     candidates = [
         c for c in candidates if c.evident or (len(filled) > 2 and _has_sums_of_a_chain(c.reading))
     ]
@@ -66,7 +66,7 @@ def interpret(block: list[Row], options: Options) -> Reading:
     if (
         errors
         and _has_header(filled)
-        and all(_count_of_words(c.reading) and "both" not in c.flag for c in candidates)
+        and all(_count_of_words(c.reading) and "both" not in c.options.values() for c in candidates)
     ):
         raise errors[0]  # the words are labels, and something is wrong with them
     return _best(candidates)
@@ -107,9 +107,10 @@ def _best(candidates: list[_Candidate]) -> Reading:
         candidates = [c for c in candidates if _has_sums_of_a_chain(c.reading)] or candidates
     if len(candidates) > 1:
         ways = (
-            f"{c.flag} for {c.reading.source.matrix.approx.shape[0]} states" for c in candidates
+            Remedy(c.options, meaning=f"for {c.reading.source.matrix.approx.shape[0]} states")
+            for c in candidates
         )
-        raise Ambiguous(f"it is not clear which numbers are labels. Pass {', or '.join(ways)}.")
+        raise Ambiguous("it is not clear which numbers are labels.", *ways)
     return candidates[0].reading
 
 
@@ -222,7 +223,7 @@ def _split_off_labels(block: list[Row], header: bool, side: bool, options: Optio
             corner, columns = "", [corner, *columns]
         if not columns or not all(columns):
             raise ChainError(
-                f"line {top.number}: a column has no label. Label every column, or none."
+                Place(line=top.number), ": a column has no label. Label every column, or none."
             )
         right = left + side + len(columns)
     if not header and right - left - side < len(body):  # a column of zeros may be left empty
@@ -239,7 +240,7 @@ def _split_off_labels(block: list[Row], header: bool, side: bool, options: Optio
     )
     if names is not None and not all(names):
         raise ChainError(
-            f"line {body[names.index('')].number} has no label. Label every row, or none."
+            Place(line=body[names.index("")].number), " has no label. Label every row, or none."
         )
     body = [
         _widened(row, right) if side and row.filled == 1 and right <= 1000 else row for row in body
@@ -248,7 +249,7 @@ def _split_off_labels(block: list[Row], header: bool, side: bool, options: Optio
     reading = assemble(matrix, names, columns and list(map(label, columns)), options.holding)
     warnings = reading.warnings
     if re.match(r"(?i)to\W+from", corner) and not options.transpose:
-        warnings += (f"the corner says {quoted(corner)}. {TRANSPOSE}",)
+        warnings += (ChainWarning(f"the corner says {quoted(corner)}.", TRANSPOSE),)
     source = replace(reading.source, rates=corner.lower() == "rates" or None)
     return reading._replace(source=source, warnings=warnings)
 

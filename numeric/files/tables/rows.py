@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from numeric.arithmetic.numbers import Numbers
-from numeric.errors import ChainError
+from numeric.errors import ChainError, Place
 from numeric.files.tables.cells import floats
 from numeric.matrices import Array
 
@@ -93,8 +93,9 @@ def rectangle(rows: list[Row], start: int, stop: int) -> Numbers:
         if len(row.written) < stop or row.stop > stop:
             found = (row.stop if row.stop > stop else len(row.written)) - start
             raise ChainError(
-                f"line {row.number} has {max(found, 0)} entries, and not {stop - start}. "
-                "Give every row an entry for each state."
+                Place(line=row.number),
+                f" has {max(found, 0)} entries, and not {stop - start}. "
+                "Give every row an entry for each state.",
             )
     plain = [row.plain for row in rows]
     return Numbers(

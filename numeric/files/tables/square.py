@@ -14,7 +14,7 @@ import numpy as np
 from numeric.arithmetic.numbers import Numbers
 from numeric.arithmetic.scalars import parse
 from numeric.checks.rows import ROUNDING
-from numeric.errors import ChainError, listed, quoted, warn
+from numeric.errors import ChainError, ChainWarning, listed, quoted, warn
 from numeric.files.source import Source
 from numeric.files.tables.triples import from_triples
 from numeric.matrices import Array
@@ -31,13 +31,13 @@ class Reading(NamedTuple):
     """One way to read a table. Its warnings wait until it is chosen."""
 
     source: Source
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[str | ChainWarning, ...] = ()
     matched: bool = True  # whether the rows and the columns have the same labels
 
     def accept(self) -> Source:
         """Give the warnings, now that this is the reading."""
         for message in self.warnings:
-            warn(message)
+            warn(*([message] if isinstance(message, str) else message.parts))
         return self.source
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from numeric.arithmetic.numbers import Numbers
 from numeric.arithmetic.scalars import nearest_float, parse
-from numeric.errors import ChainError, quoted
+from numeric.errors import ChainError, Place, quoted
 from numeric.files.tables.cells import floats
 from numeric.limits import MAX_STATES
 from numeric.matrices import Edges, dense
@@ -41,11 +41,11 @@ def from_triples(n: int, rows: Any, cols: Any, texts: list[str]) -> Numbers:
 def count(text: str, line: int, what: str = "states") -> int:
     """A declared size."""
     if not (text.isascii() and text.isdigit()):
-        raise ChainError(f"line {line}: {quoted(text)} is not a number of {what}.")
+        raise ChainError(Place(line=line), f": {quoted(text)} is not a number of {what}.")
     if len(text) > 18 or (what == "states" and not 1 <= int(text) <= MAX_STATES):
         raise ChainError(
-            f"line {line} declares {quoted(text)} {what}. "
-            f"A chain may have 1 to {MAX_STATES:,} states."
+            Place(line=line),
+            f" declares {quoted(text)} {what}. A chain may have 1 to {MAX_STATES:,} states.",
         )
     return int(text)
 
@@ -65,7 +65,8 @@ def coordinates(
                 cell.isascii() and cell.isdigit() and len(cell) < 19 and 0 <= int(cell) - first < n
             ):
                 raise ChainError(
-                    f"line {number}: {quoted(cell)} is not a state from {first} to {n - 1 + first}."
+                    Place(line=number),
+                    f": {quoted(cell)} is not a state from {first} to {n - 1 + first}.",
                 )
             result[axis, k] = int(cell) - first
     return result

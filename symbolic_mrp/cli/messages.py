@@ -1,0 +1,48 @@
+"""Errors and warnings in the command's words: flags where Python has arguments."""
+
+import shlex
+import sys
+
+from numeric.errors import Remedy, Wording, printable
+
+_FLAG_OF = {
+    "targets": "--to",
+    "avoid": "--avoid",
+    "holding": "--holding",
+    "higher_moments": "--second-moments",
+    "higher_moments[2]": "--second-moments",
+    "format": "--input-format",
+}
+_PYTHON_ONLY = {"embedded"}
+_COMMAND_OF = {"passage_times": '"mrp derive FILE"'}
+
+
+class Flags(Wording):
+    """
+    >>> Flags().action(Remedy({"rates": False, "table": "my sheet"}))
+    ('pass', "--probabilities and --table 'my sheet'")
+    """
+
+    def argument(self, name: str) -> str:
+        return _FLAG_OF.get(name, name)
+
+    def option(self, name: str, value: object) -> str:
+        if name == "rates":
+            return "--rates" if value else "--probabilities"
+        flag = _FLAG_OF.get(name, f"--{name}")
+        if value is True or value is ...:
+            return flag
+        text = printable(str(value))
+        return f'{flag} "{text}"' if text in (".", ",") else f"{flag} {shlex.quote(text)}"
+
+    def action(self, remedy: Remedy) -> tuple[str, str] | None:
+        if _PYTHON_ONLY & set(remedy.options):
+            return None
+        if not remedy.options:
+            return "use", _COMMAND_OF.get(remedy.function, remedy.function)
+        return super().action(remedy._replace(function=""))
+
+
+def say(text: str) -> None:
+    """One line on stderr."""
+    print(f"mrp: {text}", file=sys.stderr)
