@@ -1,8 +1,5 @@
 """Dense float64."""
 
-import compileall
-import subprocess
-import sys
 from functools import partial
 
 import numpy as np
@@ -88,10 +85,3 @@ def run() -> None:
     extreme = coupled_blocks(500, 1e-300)
     times = medians([partial(numeric.passage_times, P) for P in (extreme, random_chain(500))], 3)
     ratio_row("M, N = 500, times near 1e300", "a random dense chain", *times)
-
-    compileall.compile_dir(numeric.__path__[0], quiet=1)  # as an installation does
-    imports = [
-        partial(subprocess.run, [sys.executable, "-c", f"import {x}"], check=True)
-        for x in ("numeric", "numpy")
-    ]
-    ratio_row("`import numeric`", "`import numpy`", *medians(imports, 21), 2)

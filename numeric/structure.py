@@ -95,6 +95,8 @@ class Graph:
 
     def periods(self, loops: Mask) -> list[int]:
         """Each class's greatest common divisor of cycle lengths; 0 if it has no cycle."""
+        if self.is_irreducible and loops.any():  # the usual case, which needs no scipy
+            return [1]
         inner = self.edges.where(self.class_of[self.edges.rows] == self.class_of[self.edges.cols])
         firsts = self.mask(np.unique(self.class_of, return_index=True)[1])
         level = _levels(self.n, inner.rows, inner.cols, firsts).astype(np.intp)

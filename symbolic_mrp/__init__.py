@@ -1,26 +1,31 @@
 """Formulas for Markov chains and Markov renewal processes: derived, proved and typeset."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from numeric.errors import ChainError, ChainWarning
-from symbolic_mrp.chain import Chain
-from symbolic_mrp.closed_forms.form import closed_form
-from symbolic_mrp.display import latex
-from symbolic_mrp.formulas import leading
-from symbolic_mrp.quantities import (
-    absorption_probabilities,
-    censor,
-    expected_visits,
-    hitting_moments,
-    hitting_probabilities,
-    hitting_times,
-    hitting_variances,
-    kemeny,
-    mean_increment,
-    passage_times,
-    stationary,
-    stationary_distributions,
-)
-from symbolic_mrp.reading import read
-from symbolic_mrp.steps import reduction_steps
+
+if TYPE_CHECKING:
+    from symbolic_mrp.chain import Chain
+    from symbolic_mrp.closed_forms.form import closed_form
+    from symbolic_mrp.display import latex
+    from symbolic_mrp.formulas import leading
+    from symbolic_mrp.quantities import (
+        absorption_probabilities,
+        censor,
+        expected_visits,
+        hitting_moments,
+        hitting_probabilities,
+        hitting_times,
+        hitting_variances,
+        kemeny,
+        mean_increment,
+        passage_times,
+        stationary,
+        stationary_distributions,
+    )
+    from symbolic_mrp.reading import read
+    from symbolic_mrp.steps import reduction_steps
 
 __all__ = [
     "Chain",
@@ -44,3 +49,24 @@ __all__ = [
     "stationary",
     "stationary_distributions",
 ]
+
+# sympy is slow to import, and `mrp solve` does not need it. So a name loads when it is first used.
+_HOMES = {
+    "Chain": "chain",
+    "closed_form": "closed_forms.form",
+    "latex": "display",
+    "leading": "formulas",
+    "read": "reading",
+    "reduction_steps": "steps",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    home = import_module(f"{__name__}.{_HOMES.get(name, 'quantities')}")
+    return globals().setdefault(name, getattr(home, name))
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -6,7 +6,6 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
-from importlib.metadata import version
 from typing import Any
 
 from numeric.errors import ChainError, ChainWarning
@@ -50,6 +49,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     return 1
 
 
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        from importlib.metadata import version  # slow to import
+
+        print(f"mrp {version('symbolic-mrp')}")
+        parser.exit()
+
+
 def _parser() -> argparse.ArgumentParser:
     style: dict[str, Any] = {
         "formatter_class": argparse.RawDescriptionHelpFormatter,
@@ -57,7 +64,7 @@ def _parser() -> argparse.ArgumentParser:
     }
     about = "Passage times of Markov chains and Markov renewal processes, right to the last digits."
     parser = argparse.ArgumentParser(prog="mrp", description=about, epilog=_EXAMPLES, **style)
-    parser.add_argument("--version", action="version", version=f"mrp {version('symbolic-mrp')}")
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version, and exit")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for module in _COMMANDS:
         name = module.__name__.rpartition(".")[2]

@@ -1,29 +1,6 @@
-import re
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable, Iterable, Iterator
-from functools import partial
-from typing import NamedTuple
 
-import numpy as np
-import sympy
-
-import symbolic_mrp
-from numeric.errors import ChainError, printable
-from numeric.output import tex
-from numeric.output.csv import to_csv
-from numeric.output.json import to_json
-from numeric.output.markdown import escape as escape_markdown
-from symbolic_mrp.algebra.kinds import FormulaMatrix, Symbol
-from symbolic_mrp.cli import inputs, output, questions
-from symbolic_mrp.cli.settings import key
-from symbolic_mrp.closed_forms.form import ClosedForm, written_out
-from symbolic_mrp.closed_forms.written import SYMPY, TEXT, Notation
-from symbolic_mrp.notation.expressions import own_symbols
-from symbolic_mrp.steps import Steps
-from symbolic_mrp.typeset import arrays
-from symbolic_mrp.typeset.displayed import Style, equations_of
-from symbolic_mrp.typeset.layout import Block, aligned
-from symbolic_mrp.typeset.printer import Printer, plain
+from symbolic_mrp.cli import inputs, questions
 
 SUMMARY = "formulas: for the general chain on N states, or for your own"
 EXAMPLES = [
@@ -33,29 +10,6 @@ EXAMPLES = [
     '"[1-a a; b 1-b]" --holding s,t',
     "TP4 --to 6 --leading ε",
 ]
-
-_MOST_ON_SCREEN = 2000  # characters of one formula
-_FOR_A_CHAIN = (
-    "holding",
-    "second_moments",
-    "set",
-    "rates",
-    "repair",
-    "transpose",
-    "to",
-    "avoid",
-    "variance",
-    "stationary",
-    "leading",
-)
-
-
-class Section(NamedTuple):
-    """A heading, and formulas in both of their forms. Only the one that is asked for is made."""
-
-    title: str
-    named: Callable[[], Iterable[tuple[str, str]]]
-    blocks: Callable[[], Iterable[Block]]
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -74,141 +28,6 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    general = re.fullmatch(r"-?[0-9]{1,18}", arguments.input)
-    sections = _general(arguments) if general else _own(arguments)
-    if arguments.format in ("latex", "markdown"):
-        markdown = arguments.format == "markdown"
-        escape = escape_markdown if markdown else tex.escape
-        gap = "\n\n" if markdown else "\n"
-        parts = (
-            gap.join(
-                filter(None, [escape(x.title), aligned(x.blocks(), tex.WIDTH, markdown=markdown)])
-            )
-            for x in sections
-        )
-        text = "\n\n".join(part.rstrip() for part in parts) + "\n"
-    elif arguments.format == "text":
-        line = partial(_line, abridge=output.on_screen(arguments))
-        parts = (
-            "\n".join(filter(None, [x.title, *(line(*pair) for pair in x.named())]))
-            for x in sections
-        )
-        text = "\n\n".join(parts) + "\n"
-    else:
-        pairs = [pair for section in sections for pair in section.named()]
-        text = (
-            to_json(dict(pairs))
-            if arguments.format == "json"
-            else to_csv([("name", "formula"), *pairs])
-        )
-    output.emit(text, arguments)
+    from symbolic_mrp.cli import derivation  # sympy is slow to import
 
-
-def _general(arguments: Namespace) -> list[Section]:
-    if given := [name for name in _FOR_A_CHAIN if getattr(arguments, name)]:
-        raise ChainError(
-            f"--{given[0].replace('_', '-')} is for a chain of your own, and not for N."
-        )
-    form = symbolic_mrp.closed_form(int(arguments.input), holding=not arguments.markov)
-    if arguments.steps:
-        return [_of_steps(form.steps(), arguments.superscripts)]
-    style = TEXT if arguments.format == "text" else SYMPY
-    typeset_form = partial(equations_of, form, Style(superscripts=arguments.superscripts))
-    return [Section("", partial(_form_formulas, form, style), typeset_form)]
-
-
-def _own(arguments: Namespace) -> list[Section]:
-    if arguments.markov or arguments.superscripts:
-        raise ChainError(
-            "--markov and --superscripts are for the general chain, as in mrp derive 3."
-        )
-    if arguments.steps and (arguments.to or arguments.leading or arguments.stationary):
-        raise ChainError(
-            "--steps shows the whole reduction. Leave out --to, --leading and --stationary."
-        )
-    chain = inputs.symbolic_chain(arguments)
-    notes = questions.describe(chain)
-    if chain.states != tuple(str(k + 1) for k in range(len(chain))):
-        notes.append(
-            "States: "
-            + ", ".join(f"{k + 1} is {printable(x)}" for k, x in enumerate(chain.states))
-            + "."
-        )
-    states = [(f"state_{k + 1}", x) for k, x in enumerate(chain.states)]
-    sections = [
-        Section(" ".join(notes), lambda: () if arguments.format == "text" else states, tuple)
-    ]
-    if arguments.steps:
-        return [*sections, _of_steps(symbolic_mrp.reduction_steps(chain), False)]
-    small = arguments.leading and _symbol(chain, arguments.leading)
-    for title, symbol, values, _ in questions.answer(symbolic_mrp, chain, arguments).values():
-        matrix = sympy.Matrix(values)
-        matrix = matrix.T if symbol in "πwΠW" else matrix
-        if small:
-            matrix, title = (
-                symbolic_mrp.leading(matrix, small),
-                f"{title}, to leading order in {small}",
-            )
-        name = f"\\{tex.GREEK[symbol]}" if symbol in tex.GREEK else symbol
-        typeset_matrix = partial(arrays.of_array, matrix, name, tex.WIDTH, Printer())
-        sections.append(
-            Section(f"{title}:", partial(_entries, matrix, symbol.lower()), typeset_matrix)
-        )
-    return sections
-
-
-def _symbol(chain: symbolic_mrp.Chain, name: str) -> Symbol:
-    symbols = own_symbols([chain.P, chain.holding])
-    for known, symbol in symbols.items():
-        if key(known) == key(name):
-            return symbols.get(name, symbol)
-    raise ChainError(
-        f"--leading: the chain has no symbol {printable(name)}. "
-        f"It has {', '.join(sorted(symbols)) or 'none'}."
-    )
-
-
-def _of_steps(steps: Steps, superscripts: bool) -> Section:
-    def named() -> Iterator[tuple[str, str]]:
-        for P, mu, S in steps:
-            yield from _entries(P, "p", f"^({P.rows})")
-            yield from ((f"μ_{i + 1}^({P.rows})", plain(x)) for i, x in enumerate(mu))
-            if P.rows > 1:
-                yield f"S({P.rows})", plain(S)
-        for (t, n), (q, v, R) in steps.approaches.items():
-            yield from _entries(q, "q", f"^({t},{n})")
-            yield from ((f"v_{i + 1}^({t},{n})", plain(x)) for i, x in enumerate(v))
-            yield f"R({t},{n})", plain(R)
-
-    return Section("", named, partial(equations_of, steps, Style(superscripts=superscripts)))
-
-
-def _entries(matrix: FormulaMatrix, name: str, above: str = "") -> Iterator[tuple[str, str]]:
-    for i, j in np.ndindex(matrix.shape):
-        yield f"{name}_{arrays.index(i, j, matrix.shape)}{above}", plain(matrix[i, j])
-
-
-def _form_formulas(form: ClosedForm, style: Notation) -> Iterator[tuple[str, str]]:
-    written, as_text = written_out(form, style), style is TEXT
-    for j, name in enumerate(written.names):
-        yield name, " ".join(written.delta(j))
-    yield style.total, " ".join(written.total())
-    for j, name in enumerate(written.names):
-        yield f"{'π' if as_text else 'pi_'}{j + 1}", f"{name} / {style.total}"
-    for i, j in np.ndindex(form.n, form.n):
-        above = " ".join(written.numerator(i, j))
-        above = f"({above})" if "+" in above else above
-        yield f"{'m' if as_text else 'm_'}{i + 1}{j + 1}", f"{above} / {written.names[j]}"
-
-
-def _line(name: str, formula: str, abridge: bool) -> str:
-    """Broken before a plus sign."""
-    if abridge and len(formula) > _MOST_ON_SCREEN:
-        formula = f"{formula[:70]} … ({len(formula):,} characters: pass --output FILE)"
-        return f"{name} = {formula}"
-    lines = [f"{name} ="]
-    for piece in re.split(r" (?=[-+] )", formula):
-        if len(lines[-1]) + len(piece) >= 100 and len(lines[-1]) > len(name) + 2:
-            lines.append(" " * (len(name) + 2))
-        lines[-1] += f" {piece}"
-    return "\n".join(lines)
+    derivation.run(arguments)

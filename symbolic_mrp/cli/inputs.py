@@ -7,8 +7,6 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import fields, replace
 from typing import Any
 
-import sympy
-
 import numeric
 import symbolic_mrp
 from numeric import gallery
@@ -19,7 +17,7 @@ from numeric.files.formats.detection import FORMATS
 from numeric.files.holding_times import read_times
 from numeric.files.source import Options, Source
 from numeric.files.tables.headers import LABELS
-from symbolic_mrp.cli.settings import Settings
+from symbolic_mrp.cli.settings import Settings, formula
 
 
 def configure(parser: ArgumentParser, also: str = "") -> None:
@@ -62,7 +60,7 @@ def numeric_chain(arguments: Namespace, digits: int | None) -> numeric.Chain:
     return _chain(numeric.Chain, arguments, Settings(arguments.set, symbolic=False, digits=digits))
 
 
-def symbolic_chain(arguments: Namespace) -> symbolic_mrp.Chain:
+def symbolic_chain(arguments: Namespace) -> "symbolic_mrp.Chain":
     return _chain(symbolic_mrp.Chain, arguments, Settings(arguments.set, symbolic=True))
 
 
@@ -99,7 +97,7 @@ def _from_gallery(arguments: Namespace, settings: Settings) -> Source | None:
         key: settings[key] for key in gallery.PROBLEMS[name].parameters if key in settings
     }
     if settings.symbolic and name == "TP4" and not (given or parameters):
-        return Source(gallery.tp4(sympy.Symbol("ε")), rates=arguments.rates)
+        return Source(gallery.tp4(formula("ε")), rates=arguments.rates)
     return Source(gallery.load(arguments.input, **parameters).P, rates=arguments.rates)
 
 

@@ -19,7 +19,6 @@ from numeric.files.tables.cells import floats
 from numeric.labels import Labels
 from numeric.matrices import entries
 from numeric.output.tex import GREEK
-from symbolic_mrp.notation.parse import parse
 
 
 class Settings(Mapping[str, Any]):
@@ -33,7 +32,7 @@ class Settings(Mapping[str, Any]):
             name, equals, value = item.partition("=")
             if not equals or key(name) in self._values:
                 raise ChainError(f"--set {quoted(item)}: write NAME=VALUE, and each name once.")
-            self._values[key(name)] = parse(value)
+            self._values[key(name)] = formula(value)
         self._unused = set(self._values)
 
     def __getitem__(self, name: str) -> Any:
@@ -85,7 +84,7 @@ class Settings(Mapping[str, Any]):
     def _entry(self, cell: Any) -> Any:
         if not isinstance(cell, str) or not np.isnan(floats([cell])[0]):
             return cell if self.symbolic else to_fraction(cell)
-        value = parse(cell, self)
+        value = formula(cell, self)
         if self.symbolic:
             return value
         if value.free_symbols:
@@ -106,6 +105,13 @@ class Settings(Mapping[str, Any]):
                 "Use a number of digits as the precision, or write it as a decimal"
             )
         return to_fraction(value.evalf(self.digits + 20, maxn=self.digits + 25_000))
+
+
+def formula(text: str, known: Mapping[str, Any] | None = None) -> Any:
+    """The text as an expression."""
+    from symbolic_mrp.notation.parse import parse  # sympy is slow to import
+
+    return parse(text, known)
 
 
 def key(name: str) -> str:

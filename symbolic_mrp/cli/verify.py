@@ -6,8 +6,7 @@ import numpy as np
 from numeric.output.report import Report
 from numeric.output.table import Table
 from symbolic_mrp.cli import output
-from symbolic_mrp.paper.printed import FORMULAS
-from symbolic_mrp.paper.verdicts import Verdict, judge
+from symbolic_mrp.paper.printed import FORMULAS, Verdict
 
 SUMMARY = "prove the paper's formulas, and find its misprints"
 EXAMPLES = ["", "--format json"]
@@ -25,6 +24,8 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
+    from symbolic_mrp.paper.verdicts import judge  # sympy is slow to import
+
     verdicts = list(map(judge, FORMULAS))
     counts = Counter(x.verdict for x in verdicts)
     notes = [

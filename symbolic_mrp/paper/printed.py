@@ -20,6 +20,15 @@ class Printed(NamedTuple):
     correction: list[str] | None = None
 
 
+class Verdict(NamedTuple):
+    """One of "proved", "misprint" if the correction is proved instead, or else "false"."""
+
+    where: str
+    verdict: str
+    printed: str = ""  # the first equation that fails
+    correction: str = ""
+
+
 def _to(last: int, first: int = 1) -> range:
     return range(first, last + 1)
 

@@ -1,7 +1,7 @@
 """The paper's formulas, held against what we derive. Each is an identity of rational functions."""
 
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -12,16 +12,7 @@ from symbolic_mrp.algebra.field import Field
 from symbolic_mrp.algebra.ratio import Ratio
 from symbolic_mrp.closed_forms.form import closed_form
 from symbolic_mrp.notation.parse import parse
-from symbolic_mrp.paper.printed import Printed
-
-
-class Verdict(NamedTuple):
-    """ "proved", "misprint" if the correction is proved instead, or else "false"."""
-
-    where: str
-    verdict: str
-    printed: str = ""  # the first equation that fails
-    correction: str = ""
+from symbolic_mrp.paper.printed import Printed, Verdict
 
 
 def judge(formula: Printed) -> Verdict:
