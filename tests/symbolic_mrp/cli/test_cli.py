@@ -225,3 +225,12 @@ def test_a_label_is_quoted_unchanged_whatever_it_looks_like(mrp, tmp_path, label
     (tmp_path / "odd.csv").write_text(f",{label},b\n{label},.5,.7\nb,1,0\n")
     assert f'row "{label}" sums to 1.2' in mrp("solve odd.csv", status=1)
     assert f'no state is labelled "{label}"' in mrp(f"solve w.csv --to '{label}'", status=1)
+
+
+def test_solving_numbers_imports_nothing_slow():
+    code = (
+        "import sys; from symbolic_mrp.cli import main; main(['solve', 'TP3']); "
+        "print({'sympy', 'scipy', 'mpmath', 'flint'} & set(sys.modules))"
+    )
+    printed = subprocess.check_output([sys.executable, "-c", code], encoding="utf-8")
+    assert printed.splitlines()[-1] == "set()"

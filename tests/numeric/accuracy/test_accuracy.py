@@ -17,7 +17,7 @@ from numeric import Certified, Chain, ChainError, accuracy, accurate_digits, gal
 from numeric.accuracy import reproduce, textbook
 
 INF, NAN = math.inf, math.nan
-STORED = Path(__file__).parent / "data"
+STORED = Path(oracle.__file__).parent / "data"
 
 
 @pytest.mark.parametrize(

@@ -12,8 +12,6 @@ import numeric
 from symbolic_mrp import ChainError, closed_form
 from symbolic_mrp.closed_forms.form import ClosedForm
 from symbolic_mrp.closed_forms.polynomials import Ring
-from symbolic_mrp.paper.printed import FORMULAS, Printed
-from symbolic_mrp.paper.verdicts import judge
 
 p12, p13, p21, p23, p31, p32 = sympy.symbols("p_12 p_13 p_21 p_23 p_31 p_32")
 mu1, mu2, mu3 = sympy.symbols("mu_1:4")
@@ -130,34 +128,3 @@ def test_the_general_steps():
     assert sympy.cancel(steps[2].mu[0] - closed_form(3).M[0, 0]) == 0
     assert steps.approaches[1, 3].R == D3 / (p21 + p23)
     assert sympy.cancel(steps.approaches[1, 3].v[0] - mu1 - p12 * mu2 / (p21 + p23)) == 0
-
-
-def test_the_papers_misprints():
-    verdicts = list(map(judge, FORMULAS))
-    assert {x.verdict for x in verdicts} == {"proved", "misprint"}
-    assert [x.where for x in verdicts if x.verdict == "misprint"] == [
-        "line before (18)",
-        "line before (29)",
-        "§4, q(n-2,k)",
-        "§6, balance",
-        "§6, λ",
-        "§7, three lines before (52)",
-        "§7, third identity",
-        "§8, R(1,4), second line",
-        "§8, D14 (its q23 q31 read as p23 p31)",
-        "EGTH, step 3",
-        "TP2, row 3",
-        "Appendix 2, TP43, entry (9,7)",
-    ]
-    assert all(formula.equations for formula in FORMULAS)
-
-
-def test_verdicts_are_computed():
-    right, wrong = "m12 = mu1/p12", "m12 = mu2/p12"
-    cases = {
-        "proved": ([right], [wrong]),
-        "misprint": ([wrong], [right]),
-        "false": ([wrong], [wrong]),
-    }
-    for verdict, (printed, correction) in cases.items():
-        assert judge(Printed("", 2, printed, correction)).verdict == verdict

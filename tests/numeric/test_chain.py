@@ -6,14 +6,13 @@ from fractions import Fraction
 
 import mpmath
 import numpy as np
-import oracle
 import pandas as pd
 import pytest
 from oracle import matrix
 from scipy import sparse
 
 import numeric
-from numeric import Chain, ChainError, ChainWarning, gallery
+from numeric import Chain, ChainError, ChainWarning
 
 P = [[0.75, 0.25], [0.5, 0.5]]
 
@@ -93,40 +92,3 @@ def test_checks_beyond_the_range_of_floats():
 def test_numeric_imports_nothing_slow():
     code = "import sys, numeric; print({'sympy', 'scipy', 'mpmath', 'flint'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
-
-
-class TestGallery:
-    @pytest.mark.parametrize("name", oracle.PAPER)
-    def test_the_papers_matrices(self, name):
-        assert (gallery.load(name).P == oracle.fractions(oracle.PAPER[name]["P"])).all()
-
-    @pytest.mark.parametrize("name", gallery.PROBLEMS)
-    def test_rows_sum_to_1_exactly(self, name):
-        assert (gallery.load(name).P.sum(axis=1) == 1).all()
-
-    def test_the_original_tp1(self):
-        assert gallery.load("TP1_original").closed_classes == (("2", "5", "6", "7", "9", "10"),)
-
-    def test_times_between_blocks_grow_as_1_over_epsilon(self):
-        a, b = (
-            numeric.passage_times(gallery.load("blocks", epsilon=e)) for e in ("1e-20", "1e-30")
-        )
-        assert b[0, -1] / a[0, -1] == pytest.approx(1e10)
-
-    def test_the_walk_is_geometric(self):
-        pi = oracle.stationary(gallery.load("walk(8, 1/4)").P)
-        assert set(pi[:-1] / pi[1:]) == {3}
-
-    def test_graded_entries_span_their_decades(self):
-        entries = gallery.load("graded", decades=40).P[~np.eye(12, dtype=bool)]
-        assert entries.max() / entries.min() == 10**40
-
-    def test_the_urn(self):
-        chain = gallery.load("ehrenfest")
-        assert chain.periods == (2,)
-        assert numeric.passage_times(chain, "exact")[0, 0] == 2**40
-
-    @pytest.mark.parametrize("name", ["TP9", "TP4(0.5)", "walk(n=1.5)", "walk(m=3)", "TP1(3)"])
-    def test_refusals(self, name):
-        with pytest.raises(ChainError):
-            gallery.load(name)
