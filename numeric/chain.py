@@ -8,11 +8,11 @@ from typing import Any, Self, TypeAlias, TypeVar
 import numpy as np
 
 from numeric.arithmetic.numbers import Numbers
-from numeric.arithmetic.precision import Answer, evaluate
-from numeric.checks import entries, rows, shapes
-from numeric.checks.holding import given_moments, moments, with_variance
-from numeric.errors import ChainError, quoted
-from numeric.matrices import Edges, Matrix, elementwise, row_sums, transposed, with_diagonal
+from numeric.arithmetic.precision import Answer, Precision, evaluate
+from numeric.checks import given
+from numeric.checks.numerical import checked_model, with_moments
+from numeric.errors import ChainError
+from numeric.matrices import Edges, Mask, Matrix, elementwise, row_sums, with_diagonal
 from numeric.matrices import entries as stored
 from numeric.model import Model
 from numeric.process import Process
@@ -68,6 +68,10 @@ class Structure:
         model = self._model
         return tuple(model.graph.periods((model.diagonal.approx > 0) | model.graph.absorbing))
 
+    def _in_numbers(self, precision: Precision | None, order: int, needed: Mask | None) -> Model:
+        """How a symbolic chain with no symbol left comes to `numeric`, which knows no sympy."""
+        raise NotImplementedError
+
     def __repr__(self) -> str:
         model, count = self._model, len(self)
         kind = "renewal process" if model.holding else "Markov chain"
@@ -88,6 +92,7 @@ class Chain(Structure):
         Rows are sources. Text, integers, fractions, decimals and mpmath numbers are exact.
     holding : vector or matrix, optional
         The mean holding times μ_i, or their means given the next state. By default all are 1.
+        A time may be a frozen scipy.stats distribution, whose moments are then used as needed.
     states : list of str, optional
         Labels. By default "1" to "N", or those of a DataFrame.
     repair : {"rescale", "diagonal"}, optional
@@ -123,22 +128,13 @@ class Chain(Structure):
         higher_moments: Mapping[int, Times] | None = None,
         transpose: bool = False,
     ) -> None:
-        weights, diagonal, labels = _checked(
-            P, states, floats, transpose, rows.probabilities, repair
-        )
-
-        def read(values: Any, what: str) -> Numbers:
-            values = shapes.per_state_or_transition(values, labels, what)
-            times = entries.to_numbers(values, labels, floats, what)
-            times = times.rearranged(transposed) if transpose else times
-            entries.require_nonnegative(times, labels, "A time cannot be.", what=what)
-            return times
-
-        given = given_moments(holding, higher_moments)
-        times = moments(
-            {what: read(values, what) for what, values in given.items()}, weights.approx
-        )
-        self._model = Model(weights, diagonal, labels, with_variance(times, weights.approx, labels))
+        if isinstance(P, Structure):
+            self._model = _of_chain(P, holding, states, repair, higher_moments, transpose or None)
+            return
+        with given.pointing_to_edges(P):
+            found = given.from_matrix(P, holding, states, repair, False, higher_moments)
+            found = given.columns_as_sources(found) if transpose else found
+            self._model = checked_model(found, floats)
 
     @classmethod
     def from_rates(
@@ -166,8 +162,49 @@ class Chain(Structure):
         >>> Chain.from_rates([[-3, 3], [4, -4]]).holding
         array([Fraction(1, 3), Fraction(1, 4)], dtype=object)
         """
-        checked = _checked(Q, states, floats, transpose, rows.rates, repair)
-        return from_model(cls, Model(*checked, rates=True))
+        with given.pointing_to_edges(Q):
+            found = given.from_matrix(Q, None, states, repair, True)
+            found = given.columns_as_sources(found) if transpose else found
+            return from_model(cls, checked_model(found, floats))
+
+    @classmethod
+    def from_edges(
+        cls,
+        edges: Any,
+        holding: Times = None,
+        states: Iterable[object] | None = None,
+        repair: str | None = None,
+        *,
+        rates: bool = False,
+        undirected: bool = False,
+    ) -> Self:
+        """A chain from its diagram: p_ij, or q_ij, is the weight of the edge from i to j.
+
+        Parameters
+        ----------
+        edges : dict, list, DataFrame or networkx graph
+            ``{(i, j): w}``, ``{i: {j: w}}``, pairs (of weight 1), triples, or quadruples with a
+            mean holding time. Any hashable names a state. Parallel edges add up.
+        holding : dict or list, optional
+            Times or distributions, by state or by edge; or the name of a column or attribute.
+        states : list, optional
+            Their order. By default it is a graph's own, or else that of first appearance.
+        repair : str, optional
+            As for `Chain`. Loops that are left out need "diagonal".
+        rates : bool
+            Whether the weights are rates.
+        undirected : bool
+            Whether each edge goes both ways. Without `rates`, an undirected or unweighted graph
+            gives its random walk.
+
+        Examples
+        --------
+        >>> Chain.from_edges({("up", "down"): 0.1, ("down", "up"): 2.0}, rates=True).Q
+        array([[-0.1,  0.1],
+               [ 2. , -2. ]])
+        """
+        found = given.from_edges(edges, holding, states, repair, rates, undirected)
+        return from_model(cls, checked_model(found, "decimal"))
 
     @property
     def P(self) -> Any:
@@ -222,27 +259,24 @@ def from_model(kind: type[AnyChain], model: Model) -> AnyChain:
     return chain
 
 
-def as_model(chain: ChainLike) -> Model:
-    """The model of a Chain, or of anything that Chain accepts."""
+def as_model(chain: ChainLike, precision: Precision = "float64") -> Model:
+    """The model of a Chain, or of anything that Chain accepts, in numbers fit for the precision."""
+    if not isinstance(chain, Structure):
+        return Chain(chain)._model
+    return chain._model if isinstance(chain, Chain) else chain._in_numbers(precision, 1, None)
+
+
+def model_with_moments(chain: ChainLike, precision: Precision, order: int, needed: Mask) -> Model:
+    """The same, with the moments of any distributions up to this order."""
     if isinstance(chain, Structure) and not isinstance(chain, Chain):
-        raise ChainError("this chain is symbolic. Use the function of this name in symbolic_mrp.")
-    return (chain if isinstance(chain, Chain) else Chain(chain))._model
+        return chain._in_numbers(precision, order, needed)
+    return with_moments(as_model(chain), order, needed)
 
 
-def _checked(
-    matrix: MatrixLike,
-    states: Iterable[object] | None,
-    floats: str,
-    transpose: bool,
-    rule: Callable[[rows.Rows, float, str | None], rows.Rows],
-    repair: str | None,
-) -> rows.Rows:
-    if floats not in ("decimal", "binary"):
-        raise ChainError(f'floats must be "decimal" or "binary", not {quoted(floats)}.')
-    values, labels = shapes.square(matrix, states)
-    numbers = entries.to_numbers(values, labels, floats)
-    numbers = numbers.rearranged(transposed) if transpose else numbers
-    return rule(rows.Rows.of(numbers, labels), entries.noise(values), repair)
+def _of_chain(chain: Structure, *arguments: object) -> Model:
+    if any(x is not None for x in arguments):
+        raise ChainError("a Chain is complete as it is. Give the other arguments with a matrix.")
+    return chain._model if isinstance(chain, Chain) else chain._in_numbers(None, 1, None)
 
 
 def _for_user(matrix: Matrix) -> Any:

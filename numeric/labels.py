@@ -2,33 +2,66 @@
 
 import numbers
 from collections import Counter
-from collections.abc import Iterable, Sequence, Set
+from collections.abc import Hashable, Iterable, Sequence, Set
 from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from numeric.errors import ChainError, Place, listed, quoted
+from numeric.errors import ChainError, Place, listed, quoted, warn
 from numeric.matrices import Indices, Mask
 
-States: TypeAlias = int | str | Iterable[int | str]
+State: TypeAlias = Hashable  # a position, a label, or whatever named the state
+States: TypeAlias = State | Iterable[State]
+
+
+def label_of(state: object) -> str:
+    """The text of a state's name. NumPy's scalars count as Python's, within a tuple too."""
+
+    def plain(x: object) -> object:
+        if type(x) is tuple:
+            return tuple(map(plain, x))
+        return x.item() if isinstance(x, np.integer | np.str_ | np.bytes_ | np.float64) else x
+
+    state = plain(state)
+    return state.decode(errors="backslashreplace") if isinstance(state, bytes) else str(state)
 
 
 class Labels:
     """The given names, or else the states' numbers, which are not stored."""
 
+    _given: Sequence[object] = ()  # the names as they came, unless they were all text
+
     def __init__(self, count: int, names: Iterable[object] | None = None) -> None:
         self.count = count
         self._names: Sequence[object] = range(1, count + 1)
-        if isinstance(names, str | Set) or not isinstance(names, Iterable | None):
+        if isinstance(names, str | set | frozenset) or not isinstance(names, Iterable | None):
             raise ChainError(f"states must be a list of {count} labels, not {quoted(names)}.")
-        if names is not None:
-            self._names = names if isinstance(names, range) else [str(name) for name in names]
+        if isinstance(names, range):
+            self._names = self._given = names
+        elif names is not None:
+            given = list(names)
+            self._names = list(map(label_of, given))
+            self._given = () if all(isinstance(x, str) for x in given) else given
         if len(self._names) != count:
             raise ChainError(f"there are {len(self._names)} labels for {count} states.")
         if isinstance(self._names, list) and len(self._position) < count:
             twice = Counter(self._names).most_common(1)[0][0]
             raise ChainError(f"the label {quoted(twice)} is used twice. Give each state its own.")
+
+    @property
+    def are_default(self) -> bool:
+        """Whether they are "1" to "N"."""
+        return all(name == str(k) for k, name in enumerate(map(str, self._names), start=1))
+
+    def subset(self, positions: Indices) -> "Labels":
+        """Those at these positions, for a smaller chain."""
+        names = self._given or self.all
+        return Labels(len(positions), [names[k] for k in positions])
+
+    def with_last(self, name: str) -> "Labels":
+        """With one more state."""
+        return Labels(self.count + 1, [*(self._given or self.all), name])
 
     def __getitem__(self, position: Any) -> str:
         return str(self._names[position])
@@ -41,6 +74,11 @@ class Labels:
     def _position(self) -> dict[str, int]:
         return {name: position for position, name in enumerate(self.all)}
 
+    @cached_property
+    def _position_of_given(self) -> dict[object, int]:
+        named = enumerate(self._given)
+        return {x: k for k, x in named if not isinstance(x, list | dict | set | np.ndarray)}
+
     def of(self, positions: Iterable[Any]) -> tuple[str, ...]:
         """The labels at these positions."""
         return tuple(self[position] for position in positions)
@@ -49,13 +87,30 @@ class Labels:
         """The first few of these labels, for a message."""
         return listed(positions, show=lambda position: quoted(self[position]))
 
+    def named(self, state: object) -> int | None:
+        """The position of the state that has this name, which may be an integer; or None."""
+        if isinstance(state, str):
+            return self._position.get(state)
+        if not isinstance(state, Hashable):
+            return None
+        try:
+            return self._position_of_given.get(state, self._position.get(label_of(state)))
+        except TypeError:  # a tuple with a list in it
+            return None
+
+    def is_one_state(self, states: object) -> bool:
+        """A tuple that names a state means that state, and not a list of states."""
+        if isinstance(states, str) or not isinstance(states, Iterable):
+            return True
+        return getattr(states, "ndim", 1) == 0 or self.named(states) is not None
+
     def positions(self, states: States, what: str) -> Indices:
         """Positions, labels or a mask, as positions: each once, in the order given."""
-        single = isinstance(states, str) or not isinstance(states, Iterable)
-        items: Any = [states] if single or getattr(states, "ndim", 1) == 0 else list(states)  # type: ignore[arg-type]
+        items: Any = [states] if self.is_one_state(states) else list(states)  # type: ignore[arg-type]
         if len(items) == self.count and all(isinstance(x, bool | np.bool_) for x in items):
             return np.flatnonzero(items)
         found = list(dict.fromkeys(self._find(item, what) for item in items))
+        self._warn_if_mistaken(items, what)
         return np.array(sorted(found) if isinstance(states, Set) else found, dtype=np.intp)
 
     def mask(self, states: States, what: str) -> Mask:
@@ -65,19 +120,15 @@ class Labels:
         return chosen
 
     def _find(self, state: Any, what: str) -> int:
-        if isinstance(state, str):
-            if state not in self._position:
-                known = self.quoted(range(self.count))
-                raise ChainError(
-                    Place(argument=what),
-                    f": no state is labelled {quoted(state)}. There are {known}.",
-                )
-            return self._position[state]
-        if not isinstance(state, numbers.Integral) or isinstance(state, bool):
-            raise ChainError(
-                Place(argument=what),
-                f": {quoted(state)} is neither a position (int) nor a label (str).",
+        if not _is_integer(state):
+            if (position := self.named(state)) is not None:
+                return position
+            fault = (
+                f"no state is labelled {quoted(state)}. There are {self.quoted(range(self.count))}."
             )
+            if not isinstance(state, str | tuple):
+                fault = f"{quoted(state)} is neither a position (int) nor a label (str)."
+            raise ChainError(Place(argument=what), f": {fault}")
         if not 0 <= int(state) < self.count:
             raise ChainError(
                 Place(argument=what),
@@ -86,10 +137,29 @@ class Labels:
             )
         return int(state)
 
+    def _warn_if_mistaken(self, states: list[Any], what: str) -> None:
+        """Where integers name the states, 0 may well have been meant as the state "0"."""
+        for state in filter(_is_integer, states if self._given else ()):
+            if isinstance(self._given, range):
+                other = self._given.index(state) if int(state) in self._given else None
+            else:
+                other = self._position_of_given.get(state)
+            if other not in (None, state):
+                warn(
+                    Place(argument=what),
+                    f": {state} is a position, that of the state {quoted(self[state])}. "
+                    f'For the state labelled {state}, write "{self[other]}".',
+                )
+                return
+
+
+def _is_integer(state: object) -> bool:
+    return isinstance(state, numbers.Integral) and not isinstance(state, bool)
+
 
 def matched(given: Iterable[object], labels: Labels, what: str) -> Indices:
     """Where each state stands among the `given` labels."""
-    place = {str(name): position for position, name in enumerate(given)}
+    place = {label_of(name): position for position, name in enumerate(given)}
     if missing := [i for i, name in enumerate(labels.all) if name not in place]:
         raise ChainError(
             Place(argument=what),

@@ -17,6 +17,8 @@ Array: TypeAlias = NDArray[Any]
 Indices: TypeAlias = NDArray[np.intp]
 Mask: TypeAlias = NDArray[np.bool_]
 
+DENSE_UP_TO = 300  # states: a longer list of entries stays sparse
+
 
 @dataclass(frozen=True, eq=False)
 class Edges:

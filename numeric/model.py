@@ -9,7 +9,7 @@ import numpy as np
 
 from numeric.arithmetic.numbers import Numbers
 from numeric.labels import Labels
-from numeric.matrices import row_sums
+from numeric.matrices import Matrix, row_sums
 from numeric.structure import Graph
 
 
@@ -31,6 +31,7 @@ class Model:
     labels: Labels
     holding: tuple[Moment, ...] = ()  # first, second, ...; none if every step takes time 1
     rates: bool = False
+    laws: Matrix | None = None  # the holding times as given, if some are distributions
 
     @property
     def n(self) -> int:

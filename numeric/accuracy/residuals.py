@@ -62,7 +62,7 @@ def stationary_residuals(chain: ChainLike, pi: Any) -> Residuals:
 def _exactly(chain: ChainLike, result: Any, axes: int) -> tuple[Array, Array, Array]:
     from numeric.arithmetic.rationals import Rationals
 
-    process, values = Process(as_model(chain), Rationals()), as_array(result)
+    process, values = Process(as_model(chain, "exact"), Rationals()), as_array(result)
     if values.shape != (process.n,) * axes:
         raise ChainError(f"a result of shape {values.shape} does not fit {process.n} states.")
     require_square(process, process.n)

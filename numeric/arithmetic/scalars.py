@@ -3,6 +3,7 @@
 import math
 import numbers
 import re
+from dataclasses import dataclass
 from decimal import MAX_EMAX, MIN_EMIN, ROUND_HALF_EVEN, Context, Decimal, InvalidOperation
 from fractions import Fraction
 from typing import Any
@@ -15,6 +16,13 @@ from numeric.limits import MAX_CELL, MAX_EXPONENT
 _DECIMAL = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 NUMBER = re.compile(rf"([-+]?{_DECIMAL})(?:\s*/\s*({_DECIMAL}))?(\s*%)?")
 _STRICT = Context(traps=[InvalidOperation])  # the caller's own context may not trap
+
+
+@dataclass(frozen=True)
+class Parallel:
+    """The weights of several edges between the same two states. They add up, once they are read."""
+
+    weights: tuple[Any, ...]
 
 
 def parse(text: str) -> Fraction:
@@ -56,6 +64,8 @@ def to_fraction(value: Any, binary: bool = False) -> Fraction:
         return Fraction(Decimal(np.format_float_scientific(value)))
     if isinstance(value, numbers.Integral | np.bool_):
         return Fraction(int(value))
+    if isinstance(value, Parallel):
+        return sum((to_fraction(x, binary) for x in value.weights), Fraction(0))
     if isinstance(value, str | Decimal):
         return parse(str(value))
     if hasattr(value, "numerator") and hasattr(value, "denominator"):  # sympy's and FLINT's
@@ -66,6 +76,8 @@ def to_fraction(value: Any, binary: bool = False) -> Fraction:
         if abs(value._mpf_[2] + value._mpf_[3]) > MAX_EXPONENT * math.log2(10):
             raise ChainError(f"{value} has an exponent past the limit of ±{MAX_EXPONENT:,}")
         return stored_value(value)
+    if getattr(value, "free_symbols", None):
+        raise ChainError(f"{quoted(value)} is a formula, which needs symbolic_mrp")
     raise ChainError(f"{quoted(value)} is not a real number in decimals or fractions")
 
 

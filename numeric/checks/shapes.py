@@ -13,9 +13,9 @@ from numeric.limits import MAX_STATES
 from numeric.matrices import Array, Edges
 
 
-def square(matrix: Any, states: Iterable[object] | None) -> tuple[Any, Labels]:
+def square(matrix: Any, states: Iterable[object] | Labels | None) -> tuple[Any, Labels]:
     """A square matrix and its labels. A DataFrame's columns are put in the order of its rows."""
-    frame = matrix if _is_frame(matrix) else None
+    frame = matrix if is_frame(matrix) else None
     values = _container(matrix, "the matrix")
     shape = shape_of(values)
     if len(shape) != 2 or shape[0] != shape[1] or not shape[0]:
@@ -23,6 +23,8 @@ def square(matrix: Any, states: Iterable[object] | None) -> tuple[Any, Labels]:
             f"the matrix must be square, with at least one state, but its shape is {shape}. "
             "Give a row and a column for each state."
         )
+    if isinstance(states, Labels):
+        return values, states
     if frame is None:
         return values, Labels(shape[0], states)
     named = [list(axis) for axis in (frame.index, frame.columns) if not _is_default(axis)]
@@ -42,13 +44,13 @@ def square(matrix: Any, states: Iterable[object] | None) -> tuple[Any, Labels]:
 def per_state_or_transition(times: Any, labels: Labels, what: str) -> Any:
     """A vector or a square matrix, in the order of the states. One value serves all states."""
     n = labels.count
-    if isinstance(times, Mapping) or (_is_series(times) and not _is_default(times.index)):
+    if isinstance(times, Mapping) or (is_series(times) and not _is_default(times.index)):
         keys, given = zip(*times.items(), strict=True) if len(times) else ((), ())
         if isinstance(times, Mapping):
             keys = labels.of(labels.positions(keys, what))
         times = [given[i] for i in matched(keys, labels, what)]
     values = _container(times, what)
-    if _is_frame(times) and values.shape == (n, n):
+    if is_frame(times) and values.shape == (n, n):
         rows, cols = (
             np.arange(n) if _is_default(axis) else matched(axis, labels, what)
             for axis in (times.index, times.columns)
@@ -71,12 +73,12 @@ def shape_of(values: Any) -> tuple[int, ...]:
     return tuple((values.approx if isinstance(values, Numbers) else values).shape)
 
 
-def _is_frame(value: Any) -> bool:
+def is_frame(value: Any) -> bool:
     return hasattr(value, "columns") and hasattr(value, "index")
 
 
-def _is_series(value: Any) -> bool:
-    return hasattr(value, "to_numpy") and hasattr(value, "index") and not _is_frame(value)
+def is_series(value: Any) -> bool:
+    return hasattr(value, "to_numpy") and hasattr(value, "index") and not is_frame(value)
 
 
 def _is_default(axis: Any) -> bool:
@@ -109,10 +111,10 @@ def _container(value: Any, what: str) -> Any:
                 f" is the text {quoted(value)}. Use numeric.read for a file or a typed "
                 "matrix, and numeric.gallery.load for a named problem.",
             )
-        return _array([value], ())
+        return as_array([value], ())
     rows = list(value)
     if not any(map(_is_list, rows)):
-        return _array(rows, (len(rows),))
+        return as_array(rows, (len(rows),))
     rows = [list(row) if _is_list(row) else [row] for row in rows]
     for number, row in enumerate(rows, start=1):
         if len(row) != len(rows[0]):
@@ -121,14 +123,14 @@ def _container(value: Any, what: str) -> Any:
                 f": row {number} has {len(row)} entries, and row 1 has {len(rows[0])}. "
                 "Give every row an entry for each state.",
             )
-    return _array(list(chain.from_iterable(rows)), (len(rows), len(rows[0])))
+    return as_array(list(chain.from_iterable(rows)), (len(rows), len(rows[0])))
 
 
 def _is_list(value: Any) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | Set)
 
 
-def _array(items: list[Any], shape: tuple[int, ...]) -> Array:
+def as_array(items: list[Any], shape: tuple[int, ...]) -> Array:
     """An array of floats if they hold every item as it is, and otherwise one of objects."""
     kinds = set(map(type, items))
     small = int not in kinds or all(abs(x) <= 2**24 for x in items if type(x) is int)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from numeric.chain import Chain, ChainLike, as_model, model_of
-from numeric.errors import ChainError, printable
+from numeric.errors import ChainError, printable, warn
 from numeric.files.formats.json_chain import to_value
 from numeric.files.reading import read
 from numeric.matrices import Edges
@@ -39,9 +39,11 @@ def write(chain: ChainLike, path: str | os.PathLike[str]) -> None:
     2,1/3,2/3
     """
 
-    model, suffix = as_model(chain), Path(path).suffix.lower()
+    model, suffix = as_model(chain, "exact"), Path(path).suffix.lower()
     if suffix not in (".json", ".csv"):
         raise ChainError(f"{printable(str(path))}: a chain is saved as .json or .csv.")
+    if model.laws is not None:
+        warn("a file holds no distributions, so only the mean holding times were saved.")
     value = to_value(model)
     simple = not (
         model.per_transition or model.holding[1:] or isinstance(model.weights.approx, Edges)

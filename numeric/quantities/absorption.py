@@ -33,7 +33,7 @@ def absorption_probabilities(chain: ChainLike, precision: Precision = "float64")
            [0.25, 0.75],
            [0.  , 1.  ]])
     """
-    return compute(endings, as_model(chain), precision)
+    return compute(endings, as_model(chain, precision), precision)
 
 
 def expected_visits(chain: ChainLike, precision: Precision = "float64") -> Array:
@@ -57,7 +57,7 @@ def expected_visits(chain: ChainLike, precision: Precision = "float64") -> Array
     array([[4., 0.],
            [0., 0.]])
     """
-    return compute(visits, as_model(chain), precision)
+    return compute(visits, as_model(chain, precision), precision)
 
 
 def endings(process: Process) -> Answer:

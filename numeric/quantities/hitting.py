@@ -33,7 +33,7 @@ def hitting_times(chain: ChainLike, targets: States, precision: Precision = "flo
     >>> hitting_times([[0.5, 0.5, 0], [0.25, 0.25, 0.5], [0, 0, 1]], targets=1)
     array([ 2.,  0., inf])
     """
-    return compute(times, as_model(chain), precision, targets)
+    return compute(times, as_model(chain, precision), precision, targets)
 
 
 def hitting_probabilities(
@@ -58,7 +58,7 @@ def hitting_probabilities(
     >>> hitting_probabilities(walk, targets="3", avoid="1")
     array([0.  , 0.75, 1.  ])
     """
-    return compute(probabilities, as_model(chain), precision, targets, avoid)
+    return compute(probabilities, as_model(chain, precision), precision, targets, avoid)
 
 
 def times(process: Process, targets: States) -> Answer:

@@ -8,7 +8,7 @@ import numpy as np
 
 from numeric.arithmetic.precision import Answer, Precision
 from numeric.arithmetic.scalars import brief
-from numeric.chain import ChainLike, as_model
+from numeric.chain import ChainLike, as_model, model_with_moments
 from numeric.checks.rows import Rows
 from numeric.errors import ChainError, Place, Remedy, warn
 from numeric.labels import States
@@ -33,7 +33,7 @@ def hitting_moments(
     Parameters
     ----------
     chain : Chain, or anything that Chain accepts
-        One with holding times needs their `higher_moments`, up to `order`.
+        One with holding times needs their distributions, or `higher_moments` up to `order`.
     targets, precision
         As for `hitting_times`.
     order : int
@@ -48,7 +48,8 @@ def hitting_moments(
     >>> hitting_moments([[0.5, 0.5], [0, 1]], targets=1, order=3)
     array([26.,  0.])
     """
-    return compute(moment, as_model(chain), precision, targets, order)
+    model, T = _prepared(chain, targets, checked_order(order), precision)
+    return compute(moment, model, precision, T, order)
 
 
 def hitting_variances(chain: ChainLike, targets: States, precision: Precision = "float64") -> Array:
@@ -71,18 +72,32 @@ def hitting_variances(chain: ChainLike, targets: States, precision: Precision = 
     >>> hitting_variances([["1e-30", "0.999999999999999999999999999999"], [0, 1]], targets=1)
     array([1.e-30, 0.e+00])
     """
-    model = as_model(chain)
+    model, T = _prepared(chain, targets, 2, precision)
     _require_moments(model, 2)
-    T = target_set(model, targets)
     result = compute(variances, model, precision, T, deterministic_states(model, T))
     _note_noise(model, T, result)
     return result
 
 
-def moment(process: Process, targets: States, order: int) -> Answer:
+def checked_order(order: int) -> int:
     whole = isinstance(order, numbers.Integral) and not isinstance(order, bool)
     if not (whole and 1 <= order <= MAX_ORDER):
         raise ChainError(f"order must be a whole number from 1 to {MAX_ORDER:,}, not {order!r}.")
+    return int(order)
+
+
+def _prepared(
+    chain: ChainLike, targets: States, order: int, precision: Precision
+) -> tuple[Model, Mask]:
+    """The model, with the moments that the way to the targets needs; and the targets."""
+    model = as_model(chain, precision)
+    T = target_set(model, targets)
+    if model.laws is not None:
+        model = model_with_moments(chain, precision, order, model.graph.certain(T) & ~T)
+    return model, T
+
+
+def moment(process: Process, targets: States, order: int) -> Answer:
     if order == 1:
         return hitting.times(process, targets)
     inside, infinite = hitting.on_the_way(process, target_set(process.model, targets))

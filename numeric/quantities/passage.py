@@ -50,7 +50,7 @@ def passage_times(
            [ 2. ,  6. ]])
     """
     require_method(method, METHODS)
-    return compute(all_times, as_model(chain), precision, method)
+    return compute(all_times, as_model(chain, precision), precision, method)
 
 
 def all_times(process: Process, method: str) -> Answer:

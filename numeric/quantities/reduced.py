@@ -9,7 +9,7 @@ from numeric.arithmetic.precision import Answer, Precision, evaluate
 from numeric.arithmetic.scalars import stored_value
 from numeric.chain import Chain, ChainLike, as_model, from_model
 from numeric.errors import ChainError
-from numeric.labels import Labels, States
+from numeric.labels import States
 from numeric.limits import require_memory
 from numeric.matrices import Array, Indices, block, dense, diagonal, with_diagonal
 from numeric.model import Model, Moment
@@ -45,12 +45,10 @@ def censor(chain: ChainLike, keep: States, precision: Precision = "float64") -> 
     >>> cycle.holding
     array([1., 2.])
     """
-    model = as_model(chain)
+    model = as_model(chain, precision)
     order = model.labels.positions(keep, "keep")
     W, loops, mu = map(_numbers, evaluate(lambda a: censored(Process(model, a), order), precision))
-    return from_model(
-        Chain, Model(W, loops, Labels(len(order), model.labels.of(order)), (Moment(mu),))
-    )
+    return from_model(Chain, Model(W, loops, model.labels.subset(order), (Moment(mu),)))
 
 
 def reduction_steps(chain: ChainLike, precision: Precision = "float64") -> list[Stage]:
@@ -76,7 +74,7 @@ def reduction_steps(chain: ChainLike, precision: Precision = "float64") -> list[
     >>> first.S, last.mu
     (Fraction(1, 2), array([Fraction(6, 5)], dtype=object))
     """
-    model = as_model(chain)
+    model = as_model(chain, precision)
 
     def problem(arithmetic: Any) -> list[Answer]:
         answers = []

@@ -47,7 +47,9 @@ def stationary(
     array([Fraction(5, 6), Fraction(1, 6)], dtype=object)
     """
     require_method(method, METHODS)
-    return compute(distribution, as_model(chain), precision, checked_flag(embedded), method)
+    return compute(
+        distribution, as_model(chain, precision), precision, checked_flag(embedded), method
+    )
 
 
 def stationary_distributions(
@@ -72,7 +74,9 @@ def stationary_distributions(
            [0. , 0.5, 0.5]])
     """
     require_method(method, METHODS)
-    return compute(distributions, as_model(chain), precision, checked_flag(embedded), method)
+    return compute(
+        distributions, as_model(chain, precision), precision, checked_flag(embedded), method
+    )
 
 
 def mean_increment(chain: ChainLike, precision: Precision = "float64") -> Any:
@@ -89,7 +93,7 @@ def mean_increment(chain: ChainLike, precision: Precision = "float64") -> Any:
     >>> mean_increment(Chain([[0, 1], [1, 0]], holding=[2, 5]), precision="exact")
     Fraction(7, 2)
     """
-    return compute(increment, as_model(chain), precision)[0]
+    return compute(increment, as_model(chain, precision), precision)[0]
 
 
 def kemeny(chain: ChainLike, precision: Precision = "float64") -> Any:
@@ -107,7 +111,7 @@ def kemeny(chain: ChainLike, precision: Precision = "float64") -> Any:
     >>> kemeny([[0.9, 0.1], [0.5, 0.5]], precision="exact")
     Fraction(5, 3)
     """
-    return compute(kemeny_constant, as_model(chain), precision)[0]
+    return compute(kemeny_constant, as_model(chain, precision), precision)[0]
 
 
 def checked_flag(embedded: Any) -> bool:

@@ -12,9 +12,7 @@ from numeric.arithmetic.scalars import nearest_float, parse
 from numeric.errors import ChainError, Place, quoted
 from numeric.files.tables.cells import floats
 from numeric.limits import MAX_STATES
-from numeric.matrices import Edges, dense
-
-_DENSE_UP_TO = 300  # states
+from numeric.matrices import DENSE_UP_TO, Edges, dense
 
 
 def from_triples(n: int, rows: Any, cols: Any, texts: list[str]) -> Numbers:
@@ -35,7 +33,7 @@ def from_triples(n: int, rows: Any, cols: Any, texts: list[str]) -> Numbers:
     i, j = np.divmod(places[kept], n)
     approx, exact = (Edges((n, n), i, j, x[first[kept]]) for x in (values, written))
     matrix = Numbers(approx, lambda: exact)
-    return matrix.rearranged(dense) if n <= _DENSE_UP_TO else matrix
+    return matrix.rearranged(dense) if n <= DENSE_UP_TO else matrix
 
 
 def count(text: str, line: int, what: str = "states") -> int:

@@ -1,0 +1,105 @@
+"""Which column of a list of transitions is which, in a file, a DataFrame or a graph."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from numeric.errors import ChainError, ChainWarning, Place, Remedy, listed, quoted
+
+SOURCE, TARGET, WEIGHT = (
+    re.compile(rf"(?i)(?:{names})(?:[ _.]?(?:state|node))?")
+    for names in (
+        "from|source|src|origin|current|prev|previous|var1",  # R calls them Var1, Var2 and Freq
+        "to|target|dst|dest|destination|next|var2",
+        "weight|p|prob|probability|proportion|chance|rate|count|n|value|freq|frequency|0",
+    )
+)
+HOLDING = re.compile(
+    r"(?i)(mean[ _]?)?((holding|sojourn|dwell)([ _]?times?)?|mu|μ|µ)(\s*[(\[].*[)\]])?"
+)
+_STATE = re.compile(r"(?i)state|node|start")  # the source, beside a column such as next_state
+
+
+class Columns(NamedTuple):
+    """Positions in the header. Without a weight, every transition has the weight 1."""
+
+    source: int
+    target: int
+    weight: int | None = None
+    holding: int | None = None
+
+
+def ends(header: Sequence[str]) -> tuple[int, int] | None:
+    """The columns of the sources and the targets, if the header names them."""
+
+    def matching(pattern: re.Pattern[str]) -> list[int]:
+        return [j for j, name in enumerate(header[:50]) if pattern.fullmatch(name)]
+
+    sources, targets = matching(SOURCE) or matching(_STATE), matching(TARGET)
+    return (sources[0], targets[0]) if len(sources) == len(targets) == 1 else None
+
+
+def chosen(header: Sequence[str], names: Sequence[object], holding: object) -> Columns:
+    """The columns that the user has named, or numbered from 1."""
+    if isinstance(names, str) or not 2 <= len(names) <= 4:
+        raise ChainError(
+            Place(argument="columns"),
+            f": name the source, the target and the weight, not {quoted(names)}.",
+        )
+
+    def position(name: object) -> int:
+        if str(name) in header:
+            return header.index(str(name))
+        if str(name) in map(str, range(1, len(header) + 1)):
+            return int(str(name)) - 1
+        known = listed([x for x in header if x], show=quoted)
+        raise ChainError(Place(argument="columns"), f": there is no {quoted(name)}, but {known}.")
+
+    found = list(map(position, names))
+    if len(set(found)) < len(found):
+        raise ChainError(Place(argument="columns"), f": one is named twice in {listed(names)}.")
+    columns = Columns(*found)
+    if columns.holding is None:
+        free = [j for j in range(len(header)) if j not in found]
+        return columns._replace(holding=_holding(header, free, holding))
+    return columns
+
+
+def guessed(
+    header: Sequence[str], source: int, target: int, candidates: Sequence[int], holding: object
+) -> tuple[Columns, list[ChainWarning]]:
+    """Of the `candidates`, the weights are the only one, or the only one with a weight's name."""
+    times = _holding(header, candidates, holding)
+    others = [j for j in candidates if j != times]
+    named = [j for j in others if WEIGHT.fullmatch(header[j])]
+    if len(weights := named or others) > 1:
+        choices = (
+            Remedy({"columns": (header[source], header[target], header[j])}) for j in weights
+        )
+        names = listed([header[j] for j in weights], show=quoted)
+        raise ChainError(f"any of the columns {names} could have the weights.", *choices)
+    warnings = []
+    if weights and not named:
+        warnings.append(
+            ChainWarning(f"the column {quoted(header[weights[0]])} was taken as the weights.")
+        )
+    return Columns(source, target, weights[0] if weights else None, times), warnings
+
+
+def left_out(header: Sequence[str], columns: Columns, numeric: Sequence[int]) -> list[ChainWarning]:
+    """A warning for each column of numbers that was not used."""
+    return [
+        ChainWarning(
+            f"left out: the column {quoted(header[j] or j + 1)}.",
+            *[Remedy({"holding": header[j]}, "If it has the holding times,")]
+            * (columns.holding is None),
+        )
+        for j in numeric
+        if j not in columns
+    ]
+
+
+def _holding(header: Sequence[str], candidates: Sequence[int], given: object) -> int | None:
+    if isinstance(given, str) and given in header:
+        return header.index(given)
+    return next((j for j in candidates if HOLDING.fullmatch(header[j])), None)

@@ -1,0 +1,271 @@
+"""A diagram, in any of the containers that people keep one in, as a matrix. No weight is read."""
+
+import numbers
+import re
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from numeric.arithmetic.scalars import NUMBER, Parallel
+from numeric.checks import columns
+from numeric.checks.shapes import as_array, is_frame, is_series
+from numeric.errors import ChainError, Place, Remedy, listed, quoted, warn
+from numeric.labels import Labels, label_of
+from numeric.matrices import DENSE_UP_TO, Edges, Matrix, dense
+
+_HERE = Place(argument="edges")
+_TIME = re.compile(r"(?i)(mean[ _]?)?(time|duration)|mean")
+
+
+class Edge(NamedTuple):
+    source: Hashable
+    target: Hashable
+    weight: Any = None
+    time: Any = None
+
+
+class Diagram(NamedTuple):
+    """What `Chain` takes, and what it needs to know of the edges afterwards."""
+
+    matrix: Matrix
+    holding: Any
+    labels: Labels
+    is_walk: bool  # whether the weights only compare the ways out of a state
+    untimed_loops: list[int]  # the states that have times by transition, but none for staying
+
+
+def is_diagram(value: Any) -> bool:
+    """Whether it can only be meant as edges. A list of triples might be a matrix."""
+    if is_frame(value):
+        header = list(map(str, value.columns))
+        return columns.ends(header) is not None and not set(header) & set(map(str, value.index))
+    return isinstance(value, Mapping) or _is_graph(value)
+
+
+def looks_like_edges(value: Any) -> bool:
+    """Whether it is a list of pairs, triples or quadruples that start with the names of states."""
+
+    def is_name(x: object) -> bool:
+        return isinstance(x, numbers.Integral | tuple) or (isinstance(x, str) and x.isidentifier())
+
+    rows = value if isinstance(value, list | tuple | set) else ()
+    return bool(rows) and all(
+        isinstance(row, tuple | list) and 2 <= len(row) <= 4 and all(map(is_name, row[:2]))
+        for row in rows
+    )
+
+
+def diagram(
+    edges: Any, holding: Any, states: Iterable[object] | None, rates: bool, undirected: bool
+) -> Diagram:
+    """The matrix of weights, with the holding times in the order of its states."""
+    nodes: list[Hashable] = []
+    if _is_graph(edges):
+        nodes, undirected = list(edges.nodes), undirected or not edges.is_directed()
+        found, holding = _of_graph(edges, holding, rates)
+    elif is_frame(edges):
+        found, holding = _of_frame(edges, holding, rates)
+    else:
+        found = _of_container(edges)
+        nodes = [x for edge in found for x in edge[:2]]
+        nodes += list(edges) if _is_nested(edges) else []  # a state may have no way out
+    labels = _labels([*nodes, *(x for edge in found for x in edge[:2])], states)
+    unweighted = _none_has(found, "weight")
+    if not _none_has(found, "time") and holding is not None:
+        raise ChainError("the edges have their own holding times. Leave out holding.")
+
+    weights = defaultdict(list)
+    times: dict[tuple[int, int], Any] = {}
+    for source, target, weight, time in found:
+        place = _position(source, labels), _position(target, labels)
+        weights[place].append(1 if unweighted else weight)
+        if time is not None and times.setdefault(place, time) != time:
+            raise ChainError(
+                _HERE, f": {_arrow(place, labels)} has two holding times. List it once."
+            )
+    if _is_by_transition(holding, labels):
+        times = {
+            (_position(i, labels), _position(j, labels)): x for i, j, x, _ in _of_container(holding)
+        }
+    if undirected:
+        _mirror(weights, labels)
+        times = {(j, i): x for (i, j), x in times.items()} | times
+    summed = {place: x[0] if len(x) == 1 else Parallel(tuple(x)) for place, x in weights.items()}
+    untimed = []
+    if times:
+        holding = _by_transition(times, summed, labels)
+        untimed = [i for i in range(labels.count) if (i, i) not in times]
+    elif isinstance(holding, Mapping) or is_series(holding):
+        holding = _by_state(holding, {i for i, j in summed if i != j}, labels)
+    return Diagram(_matrix(summed, labels), holding, labels, unweighted or undirected, untimed)
+
+
+def _of_container(edges: Any) -> list[Edge]:
+    if is_series(edges):
+        edges = dict(edges.items())
+    if _is_nested(edges):
+        return [
+            Edge(i, j, *([row[j]] if isinstance(row, Mapping) else []))
+            for i, row in edges.items()
+            for j in row
+        ]
+    if isinstance(edges, Mapping):
+        if odd := [key for key in edges if not (isinstance(key, tuple) and len(key) == 2)]:
+            raise ChainError(_HERE, f": the key {quoted(odd[0])} is not a pair (from, to).")
+        edges = [(*key, *(x if isinstance(x, tuple) else [x])) for key, x in edges.items()]
+    if isinstance(edges, str | set | frozenset) or not isinstance(edges, Iterable):
+        raise ChainError(_HERE, f": give a dictionary, a list or a graph, not {quoted(edges)}.")
+    found = []
+    for edge in edges:
+        edge = edge.tolist() if isinstance(edge, np.ndarray) else edge
+        if not isinstance(edge, tuple | list) or not 2 <= len(edge) <= 4:
+            raise ChainError(_HERE, f": {quoted(edge)} is not of the form (from, to, weight).")
+        found.append(Edge(*edge))
+    return found
+
+
+def _of_frame(frame: Any, holding: Any, rates: bool) -> tuple[list[Edge], Any]:
+    header = list(map(str, frame.columns))
+    cells = [list(frame.iloc[:, j].to_numpy()) for j in range(len(header))]
+    if (pair := columns.ends(header)) is None:
+        if not 2 <= len(header) <= 4:
+            raise ChainError(_HERE, ': name the columns "from", "to" and "weight".')
+        pair = (0, 1)
+        if not any(
+            x.fullmatch(name) for x in (columns.WEIGHT, columns.HOLDING) for name in header[2:]
+        ):
+            header = ["from", "to", "weight", "holding"][: len(header)]
+    return _of_columns(header, cells, pair, holding, rates)
+
+
+def _of_graph(graph: Any, holding: Any, rates: bool) -> tuple[list[Edge], Any]:
+    edges = list(graph.edges(data=True))
+    names = list(dict.fromkeys(name for *_, data in edges for name in data))
+    cells = [[edge[k] for edge in edges] for k in (0, 1)]
+    cells += [[data.get(name) for *_, data in edges] for name in names]
+    return _of_columns(["from", "to", *map(str, names)], cells, (0, 1), holding, rates)
+
+
+def _of_columns(
+    header: list[str], cells: list[list[Any]], pair: tuple[int, int], holding: Any, rates: bool
+) -> tuple[list[Edge], Any]:
+    """The edges, and `holding` unless it named a column."""
+
+    def has_values(j: int) -> bool:
+        words = all(x is None or (isinstance(x, str) and not NUMBER.fullmatch(x)) for x in cells[j])
+        known = columns.WEIGHT.fullmatch(header[j]) or columns.HOLDING.fullmatch(header[j])
+        return not words or bool(known) or header[j] in (time, *named)
+
+    others = [j for j in range(len(header)) if j not in pair]
+    named = [holding] if isinstance(holding, str) and holding in header else []
+    time = next(
+        (header[j] for j in others if _TIME.fullmatch(header[j]) and len(others) == 2), None
+    )
+    candidates = [j for j in others if has_values(j)]
+    if not candidates and others and all(None not in cells[j] for j in others):
+        candidates = others  # formulas, perhaps
+    try:
+        found, warnings = columns.guessed(header, *pair, candidates, named[0] if named else time)
+    except ChainError as error:
+        doubt = (x for x in error.parts if not isinstance(x, Remedy))
+        raise ChainError(_HERE, ": ", *doubt, " Keep only the one that has.") from None
+    for warning in warnings + columns.left_out(header, found, candidates):
+        warn(*warning.parts)
+    if found.weight is not None and header[found.weight].lower() == "rate" and not rates:
+        raise ChainError(_HERE, ': the weights are named "rate".', Remedy({"rates": True}))
+    chosen = (cells[j] if j is not None else [None] * len(cells[0]) for j in found)
+    return list(map(Edge, *chosen)), None if named else holding
+
+
+def _labels(nodes: list[Hashable], states: Iterable[object] | None) -> Labels:
+    for node in nodes:
+        if not isinstance(node, Hashable) or node is None or node != node:
+            raise ChainError(_HERE, f": {quoted(node)} cannot name a state. Use text or a tuple.")
+    if isinstance(states, str | set | frozenset):
+        raise ChainError(f"states must be a list of labels, not {quoted(states)}.")
+    names = list(dict.fromkeys(nodes)) if states is None else states
+    names = names if isinstance(names, range) else list(names)
+    if not names:
+        raise ChainError(_HERE, " is empty. Give at least one transition.")
+    return Labels(len(names), names)
+
+
+def _position(state: Hashable, labels: Labels) -> int:
+    if (position := labels.named(state)) is None:
+        known = labels.quoted(range(labels.count))
+        raise ChainError(f"{quoted(label_of(state))} is not among the states, which are {known}.")
+    return position
+
+
+def _none_has(edges: list[Edge], field: str) -> bool:
+    """If some have it, all must."""
+    lacking = [edge for edge in edges if getattr(edge, field) is None]
+    if 0 < len(lacking) < len(edges):
+        source, target = (quoted(label_of(x)) for x in lacking[0][:2])
+        raise ChainError(
+            _HERE, f": {source} → {target} has no {field}, and others have. Give it one."
+        )
+    return len(lacking) == len(edges)
+
+
+def _mirror(weights: dict[tuple[int, int], list[Any]], labels: Labels) -> None:
+    """An edge that is listed from both its ends is still one edge."""
+    for (i, j), forward in list(weights.items()):
+        if weights.setdefault((j, i), forward) != forward:
+            raise ChainError(
+                _HERE,
+                f": {_arrow((i, j), labels)} and its reverse have different weights, so the "
+                "graph is not undirected. List each edge once.",
+            )
+
+
+def _is_by_transition(holding: Any, labels: Labels) -> bool:
+    """A tuple that names a state means that state."""
+    if not isinstance(holding, Mapping) or not holding:
+        return False
+    return _is_nested(holding) or all(
+        isinstance(key, tuple) and len(key) == 2 and labels.named(key) is None for key in holding
+    )
+
+
+def _by_transition(
+    times: dict[tuple[int, int], Any], weights: dict[tuple[int, int], Any], labels: Labels
+) -> Matrix:
+    moving = {i for i, j in weights if i != j}
+    if missing := [x for x, w in weights.items() if x not in times and x[0] in moving and w != 0]:
+        arrows = listed(missing, show=lambda place: _arrow(place, labels))
+        raise ChainError(Place(argument="holding"), f" has nothing for {arrows}.")
+    if extra := [(i, j) for i, j in times if (i, j) not in weights and i != j]:
+        raise ChainError(Place(argument="holding"), f": {_arrow(extra[0], labels)} is not an edge.")
+    return _matrix(times, labels)
+
+
+def _by_state(holding: Any, moving: set[int], labels: Labels) -> Sequence[Any]:
+    """The keys are names, as in the edges. A state that is never left needs no time."""
+    times = {_position(state, labels): time for state, time in holding.items()}
+    if missing := sorted(moving - set(times)):
+        raise ChainError(Place(argument="holding"), f" has nothing for {labels.quoted(missing)}.")
+    return [times.get(i, 0) for i in range(labels.count)]
+
+
+def _matrix(values: dict[tuple[int, int], Any], labels: Labels) -> Matrix:
+    rows, cols = np.array(list(values), dtype=np.intp).reshape(-1, 2).T
+    items = as_array(list(values.values()), (len(values),))
+    edges = Edges.collect((labels.count, labels.count), rows, cols, items)
+    return dense(edges) if labels.count <= DENSE_UP_TO else edges
+
+
+def _arrow(place: tuple[int, int], labels: Labels) -> str:
+    return " → ".join(map(quoted, labels.of(place)))
+
+
+def _is_nested(value: Any) -> bool:
+    """As in {i: {j: w}}, or {i: [j, k]}."""
+    rows = value.values() if isinstance(value, Mapping) else ()
+    return bool(rows) and all(isinstance(row, Mapping | list) for row in rows)
+
+
+def _is_graph(value: Any) -> bool:
+    return all(hasattr(value, name) for name in ("nodes", "edges", "is_directed"))

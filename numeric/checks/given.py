@@ -1,0 +1,123 @@
+"""Whatever a Chain is given, as a matrix with labels. Both packages start here."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+from numeric.checks import edges, shapes
+from numeric.checks.holding import given_moments
+from numeric.errors import ChainError, Place, Remedy
+from numeric.labels import Labels
+from numeric.matrices import transposed
+from numeric.model import Model
+
+_FROM_EDGES = Remedy({}, "If these are edges,", function="Chain.from_edges")
+
+
+class Given(NamedTuple):
+    """The entries are as the user gave them. `times` has each moment under its argument's name."""
+
+    matrix: Any
+    labels: Labels
+    times: dict[str, Any]
+    repair: str | None = None
+    rates: bool = False
+    untimed_loops: Iterable[int] = ()
+
+
+def from_matrix(
+    matrix: Any,
+    holding: Any,
+    states: Iterable[object] | None,
+    repair: str | None,
+    rates: bool,
+    higher_moments: Mapping[int, Any] | None = None,
+) -> Given:
+    """A matrix; or a dictionary, a graph or one of sympy's chains, which cannot be mistaken."""
+    if edges.is_diagram(matrix):
+        given = from_edges(matrix, holding, states, repair, rates, False)
+        return given._replace(
+            times=_times(given.times.get("holding"), higher_moments, given.labels)
+        )
+    if hasattr(matrix, "state_space"):
+        matrix, own_states, rates = _of_sympy(matrix, rates)
+        states = own_states if states is None else states
+    values, labels = shapes.square(matrix, states)
+    return _checked(Given(values, labels, _times(holding, higher_moments, labels), repair, rates))
+
+
+def from_edges(
+    listed: Any,
+    holding: Any,
+    states: Iterable[object] | None,
+    repair: str | None,
+    rates: bool,
+    undirected: bool,
+) -> Given:
+    found = edges.diagram(listed, holding, states, rates, undirected)
+    repair = repair or ("rescale" if found.is_walk and not rates else None)
+    times = _times(found.holding, None, found.labels)
+    return _checked(Given(found.matrix, found.labels, times, repair, rates, found.untimed_loops))
+
+
+def columns_as_sources(given: Given) -> Given:
+    """For transpose=True."""
+
+    def turned(values: Any) -> Any:
+        if len(shapes.shape_of(values)) < 2:
+            return values
+        return (
+            values.rearranged(transposed) if hasattr(values, "rearranged") else transposed(values)
+        )
+
+    times = {what: turned(values) for what, values in given.times.items()}
+    return given._replace(matrix=turned(given.matrix), times=times)
+
+
+def require_timed_loops(given: Given, model: Model) -> None:
+    """A repair may add a loop, and with times by transition nothing says how long that takes."""
+    for i in given.untimed_loops:
+        if model.diagonal.approx[i] > 1e-12 and not model.graph.absorbing[i]:
+            raise ChainError(
+                Place(state=model.labels[i]),
+                " may step to itself, and that step has no holding time. List it as an edge.",
+            )
+
+
+@contextmanager
+def pointing_to_edges(matrix: Any) -> Iterator[None]:
+    """If a list of triples fails as a matrix, say where it belongs."""
+    try:
+        yield
+    except ChainError as error:
+        if edges.looks_like_edges(matrix) and any(
+            isinstance(row, tuple) or len(row) != len(matrix) for row in matrix
+        ):
+            raise type(error)(*error.parts, _FROM_EDGES) from None
+        raise
+
+
+def _times(holding: Any, higher: Mapping[int, Any] | None, labels: Labels) -> dict[str, Any]:
+    moments = given_moments(holding, higher).items()
+    return {what: shapes.per_state_or_transition(x, labels, what) for what, x in moments}
+
+
+def _checked(given: Given) -> Given:
+    if given.rates and given.times:
+        raise ChainError(
+            "rates set their own holding times. Leave those out, or give probabilities."
+        )
+    return given
+
+
+def _of_sympy(process: Any, rates: bool) -> tuple[Any, list[object], bool]:
+    """sympy.stats' DiscreteMarkovChain and ContinuousMarkovChain."""
+    continuous = hasattr(process, "generator_matrix")
+    matrix = getattr(
+        process, "generator_matrix" if continuous else "transition_probabilities", None
+    )
+    if not hasattr(matrix, "tolist") or (rates and not continuous):
+        kind = "generator" if rates or continuous else "transition"
+        raise ChainError(f"this process of sympy's has no explicit {kind} matrix.")
+    names = [int(x) if getattr(x, "is_Integer", False) else str(x) for x in process.state_space]
+    return matrix, list(names), continuous
