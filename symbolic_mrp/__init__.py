@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from symbolic_mrp.chain import Chain
     from symbolic_mrp.closed_forms.form import closed_form
     from symbolic_mrp.display import latex
-    from symbolic_mrp.formulas import leading
+    from symbolic_mrp.formulas import leading, tidy
     from symbolic_mrp.quantities import (
         absorption_probabilities,
         censor,
@@ -48,6 +48,7 @@ __all__ = [
     "reduction_steps",
     "stationary",
     "stationary_distributions",
+    "tidy",
 ]
 
 # sympy is slow to import, and `mrp solve` does not need it. So a name loads when it is first used.
@@ -56,6 +57,7 @@ _HOMES = {
     "closed_form": "closed_forms.form",
     "latex": "display",
     "leading": "formulas",
+    "tidy": "formulas",
     "read": "reading",
     "reduction_steps": "steps",
 }

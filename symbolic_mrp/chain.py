@@ -3,38 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from functools import cached_property, partial
 from typing import Any, Self, TypeVar
 
-import numpy as np
-
-import numeric
-from numeric.arithmetic.numbers import Numbers, each
+from numeric.arithmetic.precision import Precision
 from numeric.chain import ChainLike, MatrixLike, Structure, Times, from_model, model_of
-from numeric.checks import entries, shapes
-from numeric.checks.entries import converted
-from numeric.checks.holding import given_moments, moments
+from numeric.checks import given
+from numeric.checks.given import Given
+from numeric.checks.holding import given_moments
 from numeric.errors import ChainError
 from numeric.labels import Labels
-from numeric.matrices import Array, dense, diagonal, row_sums, with_diagonal
+from numeric.matrices import Array, Mask, dense, elementwise, row_sums, with_diagonal
 from numeric.model import Model
+from numeric.output.tex_labels import label
 from numeric.process import Process
 from symbolic_mrp.algebra.field import Field
-from symbolic_mrp.notation import rows
-from symbolic_mrp.notation.expressions import own_symbols, to_expression, warn_of_run_together
-from symbolic_mrp.results import Result, as_matrix
+from symbolic_mrp.notation.checked import Checked, checked, exact_model
+from symbolic_mrp.notation.values import in_numbers, with_values
+from symbolic_mrp.results import Naming, Result, as_matrix, axes_of
 from symbolic_mrp.typeset.arrays import of_array
 from symbolic_mrp.typeset.displayed import Style, Typeset, is_huge
-from symbolic_mrp.typeset.layout import Block
+from symbolic_mrp.typeset.layout import Block, Equation
 from symbolic_mrp.typeset.printer import Printer
 
 SymbolicChain = TypeVar("SymbolicChain", bound="Chain")
-
-
-class _Model(Model):
-    @cached_property
-    def loops(self) -> Numbers:
-        return self.diagonal  # exact already
 
 
 class Chain(Structure, Typeset):
@@ -47,7 +38,7 @@ class Chain(Structure, Typeset):
     P : sympy Matrix, or lists of numbers, expressions and strings
         Strings are parsed, never evaluated. A float is the decimal that prints it.
     holding, states, repair, higher_moments, transpose
-        As for `numeric.Chain`. The times may be formulas too.
+        As for `numeric.Chain`. A time may be a formula, or a random variable of sympy.stats.
 
     Examples
     --------
@@ -59,6 +50,7 @@ class Chain(Structure, Typeset):
     """
 
     _field: Field
+    _typed: Callable[[], Given] | None
 
     def __init__(
         self,
@@ -70,19 +62,10 @@ class Chain(Structure, Typeset):
         higher_moments: Mapping[int, Times] | None = None,
         transpose: bool = False,
     ) -> None:
-        given = given_moments(holding, higher_moments)
-        P, times, labels, field, noise = _read(P, given, states, transpose)
-        P = rows.probabilities(P, field, labels, noise, repair)
-        for what, values in times.items():
-            rows.require_nonnegative(values, field, labels, "A time cannot be.", what=what)
-        if (
-            len(first_two := list(times.values())[:2]) == 2
-            and len({x.shape for x in first_two}) == 1
-        ):
-            rows.require_variance(first_two[0], first_two[1], field, labels, noise)
-        weights = _numbers(with_diagonal(P, None))
-        held = moments({what: _numbers(values) for what, values in times.items()}, weights.approx)
-        self._model, self._field = _Model(weights, _numbers(diagonal(P)), labels, held), field
+        with given.pointing_to_edges(P):
+            found = given.from_matrix(P, holding, states, repair, False, higher_moments)
+            found = given.columns_as_sources(found) if transpose else found
+            self._model, self._field, self._typed = checked(found)
 
     @classmethod
     def from_rates(
@@ -105,17 +88,62 @@ class Chain(Structure, Typeset):
         >>> Chain.from_rates([[0, "lambda"], ["mu", 0]]).holding.T
         Matrix([[1/lambda, 1/mu]])
         """
-        Q, _, labels, field, noise = _read(Q, {}, states, transpose)
-        W = rows.rates(Q, field, labels, noise, repair)
-        return _assembled(
-            cls, _Model(_numbers(W), _numbers(diagonal(W)), labels, rates=True), field
-        )
+        with given.pointing_to_edges(Q):
+            found = given.from_matrix(Q, None, states, repair, True)
+            return _assembled(cls, checked(given.columns_as_sources(found) if transpose else found))
+
+    @classmethod
+    def from_edges(
+        cls,
+        edges: Any,
+        holding: Times = None,
+        states: Iterable[object] | None = None,
+        repair: str | None = None,
+        *,
+        rates: bool = False,
+        undirected: bool = False,
+    ) -> Self:
+        """A chain from its diagram: p_ij, or q_ij, is the weight of the edge from i to j.
+
+        Parameters
+        ----------
+        edges, holding, states, repair, rates, undirected
+            As for `numeric.Chain.from_edges`. Weights and times may be formulas.
+
+        Examples
+        --------
+        >>> Chain.from_edges({("up", "down"): "λ", ("down", "up"): "μ"}, rates=True).Q["up", "down"]
+        λ
+        """
+        found = given.from_edges(edges, holding, states, repair, rates, undirected)
+        return _assembled(cls, checked(found))
+
+    def subs(self, values: Mapping[Any, Any]) -> Self:
+        """A new chain, with values or other formulas for symbols. Its classes are found afresh.
+
+        Parameters
+        ----------
+        values : dict
+            From each symbol, or its text, to a number or a formula. All are put in at once.
+
+        Returns
+        -------
+        Chain
+            If no symbol is left, the functions of `numeric` accept it.
+
+        Examples
+        --------
+        >>> chain = Chain([["1-ε", "ε"], ["b", "1-b"]])
+        >>> chain.subs({"epsilon": 0}).absorbing
+        ('1',)
+        """
+        return _assembled(type(self), checked(with_values(typed_of(self), values), again=True))
 
     @property
     def P(self) -> Result:
         """The transition matrix; with rates, that of the jump chain."""
         P, loops, _ = process_of(self).jumps
-        return as_matrix(self._field.export(with_diagonal(dense(P), loops)))
+        return self._shown(with_diagonal(dense(P), loops), "P")
 
     @property
     def Q(self) -> Result | None:
@@ -123,35 +151,45 @@ class Chain(Structure, Typeset):
         if not self._model.rates:
             return None
         W = dense(process_of(self).W)
-        return as_matrix(self._field.export(with_diagonal(W, -row_sums(W))))
+        return self._shown(with_diagonal(W, -row_sums(W)), "Q")
 
     @property
     def holding(self) -> Result:
         """The mean holding times μ, as a column."""
-        return as_matrix(self._field.export(process_of(self).jumps.mu))
+        return self._shown(process_of(self).jumps.mu, r"\mu")
+
+    def _shown(self, ratios: Array, symbol: str) -> Result:
+        labels = self._model.labels
+        naming = Naming(symbol, labels, labels if ratios.ndim == 2 else None)
+        return as_matrix(self._field.export(ratios), naming)
 
     def _equations(self, style: Style) -> Iterator[Block]:
-        named = {"Q": self.Q} if self.is_continuous else {"P": self.P}
-        named |= {r"\mu": self.holding} if self._model.holding else {}
-        printer = Printer()
-        for name, matrix in named.items():
-            yield from of_array(matrix, name, style.width, printer)
+        """All that the chain is, in a form that `read` takes back."""
+        matrix = self.P if self.Q is None else self.Q
+        named = {("Q" if self.is_continuous else "P", ""): matrix}
+        for order, times in enumerate(_moments(self), start=1):
+            named[r"\mu", f"^{{({order})}}" * (order > 1)] = self._shown(dense(times), "")
+        printer = Printer(literal=True)
+        blocks = [
+            block
+            for (name, above), x in named.items()
+            for block in of_array(x, name, style.width, printer, above, axes_of(x))
+        ]
+        if not blocks[0][0].pieces[0].startswith(r"\begin"):  # a list of entries does not show them
+            *others, last = map(label, self.states)
+            yield [Equation(r"\text{states}", [*(f"{x}," for x in others), last])]
+        yield from blocks
 
     def _summary_if_huge(self) -> str | None:
         huge = len(self) > 40 or is_huge(self.P)
         return f"A chain on {len(self):,} states" if huge else None
 
+    def _in_numbers(self, precision: Precision | None, order: int, needed: Mask | None) -> Model:
+        return in_numbers(typed_of(self), precision, order, needed)
+
     def __reduce__(self) -> tuple[Callable[..., Chain], tuple[Any, ...]]:
         """FLINT's polynomials do not pickle, so go by the expressions."""
-        if self._model.rates:
-            return Chain.from_rates, (self.Q, self.states, "diagonal")
-        times, process = {}, process_of(self)
-        for order in range(1, len(self._model.holding) + 1):
-            staying, moving = process.moment(order)
-            whole = staying if moving is None else with_diagonal(moving, staying)
-            times[order] = self._field.export(whole)
-        build = partial(Chain, higher_moments={k: x for k, x in times.items() if k > 1})
-        return build, (self.P, times.get(1), self.states, "diagonal")
+        return _unpickled, (typed_of(self),)
 
 
 def as_chain(P: ChainLike, holding: Times = None) -> Chain:
@@ -160,7 +198,7 @@ def as_chain(P: ChainLike, holding: Times = None) -> Chain:
         return Chain(P, holding)
     if holding is not None:
         raise ChainError("a Chain has its own holding times. Give them when you build it.")
-    return _assembled(Chain, model_of(P), Field()) if isinstance(P, numeric.Chain) else P  # type: ignore[return-value]
+    return P if isinstance(P, Chain) else _assembled(Chain, Checked(model_of(P), Field()))
 
 
 def field_of(chain: Chain) -> Field:
@@ -173,39 +211,48 @@ def process_of(chain: Chain) -> Process:
     return Process(model_of(chain), field_of(chain))
 
 
-def _assembled(kind: type[SymbolicChain], model: Model, field: Field) -> SymbolicChain:
-    chain = from_model(kind, model)
-    chain._field = field
-    return chain
+def typed_of(chain: Chain) -> Given:
+    """Input, as expressions, that gives this chain again."""
+    if chain._typed is not None:
+        return chain._typed()
+    model, process, export = model_of(chain), process_of(chain), field_of(chain).export
+    matrix = process.W if model.rates else with_diagonal(process.W, process.loops)
+    mean, *higher = [elementwise(export, times) for times in _moments(chain)] or [None]
+    times = given_moments(mean, dict(enumerate(higher, start=2)))
+    if model.laws is not None:
+        times = {"holding": model.laws}
+    return Given(elementwise(export, matrix), model.labels, times, rates=model.rates)
+
+
+def with_moments(chain: Chain, order: int, needed: Mask) -> Chain:
+    """With the moments of its distributions up to this order, for the states that need them."""
+    if model_of(chain).laws is None or order < 2:
+        return chain
+    return _assembled(Chain, checked(typed_of(chain), True, order, needed))
 
 
 def reduced_chain(arrays: list[Array], labels: Labels, field: Field) -> Chain:
     """From weights, diagonal and holding times that need no check."""
-    W, loops, mu = map(_numbers, arrays)
-    return _assembled(Chain, _Model(W, loops, labels, moments({"holding": mu}, W.approx)), field)
+    W, loops, mu = arrays
+    return _assembled(Chain, Checked(exact_model(W, loops, labels, {"holding": mu}), field))
 
 
-def _read(
-    matrix: MatrixLike, times: dict[str, Times], states: Iterable[object] | None, transpose: bool
-) -> tuple[Array, dict[str, Array], Labels, Field, float]:
-    """The matrix and the times, as rational functions of one field; and their float noise."""
-    matrix, labels = shapes.square(matrix, states)
-    inputs = {"": matrix} | {
-        k: shapes.per_state_or_transition(x, labels, k) for k, x in times.items()
-    }
-    inputs = {what: dense(values) for what, values in inputs.items()}
-    known = own_symbols(inputs)
-    read = partial(to_expression, known=known)
-    inputs = {what: converted(values, read, labels, what) for what, values in inputs.items()}
-    everything = {x for values in inputs.values() for x in values.flat}
-    names = {str(symbol) for x in everything for symbol in x.free_symbols}
-    warn_of_run_together(names - {name for name in known if len(name) > 1})
-    field = Field(everything)
-    inputs = {what: converted(values, field.ratio, labels, what) for what, values in inputs.items()}
-    inputs = {what: values.T if transpose else values for what, values in inputs.items()}
-    return inputs.pop(""), inputs, labels, field, entries.noise(matrix)
+def _moments(chain: Chain) -> Iterator[Any]:
+    """Of the holding times, each by state or by transition."""
+    process = process_of(chain)
+    for order in range(1, len(process.model.holding) + 1):
+        staying, moving = process.moment(order)
+        if moving is None:
+            yield staying
+        else:
+            yield with_diagonal(elementwise(lambda _, x=moving: x, process.W), staying)  # type: ignore[misc]
 
 
-def _numbers(values: Array) -> Numbers:
-    """The floats hold the pattern of zeros, which is all that the structure needs."""
-    return Numbers(each(bool, values, np.float64), lambda: np.asarray(values))
+def _assembled(kind: type[SymbolicChain], parts: Checked) -> SymbolicChain:
+    chain = from_model(kind, parts.model)
+    chain._field, chain._typed = parts.field, parts.typed
+    return chain
+
+
+def _unpickled(typed: Given) -> Chain:
+    return _assembled(Chain, checked(typed, again=True))

@@ -23,6 +23,7 @@ def latex(
     r"""LaTeX for amsmath, as displayed equations that are ready to paste.
 
     Long sums break across lines, and a matrix that is too wide becomes a list of entries.
+    A long sum that recurs is named, and stated once. A long regular sum is written with Σ.
 
     Parameters
     ----------
@@ -30,7 +31,8 @@ def latex(
         A closed form, reduction steps, a chain, a table, or a matrix, vector or single value
         of formulas or numbers.
     name : str, optional
-        LaTeX for the left side of a matrix or a value, such as "M" or r"\pi".
+        LaTeX for the left side of a matrix or a value, such as "M" or r"\pi". A result of
+        ours has its usual letter.
     standalone : bool
         Give a whole document.
     superscripts : bool

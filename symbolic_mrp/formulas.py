@@ -1,43 +1,141 @@
 """What a researcher does with a formula once it is derived."""
 
+import numbers
+from collections.abc import Callable
 from typing import Any
 
 import sympy
 
-from numeric.errors import ChainError, listed, quoted
-from symbolic_mrp.algebra.limits import leading_term
+from numeric.chain import ChainLike
+from numeric.errors import ChainError, Place, quoted
+from numeric.limits import MAX_ORDER
+from symbolic_mrp.algebra.field import Field
+from symbolic_mrp.algebra.kinds import Expression, FormulaMatrix, Symbol
+from symbolic_mrp.algebra.limits import first_terms
+from symbolic_mrp.algebra.pieces import typed_sums
+from symbolic_mrp.chain import as_chain, field_of
 from symbolic_mrp.notation.expressions import own_symbols, to_expression
-from symbolic_mrp.results import Result
+from symbolic_mrp.notation.names import ByName
+from symbolic_mrp.notation.values import symbol_named
+from symbolic_mrp.results import Result, named, naming_of
+
+Formulas = Expression | FormulaMatrix | str
 
 
-def leading(result: Any, parameter: Any) -> Any:
+def tidy(expression: Formulas, chain: ChainLike = None) -> Expression | Result:
+    """The same value, f = tidy(f), in the shape that results have: cancelled, and short.
+
+    Parameters
+    ----------
+    expression : sympy expression or Matrix, or str
+        Such as one that you have built from results.
+    chain : Chain, optional
+        The result is then in the pieces typed there, and uses any p + q = 1 that it assumed.
+
+    Examples
+    --------
+    >>> from symbolic_mrp import Chain, stationary
+    >>> chain = Chain.from_rates([[0, "2a", 0], ["b", 0, "a"], [0, "2b", 0]])
+    >>> shares = stationary(chain)
+    >>> tidy(shares[0] + shares[1], chain)
+    b*(2*a + b)/(a + b)**2
+    """
+    field = Field() if chain is None else field_of(as_chain(chain))
+    known = own_symbols(list(field.expressions))
+    return _each_formula(expression, known, lambda formula: _tidied(formula, field))
+
+
+def leading(
+    result: Formulas,
+    parameter: Symbol | str | None = None,
+    terms: int = 1,
+    *,
+    symbol: Symbol | str | None = None,
+) -> Expression | Result:
     """The leading term g of each formula f: f / g → 1 as the parameter falls to 0.
 
     Parameters
     ----------
     result : sympy Matrix or expression
-    parameter : Symbol or str
-        The other symbols stay fixed, generic and positive.
+    parameter, symbol : Symbol or str
+        Two names for one argument. The other symbols stay fixed, generic and positive.
+    terms : int
+        Give the sum of so many terms of the expansion, not counting those that are 0.
 
     Examples
     --------
     >>> from symbolic_mrp import passage_times
     >>> M = passage_times([["1-ε", "ε"], ["b", "1-b"]])
-    >>> leading(M, "ε")
+    >>> leading(M, "epsilon")
     Matrix([
     [  1, 1/ε],
     [1/b, b/ε]])
+    >>> leading("1/(ε + ε^3)", "ε", terms=2)
+    -ε + 1/ε
     """
-    is_matrix = isinstance(result, sympy.MatrixBase)
-    formulas = [
-        x if x is sympy.oo else to_expression(x) for x in (result if is_matrix else [result])
-    ]
-    symbols, given = own_symbols(formulas), to_expression(parameter)
-    if not given.is_Symbol:
-        raise ChainError(f"the parameter must be a symbol, not {quoted(parameter)}.")
-    if isinstance(parameter, str) and symbols and given.name not in symbols:
-        names = listed(sorted(symbols), show=quoted)
-        raise ChainError(f"there is no symbol {quoted(given.name)} in the result. It has {names}.")
-    symbol = given if isinstance(given, sympy.Dummy) else symbols.get(given.name, given)
-    terms = [leading_term(formula, symbol) for formula in formulas]
-    return Result(*result.shape, terms) if is_matrix else terms[0]
+    if (parameter is None) == (symbol is None):
+        raise ChainError("name the one symbol that goes to 0.")
+    if isinstance(terms, bool) or not (
+        isinstance(terms, numbers.Integral) and 1 <= terms <= MAX_ORDER
+    ):
+        raise ChainError(Place(argument="terms"), f" must be from 1 to {MAX_ORDER}, not {terms!r}.")
+    result = _each_formula(result, ByName({}), lambda formula: formula)
+    small = _parameter(symbol if parameter is None else parameter, own_symbols([result]))
+
+    def expansion(formula: Expression) -> Expression:
+        field = Field(_differences(formula))
+        return sympy.Add(*(_tidied(x, field) for x in first_terms(formula, small, terms)))
+
+    return _each_formula(result, ByName({}), expansion)
+
+
+def _parameter(given: Any, symbols: ByName[Symbol]) -> Symbol:
+    """Text must name a symbol of the result, since it may be a slip."""
+    if not (expression := to_expression(given)).is_Symbol:
+        raise ChainError(f"the parameter must be a symbol, not {quoted(given)}.")
+    if not symbols or (not isinstance(given, str) and str(given) not in symbols):
+        return expression
+    return symbol_named(given, symbols, "parameter")
+
+
+def _each_formula(
+    formulas: Formulas, known: ByName[Symbol], function: Callable[[Expression], Expression]
+) -> Expression | Result:
+    def one(x: Any) -> Expression:
+        return x if x is sympy.oo else function(to_expression(x, known))
+
+    if not isinstance(formulas, sympy.MatrixBase):
+        return one(formulas)
+    return named(Result(*formulas.shape, list(map(one, formulas.flat()))), naming_of(formulas))
+
+
+def _tidied(formula: Expression, field: Field) -> Expression:
+    """Its own differences, such as 1 - ρ, are tried as pieces too."""
+    own = _differences(formula) - field.typed
+    fields = [field.extended([formula], typed) for typed in ([own, ()] if own else [()])]
+    best = min((x.expression(x.ratio(formula)) for x in fields), key=_length)
+    return (
+        formula if 3 * _length(formula) < 2 * _length(best) else best
+    )  # the user's was far better
+
+
+def _differences(formula: Expression) -> set[Expression]:
+    """Those of two terms, or such as 1 - a - b."""
+
+    def is_piece(total: Expression) -> bool:
+        plus = [x for x in total.args if not x.as_coeff_Mul()[0].is_negative]
+        simple = all(next(typed_sums(x), None) is None for x in total.args)
+        return simple and len(plus) == 1 and (len(total.args) == 2 or plus[0].is_Number)
+
+    return set(filter(is_piece, typed_sums(formula)))
+
+
+def _length(formula: Expression) -> int:
+    """Its symbols and numbers, with more for each sum, and for each minus in a long one."""
+    if formula.is_Atom:
+        return 1
+    inner = sum(_length(x) for x in formula.args if x != -1)
+    minuses = (
+        sum(bool(x.as_coeff_Mul()[0].is_negative) for x in formula.args) if formula.is_Add else 0
+    )
+    return inner + 4 * minuses * (len(formula.args) > 2) + 2 * formula.is_Add

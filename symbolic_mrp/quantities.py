@@ -11,12 +11,16 @@ from numeric.arithmetic import progress
 from numeric.arithmetic.precision import Answer, run
 from numeric.chain import ChainLike, Times, model_of
 from numeric.labels import Labels, States
+from numeric.matrices import Mask
+from numeric.output.labelled import class_names
 from numeric.quantities import absorption, hitting, moments, passage, reduced
 from numeric.quantities import stationary as long_run
-from numeric.quantities.common import require_method
+from numeric.quantities.common import require_method, target_set
 from symbolic_mrp.algebra.kinds import Expression
-from symbolic_mrp.chain import Chain, as_chain, field_of, process_of, reduced_chain
-from symbolic_mrp.results import Result, as_matrix
+from symbolic_mrp.chain import Chain, as_chain, field_of, process_of, reduced_chain, with_moments
+from symbolic_mrp.results import Naming, Result, as_matrix, named
+
+_OF_JUMPS = r"^{\mathrm{jump}}"
 
 
 def passage_times(P: ChainLike, holding: Times = None, method: str = "auto") -> Result:
@@ -32,7 +36,7 @@ def passage_times(P: ChainLike, holding: Times = None, method: str = "auto") -> 
     Returns
     -------
     sympy Matrix
-        Cancelled and factored. An entry is oo if its target is not certain to be reached.
+        In its shortest shape. An entry is oo if its target is not certain to be reached.
 
     Examples
     --------
@@ -42,7 +46,7 @@ def passage_times(P: ChainLike, holding: Times = None, method: str = "auto") -> 
     [      1/b, (a + b)/a]])
     """
     require_method(method, passage.METHODS)
-    return _solve(passage.all_times, P, holding, method)
+    return _solve(passage.all_times, as_chain(P, holding), "M", method)
 
 
 def stationary(P: ChainLike, holding: Times = None, embedded: bool = False) -> Result:
@@ -60,7 +64,8 @@ def stationary(P: ChainLike, holding: Times = None, embedded: bool = False) -> R
     >>> stationary([["1-a", "a"], ["b", "1-b"]])
     Matrix([[b/(a + b), a/(a + b)]])
     """
-    return _solve(long_run.distribution, P, holding, long_run.checked_flag(embedded), "auto").T
+    symbol = r"\pi" + _OF_JUMPS * long_run.checked_flag(embedded)
+    return _solve(long_run.distribution, as_chain(P, holding), symbol, embedded, "auto").T
 
 
 def stationary_distributions(P: ChainLike, holding: Times = None, embedded: bool = False) -> Result:
@@ -76,7 +81,9 @@ def stationary_distributions(P: ChainLike, holding: Times = None, embedded: bool
     >>> stationary_distributions([[1, 0, 0], [0, "1-a", "a"], [0, 1, 0]])[1, :]
     Matrix([[0, 1/(a + 1), a/(a + 1)]])
     """
-    return _solve(long_run.distributions, P, holding, long_run.checked_flag(embedded), "auto")
+    chain, symbol = as_chain(P, holding), r"\Pi" + _OF_JUMPS * long_run.checked_flag(embedded)
+    result = _solve(long_run.distributions, chain, symbol, embedded, "auto")
+    return named(result, Naming(symbol, _classes(chain), model_of(chain).labels))
 
 
 def mean_increment(P: ChainLike, holding: Times = None) -> Expression:
@@ -92,7 +99,7 @@ def mean_increment(P: ChainLike, holding: Times = None) -> Expression:
     >>> mean_increment([[0, 1], [1, 0]], holding=["s", "t"])
     s/2 + t/2
     """
-    return _solve(long_run.increment, P, holding)[0]
+    return _solve(long_run.increment, as_chain(P, holding), "")[0]
 
 
 def kemeny(P: ChainLike, holding: Times = None) -> Expression:
@@ -108,7 +115,7 @@ def kemeny(P: ChainLike, holding: Times = None) -> Expression:
     >>> kemeny([["1-a", "a"], ["b", "1-b"]])
     1/(a + b)
     """
-    return _solve(long_run.kemeny_constant, P, holding)[0]
+    return _solve(long_run.kemeny_constant, as_chain(P, holding), "")[0]
 
 
 def hitting_times(P: ChainLike, targets: States, holding: Times = None) -> Result:
@@ -126,7 +133,7 @@ def hitting_times(P: ChainLike, targets: States, holding: Times = None) -> Resul
     >>> hitting_times([["1-a", "a"], [0, 1]], targets=1, holding=["tau", 1]).T
     Matrix([[tau/a, 0]])
     """
-    return _solve(hitting.times, P, holding, targets)
+    return _solve(hitting.times, as_chain(P, holding), "m", targets)
 
 
 def hitting_probabilities(P: ChainLike, targets: States, avoid: States = ()) -> Result:
@@ -144,7 +151,7 @@ def hitting_probabilities(P: ChainLike, targets: States, avoid: States = ()) -> 
     >>> hitting_probabilities([[1, 0, 0], ["a", "1-a-b", "b"], [0, 0, 1]], targets=2).T
     Matrix([[0, b/(a + b), 1]])
     """
-    return _solve(hitting.probabilities, P, None, targets, avoid)
+    return _solve(hitting.probabilities, as_chain(P), "h", targets, avoid)
 
 
 def hitting_moments(P: ChainLike, targets: States, order: int, holding: Times = None) -> Result:
@@ -153,7 +160,7 @@ def hitting_moments(P: ChainLike, targets: States, order: int, holding: Times = 
     Parameters
     ----------
     P, targets, holding
-        As for `hitting_times`. A renewal process needs a Chain with `higher_moments`.
+        As for `hitting_times`. A renewal process needs distributions, or `higher_moments`.
     order : int
         r.
 
@@ -162,7 +169,8 @@ def hitting_moments(P: ChainLike, targets: States, order: int, holding: Times = 
     >>> hitting_moments([["1-a", "a"], [0, 1]], targets=1, order=2)[0]
     (2 - a)/a**2
     """
-    return _solve(moments.moment, P, holding, targets, order)
+    chain, T = _prepared(as_chain(P, holding), targets, moments.checked_order(order))
+    return _solve(moments.moment, chain, f"m^{{({order})}}", T, order)
 
 
 def hitting_variances(P: ChainLike, targets: States, holding: Times = None) -> Result:
@@ -178,7 +186,8 @@ def hitting_variances(P: ChainLike, targets: States, holding: Times = None) -> R
     >>> hitting_variances([["1-a", "a"], [0, 1]], targets=1)[0]
     (1 - a)/a**2
     """
-    return _solve(moments.variances, P, holding, targets)
+    chain, T = _prepared(as_chain(P, holding), targets, 2)
+    return _solve(moments.variances, chain, "v", T)
 
 
 def absorption_probabilities(P: ChainLike) -> Result:
@@ -194,7 +203,9 @@ def absorption_probabilities(P: ChainLike) -> Result:
     >>> absorption_probabilities([[1, 0, 0], ["a", "1-a-b", "b"], [0, 0, 1]])[1, :]
     Matrix([[a/(a + b), b/(a + b)]])
     """
-    return _solve(absorption.endings, P, None)
+    chain = as_chain(P)
+    naming = Naming("B", model_of(chain).labels, _classes(chain))
+    return named(_solve(absorption.endings, chain, "B"), naming)
 
 
 def expected_visits(P: ChainLike) -> Result:
@@ -210,7 +221,7 @@ def expected_visits(P: ChainLike) -> Result:
     >>> expected_visits([["1-a", "a"], [0, 1]])[0, 0]
     1/a
     """
-    return _solve(absorption.visits, P, None)
+    return _solve(absorption.visits, as_chain(P), "V")
 
 
 def censor(P: ChainLike, keep: States, holding: Times = None) -> Chain:
@@ -237,14 +248,22 @@ def censor(P: ChainLike, keep: States, holding: Times = None) -> Chain:
     labels = model_of(chain).labels
     order = labels.positions(keep, "keep")
     arrays = [answer.values for answer in reduced.censored(process_of(chain), order)]
-    return reduced_chain(arrays, Labels(len(order), labels.of(order)), field_of(chain))
+    return reduced_chain(arrays, labels.subset(order), field_of(chain))
 
 
-def _solve(
-    quantity: Callable[..., Answer], P: ChainLike, holding: Times, *arguments: Any
-) -> Result:
-    chain = as_chain(P, holding)
+def _solve(quantity: Callable[..., Answer], chain: Chain, symbol: str, *arguments: Any) -> Result:
     with progress.shown():
-        return as_matrix(
-            run(lambda _: [quantity(process_of(chain), *arguments)], field_of(chain))[0]
-        )
+        values = run(lambda _: [quantity(process_of(chain), *arguments)], field_of(chain))[0]
+    labels = model_of(chain).labels
+    return as_matrix(values, Naming(symbol, labels, labels if values.ndim == 2 else None))
+
+
+def _prepared(chain: Chain, targets: States, order: int) -> tuple[Chain, Mask]:
+    """The chain, with the moments that the way to the targets needs; and the targets."""
+    T = target_set(model := model_of(chain), targets)
+    return with_moments(chain, order, model.graph.certain(T) & ~T), T
+
+
+def _classes(chain: Chain) -> Labels:
+    names = class_names(chain)
+    return Labels(len(names), names)

@@ -1,21 +1,35 @@
-"""sympy matrices that a notebook shows as mathematics, or in brief if they are huge."""
+"""sympy matrices that know their states, and that a notebook shows as mathematics."""
 
+import sys
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy
 
+from numeric.errors import ChainError, printable, quoted
+from numeric.labels import Labels
 from numeric.matrices import Array
-from symbolic_mrp.typeset.arrays import of_array
+from symbolic_mrp.typeset.arrays import Axes, of_array
 from symbolic_mrp.typeset.displayed import Style, Typeset, is_huge
 from symbolic_mrp.typeset.layout import Block
-from symbolic_mrp.typeset.printer import Printer
+from symbolic_mrp.typeset.printer import Printer, plain
+
+
+class Naming(NamedTuple):
+    """A result's symbol in LaTeX, and what its axes run over. A vector has no `columns`."""
+
+    symbol: str = ""
+    rows: Labels | None = None
+    columns: Labels | None = None
 
 
 class _Shown(Typeset):
+    _naming = Naming()
+
     def _equations(self: Any, style: Style) -> Iterator[Block]:
         printer = Printer(max(self.shape) if style.superscripts else None)
-        return of_array(self, style.name, style.width, printer)
+        name = style.name or self._naming.symbol
+        return of_array(self, name, style.width, printer, axes=axes_of(self))
 
     def _summary_if_huge(self: Any) -> str | None:
         huge = is_huge(self) or not len(self)
@@ -31,13 +45,89 @@ class _Shown(Typeset):
 
 
 class Result(_Shown, sympy.MutableDenseMatrix):  # type: ignore[misc]
-    """A sympy Matrix in all but its display."""
+    """A sympy Matrix that displays with the names of its states, and can be indexed by them."""
+
+    def __getitem__(self, key: Any) -> Any:
+        # sympy's own m[i, 0] is a row and a column, even if a state is named (i, 0).
+        if self._naming.rows and not sys._getframe(1).f_globals.get("__name__", "").startswith(
+            "sympy."
+        ):
+            key = self._positions(key)
+        return super().__getitem__(key)
+
+    def __repr__(self) -> str:
+        axes = axes_of(self)
+        if not (axes.is_vector and axes.rows):
+            return str(sympy.sstr(self))
+        labels = list(map(printable, axes.rows))
+        size = max(map(len, labels))
+        return "\n".join(
+            f"{x:{size}}  {plain(y)}" for x, y in zip(labels, self.flat(), strict=True)
+        )
+
+    def applyfunc(self, f: Any) -> "Result":
+        """The entries keep their states, but are no longer the same quantity."""
+        return named(super().applyfunc(f), self._naming._replace(symbol=""))
+
+    def subs(self, *args: Any, **kwargs: Any) -> "Result":
+        return named(super().subs(*args, **kwargs), self._naming)
+
+    def copy(self) -> "Result":
+        return named(super().copy(), self._naming)
+
+    def _eval_transpose(self) -> "Result":
+        symbol, rows, columns = self._naming
+        naming = Naming("", columns, rows) if columns else Naming(symbol, rows)
+        return named(super()._eval_transpose(), naming)
+
+    def _positions(self, key: Any) -> Any:
+        _, rows, columns = self._naming
+        assert rows is not None
+        is_pair = isinstance(key, tuple) and len(key) == 2
+        if columns is None and (not is_pair or rows.named(key) is not None):
+            return _position(key, rows)
+        if is_pair:
+            return _position(key[0], rows), _position(key[1], columns or rows)
+        if isinstance(key, str):
+            raise ChainError(f"give a row and a column, as in [{quoted(key)}, :].")
+        return key
 
 
 class FixedResult(_Shown, sympy.ImmutableDenseMatrix):  # type: ignore[misc]
-    """The same, for the parts of a closed form, which must stay as they were proved."""
+    """The parts of a closed form, which must stay as they were proved."""
 
 
-def as_matrix(values: Array) -> Result:
+def as_matrix(values: Array, naming: Naming | None = None) -> Result:
     """A vector becomes a column."""
-    return Result(len(values), values.shape[1] if values.ndim == 2 else 1, list(values.flat))
+    result = Result(len(values), values.shape[1] if values.ndim == 2 else 1, list(values.flat))
+    return named(result, naming or Naming())
+
+
+def named(result: Result, naming: Naming) -> Result:
+    result._naming = naming
+    return result
+
+
+def naming_of(matrix: Any) -> Naming:
+    return getattr(matrix, "_naming", Naming())
+
+
+def axes_of(matrix: Any) -> Axes:
+    """Without labels if they are the usual 1 to N, or if the matrix has changed its shape."""
+    _, rows, columns = naming_of(matrix)
+    if rows is None or len(matrix) != rows.count * (columns.count if columns else 1):
+        return Axes()
+    if rows.are_default and (columns is None or columns.are_default):
+        return Axes(is_vector=columns is None)
+    return Axes(rows.all, columns.all if columns else None, columns is None)
+
+
+def _position(key: Any, labels: Labels) -> Any:
+    """An integer, a slice or a list of integers is sympy's to read."""
+    if isinstance(key, list):
+        return [_position(x, labels) for x in key]
+    if isinstance(key, slice) or hasattr(key, "__index__"):
+        return key
+    if isinstance(key, str | tuple) or labels.named(key) is not None:
+        return int(labels.positions([key], "index")[0])
+    return key

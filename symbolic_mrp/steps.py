@@ -12,7 +12,7 @@ from numeric.reduction.step import Stage, stages
 from symbolic_mrp.algebra.field import Field
 from symbolic_mrp.chain import as_chain, field_of, process_of
 from symbolic_mrp.results import as_matrix
-from symbolic_mrp.typeset.arrays import of_array
+from symbolic_mrp.typeset.arrays import Axes, of_array
 from symbolic_mrp.typeset.displayed import Style, Typeset, is_huge
 from symbolic_mrp.typeset.layout import Block
 from symbolic_mrp.typeset.printer import Printer
@@ -71,6 +71,7 @@ class Steps(Typeset, Sequence[Stage]):
     def of_symbols(cls, P: Array, mu: Array) -> "Steps":
         """For expressions that need no check."""
         field = Field([*P.flat, *mu])
+        field.regroups = False  # the paper has each over one denominator
         *earlier, last = stages(each(field.ratio, P), each(field.ratio, mu))
         return cls([*earlier, last._replace(P=last.P / last.P)], field)  # a whole row: it is 1
 
@@ -88,12 +89,12 @@ class Steps(Typeset, Sequence[Stage]):
         for P, mu, S in self:
             n = P.rows
             yield from of_array(P, "P", line, printer, f"^{{({n})}}")
-            yield from of_array(mu, r"\mu", line, printer, f"^{{({n})}}")
+            yield from of_array(mu, r"\mu", line, printer, f"^{{({n})}}", Axes(is_vector=True))
             if n > 1:
                 yield from of_array(S, f"S({n})", line, printer)
         for (t, n), (q, v, R) in self.approaches.items():
             yield from of_array(q, "q", line, printer, f"^{{({t},{n})}}")
-            yield from of_array(v, "v", line, printer, f"^{{({t},{n})}}")
+            yield from of_array(v, "v", line, printer, f"^{{({t},{n})}}", Axes(is_vector=True))
             yield from of_array(R, f"R({t},{n})", line, printer)
 
     def _summary_if_huge(self) -> str | None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from numeric.arithmetic.scalars import to_text
 from numeric.errors import ChainError, listed, quoted
+from numeric.labels import label_of
 from numeric.matrices import Array
 
 GAP = "…"
@@ -31,8 +32,12 @@ class Table:
     title: str = ""
     corner: str = ""
 
-    def __getitem__(self, labels: tuple[str, str]) -> Any:
-        """The entry with this row label and this column label."""
+    def __getitem__(self, key: Any) -> Any:
+        """The entry with this row label and this column label. One column needs no label."""
+        alone = len(self.columns) == 1 and (isinstance(key, str) or label_of(key) in self.rows)
+        if not alone and not (isinstance(key, tuple) and len(key) == 2):
+            raise ChainError(f"give the labels of a row and a column, not {quoted(key)}.")
+        labels = (label_of(key), self.columns[0]) if alone else tuple(map(label_of, key))
         for label, known in zip(labels, (self.rows, self.columns), strict=True):
             if label not in known:
                 raise ChainError(f"{quoted(label)} is not among {listed(known, show=quoted)}.")

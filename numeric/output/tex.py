@@ -2,6 +2,8 @@
 
 import re
 import unicodedata
+from functools import reduce
+from itertools import groupby
 
 from numeric.errors import printable
 from numeric.output.table import Table, column_groups
@@ -20,15 +22,19 @@ GREEK = dict(
 _MATHEMATICAL = {letter: f"\\{name}" for letter, name in GREEK.items()} | {
     **{c: c for c in "<>|"},
     **{"≤": r"\le", "≥": r"\ge", "≠": r"\ne", "−": "-", "×": r"\times", "→": r"\to", "µ": r"\mu"},
-    **{"\\": r"\backslash", "~": r"\sim", "^": r"{}^\wedge", "∞": r"\infty"},
+    **{"\\": r"\backslash", "~": r"\sim", "^": r"{}^\wedge", "∞": r"\infty", "$": r"\$"},
+    **{"§": r"\S", "±": r"\pm", "·": r"\cdot", "°": r"{}^\circ", "ℓ": r"\ell", "…": r"\dots"},
 }
-_ESCAPES = (
-    {c: f"\\{c}" for c in "#%&_{}"}
-    | {c: f"{{{c}}}" for c in "[*`"}  # they would act after \\, or in a ligature
-    | {"$": r"\symbol{36}", '"': "''", "…": r"\dots{}"}
-    | {c: f"\\ensuremath{{{command}}}" for c, command in _MATHEMATICAL.items()}
+_ESCAPES = {c: f"\\{c}" for c in "#%&_{}"}
+_IN_A_TABLE = {c: f"{{{c}}}" for c in "[*`"} | {'"': "''"}  # they would act after \\, or join up
+_ACCENTS = dict(
+    zip(
+        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0323\u0327",
+        "`'^~=u.\"rHvdc",
+        strict=True,
+    )
 )
-_ACCENTS = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327"
+_AS_THEY_ARE = re.compile("[ -~À-ÏÑ-ÖØ-Ýß-ïñ-öø-ýÿĀāĆćČčĎďĚěŁłŃńŇňŐőŒœŘřŚśŠšŤťŮůŰűŹźŻżŽž–—]")
 _ROWS_TO_A_PAGE = 45
 _DIGIT = 5.3  # points, with a little to spare
 
@@ -37,11 +43,52 @@ def escape(text: str) -> str:
     """Text that stays text. A character that pdflatex lacks appears as its code point."""
 
     def one(c: str) -> str:
-        letter, *accents = list(unicodedata.normalize("NFD", c))
-        known = (letter.isascii() and set(accents) <= set(_ACCENTS)) or c in "ßøØæÆœŒłŁ–—"
-        return _ESCAPES.get(c, c if known else f"{{[}}U+{ord(c):04X}]")
+        if c in _MATHEMATICAL:
+            return f"\\ensuremath{{{_MATHEMATICAL[c]}}}"
+        return _IN_A_TABLE.get(c) or _in_text(c)
 
     return "".join(map(one, printable(unicodedata.normalize("NFC", text))))
+
+
+def in_formula(text: str) -> str:
+    r"""The same within mathematics, for MathJax and KaTeX too, which have no \ensuremath.
+
+    >>> print(in_formula("λ < 5%"))
+    \lambda\text{ }<\text{ 5\%}
+    """
+    runs = groupby(printable(unicodedata.normalize("NFC", text)), _MATHEMATICAL.__contains__)
+    return "".join(
+        " ".join(map(_MATHEMATICAL.__getitem__, run))
+        if mathematical
+        else rf"\text{{{''.join(map(_in_text, run))}}}"
+        for mathematical, run in runs
+    )
+
+
+def unescape(latex: str) -> str:
+    """The text that `in_formula` stands for, or that is inside one of its \\text commands."""
+    accents = {command: accent for accent, command in _ACCENTS.items()}
+    accented = re.compile(rf"\\([{re.escape(''.join(accents))}])\{{([^{{}}\\]+)\}}")
+    while accented.search(latex):
+        latex = accented.sub(lambda match: match[2] + accents[match[1]], latex)
+    latex = re.sub(r"\{\[\}U\+([0-9A-F]{4,5})\]", lambda match: chr(int(match[1], 16)), latex)
+    characters = {command: c for c, command in reversed(_MATHEMATICAL.items()) if command != "-"}
+    commands = "|".join(map(re.escape, sorted(characters, key=len, reverse=True)))
+
+    def one(match: re.Match[str]) -> str:
+        return characters[match[2]] if match[2] else re.sub(r"\\(.)", r"\1", match[1] or match[0])
+
+    text = re.sub(rf"\\text\{{((?:[^{{}}\\]|\\.)*)\}}|({commands}) ?|\\.", one, latex)
+    return unicodedata.normalize("NFC", text)
+
+
+def _in_text(c: str) -> str:
+    if c in _ESCAPES or _AS_THEY_ARE.match(c):
+        return _ESCAPES.get(c, c)
+    letter, *accents = list(unicodedata.normalize("NFD", c))
+    if not (letter.isascii() and set(accents) <= set(_ACCENTS)):
+        return f"{{[}}U+{ord(c):04X}]"
+    return reduce(lambda inner, accent: f"\\{_ACCENTS[accent]}{{{inner}}}", accents, letter)
 
 
 def number(text: str) -> str:

@@ -10,7 +10,16 @@ from symbolic_mrp.algebra.field import Field
 from symbolic_mrp.algebra.kinds import Expression, Symbol
 
 
-def leading_term(formula: Expression, symbol: Symbol) -> Expression:
+def first_terms(formula: Expression, symbol: Symbol, count: int) -> list[Expression]:
+    """Each is the leading term of what the earlier ones leave. A finite expansion ends sooner."""
+    found: list[Expression] = []
+    while len(found) < count and formula != 0:
+        found.append(_leading_term(formula, symbol))
+        formula = _cancelled(formula - found[-1]) if len(found) < count else 0
+    return found
+
+
+def _leading_term(formula: Expression, symbol: Symbol) -> Expression:
     if not formula.has(symbol):
         return formula
     # Positive, so that sqrt(b²) is b and a cancellation is seen.
@@ -62,5 +71,7 @@ def _by_limits(f: Expression, x: Symbol) -> Expression:
 
 
 def _cancelled(formula: Expression) -> Expression:
-    field = Field([formula])
+    """As one fraction, in factors."""
+    field = Field([formula], typed=())
+    field.regroups = False
     return field.expression(field.ratio(formula))

@@ -1,10 +1,15 @@
-"""The limit on powers, which sympy would work out however large they are."""
+"""Powers and functions within limits. sympy would work them out however large they are."""
+
+from collections.abc import Callable, Mapping
 
 import sympy
+from sympy.core.function import UndefinedFunction
 
 from numeric.errors import ChainError
 from numeric.limits import MAX_EXPONENT, MAX_POWER
 from symbolic_mrp.algebra.kinds import Expression
+
+_GROWING = (sympy.exp, sympy.gamma, sympy.binomial, sympy.sinh, sympy.cosh)
 
 
 def require_power_in_limits(base: Expression, exponent: Expression) -> None:
@@ -19,3 +24,39 @@ def require_power_in_limits(base: Expression, exponent: Expression) -> None:
         raise ChainError(
             f"the power is too large: the limit is {MAX_POWER:,}, or 1e±{MAX_EXPONENT} for a number"
         )
+
+
+def power(base: Expression, exponent: Expression) -> Expression:
+    if base is sympy.E:
+        return applied(sympy.exp, exponent)
+    require_power_in_limits(base, exponent)
+    return base**exponent
+
+
+def applied(function: Callable[..., Expression], *arguments: Expression) -> Expression:
+    if len(arguments) not in getattr(function, "nargs", [1]):
+        raise ChainError(f"{function.__name__} does not take {len(arguments)} arguments")
+    grows = function is not sympy.log and not isinstance(function, UndefinedFunction)
+    if grows and any(x.is_number and abs(x.evalf(15)) > MAX_EXPONENT for x in arguments):
+        raise ChainError(
+            f"the argument of {function.__name__} is past the limit of ±{MAX_EXPONENT:,}"
+        )
+    if function is sympy.exp:  # sympy turns exp(k log x) into x^k
+        for logarithm in arguments[0].atoms(sympy.log):
+            exponent = arguments[0].xreplace({logarithm: sympy.S.One})
+            require_power_in_limits(logarithm.args[0], exponent)
+    return function(*arguments)
+
+
+def substituted(expression: Expression, values: Mapping[Expression, Expression]) -> Expression:
+    """With all the values put in at once."""
+    if expression in values or not expression.has(*values):
+        return values.get(expression, expression)
+    if not (expression.is_Add or expression.is_Mul or expression.is_Pow or expression.is_Function):
+        return expression.subs(values, simultaneous=True)  # it may bind a variable of its own
+    parts = [substituted(x, values) for x in expression.args]
+    if expression.is_Pow:
+        return power(*parts)
+    return (
+        applied(expression.func, *parts) if expression.func in _GROWING else expression.func(*parts)
+    )

@@ -7,25 +7,29 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-import sympy
 
 import symbolic_mrp
+from numeric.chain import model_of
 from numeric.errors import ChainError, printable
+from numeric.labels import Labels
 from numeric.output import tex
 from numeric.output.csv import to_csv
 from numeric.output.json import to_json
 from numeric.output.markdown import escape as escape_markdown
-from symbolic_mrp.algebra.kinds import FormulaMatrix, Symbol
+from symbolic_mrp.algebra.kinds import FormulaMatrix
+from symbolic_mrp.chain import typed_of
 from symbolic_mrp.cli import inputs, output, questions
-from symbolic_mrp.cli.settings import key
+from symbolic_mrp.cli.settings import spelled_out
 from symbolic_mrp.closed_forms.form import ClosedForm, written_out
 from symbolic_mrp.closed_forms.written import SYMPY, TEXT, Notation
-from symbolic_mrp.notation.expressions import own_symbols
+from symbolic_mrp.notation import names
+from symbolic_mrp.notation.values import symbols_of
+from symbolic_mrp.results import Naming, Result, as_matrix, axes_of, named
 from symbolic_mrp.steps import Steps
 from symbolic_mrp.typeset import arrays
 from symbolic_mrp.typeset.displayed import Style, equations_of
 from symbolic_mrp.typeset.layout import Block, aligned
-from symbolic_mrp.typeset.printer import Printer, plain
+from symbolic_mrp.typeset.printer import plain
 
 _MOST_ON_SCREEN = 2000  # characters of one formula
 _FOR_A_CHAIN = (
@@ -104,50 +108,63 @@ def _own(arguments: Namespace) -> list[Section]:
         raise ChainError(
             "--steps shows the whole reduction. Leave out --to, --leading and --stationary."
         )
+    if arguments.terms != 1 and not arguments.leading:
+        raise ChainError("--terms counts the terms of an expansion. Pass --leading SYMBOL too.")
     chain = inputs.symbolic_chain(arguments)
     notes = questions.describe(chain)
-    if chain.states != tuple(str(k + 1) for k in range(len(chain))):
-        notes.append(
-            "States: "
-            + ", ".join(f"{k + 1} is {printable(x)}" for k, x in enumerate(chain.states))
-            + "."
-        )
     states = [(f"state_{k + 1}", x) for k, x in enumerate(chain.states)]
-    sections = [
-        Section(" ".join(notes), lambda: () if arguments.format == "text" else states, tuple)
-    ]
+    as_text = arguments.format == "text"
+    sections = [Section(" ".join(notes), lambda: () if as_text else states, tuple)]
     if arguments.steps:
+        if not model_of(chain).labels.are_default:
+            numbered = (f"{k + 1} is {printable(x)}" for k, x in enumerate(chain.states))
+            sections = [
+                sections[0]._replace(title=f"{sections[0].title} States: {', '.join(numbered)}.")
+            ]
         return [*sections, _of_steps(symbolic_mrp.reduction_steps(chain), False)]
-    small = arguments.leading and _symbol(chain, arguments.leading)
-    for title, symbol, values, _ in questions.answer(symbolic_mrp, chain, arguments).values():
-        matrix = sympy.Matrix(values)
-        matrix = matrix.T if symbol in "πwΠW" else matrix
+    small = None
+    if arguments.leading:
+        symbols, name = symbols_of(typed_of(chain)), arguments.leading
+        small = symbols.require(name if name in symbols else spelled_out(name), "--leading")
+    for found in questions.answer(symbolic_mrp, chain, arguments).values():
+        matrix, title = _as_result(found, chain), found.title
         if small:
-            matrix, title = (
-                symbolic_mrp.leading(matrix, small),
-                f"{title}, to leading order in {small}",
-            )
-        name = f"\\{tex.GREEK[symbol]}" if symbol in tex.GREEK else symbol
-        typeset_matrix = partial(arrays.of_array, matrix, name, tex.WIDTH, Printer())
-        sections.append(
-            Section(f"{title}:", partial(_entries, matrix, symbol.lower()), typeset_matrix)
-        )
+            matrix = symbolic_mrp.leading(matrix, small, arguments.terms)
+            order = "leading order" if arguments.terms == 1 else f"{arguments.terms} terms"
+            title = f"{title}, to {order} in {small}"
+        named_entries = partial(_entries, matrix, found.symbol.lower())
+        if as_text:
+            named_entries = partial(_labelled_entries, matrix, found.shown or found.symbol)
+        sections.append(Section(f"{title}:", named_entries, partial(equations_of, matrix, Style())))
     return sections
 
 
-def _symbol(chain: symbolic_mrp.Chain, name: str) -> Symbol:
-    symbols = own_symbols([chain.P, chain.holding])
-    for known, symbol in symbols.items():
-        if key(known) == key(name):
-            return symbols.get(name, symbol)
-    raise ChainError(
-        f"--leading: the chain has no symbol {printable(name)}. "
-        f"It has {', '.join(sorted(symbols)) or 'none'}."
+def _as_result(found: questions.Finding, chain: symbolic_mrp.Chain) -> Result:
+    """Distributions are rows."""
+    letter, _, above = (found.shown or found.symbol).partition("^")
+    symbol = names.Name(letter, superscript=above).latex
+    states, is_vector = model_of(chain).labels, found.symbol.islower()
+    columns = None if is_vector else Labels(len(found.columns), found.columns)
+    result = as_matrix(found.values, Naming(symbol, states, columns))
+    if letter not in "πΠ":
+        return result
+    return result.T if is_vector else named(result.T, Naming(symbol, columns, states))
+
+
+def _labelled_entries(matrix: Result, symbol: str) -> Iterator[tuple[str, str]]:
+    letter, hat, above = symbol.lower().partition("^")
+    rows, columns, _ = axes_of(matrix)
+    if rows is None:
+        return _entries(matrix, letter, hat + above)
+    subscripts = [f"{i},{j}" for i in rows for j in columns] if columns else rows
+    return (
+        (f"{letter}_{printable(k) if k.isalnum() else f'{{{printable(k)}}}'}{hat}{above}", plain(x))
+        for k, x in zip(subscripts, matrix.flat(), strict=True)
     )
 
 
 def _of_steps(steps: Steps, superscripts: bool) -> Section:
-    def named() -> Iterator[tuple[str, str]]:
+    def formulas() -> Iterator[tuple[str, str]]:
         for P, mu, S in steps:
             yield from _entries(P, "p", f"^({P.rows})")
             yield from ((f"μ_{i + 1}^({P.rows})", plain(x)) for i, x in enumerate(mu))
@@ -158,12 +175,12 @@ def _of_steps(steps: Steps, superscripts: bool) -> Section:
             yield from ((f"v_{i + 1}^({t},{n})", plain(x)) for i, x in enumerate(v))
             yield f"R({t},{n})", plain(R)
 
-    return Section("", named, partial(equations_of, steps, Style(superscripts=superscripts)))
+    return Section("", formulas, partial(equations_of, steps, Style(superscripts=superscripts)))
 
 
 def _entries(matrix: FormulaMatrix, name: str, above: str = "") -> Iterator[tuple[str, str]]:
-    for i, j in np.ndindex(matrix.shape):
-        yield f"{name}_{arrays.index(i, j, matrix.shape)}{above}", plain(matrix[i, j])
+    for (i, j), x in zip(np.ndindex(matrix.shape), matrix.flat(), strict=True):
+        yield f"{name}_{arrays.index(i, j, matrix.shape)}{above}", plain(x)
 
 
 def _form_formulas(form: ClosedForm, style: Notation) -> Iterator[tuple[str, str]]:

@@ -24,6 +24,9 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--leading", metavar="SYMBOL", help="only the leading terms, as this goes to 0"
     )
+    parser.add_argument(
+        "--terms", type=int, default=1, metavar="K", help="with --leading: the first K terms"
+    )
     questions.configure(parser)
 
 

@@ -1,6 +1,7 @@
 """What `solve` and `derive` are asked about a chain. Both packages answer by the same names."""
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,12 +15,13 @@ from numeric.output.table import Table
 
 
 class Finding(NamedTuple):
-    """A result with a row for each state, and its symbol."""
+    """A result with a row for each state. `symbol` and `columns` are keys in JSON and CSV."""
 
     title: str
     symbol: str
     values: Array
     columns: list[str] | tuple[str, ...]
+    shown: str = ""  # the symbol for people, where it differs
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -88,22 +90,24 @@ def passage(chain: Structure, M: Any) -> Finding:
 
 def stationary(chain: Structure, rows: Any, embedded: bool = False) -> Finding:
     timed = (chain.is_continuous or bool(model_of(chain).holding)) and not embedded
-    title = (
-        "Long-run share of time"
-        if timed
-        else "Stationary distribution π" + " of the jump chain" * embedded
-    )
-    values = np.atleast_2d(np.asarray(rows)).T
+    title = "Stationary distribution π" + ", the long-run share of time" * timed
+    if embedded:
+        title = "Stationary distribution of the jump chain, the long-run share of jumps"
+    values, of_jumps = np.atleast_2d(np.asarray(rows)).T, "^jump" * embedded
     if values.shape[1] > 1:
-        return Finding(
-            f"{title}, in each closed class", "W" if timed else "Π", values, class_names(chain)
-        )
-    return Finding(title, "w" if timed else "π", values, ["share" if timed else "π"])
+        title = f"{title}, in each closed class"
+        return Finding(title, "W" if timed else "Π", values, class_names(chain), "Π" + of_jumps)
+    return Finding(
+        title, "w" if timed else "π", values, ["share" if timed else "π"], "π" + of_jumps
+    )
 
 
-def report(chain: Structure, findings: dict[str, Finding], remark: str = "") -> Report:
+def report(chain: Structure, findings: dict[str, Finding], format: str, remark: str = "") -> Report:
+    def headings(x: Finding) -> Sequence[str]:
+        return [x.shown] if x.shown.startswith("π") and format not in ("json", "csv") else x.columns
+
     tables = {
-        key: Table(x.values, chain.states, x.columns, x.title, "state")
+        key: Table(x.values, chain.states, headings(x), x.title, "state")
         for key, x in findings.items()
     }
     facts = {

@@ -27,4 +27,4 @@ def run(arguments: Namespace) -> None:
         "passage_times": questions.passage(chain, values.passage_times),
     }
     remark = f"Every entry is proved to be correctly rounded to {digits:,} significant digits."
-    output.show(questions.report(chain, findings, remark), arguments)
+    output.show(questions.report(chain, findings, arguments.format, remark), arguments)

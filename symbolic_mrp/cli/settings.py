@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -18,7 +17,8 @@ from numeric.files.source import Source
 from numeric.files.tables.cells import floats
 from numeric.labels import Labels
 from numeric.matrices import entries
-from numeric.output.tex import GREEK
+from symbolic_mrp.notation import names
+from symbolic_mrp.notation.usage import Usage
 
 
 class Settings(Mapping[str, Any]):
@@ -26,21 +26,24 @@ class Settings(Mapping[str, Any]):
 
     def __init__(self, given: list[str], symbolic: bool, digits: int | None = None) -> None:
         self.symbolic, self.digits = symbolic, digits
-        self._values: dict[str, Any] = {}
+        self._values: dict[object, Any] = {}
+        self._unused: dict[object, str] = {}
+        self._usage: Usage | None = None
         self._worked_out: list[str] = []
         for item in (x for text in given for x in re.split(r",(?=[^,=]+=)", text)):
             name, equals, value = item.partition("=")
             if not equals or key(name) in self._values:
                 raise ChainError(f"--set {quoted(item)}: write NAME=VALUE, and each name once.")
             self._values[key(name)] = formula(value)
-        self._unused = set(self._values)
+            self._unused[key(name)] = name.strip()
+        self._names = list(self._unused.values())
 
     def __getitem__(self, name: str) -> Any:
-        self._unused.discard(key(name))
+        self._unused.pop(key(name), None)
         return self._values[key(name)]
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._values)
+        return iter(self._names)
 
     def __len__(self) -> int:
         return len(self._values)
@@ -48,6 +51,8 @@ class Settings(Mapping[str, Any]):
     def applied(self, found: Source, quiet: bool) -> Source:
         """With values for the symbols. For a numeric chain, no symbol may be left."""
         if has_formulas(found) and _is_square(found):
+            cells = entries(found.matrix.written())[np.isnan(entries(found.matrix.approx))]
+            self._usage = Usage({*cells, *_texts(found.holding)}, self)
             labels = Labels(shape_of(found.matrix)[0], found.states)
             matrix = converted(found.matrix.written(), self._entry, labels, "")
             found = replace(
@@ -66,7 +71,7 @@ class Settings(Mapping[str, Any]):
         )
         if self._unused:
             raise ChainError(
-                f"--set: it has no symbol {listed(sorted(self._unused), show=quoted)}."
+                f"--set: it has no symbol {listed(sorted(self._unused.values()), show=quoted)}."
             )
         return found
 
@@ -84,7 +89,7 @@ class Settings(Mapping[str, Any]):
     def _entry(self, cell: Any) -> Any:
         if not isinstance(cell, str) or not np.isnan(floats([cell])[0]):
             return cell if self.symbolic else to_fraction(cell)
-        value = formula(cell, self)
+        value = formula(cell, self, self._usage)
         if self.symbolic:
             return value
         if value.free_symbols:
@@ -94,31 +99,29 @@ class Settings(Mapping[str, Any]):
                 f'If it is a formula, pass {example}, or use "mrp derive"'
             )
         self._worked_out.append(cell)
-        return to_fraction(value) if value.is_Rational else self._approximately(cell, value)
+        from symbolic_mrp.notation.values import approximately  # sympy is slow to import
 
-    def _approximately(self, cell: str, value: Any) -> Fraction:
-        if (simple := value.simplify()).is_Rational:
-            return to_fraction(simple)
-        if self.digits is None:
-            raise ChainError(
-                f"{quoted(cell)} is not a fraction, so no result would be exact or certified. "
-                "Use a number of digits as the precision, or write it as a decimal"
-            )
-        return to_fraction(value.evalf(self.digits + 20, maxn=self.digits + 25_000))
+        return approximately(value, self.digits)
 
 
-def formula(text: str, known: Mapping[str, Any] | None = None) -> Any:
+def formula(text: str, known: Mapping[str, Any] | None = None, usage: Usage | None = None) -> Any:
     """The text as an expression."""
     from symbolic_mrp.notation.parse import parse  # sympy is slow to import
 
-    return parse(text, known)
+    return parse(text, known, usage)
 
 
-def key(name: str) -> str:
+def key(name: str) -> object:
     """One spelling for each way to write a name."""
-    name = name.strip().lstrip("\\").replace("µ", "μ")
-    name = GREEK.get(name[:1], name[:1]) + name[1:]
-    return "epsilon" if name in ("varepsilon", "eps") else name.replace("varphi", "phi")
+    return names.key(spelled_out(name))
+
+
+def spelled_out(name: str) -> str:
+    return "epsilon" if name.strip() == "eps" else name
+
+
+def _texts(times: Any) -> list[str]:
+    return [x for x in np.array(entries(times), dtype=object).flat if isinstance(x, str)]
 
 
 def _is_square(found: Source) -> bool:

@@ -43,7 +43,7 @@ def run(arguments: Namespace) -> None:
     findings = questions.answer(
         numeric, chain, arguments, precision=precision, method=arguments.method
     )
-    output.show(questions.report(chain, findings), arguments)
+    output.show(questions.report(chain, findings, arguments.format), arguments)
 
 
 def _precision(text: str) -> str | int | Certified:

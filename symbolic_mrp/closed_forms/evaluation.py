@@ -21,7 +21,7 @@ class Values(NamedTuple):
 
 
 def at_chain(solution: Solution, holding: bool, chain: ChainLike, precision: Precision) -> Values:
-    model, n = as_model(chain), solution.n
+    model, n = as_model(chain, precision), solution.n
     if model.n != n or not model.graph.is_irreducible:
         raise ChainError(
             f"this form is for an irreducible chain on {n} states. "

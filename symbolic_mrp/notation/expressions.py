@@ -1,29 +1,36 @@
 """The entries of a symbolic input, as sympy expressions in the user's own symbols."""
 
-from collections.abc import Mapping
+import re
+import sys
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import sympy
 
-from numeric.arithmetic.scalars import to_fraction
-from numeric.errors import ChainError, quoted, warn
+from numeric.arithmetic.scalars import Parallel, to_fraction
+from numeric.errors import ChainError, listed, quoted, warn
 from symbolic_mrp.algebra.kinds import Expression, Symbol
+from symbolic_mrp.notation.names import ByName, key
 from symbolic_mrp.notation.parse import parse
+from symbolic_mrp.notation.usage import Usage
 
 
-def own_symbols(inputs: Any) -> dict[str, Symbol]:
+def own_symbols(inputs: Any) -> ByName[Symbol]:
     """The sympy symbols anywhere in the inputs, by name, so that text can refer to them."""
     found: dict[str, Symbol] = {}
     pending = [inputs]
     while pending:
         item = pending.pop()
         if isinstance(item, sympy.Basic):
-            for symbol in item.atoms(sympy.Symbol) - item.atoms(sympy.Dummy):
+            for symbol in item.atoms(sympy.Symbol) - item.atoms(sympy.Dummy) - _variates(item):
                 if found.setdefault(symbol.name, symbol) != symbol:
                     raise ChainError(
                         f"two different symbols are named {quoted(symbol.name)}: their assumptions "
                         "differ, so they would not cancel. Use one of them throughout."
                     )
+        elif isinstance(item, Parallel):
+            pending += item.weights
         elif isinstance(item, Mapping):
             pending += item.values()
         elif isinstance(item, list | tuple):
@@ -32,13 +39,19 @@ def own_symbols(inputs: Any) -> dict[str, Symbol]:
             pending.append(item.to_numpy())
         elif getattr(item, "dtype", object) == object and hasattr(item, "tolist"):  # noqa: E721
             pending.append(item.tolist())
-    return found
+    return ByName(found)
 
 
-def to_expression(value: Any, known: Mapping[str, Symbol] | None = None) -> Expression:
+def to_expression(
+    value: Any, known: Mapping[str, Symbol] | None = None, usage: Usage | None = None
+) -> Expression:
     """Text is parsed, and a float becomes the decimal that prints it."""
     if isinstance(value, str):
-        return parse(value, known)
+        return parse(value, known, usage)
+    if isinstance(value, Parallel):
+        return sympy.Add(*(to_expression(x, known, usage) for x in value.weights))
+    if random_variables(value):
+        raise ChainError(f"{quoted(value)} is random, which only a holding time may be")
     if not isinstance(value, sympy.Expr) or value.is_Float:
         return _rational(value)
     bare = value.xreplace({x: sympy.Dummy() for x in value.atoms(sympy.Integral, sympy.Sum)})
@@ -48,11 +61,44 @@ def to_expression(value: Any, known: Mapping[str, Symbol] | None = None) -> Expr
     return value.xreplace({x: _rational(x) for x in value.atoms(sympy.Float)})
 
 
-def warn_of_run_together(names: set[str]) -> None:
-    """pq is one symbol. Beside p and q it was probably meant as their product."""
+def texts_among(values: Iterable[Any]) -> set[str]:
+    parts = (
+        x for value in values for x in (value.weights if isinstance(value, Parallel) else [value])
+    )
+    return {x for x in parts if isinstance(x, str)}
+
+
+def random_variables(value: Any) -> set[Expression]:
+    """Those of sympy.stats in it. That module is slow to import, and there are none without it."""
+    stats = sys.modules.get("sympy.stats.rv")
+    return value.atoms(stats.RandomSymbol) if stats and isinstance(value, sympy.Basic) else set()
+
+
+def warn_of_doubtful_names(typed: set[str], known: Iterable[str]) -> None:
+    """pq is one symbol, but beside p and q it was probably meant as their product."""
+    names = {*typed, *known}
+    for name in sorted(typed - set(known)):
+        splits = ((name[:k], name[k:]) for k in range(1, len(name)))
+        parts: Sequence[str] = (
+            name if set(name) <= names else next((x for x in splits if set(x) <= names), ())
+        )
+        if not parts and (match := re.fullmatch(r"(.+_[0-9]+)([A-Za-z].*)", name)):
+            parts = match.groups()  # LaTeX would take k_1S for a product
+        if len(parts) > 1:
+            warn(
+                f'{quoted(name)} is taken as one symbol. For a product, write "{"*".join(parts)}".'
+            )
+    spellings = defaultdict(list)
     for name in sorted(names):
-        if len(name) > 1 and set(name) <= names:
-            warn(f'{quoted(name)} is taken as one symbol. For a product, write "{"*".join(name)}".')
+        spellings[key(name)].append(name)
+    for same in spellings.values():
+        if len(same) > 1 and not set(same) <= set(known):
+            warn(f"{listed(same, show=quoted)} are taken as different symbols. Spell one alike.")
+
+
+def _variates(item: sympy.Basic) -> set[Symbol]:
+    """The X of Exponential("X", a), which is no parameter."""
+    return {x.symbol for x in random_variables(item)}
 
 
 def _rational(value: Any) -> Expression:

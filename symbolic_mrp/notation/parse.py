@@ -1,60 +1,51 @@
-"""Formulas as mathematicians type them. Nothing is evaluated as Python.
+"""Formulas as mathematicians, chemists and engineers type them. Nothing is evaluated as Python.
 
 sum     = product {("+" | "-") product}
 product = signed {["*" | "/"] signed}
 signed  = {"+" | "-"} atom ["^" signed]
-atom    = number | name | function group | "\\frac" group group | group
+atom    = number | name | function ["^" signed] arguments | "\\frac" argument argument | group
 """
 
 import re
-import unicodedata
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NoReturn
 
 import sympy
 
 from numeric.arithmetic import scalars
-from numeric.errors import ChainError, printable, quoted
-from numeric.limits import MAX_CELL, MAX_EXPONENT, MAX_NESTING
-from numeric.output.tex import GREEK
+from numeric.errors import ChainError, quoted, warn
+from numeric.limits import MAX_NESTING
 from symbolic_mrp.algebra.kinds import Expression
-from symbolic_mrp.algebra.powers import require_power_in_limits
+from symbolic_mrp.algebra.powers import applied, power
+from symbolic_mrp.notation.names import key
+from symbolic_mrp.notation.tokens import Token, fault, tokens
+from symbolic_mrp.notation.usage import Call, Usage, call_at
 
 _FUNCTIONS = {
-    name: getattr(sympy, name) for name in "exp log ln sqrt sin cos tan sinh cosh tanh".split()
+    name: getattr(sympy, name)
+    for name in "exp log ln sqrt sin cos tan sinh cosh tanh erf erfc binomial".split()
 }
-# Nobody means erf(x + 1) as a product.
+_ALSO_SYMBOLS = ("erf", "erfc", "binomial")  # where no bracket follows
+# Nobody means atan(x + 1) as a product, or as a function of which nothing is known.
 _OTHER_FUNCTIONS = re.compile(
     r"(?i)(?:a|arc)?(?:sin|cos|tan|cot|sec|csc)h?|exp|expm1|ln|log\w*|sqrt|cbrt|root|pow|erfc?|abs|"
     r"sign|min|max|sum|floor|ceil|ceiling|binomial|factorial|rational|fraction"
 )
 _CLOSING = {"(": ")", "{": "}", "[": "]"}
-_SAME = str.maketrans("−–·×⋅∗÷µ₀₁₂₃₄₅₆₇₈₉", "--****/μ0123456789")
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
-_LETTER = r"[^\W\d_Α-Ͽ⁰¹²³⁴-⁹]"  # not Greek: λμ is a product
-_TOKEN = re.compile(
-    rf"""(?P<space>\s+|\\[,;! ]|\\(?:left|right)(?![a-z]))
-    |(?P<number>(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?(?:\s*\\?%)?)
-    |(?P<raised>⁻?[⁰¹²³⁴-⁹]+)
-    |(?P<operator>\*\*|\\cdot|\\times|[-+*/^(){{}}\[\]√])
-    |(?P<name>(?:\\[A-Za-z]+|[Α-Ͽ][0-9]*|{_LETTER}(?:{_LETTER}|[0-9])*)
-        (?:_(?:\{{[A-Za-z0-9, ]+\}}|[A-Za-z0-9]+)|(?<!sqrt)\[[A-Za-z0-9, ]+\])*)""",
-    re.VERBOSE,
-)
-_OPERATORS = {"**": "^", r"\cdot": "*", r"\times": "*"}
+_FRACTIONS = (r"\frac", r"\dfrac", r"\tfrac")
+_BINOMIALS = (r"\binom", r"\dbinom", r"\tbinom")
 
 
-class _Token(NamedTuple):
-    kind: str
-    text: str
-    place: int
+def parse(
+    text: str, known: Mapping[str, Expression] | None = None, usage: Usage | None = None
+) -> Expression:
+    """A sympy expression. A name is a plain symbol, unless it is `known`.
 
-
-def parse(text: str, known: Mapping[str, Expression] | None = None) -> Expression:
-    """A sympy expression. A name is a plain symbol, unless it is `known`."""
-    if len(text) > MAX_CELL:
-        raise ChainError(f"{quoted(text)} is longer than the limit of {MAX_CELL:,} characters")
-    parser = _Parser(text, known or {})
+    `usage` is that of all the formulas that this one belongs with.
+    """
+    known = {} if known is None else known
+    parser = _Parser(text, known, usage or Usage([text], known))
     result = parser.sum()
     if parser.next.kind != "end":
         parser.fail(f"{quoted(parser.next.text)} is not expected")
@@ -62,41 +53,31 @@ def parse(text: str, known: Mapping[str, Expression] | None = None) -> Expressio
 
 
 class _Parser:
-    def __init__(self, text: str, known: Mapping[str, Expression]) -> None:
-        self.text, self.known, self.depth = text, known, 0
-        self.tokens: list[_Token] = []
-        plain, place = text.translate(_SAME), 0
-        while place < len(plain):
-            match = _TOKEN.match(plain, place)
-            if not match or not match.lastgroup:
-                self.fail(f"{quoted(text[place])} has no meaning in a formula", place)
-            if match.lastgroup != "space":
-                self.tokens.append(
-                    _Token(match.lastgroup, _OPERATORS.get(match[0], match[0]), place)
-                )
-            place = match.end()
-        self.tokens = [_Token("end", "", place), *reversed(self.tokens)]
+    def __init__(self, text: str, known: Mapping[str, Expression], usage: Usage) -> None:
+        self.text, self.known, self.usage = text, known, usage
+        self.tokens = tokens(text, increments=not usage.stands_alone("Delta"))
+        self.at = self.depth = 0
 
     @property
-    def next(self) -> _Token:
-        return self.tokens[-1]
+    def next(self) -> Token:
+        return self.tokens[self.at]
+
+    def pop(self) -> Token:
+        self.at += 1
+        return self.tokens[self.at - 1]
 
     def take(self, *texts: str) -> str | None:
-        return self.tokens.pop().text if self.next.text in texts else None
+        return self.pop().text if self.next.text in texts else None
 
     def fail(self, problem: str, place: int | None = None) -> NoReturn:
-        place = self.next.place if place is None else place
-        before, after = self.text[max(0, place - 30) : place], self.text[place : place + 30]
-        raise ChainError(
-            f'{problem}, at character {place + 1} of "{printable(f"{before}▶{after}")}"'
-        )
+        raise fault(self.text, problem, self.next.place if place is None else place)
 
-    def placed(self, place: int, build: Callable[..., Any], *arguments: Any) -> Expression:
+    def placed(self, place: int, build: Callable[..., Expression], *arguments: Any) -> Expression:
         try:
             result = build(*arguments)
         except ChainError as error:
             self.fail(str(error), place)
-        if result.has(sympy.zoo, sympy.nan):
+        if result.has(sympy.zoo, sympy.nan, sympy.oo, -sympy.oo):
             self.fail("this divides by zero, or is undefined", place)
         if result.is_number and result.is_real is False:
             self.fail("this is not a real number", place)
@@ -111,15 +92,17 @@ class _Parser:
     def product(self) -> Expression:
         factors, divided = [self.signed()], False
         while True:
-            place = self.next.place
+            before, after = self.tokens[self.at - 1], self.next
             if operator := self.take("*", "/"):
                 divided = operator == "/"
-            elif self.next.kind != "name" and self.next.text not in (*_CLOSING, "√"):
+            elif after.kind not in ("name", "command") and after.text not in (*_CLOSING, "√"):
                 return sympy.Mul(*factors)
             elif divided:
                 self.fail("a/b c is ambiguous: write a/(b c) or (a/b) c")
             factor = self.signed()
-            factors.append(self.placed(place, sympy.Pow, factor, -1) if divided else factor)
+            if before.kind == "number" and after.text in _FRACTIONS and factor.is_Rational:
+                self.fail("this could be a mixed number: put + or * before it", after.place)
+            factors.append(self.placed(after.place, sympy.Pow, factor, -1) if divided else factor)
 
     def signed(self) -> Expression:
         self.depth += 1
@@ -128,73 +111,114 @@ class _Parser:
         if sign := self.take("+", "-"):
             result = self.signed() * (-1 if sign == "-" else 1)
         else:
-            result, place = self.atom(), self.next.place
-            if self.next.kind == "raised":
-                exponent = self.placed(place, _number, self.tokens.pop().text.translate(_RAISED))
-                result = self.placed(place, _power, result, exponent)
-            elif self.take("^"):
-                result = self.placed(place, _power, result, self.signed())
+            result = self.raised(self.atom())
         self.depth -= 1
         return result
 
+    def raised(self, base: Expression) -> Expression:
+        place = self.next.place
+        if self.next.kind == "raised":
+            exponent = self.placed(place, _number, self.pop().text.translate(_RAISED))
+        elif self.take("^"):
+            if self.next.text == "-" and self.tokens[self.at + 1].spaced:
+                self.fail("write k^{-} for a name, or k^(-a) for a power")
+            exponent = self.signed()
+        else:
+            return base
+        return self.placed(place, power, base, exponent)
+
     def atom(self) -> Expression:
-        kind, text, place = self.next
+        kind, text, place, *_ = self.next
         if text in _CLOSING:
             return self.group()
-        if kind not in ("number", "name") and text != "√":
+        if kind not in ("number", "name", "command") and text != "√":
             self.fail("a number, a name or a bracket is expected")
-        self.tokens.pop()
+        call = call_at(self.tokens, self.at) if kind == "name" else None
+        self.pop()
         if kind == "number":
             return self.placed(place, _number, text.replace("\\", ""))
-        if text == "√":
-            bare = self.next.kind in ("number", "name")
-            return self.placed(place, _applied, "sqrt", self.atom() if bare else self.group())
-        if text in (r"\frac", r"\dfrac", r"\tfrac"):
-            return self.group() * self.placed(place, sympy.Pow, self.group(), -1)
-        name = text.lstrip("\\")
-        if name in _FUNCTIONS:
-            if self.next.text == "[" and name == "sqrt":
-                self.fail("write another root as a power, such as x^(1/3)")
-            return self.placed(place, _applied, name, self.group())
-        if text != name and re.split(r"[_[]", name)[0] not in GREEK.values():
+        if text in ("√", r"\sqrt", "sqrt"):
+            return self.root(place)
+        if text.lstrip("\\") in _FUNCTIONS and (call or text not in _ALSO_SYMBOLS):
+            return self.function(_FUNCTIONS[text.lstrip("\\")], place)
+        return self.command(text, place) if kind == "command" else self.name(text, call, place)
+
+    def command(self, text: str, place: int) -> Expression:
+        if text in _FRACTIONS:
+            return self.argument() * self.placed(place, sympy.Pow, self.argument(), -1)
+        if text in _BINOMIALS:
+            return self.placed(place, applied, sympy.binomial, self.argument(), self.argument())
+        if text != r"\e":
             self.fail(f"the command {quoted(text)} is not known", place)
-        name = re.sub(r"[,[]", "_", re.sub(r"[]{} ]", "", name))
-        if odd := [c for c in name if unicodedata.category(c) in ("No", "Nl", "Lm")]:
-            self.fail(f"{quoted(odd[0])} has no meaning in a formula", place)
-        if name.lower() in ("inf", "infinity", "oo", "nan"):
+        return sympy.E
+
+    def name(self, text: str, call: Call | None, place: int) -> Expression:
+        if text.lower() in ("inf", "infinity", "oo", "nan"):
             self.fail("this is not a finite number", place)
-        if self.next.place == place + len(text) and self.next.text == "(":
-            one_thing = len(self.tokens) > 3 and self.tokens[-3].text == ")"  # as in p(1) or f(a)
-            if one_thing or (name not in self.known and _OTHER_FUNCTIONS.fullmatch(name)):
-                known = ", ".join(_FUNCTIONS)
-                self.fail(f"the functions are {known}; for a product write {name}*(", place)
-        return self.known[name] if name in self.known else sympy.Symbol(name)
+        if text == "e" and not self.usage.stands_alone(text):
+            return sympy.E
+        if call and not self.usage.stands_alone(text):
+            if key(text) == key("Gamma"):
+                return self.function(sympy.gamma, place)
+            if self.usage.is_function(text) and not _OTHER_FUNCTIONS.fullmatch(text):
+                return self.function(sympy.Function(text), place)
+            if call.is_doubtful_product:
+                warn(
+                    f"in {quoted(self.text)}, {quoted(text)} is taken as a factor, and not as a "
+                    "function. Put * after it if that is meant. The gamma function is Gamma(x)."
+                )
+        reserved = text not in self.known and _OTHER_FUNCTIONS.fullmatch(text)
+        if call and call.adjacent and (len(call.inside) == 1 or reserved):
+            known = ", ".join([*_FUNCTIONS, "Gamma"])
+            self.fail(f"the functions are {known}; for a product write {text}*(", place)
+        return self.known[text] if text in self.known else sympy.Symbol(text)
+
+    def function(self, function: Callable[..., Expression], place: int) -> Expression:
+        exponent = self.group() if self.take("^") else sympy.S.One  # as in \\sin^{2}(x)
+        if exponent == -1:
+            self.fail("this could be the inverse function: write 1/f(x) for a reciprocal", place)
+        call = call_at(self.tokens, self.at - 1) if self.next.text == "{" else None
+        braced = call is not None and self.tokens[self.at + len(call.inside) + 3].text == "}"
+        self.at += braced
+        arguments = self.arguments()
+        self.at += braced
+        return self.placed(
+            place, power, self.placed(place, applied, function, *arguments), exponent
+        )
+
+    def root(self, place: int) -> Expression:
+        is_degree = self.next.text == "[" and self.tokens[self.at - 1].text == r"\sqrt"
+        degree = self.group() if is_degree else sympy.Integer(2)
+        return self.placed(place, power, self.argument(), self.placed(place, sympy.Pow, degree, -1))
+
+    def argument(self) -> Expression:
+        """Of a command: a group, or one letter or number."""
+        kind, text, place, *_ = self.next
+        after_root_sign = self.tokens[self.at - 1].text == "√"
+        if kind == "name" and len(text) > 1 and not (after_root_sign or self.text[place] == "\\"):
+            self.fail("put each argument in braces")
+        if kind == "name":
+            return self.name(text, None, self.pop().place)
+        return self.atom() if kind == "number" else self.group()
 
     def group(self) -> Expression:
+        place = self.next.place
+        first, *others = self.arguments()
+        if others:
+            self.fail("a comma is not expected in this bracket", place)
+        return first
+
+    def arguments(self) -> list[Expression]:
         if not (opening := self.take(*_CLOSING)):
             self.fail("an opening bracket is expected")
-        result = self.sum()
+        found = [self.sum()]
+        while self.take(","):
+            found.append(self.sum())
         if not self.take(_CLOSING[opening]):
             self.fail(f'"{_CLOSING[opening]}" is expected')
-        return result
+        return found
 
 
 def _number(text: str) -> Expression:
     value = scalars.parse(text)
     return sympy.Rational(value.numerator, value.denominator)
-
-
-def _power(base: Expression, exponent: Expression) -> Expression:
-    require_power_in_limits(base, exponent)
-    return base**exponent
-
-
-def _applied(name: str, argument: Expression) -> Expression:
-    if name == "sqrt":
-        return _power(argument, sympy.S.Half)
-    if name not in ("log", "ln") and argument.is_number and abs(argument.evalf(15)) > MAX_EXPONENT:
-        raise ChainError(f"the argument of {name} is past the limit of ±{MAX_EXPONENT:,}")
-    if name == "exp":  # sympy turns exp(k log x) into x^k
-        for logarithm in argument.atoms(sympy.log):
-            require_power_in_limits(logarithm.args[0], argument.xreplace({logarithm: sympy.S.One}))
-    return _FUNCTIONS[name](argument)

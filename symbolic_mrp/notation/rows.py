@@ -1,5 +1,7 @@
 """The rules for rows of formulas. They follow those for numbers wherever a sum is a number."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from numeric.checks.entries import position
@@ -13,67 +15,120 @@ from numeric.checks.rows import (
     columns_sum_to,
     require_repair,
 )
-from numeric.errors import ChainError, Place, Remedy, RowSumError, listed, quoted, warn
+from numeric.errors import ChainError, Part, Place, Remedy, RowSumError, listed, quoted, warn
 from numeric.labels import Labels
-from numeric.matrices import Array, with_diagonal
+from numeric.matrices import (
+    Array,
+    Edges,
+    Matrix,
+    diagonal,
+    divide_rows,
+    entries,
+    row_sums,
+    with_diagonal,
+)
 from symbolic_mrp.algebra.field import Field
+from symbolic_mrp.algebra.ratio import Ratio
+
+
+class Rows(NamedTuple):
+    """A checked matrix. The diagonal is 1 less the rest of its row, or 0 for rates."""
+
+    weights: Edges
+    diagonal: Array
+    field: Field  # with what was assumed
+    assumed: dict[int, Ratio]  # the diagonal as it was written, in each row assumed to sum to 1
 
 
 def require_nonnegative(
-    values: Array, field: Field, labels: Labels, reason: str, *remedies: Remedy, what: str = ""
+    values: Matrix, field: Field, labels: Labels, reason: str, *remedies: Remedy, what: str = ""
 ) -> None:
     """Refuse the first entry that is negative for all positive values of the symbols."""
-    for flat, x in enumerate(values.flat):
-        if x and field.sign(x) == -1:
+    seen = set()
+    for flat, x in enumerate(entries(values).flat):
+        if x and id(x) not in seen and field.sign(x) == -1:
             where = position(values, flat, labels, what)
             raise ChainError(where, f": {field.expression(x)} is negative. {reason}", *remedies)
+        seen.add(id(x))
 
 
 def probabilities(
-    P: Array, field: Field, labels: Labels, noise: float, repair: str | None
-) -> Array:
-    """A stochastic matrix, whose diagonal is 1 less the rest of its row."""
+    P: Edges, field: Field, labels: Labels, noise: float, repair: str | None, assumed_before: bool
+) -> Rows:
+    """A stochastic matrix. What was `assumed_before` gets no second warning."""
     require_repair(repair, rates=False)
-    generator = not P.sum(axis=1).any()
-    remedies = [AS_RATES._replace(when="This is a generator:")] if generator else []
+    zero = field.constant(0)
+    totals, written = row_sums(P) + zero, diagonal(P) + zero
+    remedies = [] if totals.any() else [AS_RATES._replace(when="This is a generator:")]
     require_nonnegative(P, field, labels, "A probability cannot be.", *remedies)
-    P, notes = P.copy(), {"rescaled": [], "assumed": [], "empty": []}  # type: ignore[var-annotated]
-    columns_fit = all(field.vanishes(total - 1) for total in P.sum(axis=0))
-    for i, total in enumerate(P.sum(axis=1)):
-        name, excess = quoted(labels[i]), total - 1
-        if not total:
-            notes["empty"].append(name)
-        elif repair == "rescale":
-            P[i] /= total
-        elif repair is None and (sign := field.sign(excess)) != 0:
-            shown, distance = field.expression(total), field.size(excess)
-            if distance <= noise:
-                if field.sign(P[i, i] - excess) == -1:  # more than the diagonal can take up
-                    P[i] /= total
-            elif sign is None:
-                notes["assumed"].append(f"{name} (sum {shown})")
-            elif distance > ROUNDING or not shown.is_number:
-                advice = columns_sum_to(1) if columns_fit else (RESCALE, DIAGONAL)
-                raise RowSumError(
-                    Place(row=labels[i]), f" sums to {shown}, which cannot be 1.", *advice
-                )
-            else:
-                notes["rescaled"].append(f"{name} (sum {shown})")
-                P[i] /= total
-        if field.sign(P[i, i] + 1 - P[i].sum()) == -1:
-            rest = field.expression(P[i].sum() - P[i, i])
+
+    def if_transposed() -> tuple[Part, ...]:
+        fit = all(field.vanishes(total - 1) for total in row_sums(P.T) + zero)
+        return columns_sum_to(1) if fit else ()
+
+    def with_sums(rows: list[int]) -> str:
+        return listed(
+            rows, show=lambda i: f"{quoted(labels[i])} (sum {field.expression(totals[i])})"
+        )
+
+    divisors, rounded, assumed = np.full(len(totals), zero + 1), [], []
+    for i, total in enumerate(totals):
+        if not total or total == 1 or repair == "diagonal":
+            continue
+        if repair == "rescale":
+            divisors[i] = total
+        elif (sign := field.sign(excess := total - 1)) == 0:
+            continue
+        elif (distance := field.size(excess)) <= noise:
+            if field.sign(written[i] - excess) == -1:  # more than the diagonal can take up
+                divisors[i] = total
+        elif sign is None:
+            assumed.append(i)
+        elif distance <= ROUNDING and field.expression(total).is_number:
+            divisors[i] = total
+            rounded.append(i)
+        else:
+            fault = f" sums to {field.expression(total)}, which cannot be 1."
             raise RowSumError(
-                Place(row=labels[i]), f" sums to {rest} without its diagonal. Correct it."
+                Place(row=labels[i]), fault, *(if_transposed() or (RESCALE, DIAGONAL))
             )
-    hint = columns_sum_to(1) if columns_fit else ()
-    if notes["rescaled"]:
-        warn(f"rescaled to sum to 1: row {listed(notes['rescaled'])}.", *hint)
-    if notes["assumed"]:
-        meant = DIAGONAL._replace(when="If that is meant,")
-        warn(f"assumed to sum to 1: row {listed(notes['assumed'])}.", meant, *hint)
-    if notes["empty"]:
-        warn(f"taken as absorbing, having no transitions: row {listed(notes['empty'])}.", *hint)
-    return with_diagonal(P, 1 - _off_diagonal(P, field).sum(axis=1))
+
+    W = with_diagonal(P, None)
+    W = divide_rows(W, divisors) if any(x != 1 for x in divisors) else W
+    loops = 1 - (row_sums(W) + zero)
+    for i, loop in enumerate(loops):
+        if loop and field.sign(loop) == -1:
+            fault = f" sums to {field.expression(1 - loop)} without its diagonal. Correct it."
+            raise RowSumError(Place(row=labels[i]), fault)
+    if rounded:
+        warn(f"rescaled to sum to 1: row {with_sums(rounded)}.", *if_transposed())
+    if assumed and not assumed_before:
+        warn(
+            f"assumed to sum to 1: row {with_sums(assumed)}. "
+            "To say so, write one entry as 1 less the others.",
+            *if_transposed(),
+            DIAGONAL._replace(when="If the rest of each row is a loop,"),
+        )
+    if empty := [i for i, total in enumerate(totals) if not total]:
+        rows = labels.quoted(empty)
+        warn(f"taken as absorbing, having no transitions: row {rows}.", *if_transposed())
+    field = field.assuming(totals[assumed], W.values) if assumed else field
+    return Rows(W, loops, field, {i: written[i] for i in assumed})
+
+
+def rates(Q: Edges, field: Field, labels: Labels, noise: float, repair: str | None) -> Rows:
+    """Rates whose diagonal is empty or balances them."""
+    require_repair(repair, rates=True)
+    zero, W, written = field.constant(0), with_diagonal(Q, None), diagonal(Q)
+    require_nonnegative(W, field, labels, "Only the diagonal of a generator can be.")
+    for i, total in enumerate(row_sums(Q) + zero if repair is None and written.any() else ()):
+        if field.vanishes(total) or (written[i] and field.size(total / written[i]) <= noise):
+            continue
+        transposed = all(map(field.vanishes, row_sums(Q.T) + zero))
+        advice = columns_sum_to(0) if transposed else (ONLY_RATES,)
+        fault = f" sums to {field.expression(total)}, not 0."
+        raise RowSumError(Place(row=labels[i]), fault, *advice)
+    return Rows(W, np.full(labels.count, zero), field, {})
 
 
 def require_variance(
@@ -81,30 +136,9 @@ def require_variance(
 ) -> None:
     """Refuse a second moment below the squared mean. One within noise of it is raised to it."""
     for flat, (m1, m2) in enumerate(zip(mean.flat, second.flat, strict=True)):
-        variance = m2 - m1 * m1
-        if not m1 or field.sign(variance) != -1:
+        if not m1 or field.sign(variance := m2 - m1 * m1) != -1:
             continue
         if field.size(variance / (m1 * m1)) > noise:
             where = position(mean, flat, labels, "higher_moments[2]")
             raise impossible(where, field.expression(m1), field.expression(m2))
         second.flat[flat] = m1 * m1
-
-
-def rates(Q: Array, field: Field, labels: Labels, noise: float, repair: str | None) -> Array:
-    """The rates, with an empty diagonal."""
-    require_repair(repair, rates=True)
-    W = _off_diagonal(Q, field)
-    require_nonnegative(W, field, labels, "Only the diagonal of a generator can be.")
-    if repair is None and Q.diagonal().any():
-        for i, total in enumerate(Q.sum(axis=1)):
-            if field.vanishes(total) or (Q[i, i] and field.size(total / Q[i, i]) <= noise):
-                continue
-            shown = field.expression(total)
-            transposed = all(map(field.vanishes, Q.sum(axis=0)))
-            advice = columns_sum_to(0) if transposed else (ONLY_RATES,)
-            raise RowSumError(Place(row=labels[i]), f" sums to {shown}, not 0.", *advice)
-    return W
-
-
-def _off_diagonal(P: Array, field: Field) -> Array:
-    return with_diagonal(P, np.full(len(P), field.constant(0)))

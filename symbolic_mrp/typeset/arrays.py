@@ -1,47 +1,110 @@
 """A matrix, a vector or a single value, as blocks of equations."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy
 
 from numeric.arithmetic.numbers import each
 from numeric.errors import ChainError
+from numeric.matrices import Array
+from numeric.output import tex_labels
 from numeric.output.table import mpf_digits
 from symbolic_mrp.notation.expressions import to_expression
 from symbolic_mrp.typeset import layout
 from symbolic_mrp.typeset.layout import Block, Equation, width
 from symbolic_mrp.typeset.printer import Printer
+from symbolic_mrp.typeset.shared import as_shares, name_shared_parts
+
+
+class Axes(NamedTuple):
+    """The labels of the rows and of the columns. A vector has only rows, whichever way it lies."""
+
+    rows: Sequence[str] | None = None
+    columns: Sequence[str] | None = None
+    is_vector: bool = False
+
+
+_UNLABELLED = Axes()
 
 
 def of_array(
-    value: Any, name: str, line: float, printer: Printer, above: str = ""
+    value: Any, name: str, line: float, printer: Printer, above: str = "", axes: Axes = _UNLABELLED
 ) -> Iterator[Block]:
-    """A matrix that does not fit becomes a list of its entries."""
+    """A labelled vector, or a matrix that does not fit, becomes a list of its entries."""
     values = as_entries(value)
     digits = mpf_digits(values)
     printer.among(values.flat)
-    if values.ndim == 0:
-        yield [
-            Equation(
-                name + above, printer.pieces(values.item(), line - width(name + above) - 30, digits)
-            )
+    printer.taken.add(name)
+
+    def equation(left: str, x: Any) -> Equation:
+        return Equation(left, printer.pieces(x, line - width(left) - 40, digits))
+
+    formulas = [x for x in values.flat if isinstance(x, sympy.Expr) and not printer.literal]
+    grid = values.reshape(len(values), -1) if values.ndim else values.reshape(1, 1)
+    axes = axes._replace(
+        is_vector=axes.is_vector or (1 in grid.shape and grid.size > 1 and not axes.columns)
+    )
+    subscripts = _subscripts(grid.shape, axes)
+    stem = _stem(name, axes.is_vector)
+    if axes.is_vector and len(formulas) == grid.size and (shares := as_shares(formulas, printer)):
+        N, D, numerators = shares
+        rule = rf"\frac{{{N}_{{i}}}}{{{D}}}, \qquad {D} = \sum_{{i}} {N}_{{i}}"
+        listed = (equation(f"{N}_{{{k}}}", x) for k, x in zip(subscripts, numerators, strict=True))
+        yield from layout.batches([Equation(f"{stem}_{{i}}{above}", [rule]), *listed])
+        return
+
+    shared = name_shared_parts(formulas, printer)
+    if not values.ndim:
+        equations = [equation(name + above, values.item())]
+    elif whole := _as_matrix(name + above, grid, line, printer, digits, axes):
+        equations = [whole]
+    else:
+        pairs = zip(subscripts, grid.flat, strict=True)
+        equations = [
+            equation(f"{stem}_{{{k}}}{above}", x)
+            for k, x in pairs
+            if not (printer.literal and x == 0)
         ]
-        return
-    grid = values.reshape(len(values), -1)
+    yield from layout.batches(equations or [Equation(name + above, ["0"])])
+    definitions = []
+    for left, total in shared:
+        del printer.named[total]
+        definitions.append(equation(left, total))
+        printer.named[total] = left
+    yield from layout.batches(definitions) if definitions else ()
+
+
+def _as_matrix(
+    name: str, grid: Array, line: float, printer: Printer, digits: int, axes: Axes
+) -> Equation | None:
+    if (axes.is_vector and axes.rows) or max(grid.shape) > 20:
+        return None
     rows = [[printer.entry(x, digits) for x in row] for row in grid]
-    if whole := layout.matrix(name + above, rows, line):
-        yield [whole]
-        return
-    stem = name.lower() if len(name) == 1 else f"({name})" if "_" in name or "^" in name else name
-    stem = stem or ("x" if 1 in grid.shape else "m")
-    equations = []
-    for (i, j), x in np.ndenumerate(grid):
-        entry = f"{stem}_{{{index(i, j, grid.shape)}}}{above}"
-        equations.append(Equation(entry, printer.pieces(x, line - width(entry) - 40, digits)))
-    yield from layout.batches(equations)
+    if not (axes.rows and axes.columns):
+        return layout.matrix(name, rows, line)
+    side, top = (list(map(tex_labels.label, labels)) for labels in (axes.rows, axes.columns))
+    return layout.bordered(name, rows, side, top, line)
+
+
+def _subscripts(shape: tuple[int, ...], axes: Axes) -> list[str]:
+    if axes.is_vector:
+        return list(map(tex_labels.subscript, axes.rows or map(str, range(1, max(shape) + 1))))
+    if axes.rows and axes.columns:
+        return [tex_labels.subscript(i, j) for i in axes.rows for j in axes.columns]
+    return [index(i, j, shape) for i, j in np.ndindex(shape)]
+
+
+def _stem(name: str, is_vector: bool) -> str:
+    """Of the entries: m for M."""
+    if len(name) == 1 or name.startswith(r"\Pi"):
+        return name.lower()
+    if re.fullmatch(r"\\?[A-Za-z]+\^\{[^_]*\}", name) or not re.search("[_^]", name):
+        return name or ("x" if is_vector else "m")
+    return f"({name})"
 
 
 def index(i: int, j: int, shape: tuple[int, ...]) -> str:

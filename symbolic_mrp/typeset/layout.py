@@ -13,7 +13,17 @@ _WIDTHS = {
     **dict.fromkeys("()[].,", 3.9),
     **dict.fromkeys([r"\exp", r"\log", r"\sin", r"\cos", r"\tan"], 17),
     **dict.fromkeys([r"\sinh", r"\cosh", r"\tanh"], 22),
-    **{"=": 13.4, "m": 8.8, "w": 7.5, "p": 5.1, "M": 11, "W": 11, r"\sqrt": 10, r"\infty": 10},
+    **{
+        "=": 13.4,
+        "m": 8.8,
+        "w": 7.5,
+        "p": 5.1,
+        "M": 11,
+        "W": 11,
+        r"\sqrt": 10,
+        r"\sum": 14,
+        r"\infty": 10,
+    },
 }
 
 
@@ -67,6 +77,22 @@ def matrix(name: str, rows: list[list[str]], line: float) -> Equation | None:
     return Equation(
         name, ["\\begin{bmatrix}\n" + body.replace(r"\frac", r"\dfrac") + "\n\\end{bmatrix}"]
     )
+
+
+def bordered(
+    name: str, rows: list[list[str]], side: list[str], top: list[str], line: float
+) -> Equation | None:
+    """The same, with labels beside it and above it."""
+    table = [["", *top], *([label, *row] for label, row in zip(side, rows, strict=True))]
+    columns = sum(10 + max(map(width, column)) for column in zip(*table, strict=True))
+    if len(rows) > 20 or width(name) + 20 + columns > line:
+        return None
+    tall = any(r"\frac" in entry for row in rows for entry in row)
+    header, *body = ("  " + " & ".join(row).replace(r"\frac", r"\dfrac") for row in table)
+    strut = r"\rule{0pt}{4ex}" * tall  # or the first row would touch the line
+    rest = (" \\\\[3ex]\n" if tall else " \\\\\n").join(body)
+    begin = f"\\begin{{array}}{{c|{'c' * len(top)}}}"
+    return Equation(name, [f"{begin}\n{header} \\\\ \\hline{strut}\n{rest}\n\\end{{array}}"])
 
 
 def lines(block: Block, line: float) -> Iterator[str]:

@@ -7,113 +7,66 @@ from fractions import Fraction
 from typing import Any
 
 import sympy
+from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
 from numeric.arithmetic.scalars import integer_text, to_text
 from numeric.output import tex
 from symbolic_mrp.algebra.kinds import Expression
+from symbolic_mrp.typeset import symbols
 from symbolic_mrp.typeset.layout import enclosed, width
+from symbolic_mrp.typeset.order import factors_in_order, is_negative, terms_in_order
+from symbolic_mrp.typeset.series import as_series
 
-_PLAIN = re.compile(r"([^\W\d_]+)([0-9]*)((?:_[A-Za-z0-9]+)*)")
 _DIGITS_TO_A_PIECE = 10
+_LONG_SUM = 150  # points: a shorter one is clearer written out
 
 
-class _InOrder:
+class _Plain(StrPrinter):  # type: ignore[misc]
     def _as_ordered_terms(self, expr: Expression, order: Any = None) -> list[Expression]:
-        """Lower degrees first, but never a minus first if there is a plus."""
+        return terms_in_order(expr)
 
-        def key(term: Expression) -> Any:
-            powers = term.as_coeff_Mul()[1].as_powers_dict()
-            degree = sum(k if k.is_Rational else 1 for x, k in powers.items() if x != 1)
-            return degree, sorted(
-                (_place(x), -k if k.is_Rational else 0) for x, k in powers.items()
-            )
-
-        terms = sorted(expr.args, key=key)
-        first = next((t for t in terms if not t.could_extract_minus_sign()), terms[0])
-        return [first, *(term for term in terms if term is not first)]
-
-
-class _Plain(_InOrder, StrPrinter):  # type: ignore[misc]
     def _print_Rational(self, expr: Expression) -> str:
         return to_text(Fraction(expr.p, expr.q))
 
     _print_Integer = _print_Rational
 
+    def _print_gamma(self, expr: Expression) -> str:
+        return f"Gamma({self._print(expr.args[0])})"
+
 
 def plain(expression: Expression) -> str:
-    """Text that sympy, and our parser, can read."""
+    """Text that our parser can read."""
     return "inf" if expression is sympy.oo else _Plain().doprint(expression)
 
 
-class Printer(_InOrder, LatexPrinter):  # type: ignore[misc]
-    """With a `level`, the general chain's p_ij and μ_i carry it as their superscript."""
+class Printer(LatexPrinter):  # type: ignore[misc]
+    """With a `level`, the general chain's p_ij and μ_i carry it as their superscript.
 
-    def __init__(self, level: int | None = None) -> None:
+    A `literal` printer writes every sum out, so that the parser can read it back.
+    """
+
+    def __init__(self, level: int | None = None, literal: bool = False) -> None:
         super().__init__()
-        self.level = level
-        self._alike: set[Any] = set()
-        self._has_e = False
+        self.level, self.literal = level, literal
+        self.named: dict[Expression, str] = {}  # sums that are stated once, under a name
+        self.taken: set[str] = set()  # the symbols of the result, as they print
+        self._alike: set[Expression] = set()
 
     def among(self, values: Iterable[Any]) -> None:
         """Note the symbols of a whole result, so that no two things in it print alike."""
-        atoms = {
-            x
-            for v in values
-            if isinstance(v, sympy.Basic)
-            for x in v.atoms(sympy.Symbol, sympy.NumberSymbol)
-        }
-        self._alike = set()
+        formulas = (x for x in values if isinstance(x, sympy.Basic))
+        atoms = {x for formula in formulas for x in formula.atoms(sympy.Symbol, sympy.NumberSymbol)}
+        self._alike, self.named = set(), {}
         printed = {x: self._print(x) for x in atoms}
         counts = Counter(printed.values())
-        self._alike = {x for x in atoms if counts[printed[x]] > 1}
-        self._has_e = any(x.is_Symbol and x.name == "e" for x in atoms)
-
-    def _print_ExpBase(self, expr: Expression, exp: Any = None) -> str:
-        if not self._has_e:
-            return super()._print_ExpBase(expr, exp)
-        return rf"\exp\left({self._print(expr.args[0])}\right)" + (f"^{{{exp}}}" if exp else "")
-
-    def _print_Mul(self, expr: Expression) -> str:
-        """The μ's come last, as in the paper."""
-        times = [x for x in expr.args if x.is_Symbol and x.name.startswith("mu_")]
-        if not times or len(times) == len(expr.args) or sympy.denom(expr) != 1:
-            return super()._print_Mul(expr)
-        rest = sympy.Mul(*(x for x in expr.args if x not in times))
-        front = (
-            "-" if rest == -1 else f"({self._print(rest)})" if rest.is_Add else self._print(rest)
-        )
-        return " ".join([front, *map(self._print, times)])
-
-    def _print_Symbol(self, expr: Expression, style: str = "plain") -> str:
-        name = expr.name
-        if name.startswith("\\") and name[1:].partition("_")[0] in tex.GREEK.values():
-            name = name[1:]
-        match = _PLAIN.fullmatch(
-            re.sub(r"_\{([\w,]+)\}$", lambda m: "_" + m[1].replace(",", "_"), name)
-        )
-        if not match or expr in self._alike:
-            return rf"\text{{{tex.escape(expr.name)}}}"
-        stem = tex.GREEK.get(match[1], match[1])
-        if stem in tex.GREEK.values():
-            stem = f"\\{stem}"
-        elif len(stem) > 1 or not stem.isascii():
-            stem = rf"\text{{{tex.escape(stem)}}}"
-        indices = ",".join(filter(None, [match[2], *match[3].split("_")]))
-        level = f"^{{({self.level})}}" if self.level and re.fullmatch(r"(p|mu)_\d+", name) else ""
-        return (f"{stem}_{{{indices}}}" if indices else stem) + level
-
-    _print_Dummy = _print_Symbol
-
-    def _print_Rational(self, expr: Expression) -> str:
-        sign, above = "-" * (expr.p < 0), integer_text(abs(expr.p))
-        return sign + (above if expr.q == 1 else rf"\frac{{{above}}}{{{integer_text(expr.q)}}}")
+        self._alike, self.taken = {x for x in atoms if counts[printed[x]] > 1}, set(counts)
 
     def entry(self, value: Any, digits: int = 15) -> str:
         """An expression, or a number of any type."""
         if isinstance(value, sympy.Basic):
-            return self.doprint(value)
+            return self.doprint(_with_content_out(value))
         return tex.number(to_text(value, digits))
 
     def pieces(self, value: Any, room: float, digits: int = 15) -> list[str]:
@@ -126,35 +79,181 @@ class Printer(_InOrder, LatexPrinter):  # type: ignore[misc]
             return [*re.findall(f".{{1,{_DIGITS_TO_A_PIECE}}}", run), *filter(None, [rest])]
         if value.is_Add:
             result: list[str] = []
-            for term in self._as_ordered_terms(value):
-                minus = term.could_extract_minus_sign()
-                sign = "- " if minus else "+ " if result else ""
-                result += enclosed(self._factor(-term if minus else term, room), sign, "")
+            for term in terms_in_order(value):
+                sign = "- " if is_negative(term) else "+ " if result else ""
+                result += enclosed(self._factor_pieces(_unsigned(term), room), sign, "")
             return result
         if value.is_Pow and value.exp.is_positive:
             power = f")^{{{self.doprint(value.exp)}}}"
             return enclosed(self.pieces(value.base, room - 20), "(", power)
-        above, below = sympy.fraction(value)
-        if below != 1:
-            above, below = (
-                enclosed(self.pieces(x, room - 20), r"\bigl[", r"\bigr]") for x in (above, below)
+        above, below = _sides(value)
+        if below:
+            top, bottom = (
+                enclosed(self._product_pieces(x, room - 20), r"\bigl[", r"\bigr]")
+                for x in (above, below)
             )
-            return above + enclosed(below, r"\big/ ", "")
-        if value.is_Mul:
-            result = []
-            for factor in value.as_ordered_factors():
-                part = self._factor(factor, room)
-                dot = result and re.match(r"[0-9]|\\frac", part[0])  # or 2·3 would read as 23
-                result += enclosed(part, r"\cdot " if dot else "", "")
-            return result
-        return [whole]
+            return top + enclosed(bottom, r"\big/ ", "")
+        return self._product_pieces(above, room) if value.is_Mul else [whole]
 
-    def _factor(self, value: Any, room: float) -> list[str]:
+    def _product_pieces(self, factors: list[Expression], room: float) -> list[str]:
+        if len(factors) < 2:
+            return self.pieces(factors[0], room) if factors else ["1"]
+        result: list[str] = []
+        for factor in factors_in_order(factors):
+            part = self._factor_pieces(factor, room)
+            result += enclosed(
+                part, r"\cdot " if result and _needs_dot(result[-1], part[0]) else "", ""
+            )
+        return result
+
+    def _factor_pieces(self, value: Expression, room: float) -> list[str]:
         pieces = self.pieces(value, room - 25)
-        return enclosed(pieces, "(", ")") if value.is_Add or value.is_negative else pieces
+        if not self._needs_brackets(value):
+            return pieces
+        return [_bracketed(pieces[0])] if len(pieces) == 1 else enclosed(pieces, "(", ")")
+
+    def _needs_brackets(self, value: Expression) -> bool:
+        return bool((value.is_Add and value not in self.named) or is_negative(value))
+
+    def _factor(self, value: Expression) -> str:
+        text = self._print(value)
+        return _bracketed(text) if self._needs_brackets(value) else text
+
+    def _product(self, factors: list[Expression]) -> str:
+        if len(factors) < 2:
+            return self._print(factors[0]) if factors else "1"
+        first, *others = map(self._factor, factors_in_order(factors))
+        for text in others:
+            first += (r" \cdot " if _needs_dot(first, text) else " ") + text
+        return first
+
+    def _signed(self, terms: list[Expression]) -> str:
+        signed = (("- " if is_negative(x) else "+ ") + self._factor(_unsigned(x)) for x in terms)
+        return re.sub(r"^\+ |(?<=^-) ", "", " ".join(signed))
+
+    def _print_Add(self, expr: Expression, order: Any = None) -> str:
+        if expr in self.named:
+            return self.named[expr]
+        whole = self._signed(terms_in_order(expr))
+        k = sympy.Dummy(next((x for x in "kjil" if x not in self.taken), "nu"), integer=True)
+        if self.literal or width(whole) < _LONG_SUM or not (series := as_series(expr, k)):
+            return whole
+        total = rf"\sum_{{{self._print(k)}={series.first}}}^{{{series.last}}} "
+        before = self._signed(series.others) + " + " if series.others else ""
+        return before + total + self._factor(series.term)
+
+    def _print_Mul(self, expr: Expression) -> str:
+        above, below = _sides(_unsigned(expr))
+        beside = [
+            x for x in above if below and _has_fractions(x) and x not in self.named
+        ]  # no fraction within a fraction
+        body = self._product([x for x in above if x not in beside])
+        if below:
+            fraction = rf"\frac{{{body}}}{{{self._product(below)}}}"
+            body = " ".join([fraction, *map(self._factor, beside)])
+        elif is_negative(expr) and len(above) == 1:
+            body = self._factor(above[0])
+        return "-" * is_negative(expr) + body
+
+    def _print_Pow(self, expr: Expression) -> str:
+        base, exponent = expr.args
+        if is_negative(exponent):
+            return self._print_Mul(expr)
+        if exponent.is_Rational and exponent.p == 1:
+            degree = "" if exponent.q == 2 else f"[{exponent.q}]"
+            return rf"\sqrt{degree}{{{self._print(base)}}}"
+        text = self._print(base)
+        simple = base.is_Atom or base in self.named or isinstance(base, AppliedUndef | sympy.gamma)
+        if (
+            not simple
+            or is_negative(base)
+            or re.search(r"\^|\\frac| ", text if base.is_Atom else "")
+        ):
+            text = _bracketed(text)
+        power = (
+            to_text(Fraction(exponent.p, exponent.q))
+            if exponent.is_Rational
+            else self._print(exponent)
+        )
+        return f"{text}^{{{power}}}"
+
+    def _print_ExpBase(self, expr: Expression, exp: Any = None) -> str:
+        argument = self._print(expr.args[0])
+        if "e" in self.taken:
+            return rf"\exp\left({argument}\right)"
+        # A plain e² would read as a symbol's square.
+        return (r"\mathrm{e}" if expr.args[0].is_Integer else "e") + f"^{{{argument}}}"
+
+    def _print_Exp1(self, expr: Expression) -> str:
+        return r"\mathrm{e}"
+
+    def _print_gamma(self, expr: Expression, exp: Any = None) -> str:
+        terms = terms_in_order(expr.args[0]) if expr.args[0].is_Add else [expr.args[0]]
+        return r"\Gamma" + _bracketed(self._signed(sorted(terms, key=lambda x: x != 1)))
+
+    def _print_Function(self, expr: Expression, exp: Any = None) -> str:
+        if not isinstance(expr, AppliedUndef):
+            return super()._print_Function(expr, exp)
+        return symbols.symbol(expr.name) + _bracketed(", ".join(map(self._print, expr.args)))
+
+    def _print_Symbol(self, expr: Expression, style: str = "plain") -> str:
+        if expr in self._alike:
+            return tex.in_formula(expr.name)
+        general = self.level and re.fullmatch(r"(p|mu)_\d+", expr.name)
+        return symbols.symbol(expr.name) + (f"^{{({self.level})}}" if general else "")
+
+    _print_Dummy = _print_Symbol
+
+    def _print_Rational(self, expr: Expression) -> str:
+        sign, above = "-" * (expr.p < 0), integer_text(abs(expr.p))
+        return sign + (above if expr.q == 1 else rf"\frac{{{above}}}{{{integer_text(expr.q)}}}")
 
 
-def _place(base: Expression) -> tuple[bool, list[Any]]:
-    """Sums are grouped by μ, and p_2 comes before p_10."""
-    parts = re.split(r"(\d+)", str(base))
-    return not str(base).startswith("mu_"), [int(x) if k % 2 else x for k, x in enumerate(parts)]
+def _sides(product: Expression) -> tuple[list[Expression], list[Expression]]:
+    """The factors above the bar, and those below it."""
+    above, below = [], []
+    for factor in sympy.Mul.make_args(product):
+        if factor.is_Rational:
+            above.append(sympy.Integer(factor.p))
+            below.append(sympy.Integer(factor.q))
+        elif factor.is_Pow and is_negative(factor.exp):
+            below.append(
+                factor.base
+                if factor.exp == -1
+                else sympy.Pow(factor.base, -factor.exp, evaluate=False)
+            )
+        else:
+            above.append(factor)
+    return [x for x in above if x != 1], [x for x in below if x != 1]
+
+
+def _has_fractions(total: Expression) -> bool:
+    return bool(total.is_Add) and any(_sides(term)[1] for term in total.args)
+
+
+def _unsigned(term: Expression) -> Expression:
+    """Without multiplying anything out."""
+    if not is_negative(term):
+        return term
+    number, *rest = sympy.Mul.make_args(term)
+    return sympy.Mul(*[-number][: number != -1], *rest, evaluate=False)
+
+
+def _with_content_out(value: Expression) -> Expression:
+    """sympy turns (1 - p)/4 into 1/4 - p/4."""
+    if not value.is_Add or any(_sides(term.as_coeff_Mul()[1])[1] for term in value.args):
+        return value
+    numbers = [term.as_coeff_Mul()[0] for term in value.args]
+    content, rest = value.primitive()
+    shared = all(x.is_Rational and x.q > 1 for x in numbers) or content.q == 1
+    return sympy.Mul(content, rest, evaluate=False) if content != 1 and shared else value
+
+
+def _bracketed(text: str) -> str:
+    return rf"\left({text}\right)" if re.search(r"\\(frac|sum|binom|left)", text) else f"({text})"
+
+
+def _needs_dot(before: str, after: str) -> bool:
+    """Or 2·3 would read as 23, and Γ·(1 - p) as a function."""
+    as_call = re.search(r"(\\Gamma|\\Phi|\b[FGfg])$", before) and re.match(r"\(|\\left", after)
+    return bool(as_call or re.match(r"[0-9]|\\frac", after))

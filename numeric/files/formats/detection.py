@@ -4,7 +4,16 @@ import re
 from collections.abc import Callable
 
 from numeric.errors import ChainError
-from numeric.files.formats import arrays, delimited, excel, json_chain, matrix_market, prism, typed
+from numeric.files.formats import (
+    arrays,
+    delimited,
+    equations,
+    excel,
+    json_chain,
+    matrix_market,
+    prism,
+    typed,
+)
 from numeric.files.formats.binary import members
 from numeric.files.source import Options, Source
 
@@ -12,6 +21,7 @@ TEXT_READERS: dict[str, Callable[[str, Options], Source]] = {
     "csv": delimited.read,
     "edges": delimited.read,
     "inline": typed.read,
+    "latex": equations.read,
     "json": json_chain.read,
     "mtx": matrix_market.read,
     "tra": prism.read,
@@ -52,5 +62,7 @@ def text_format(text: str, suffix: str) -> str:
         return "tra"
     if suffix == ".json" or re.match(r'(\[\s*)?\{\s*"', start):
         return "json"
+    if equations.recognised(text):
+        return "latex"
     one_line = suffix == ".typed" and "\n" not in text.strip()
     return "inline" if one_line or typed.recognised(text) else "csv"

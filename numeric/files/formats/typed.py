@@ -19,7 +19,6 @@ _BRACKETED = re.compile(
 _TABULAR = re.compile(
     r"(?s)\A(?:(?!\\begin\{tabular).)*+\\begin\{tabular\}\{[^\n&]*?\}\s(.*?)\\end\{tabular\}(?!.*\\begin\{tabular)"
 )
-_ROW = re.compile(r"\s*[\[{]([^\[\]{}]*)[\]}]\s*[,;]?\s*")
 _SPELLINGS = [
     (r"(?:Fraction|Rational)\(\s*(-?\d+)\s*,\s*(\d+)\s*\)", r"\1/\2"),
     (r"\\[dt]?frac\s*(?:\{\s*([\d.]+)\s*\}|(\d))\s*(?:\{\s*([\d.]+)\s*\}|(\d))", r"\1\2/\3\4"),
@@ -48,11 +47,11 @@ def read(text: str, options: Options) -> Source:
     if match := _TABULAR.search(text):  # a table, so it may have labels
         lines = [
             blocks.Line(k, list(map(_unmarked, row)))
-            for k, row in enumerate(_latex_rows(match[1]), start=1)
+            for k, row in enumerate(latex_rows(match[1]), start=1)
         ]
         return blocks.read([blocks.Sheet("", lines)], options)
     if match := _LATEX.fullmatch(" ".join(text.split())):
-        rows = _latex_rows(match[2])
+        rows = latex_rows(match[2])
     elif match := _BRACKETED.fullmatch(text):
         rows = _bracketed((match[1] or match[2])[1:-1])
     elif "\\begin{" in text or re.search(r"[\[\]]", text):
@@ -64,44 +63,68 @@ def read(text: str, options: Options) -> Source:
         rows = _bracketed(text)
     if not rows:
         raise ChainError("there is no matrix in it: it is empty.")
-    return Source(cells.numbers([list(map(_respelled, row)) for row in rows]))
+    return Source(cells.numbers([list(map(respelled, row)) for row in rows]))
 
 
-def _latex_rows(body: str) -> list[list[str]]:
-    body = re.sub(r"\\(?:hline|toprule|midrule|bottomrule)", "", body)
+def latex_rows(body: str) -> list[list[str]]:
+    body = re.sub(r"\\(?:hline|toprule|midrule|bottomrule|rule\{[^{}]*\}\{[^{}]*\})", "", body)
     lines = re.split(r"\\\\(?:\[[^\]]{0,20}\])?|\\cr\b", body)
     return [re.split(r"(?<!\\)&", line) for line in lines if line.strip()]
 
 
 def _unmarked(cell: str) -> str:
     cell = re.sub(r"^\\text(?:bf|it|rm)?\{(.*)\}$", r"\1", cell.strip()).strip("$")
-    return _respelled(re.sub(r"\\([_&#%])", r"\1", "" if cell == "{}" else cell))
+    return respelled(re.sub(r"\\([_&#%])", r"\1", "" if cell == "{}" else cell))
 
 
-def _respelled(cell: str) -> str:
+def respelled(cell: str) -> str:
     """A number in plain spelling. A formula stays as it is, but for Mathematica's exponents."""
-    plain = cell = cell.strip().strip("'\"")
+    plain = cell = re.sub(r"^(['\"])(.*)\1$|^'", r"\2", cell.strip())  # but p' keeps its prime
     for pattern, replacement in _SPELLINGS if re.search(r"[\\(*^]", cell) else ():
         plain = re.sub(pattern, replacement, plain)
-    return plain if cells.looks_numeric(plain) else cell.replace("*^", "e")
+    return plain if cells.looks_numeric(plain) else re.sub(r"(?<=[\d.])\*\^", "e", cell)
 
 
 def _bracketed(inner: str) -> list[list[str]]:
     if inner.lstrip()[:1] in ("[", "{"):
-        if _ROW.sub("", inner):
-            raise ChainError(f"{quoted(inner)} is not a list of rows, each in its own brackets.")
-        return [_entries(row, spaces="," not in row) for row in _ROW.findall(inner)]
-    lines = re.split(r"[;\n]", re.sub(r"\.\.\.[ \t]*\n", " ", inner))
+        return [_entries(row, spaces=not _has_commas(row)) for row in _rows(inner)]
+    lines = re.split(r"(?<!\\);|\n", re.sub(r"\.\.\.[ \t]*\n", " ", inner))
     return [_entries(line, spaces=True) for line in lines if line.strip()]
+
+
+def _rows(inner: str) -> list[str]:
+    """What is inside each outermost bracket. An entry may have its own, as k_{-1} has."""
+    rows, depth, start, end = [], 0, 0, 0
+    for match in re.finditer(r"[\[\]{}]", inner):
+        depth += 1 if match[0] in "[{" else -1
+        if depth == 1 and match[0] in "[{":
+            start = match.end()
+            if not re.fullmatch(r"\s*[,;]?\s*", inner[end : match.start()]):
+                break
+        elif depth == 0:
+            rows.append(inner[start : match.start()])
+            end = match.end()
+    nested = any(re.match(r"\s*[\[{]\s*[-.0-9\[{]", row) for row in rows)
+    if nested or not re.fullmatch(r"\s*[,;]?\s*", inner[end:]):
+        raise ChainError(f"{quoted(inner)} is not a list of rows, each in its own brackets.")
+    return rows
+
+
+def _has_commas(row: str) -> bool:
+    return "," in re.sub(r"\([^()]*\)|\{[^{}]*\}|\[[^\[\]]*\]", "", row)
 
 
 def _entries(row: str, spaces: bool) -> list[str]:
     """Split outside brackets. As in MATLAB, "1 - p" is one entry and "1 -p" is two."""
     row = " ".join(row.split())
-    row = re.sub(r" ?([*/^]) ?", r"\1", re.sub(r" ?([-+]) ", r"\1", re.sub(" ?, ?", ",", row)))
+    row = re.sub(
+        r" ?((?<!\^)\*|[/^]) ?",
+        r"\1",
+        re.sub(r" ?(?<![_^])([-+]) ", r"\1", re.sub(" ?, ?", ",", row)),
+    )
     found, depth, start = [], 0, 0
-    for match in re.finditer(r"[(){}, ]", row):
-        depth += (match[0] in "({") - (match[0] in ")}")
+    for match in re.finditer(r"[(){}\[\],]|(?<!\\bar)(?<!\\hat)(?<!\\tilde) ", row):
+        depth += (match[0] in "({[") - (match[0] in ")}]")
         if depth > MAX_NESTING:
             raise ChainError(f"the nesting is past the limit of {MAX_NESTING}.")
         if not depth and (match[0] == "," or (spaces and match[0] == " ")):

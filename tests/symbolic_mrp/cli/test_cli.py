@@ -129,7 +129,7 @@ def test_every_command_in_every_format(mrp, tmp_path, command, expected, format)
 def test_derive(mrp):
     assert "m23 = (p21 μ1 + (p12 + p13) μ2) / Δ3\n" in mrp("derive 3")
     assert mrp("derive 3 --standalone") == closed_form(3).latex(standalone=True)
-    assert "m_1 = t/p\n" in mrp("derive f.csv --holding days --to b")
+    assert "m_a = t/p\n" in mrp("derive f.csv --holding days --to b")
     assert "m_1 = 407/(117*ε)" in mrp("derive TP4 --to 6 --leading epsilon")
     formulas = json.loads(mrp("derive 4 --format json"))
     deltas = {name: parse(x) for name, x in formulas.items() if name.startswith("Delta_")}
@@ -234,3 +234,12 @@ def test_solving_numbers_imports_nothing_slow():
     )
     printed = subprocess.check_output([sys.executable, "-c", code], encoding="utf-8")
     assert printed.splitlines()[-1] == "set()"
+
+
+def test_it_is_plain_which_distribution_is_which(mrp, tmp_path):
+    (tmp_path / "queue.csv").write_text("from,to,rate\n0,1,a\n1,0,b\n")
+    text = mrp("derive queue.csv --stationary")
+    assert "share of time:\nπ_0 = b/(a + b)" in text
+    assert "share of jumps:\nπ_0^jump = 1/2" in text
+    assert json.loads(mrp("derive queue.csv --format json"))["w_1"] == "b/(a + b)"
+    assert "π_0 = 1 - a/b\n" in mrp("derive queue.csv --leading a --terms 2")

@@ -62,7 +62,7 @@ def test_meanings(text, meaning):
         ("1/2p", "ambiguous"),
         ("1/0", "divides by zero"),
         ("sqrt(-1)", "not a real number"),
-        ("erf(p)", "the functions are"),
+        ("atan(p)", "the functions are"),
         ("p(1)", "for a product write"),
         ("1½", "no meaning"),
         ("inf", "not a finite"),

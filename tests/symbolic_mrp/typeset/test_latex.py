@@ -2,6 +2,7 @@ import shutil
 import subprocess
 from fractions import Fraction
 
+import models
 import numpy as np
 import pytest
 import sympy
@@ -43,6 +44,15 @@ DOCUMENTS = {
     ),
     "digits": lambda: latex(numeric.passage_times(gallery.load("TP3"), Certified(300)), "M"),
     "symbols": lambda: latex(sympy.Matrix([sympy.Symbol(name) for name in AWKWARD])),
+    "accents": lambda: tex.escape("Nguyễn ẽ § Ð þ ą ő İ ı ŉ") + f"${tex.in_formula('ễ§$…')}$",
+    "names": lambda: latex(
+        sympy.Matrix(list(map(sympy.Symbol, ["ℓ", "a}{", "x_1_{2}", r"k_{\rm a}", "é_ü", "p'^2"])))
+    ),
+    "ring": lambda: latex(symbolic_mrp.passage_times(models.ring(5))),
+    "nested": lambda: latex(
+        symbolic_mrp.hitting_times(models.line(9, "λ_{}".format, "μ_{}".format, rates=True), 9)
+    ),
+    "chains": lambda: latex(models.illness()) + latex(models.ruin(30)) + latex(models.ring(4)),
     "labels": lambda: latex(of_labels()),
     "table": lambda: latex(table_of("TP44", Certified(50))),
     "wide table": lambda: latex(table_of("TP3", Certified(300))),

@@ -1,0 +1,170 @@
+"""From what was given to a Model of rational functions."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import sympy
+
+from numeric.arithmetic.numbers import Numbers, each
+from numeric.checks import laws as any_laws
+from numeric.checks.entries import converted, noise
+from numeric.checks.given import Given, require_timed_loops
+from numeric.checks.holding import given_moments, moments
+from numeric.labels import Labels
+from numeric.matrices import (
+    DENSE_UP_TO,
+    Array,
+    Edges,
+    Mask,
+    Matrix,
+    dense,
+    elementwise,
+    entries,
+    with_diagonal,
+)
+from numeric.model import Model
+from symbolic_mrp.algebra.field import Field
+from symbolic_mrp.algebra.kinds import Expression
+from symbolic_mrp.notation import laws, rows
+from symbolic_mrp.notation.expressions import (
+    own_symbols,
+    texts_among,
+    to_expression,
+    warn_of_doubtful_names,
+)
+from symbolic_mrp.notation.usage import Usage
+
+
+class ExactModel(Model):
+    @cached_property
+    def loops(self) -> Numbers:
+        return self.diagonal  # exact already
+
+
+class Checked(NamedTuple):
+    """A symbolic chain. `typed` gives the input as expressions, with its rows put right."""
+
+    model: Model
+    field: Field
+    typed: Callable[[], Given] | None = None
+
+
+def checked(
+    given: Given, again: bool = False, order: int = 1, needed: Mask | None = None
+) -> Checked:
+    """`again` is for input that has been warned of. Distributions give moments up to `order`."""
+    labels, float_noise = given.labels, noise(given.matrix)
+    given = _as_expressions(given, again)
+    times, distributions = given.times, None
+    if times and any_laws.has_laws(times["holding"], laws.is_law):
+        any_laws.require_no_higher_moments(times)
+        distributions = times["holding"]
+        mean, *higher = (
+            any_laws.moments_of(distributions, k, labels, needed, laws.is_law, _moment)
+            for k in range(1, order + 1)
+        )
+        times = given_moments(mean, dict(enumerate(higher, start=2)))
+
+    of_times = {x for values in times.values() for x in entries(values).flat}
+    typed = set((with_diagonal(given.matrix, None) if given.rates else given.matrix).values)
+    field = Field({*given.matrix.values, *of_times}, typed | of_times, of_times)
+    matrix = _each_once(given.matrix, field.ratio, labels, "")
+    matrix = matrix.where(each(bool, matrix.values, bool))
+    if given.rates:
+        found = rows.rates(matrix, field, labels, float_noise, given.repair)
+    else:
+        found = rows.probabilities(matrix, field, labels, float_noise, given.repair, again)
+
+    held = {what: _each_once(values, field.ratio, labels, what) for what, values in times.items()}
+    for what, values in held.items():
+        rows.require_nonnegative(values, field, labels, "A time cannot be.", what=what)
+    if len(first_two := list(held.values())[:2]) == 2 and distributions is None:
+        _require_variance(first_two[0], first_two[1], field, labels, float_noise)
+    model = exact_model(found.weights, found.diagonal, labels, held)
+    model = replace(model, rates=given.rates, laws=distributions)
+    require_timed_loops(given, model)
+    return Checked(model, found.field, partial(_put_right, given, found))
+
+
+def exact_model(weights: Matrix, loops: Array, labels: Labels, times: dict[str, Matrix]) -> Model:
+    """From rational functions that need no check."""
+    W = _numbers(dense(weights) if labels.count <= DENSE_UP_TO else weights)
+    held = moments({what: _numbers(values) for what, values in times.items()}, W.approx)
+    return ExactModel(W, _numbers(loops), labels, held)
+
+
+def _as_expressions(given: Given, again: bool) -> Given:
+    """With the matrix as Edges. A distribution stays as it is."""
+    inputs = {"": given.matrix} | given.times
+    inputs = {what: x.written() if isinstance(x, Numbers) else x for what, x in inputs.items()}
+    known = own_symbols([entries(values) for values in inputs.values()])
+    usage = Usage(texts_among(x for v in inputs.values() for x in entries(v).flat), known)
+
+    def read(value: Any, what: str) -> Any:
+        return (
+            value
+            if what == "holding" and laws.is_law(value)
+            else to_expression(value, known, usage)
+        )
+
+    inputs = {
+        what: _each_once(values, partial(read, what=what), given.labels, what)
+        for what, values in inputs.items()
+    }
+    if not again:
+        distinct = {id(x): x for values in inputs.values() for x in entries(values).flat}
+        warn_of_doubtful_names(set(own_symbols(list(distinct.values()))), known)
+    matrix = inputs.pop("")
+    pattern = (
+        None if isinstance(matrix, Edges) else each(lambda x: x is not sympy.S.Zero, matrix, bool)
+    )
+    return given._replace(matrix=Edges.of(matrix, pattern), times=inputs)
+
+
+def _each_once(values: Matrix, convert: Callable[[Any], Any], labels: Labels, what: str) -> Any:
+    """A large chain has few distinct entries."""
+    done: dict[tuple[type, Any], Any] = {}
+
+    def once(value: Any) -> Any:
+        if not isinstance(value, str | int | float | sympy.Expr):
+            return convert(value)
+        if (key := (type(value), value)) not in done:
+            done[key] = convert(value)
+        return done[key]
+
+    return converted(values, once, labels, what)
+
+
+def _moment(time: Any, order: int) -> Expression:
+    return to_expression(laws.moment(time, order))
+
+
+def _require_variance(
+    mean: Matrix, second: Matrix, field: Field, labels: Labels, noise: float
+) -> None:
+    if (
+        isinstance(mean, np.ndarray)
+        and isinstance(second, np.ndarray)
+        and mean.shape == second.shape
+    ):
+        rows.require_variance(mean, second, field, labels, noise)
+
+
+def _put_right(given: Given, found: rows.Rows) -> Given:
+    """As if the user had typed the repaired rows. An assumed row keeps its own diagonal."""
+    loops = found.diagonal.copy()
+    for i, written in found.assumed.items():
+        loops[i] = written
+    matrix = with_diagonal(found.weights, loops)
+    matrix = matrix.where(each(bool, matrix.values, bool))
+    plain = Field(found.field.expressions, found.field.typed)  # which assumes nothing
+    return given._replace(matrix=elementwise(plain.export, matrix), repair=None)
+
+
+def _numbers(values: Matrix) -> Numbers:
+    """The floats hold the pattern of zeros, which is all that the structure needs."""
+    plain = elementwise(np.asarray, values)
+    return Numbers(elementwise(lambda a: each(bool, a, np.float64), plain), lambda: plain)

@@ -1,0 +1,221 @@
+"""The name of a symbol, however it is typed: k_-1, k_{-1} and k₋₁ are one name."""
+
+import re
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple, TypeVar
+
+from numeric.errors import ChainError, Place, listed, quoted
+from numeric.output.tex import GREEK, unescape
+
+T = TypeVar("T")
+
+COMMANDS = GREEK | {"ℓ": "ell", "ħ": "hbar", "ϱ": "varrho", "ς": "varsigma", "ϖ": "varpi"}
+ACCENTS = {
+    **{x: x for x in "bar hat tilde dot ddot vec check breve mathcal mathbf".split()},
+    **{"overline": "bar", "widehat": "hat", "widetilde": "tilde"},
+    **{"\u0304": "bar", "\u0305": "bar", "\u0302": "hat", "\u0303": "tilde", "\u0307": "dot"},
+}
+_MISSPELT = {"lamda": "lambda", "Lamda": "Lambda"}  # as sympy users must, lambda being Python's
+_VARIANTS = {"varepsilon": "epsilon", "varphi": "phi", "vartheta": "theta"}
+_LOWERED = str.maketrans("₀₁₂₃₄₅₆₇₈₉₊₋", "0123456789+-")
+
+_COMMAND = rf"\\(?:{'|'.join(COMMANDS.values())})(?![A-Za-z])"
+_LETTER = r"[^\W\d_Α-Ͽℓħ⁰¹²³⁴-⁹₀-₉]"  # not Greek: λμ is a product
+_UPRIGHT = r"\\(?:mathrm|mathit|textrm|text|operatorname)\s*"
+_WORD = rf"{_UPRIGHT}\{{((?:[^{{}}\\]|\\.)+)\}}|\{{\\rm\s+(\w+)\}}"
+_STEM = re.compile(rf"{_COMMAND}|[Α-Ͽℓħ][0-9]*|{_LETTER}(?:{_LETTER}|[0-9])*")
+_ONE_LETTER = re.compile(rf"{_COMMAND}|[^\W\d_]")
+_INCREMENT = re.compile(r"(?:\\Delta\s+|Δ|Delta )([A-Za-z])(?![A-Za-z0-9])")
+_ACCENT = re.compile(rf"\\({'|'.join(x for x in ACCENTS if x.isascii())})(?![A-Za-z])\s*")
+_SPECIES = re.compile(  # [S], [ATP], [O_2] or [Ca^{2+}]
+    rf"\[\s*(?:{_UPRIGHT}\{{)?([a-z]*[A-Z][A-Za-z0-9]*)\}}?"
+    r"((?:_\{\w+\}|_\w+)?(?:\^\{[0-9]*[-+]\}|\^[-+])?)\s*\]"
+)
+_SUBSCRIPT = re.compile(
+    rf"_(?:\{{((?:[^{{}}]|\{{[^{{}}]*\}})+)\}}|({_UPRIGHT}\{{[^{{}}]+\}}|{_COMMAND}|[Α-Ͽ]"
+    r"|[A-Za-z0-9]+|[-+][0-9]+|[-+](?![A-Za-z])))"
+    r"|([₊₋][₀-₉]*)|\[([0-9, ]+|[a-z](?:, *[a-z0-9]+)*|\w+(?:, *\w+)+)\]"
+)
+_INDEX = re.compile(r"[\w+\-*→]+")
+_MARK = r"[-+*]|\\(?:ast|star|dagger|pm|circ)(?![A-Za-z])"
+_SUPERSCRIPT = re.compile(
+    rf"\^\{{\s*({_MARK}|\((?:\w|[0-9]+)(?:, *\w+)*\)|{_UPRIGHT}\{{\w+\}}|\\rm\s+\w+)\s*\}}"
+    r"|\^(\\(?:ast|star|dagger|pm|circ)(?![A-Za-z])|\*|\+(?![0-9.])|-(?=\s*(?:$|[-+*/)}\],_]|\[[A-Z])))"
+    r"|(⁺|⁻(?![⁰¹²³⁴-⁹]))"
+)
+_PRIME = re.compile(r"['′]|\^\{\\prime\}|\^\\prime(?![A-Za-z])")
+
+
+class Name(NamedTuple):
+    """The stem is as it was typed, less any backslash."""
+
+    stem: str
+    accent: str = ""
+    subscripts: tuple[str, ...] = ()
+    superscript: str = ""
+    primes: int = 0
+
+    @property
+    def text(self) -> str:
+        """For sympy's Symbol: p_1_2 if that can say it, and otherwise LaTeX, as is usual there."""
+        simple = all(x.isalnum() for x in self.subscripts) and not self.stem.startswith("Delta ")
+        if simple and not (self.accent or self.superscript or self.primes):
+            return "_".join([self.stem, *self.subscripts])
+        return self.latex
+
+    @property
+    def key(self) -> "Name":
+        """The same for every spelling: ε, epsilon and \\varepsilon."""
+        letters, digits = _split_digits(self.stem)
+        return self._replace(
+            stem=_spelled_out(letters, _VARIANTS) + digits,
+            subscripts=tuple(_spelled_out(x, _VARIANTS) for x in self.subscripts),
+        )
+
+    @property
+    def latex(self) -> str:
+        r"""For pdflatex, MathJax and KaTeX alike. Words are upright.
+
+        >>> whole("λ1").latex, whole("k_on").latex, whole(r"\bar p_{ij}").latex
+        ('\\lambda_{1}', 'k_{\\mathrm{on}}', '\\bar{p}_{ij}')
+        """
+        letters, digits = _split_digits(self.stem)
+        stem = rf"\{letters}" if letters.startswith("Delta ") else _letters(letters)
+        stem = rf"\{self.accent}{{{stem}}}" if self.accent else stem
+        indices = ",".join(map(_index, filter(None, [digits, *self.subscripts])))
+        below = f"_{{{indices}}}" if indices else ""
+        above = _index(self.superscript) if self.superscript.isalnum() else self.superscript
+        return stem + below + "'" * self.primes + (f"^{{{above}}}" if above else "")
+
+
+def whole(text: str) -> Name | None:
+    """The name, if that is all that the text is."""
+    name, end = scan(text, 0) or (None, 0)
+    return name if end == len(text) else None
+
+
+def key(text: str) -> object:
+    """What two spellings of a symbol share."""
+    name = whole(text.strip().replace("µ", "μ"))
+    return name.key if name else text
+
+
+def scan(text: str, place: int, increments: bool = True) -> tuple[Name, int] | None:
+    """The name that starts at this place, and where it ends. With `increments`, Δt is one name."""
+    if match := _SPECIES.match(text, place):
+        return Name(f"[{match[1]}{match[2]}]"), match.end()
+    if not (found := _stem(text, place, increments)):
+        return None
+    name, place = found
+    while True:
+        if (match := _SUBSCRIPT.match(text, place)) and (indices := _indices(match, name)):
+            name = name._replace(subscripts=name.subscripts + indices)
+        elif match := re.compile("[₀-₉]+").match(text, place):
+            name = name._replace(stem=name.stem + match[0].translate(_LOWERED))
+        elif match := _PRIME.match(text, place):
+            name = name._replace(primes=name.primes + 1)
+        elif not name.superscript and (match := _SUPERSCRIPT.match(text, place)):
+            mark = _bare(match[match.lastindex or 0]).replace(r"\ast", "*")
+            name = name._replace(superscript={"⁺": "+", "⁻": "-"}.get(mark, mark))
+        elif text[place : place + 1] in ACCENTS and not name.accent:
+            name, place = name._replace(accent=ACCENTS[text[place]]), place + 1
+            continue
+        else:
+            return name, place
+        place = match.end()
+
+
+class ByName(Mapping[str, T]):
+    """A dictionary of symbols' names, in which another spelling of a name finds it too."""
+
+    def __init__(self, values: Mapping[str, T]) -> None:
+        self._values = dict(values)
+        self._spellings: dict[object, list[str]] = {}
+        for name in self._values:
+            self._spellings.setdefault(key(name), []).append(name)
+
+    def __getitem__(self, name: str) -> T:
+        if name not in self._values and len(found := self._spellings.get(key(name), [])) == 1:
+            name = found[0]
+        return self._values[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def require(self, name: str, argument: str) -> T:
+        """Here p1 finds p_1 too, since nothing else can be meant."""
+        if name in self:
+            return self[name]
+        alike = [x for x in self if _printed(x) == _printed(name)]
+        if len(alike) != 1:
+            known = listed(sorted(self), show=quoted) or "none"
+            raise ChainError(
+                Place(argument=argument), f": there is no symbol {quoted(name)}. There are {known}."
+            )
+        return self[alike[0]]
+
+
+def _printed(text: str) -> str:
+    name = key(text)
+    return name.latex if isinstance(name, Name) else text
+
+
+def _stem(text: str, place: int, increments: bool) -> tuple[Name, int] | None:
+    if match := _ACCENT.match(text, place):
+        if letter := _ONE_LETTER.match(text, match.end()):
+            return Name(letter[0].lstrip("\\"), ACCENTS[match[1]]), letter.end()
+        inner = re.compile(r"\{\s*((?:[^{}]|\{[^{}]*\})+?)\s*\}").match(text, match.end())
+        if inner and (name := whole(inner[1])) and not name.accent:
+            return name._replace(accent=ACCENTS[match[1]]), inner.end()
+        return None
+    if increments and (match := _INCREMENT.match(text, place)):
+        return Name(f"Delta {match[1]}"), match.end()
+    if match := re.compile(_WORD).match(text, place):
+        return Name(unescape(match[1] or match[2]).strip()), match.end()
+    match = _STEM.match(text, place)
+    return match and (Name(match[0].lstrip("\\")), match.end())
+
+
+def _indices(match: re.Match[str], name: Name) -> tuple[str, ...]:
+    """None if it is no subscript: k_1[s] is a product, where p[i] is p_i."""
+    if match[4] and (name.stem == "sqrt" or (name.subscripts and match[4].isalpha())):
+        return ()
+    inner = re.sub(r"\\(?:to|rightarrow)(?![A-Za-z])", "→", match[match.lastindex or 0])
+    inner = re.sub(_COMMAND, lambda command: command[0][1:], _bare(inner.translate(_LOWERED)))
+    indices = tuple(inner.split(","))
+    return indices if all(map(_INDEX.fullmatch, indices)) else ()
+
+
+def _bare(latex: str) -> str:
+    return re.sub(rf"{_UPRIGHT}|\\rm(?![A-Za-z])|[{{}}\s]", "", latex)
+
+
+def _split_digits(stem: str) -> tuple[str, str]:
+    letters = stem.rstrip("0123456789")
+    return (letters, stem[len(letters) :]) if letters.isalpha() else (stem, "")
+
+
+def _spelled_out(letters: str, also: Mapping[str, str] = {}) -> str:
+    name = COMMANDS.get(letters, _MISSPELT.get(letters, letters))
+    return also.get(name, name)
+
+
+def _letters(letters: str) -> str:
+    if (name := _spelled_out(letters)) in COMMANDS.values():
+        return f"\\{name}"
+    if match := _SPECIES.fullmatch(letters):
+        return rf"[\mathrm{{{match[1]}}}{match[2]}]"
+    return letters if len(letters) == 1 else rf"\mathrm{{{letters}}}"
+
+
+def _index(index: str) -> str:
+    """A word is upright, but ij is two indices."""
+
+    def word(match: re.Match[str]) -> str:
+        text = match[0] if set(match[0]) <= set("ijkl") else _letters(match[0])
+        return text + " " * (text[-1] != "}" and text[0] == "\\" and match.end() < len(index))
+
+    return re.sub(r"[^\W\d_]+", word, index).replace("→", r"\to ")

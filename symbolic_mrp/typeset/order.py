@@ -1,0 +1,102 @@
+"""The order in which a person writes the terms of a sum and the factors of a product."""
+
+import re
+from functools import lru_cache
+from typing import Any
+
+import sympy
+
+from symbolic_mrp.algebra.kinds import Expression
+from symbolic_mrp.algebra.pieces import is_count
+from symbolic_mrp.notation import names
+
+_TIMES = re.compile(r"t|T|tau|Delta( .)?")  # they come after the rate: λt. Δ t would read as Δt.
+
+
+def terms_in_order(total: Expression) -> list[Expression]:
+    """Lower degrees first, but never a minus first if there is a plus.
+
+    A polynomial in a count descends, as in n² - n + 2, and a series with a pole starts from it.
+    """
+    terms = sorted(total.args, key=_term_key)
+    if len(total.free_symbols) == 1 and is_count(total) and total.is_polynomial():
+        terms.reverse()
+    terms = _as_series(terms) or terms
+    first = next((t for t in terms if not is_negative(t)), terms[0])
+    place = terms.index(first)
+    return [first, *terms[:place], *terms[place + 1 :]]
+
+
+def factors_in_order(factors: list[Expression]) -> list[Expression]:
+    """Numbers, counts with their sums, other symbols, times, sums and functions: 2n(n-1)λt(1-p)."""
+
+    def rank(factor: Expression) -> tuple[int, Any]:
+        base = factor.base if factor.is_Pow else factor
+        if base.is_number and factor.func is not sympy.exp:
+            return 0, sympy.default_sort_key(factor)
+        if is_count(base) and base.is_polynomial():
+            return 1, (not base.is_Symbol, len(str(base)), str(base))
+        if not base.is_Symbol:
+            return (5 if base.is_Add else 6), (len(str(base)), str(base))
+        stem = _stem(base)
+        if base.name.startswith("mu_") and any(x.name.startswith("p_") for x in symbols):
+            return 7, _place(base)  # holding times come last, as in the paper
+        if _TIMES.fullmatch(stem):
+            return (8 if stem == "Delta" else 4), _place(base)
+        return 2 + ((len(stem) == 1 and stem.isupper()) or stem[0] == "["), (
+            len(stem) > 1,
+            _place(base),
+        )
+
+    symbols = {
+        x for factor in factors for x in factor.free_symbols if x.is_Symbol and hasattr(x, "name")
+    }
+    return sorted(factors, key=rank)
+
+
+def is_negative(term: Expression) -> bool:
+    return bool(term.as_coeff_Mul()[0].is_negative)
+
+
+def powers_of(term: Expression) -> dict[Expression, Expression]:
+    """Each base in it, with its exponent."""
+    factors = sympy.Mul.make_args(term.as_coeff_Mul()[1])
+    return dict(x.as_base_exp() for x in factors if x != 1)
+
+
+def _term_key(term: Expression) -> Any:
+    powers = {x: k for x, k in powers_of(term).items() if not (x.is_Add and is_count(x))}
+    if any(k.is_negative for k in powers.values()):  # a ratio goes by its symbols
+        powers = {x: k for x, k in powers.items() if not x.is_Add} or powers
+    degrees = {x: k if k.is_Rational else 1 for x, k in powers.items()}
+    plain = {x: k for x, k in degrees.items() if not is_count(x)} or degrees
+    size = sum(map(abs, plain.values()))
+    return size, sorted((_place(x), -k) for x, k in plain.items()), len(powers)
+
+
+def _as_series(terms: list[Expression]) -> list[Expression] | None:
+    """By the powers of a symbol that is under the bar, and has another power in each term."""
+    powers = list(map(powers_of, terms))
+    below = {x for found in powers for x, k in found.items() if x.is_Symbol and k.is_negative}
+    options = []
+    for x in sorted(
+        below | {x for found in powers for x in found if below and x.is_Symbol}, key=str
+    ):
+        exponents = [found.get(x, sympy.S.Zero) for found in powers]
+        if len(set(exponents)) == len(terms) and all(k.is_Rational for k in exponents):
+            options.append([terms[exponents.index(k)] for k in sorted(exponents)])
+    return min(options, key=lambda found: sympy.count_ops(found[0]), default=None)
+
+
+@lru_cache(maxsize=4096)
+def _stem(symbol: Expression) -> str:
+    name = names.whole(symbol.name)
+    return (name.key.stem.rstrip("0123456789") or symbol.name) if name else symbol.name or " "
+
+
+@lru_cache(maxsize=4096)
+def _place(base: Expression) -> tuple[bool, list[Any]]:
+    """Sums are grouped by μ, and p_2 comes before p_10, and k_2 before k_-1."""
+    text = "~" * base.is_Add + getattr(base, "name", str(base))
+    parts = re.split(r"(\d+)", text.lstrip("\\"))
+    return not text.startswith("mu_"), [int(x) if k % 2 else x for k, x in enumerate(parts)]

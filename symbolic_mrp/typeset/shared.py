@@ -1,0 +1,86 @@
+"""Long sums that recur in a result. Each is stated once, under a name, as Δ is in a closed form."""
+
+from collections import Counter
+from itertools import count
+from typing import NamedTuple
+
+import sympy
+
+from symbolic_mrp.algebra.kinds import Expression
+from symbolic_mrp.algebra.variables import Variables
+from symbolic_mrp.typeset.layout import width
+from symbolic_mrp.typeset.printer import Printer
+
+_LONG = 75  # points: a shorter sum is easier to read than to look up
+_SAVING = 160  # points, over all its uses
+_LONG_TOTAL = 200
+
+
+class Shares(NamedTuple):
+    """π_i = N_i / D, where D is the sum of the N_i."""
+
+    numerator: str
+    denominator: str
+    numerators: list[Expression]
+
+
+def name_shared_parts(formulas: list[Expression], printer: Printer) -> list[tuple[str, Expression]]:
+    """Tell the printer the names, and give them with their sums, each after those that it uses."""
+    uses: Counter[Expression] = Counter()
+    denominators: set[Expression] = set()
+    inner_first: list[Expression] = []
+
+    def visit(part: Expression) -> None:
+        if part.is_Pow and part.exp.is_negative:
+            denominators.add(part.base)
+        uses[part] += part.is_Add
+        if uses[part] < 2 and (part.is_Add or part.is_Mul or part.is_Pow):
+            for x in part.args:
+                visit(x)
+            inner_first.extend([part] * part.is_Add)
+
+    for formula in formulas:
+        visit(formula)
+    for total in inner_first:
+        size = width(printer.doprint(total)) if uses[total] > 1 else 0
+        size *= 1 + 2 * sum(uses[x] > 1 for x in total.atoms(sympy.Add) - {total}) if size else 0
+        nests = uses[total] > 1 and total.has(*printer.named)  # so a recursion is named throughout
+        if nests or (size > _LONG and size * (uses[total] - 1) > _SAVING):
+            printer.named[total] = "A_{1}"  # as wide as its name will be
+    for letters, below in (("DZCG", True), ("ABCU", False)):
+        group = [x for x in printer.named if (x in denominators) == below]
+        letter = free_letter(letters, printer)
+        for number, total in enumerate(group, start=1):
+            printer.named[total] = letter if len(group) == 1 else f"{letter}_{{{number}}}"
+    return [(name, total) for total, name in printer.named.items()]
+
+
+def as_shares(formulas: list[Expression], printer: Printer) -> Shares | None:
+    """If they have one long denominator, and sum to 1."""
+    split = list(map(_split, formulas))
+    below = {inverse for _, inverse in split}
+    if len(formulas) < 3 or len(below) > 1 or not (inverse := below.pop()).is_Pow:
+        return None
+    if inverse.exp != -1 or width(printer.doprint(inverse.base)) < _LONG_TOTAL:
+        return None
+    numerators = [above for above, _ in split]
+    variables = Variables([inverse.base, *numerators])
+    if sum(map(variables.converted, numerators)) != variables.converted(inverse.base):
+        return None
+    return Shares(free_letter("NUV", printer), free_letter("DZC", printer), numerators)
+
+
+def free_letter(letters: str, printer: Printer) -> str:
+    """The first of these that is not in use, with or without a subscript."""
+    stems = {name.partition("_")[0] for name in printer.taken}
+    marked = (letters[0] + "'" * k for k in count(1))
+    letter = next(x for group in (letters, marked) for x in group if x not in stems)
+    printer.taken.add(letter)
+    return letter
+
+
+def _split(formula: Expression) -> tuple[Expression, Expression]:
+    """Its numerator, and 1 over its denominator."""
+    factors = sympy.Mul.make_args(formula)
+    below = [x for x in factors if x.is_Pow and x.exp.is_negative]
+    return sympy.Mul(*(x for x in factors if x not in below)), sympy.Mul(*below)
