@@ -3,13 +3,15 @@
 import multiprocessing
 from collections.abc import Callable
 from functools import partial
+from statistics import median
 from typing import Any
 
 import sympy
 from sympy.polys.matrices import DomainMatrix
 
 import symbolic_mrp
-from benchmarks.measure import header, row, seconds, timed
+from benchmarks.measure import header, ratio_header, ratio_row, row, seconds, timed
+from symbolic_mrp.algebra.field import Field
 
 PATIENCE = 120  # seconds
 
@@ -31,6 +33,20 @@ def run() -> None:
     )
     for name in SOLVERS:
         row("the same, one column", name, _afresh(partial(_by_sympy, name, _grid)))
+    print()
+    ratio_header()
+    for job, work in {
+        "the grid, all of M": partial(_by_us, symbolic_mrp.passage_times),
+        "the grid, one column": partial(_by_us, partial(symbolic_mrp.hitting_times, targets=0)),
+        "all of `closed_form(6)`": _whole_form,
+    }.items():
+        pairs = [[_alone(partial(_with_shapes, x, work)) for x in (True, False)] for _ in range(3)]
+        ratio_row(job, "only cancelled and factored", *map(median, zip(*pairs, strict=True)))
+
+
+def _with_shapes(searched: bool, job: Callable[[], float]) -> float:
+    Field.regroups = searched
+    return job()
 
 
 def _fraction_free(A: Any, b: Any) -> Any:
@@ -78,10 +94,14 @@ def _by_sympy(name: str, problem: Callable[[], tuple[Any, Any]]) -> float:
     return timed(partial(SOLVERS[name], (sympy.eye(P.rows) - P)[1:, 1:], mu[1:, :]))[0]
 
 
-def _afresh(job: Callable[[], float]) -> str:
+def _alone(job: Callable[[], float]) -> float:
     """In a new process, so that nothing is cached and it can be stopped."""
     with multiprocessing.get_context("spawn").Pool(1) as pool:
-        try:
-            return seconds(pool.apply_async(job).get(PATIENCE))
-        except multiprocessing.TimeoutError:
-            return f"stopped after {PATIENCE} s"
+        return pool.apply_async(job).get(PATIENCE)
+
+
+def _afresh(job: Callable[[], float]) -> str:
+    try:
+        return seconds(_alone(job))
+    except multiprocessing.TimeoutError:
+        return f"stopped after {PATIENCE} s"

@@ -135,12 +135,12 @@ class Field(Variables, Arithmetic):
                     if not same:
                         return sympy.S.Zero
                     tree = shaper.shortest(terms.from_flint(same.num), terms.from_flint(same.den))
-                    symbols = len(shaper.page.expression(tree).free_symbols) * len(shapers[1:])
-                    options.append(
-                        (shaper.length(tree) + symbols, shaper, tree)
-                    )  # p alone beats p and q
-            _, shaper, tree = min(options, key=lambda option: option[0])
-            return shaper.page.expression(tree)
+                    options.append((shaper.length(tree), shaper.page.expression(tree)))
+            if len(options) > 1:  # p alone beats p and q
+                options = [
+                    (size + len(x.free_symbols) * len(shapers[1:]), x) for size, x in options
+                ]
+            return min(options, key=lambda option: option[0])[1]
 
         return write
 

@@ -186,7 +186,7 @@ class Shaper:
     def _splits(self, num: Terms, den: Terms) -> Iterator[Product]:
         """The same as a sum of fractions."""
         number, monomial, rest = terms.content(den)
-        if rest != ONE and len(num) <= _FEW_TERMS:
+        if rest != ONE and len(num) <= _FEW_TERMS <= self.budget:
             yield from self._partial_fractions(num, den)
         if rest == ONE and monomial and not terms.has_minus(num) and not terms.is_geometric(num):
             ratios = self._ratios(terms.shifted(num, monomial, -1))

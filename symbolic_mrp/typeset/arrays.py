@@ -74,7 +74,7 @@ def of_array(
     for left, total in shared:
         del printer.named[total]
         definitions.append(equation(left, total))
-        printer.named[total] = left
+        printer.name(total, left)
     yield from layout.batches(definitions) if definitions else ()
 
 

@@ -1,6 +1,7 @@
 """The order in which a person writes the terms of a sum and the factors of a product."""
 
 import re
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
@@ -58,12 +59,14 @@ def is_negative(term: Expression) -> bool:
     return bool(term.as_coeff_Mul()[0].is_negative)
 
 
-def powers_of(term: Expression) -> dict[Expression, Expression]:
+@lru_cache(maxsize=4096)
+def powers_of(term: Expression) -> Mapping[Expression, Expression]:
     """Each base in it, with its exponent."""
     factors = sympy.Mul.make_args(term.as_coeff_Mul()[1])
     return dict(x.as_base_exp() for x in factors if x != 1)
 
 
+@lru_cache(maxsize=4096)
 def _term_key(term: Expression) -> Any:
     powers = {x: k for x, k in powers_of(term).items() if not (x.is_Add and is_count(x))}
     if any(k.is_negative for k in powers.values()):  # a ratio goes by its symbols

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
 import sympy
@@ -53,12 +54,17 @@ class Printer(LatexPrinter):  # type: ignore[misc]
         self.named: dict[Expression, str] = {}  # sums that are stated once, under a name
         self.taken: set[str] = set()  # the symbols of the result, as they print
         self._alike: set[Expression] = set()
+        self._sums: dict[Expression, str] = {}  # a long formula asks for each many times
+
+    def name(self, total: Expression, text: str) -> None:
+        """From now on, this sum prints as this text."""
+        self.named[total], self._sums = text, {}
 
     def among(self, values: Iterable[Any]) -> None:
         """Note the symbols of a whole result, so that no two things in it print alike."""
         formulas = (x for x in values if isinstance(x, sympy.Basic))
         atoms = {x for formula in formulas for x in formula.atoms(sympy.Symbol, sympy.NumberSymbol)}
-        self._alike, self.named = set(), {}
+        self._alike, self.named, self._sums = set(), {}, {}
         printed = {x: self._print(x) for x in atoms}
         counts = Counter(printed.values())
         self._alike, self.taken = {x for x in atoms if counts[printed[x]] > 1}, set(counts)
@@ -134,9 +140,14 @@ class Printer(LatexPrinter):  # type: ignore[misc]
     def _print_Add(self, expr: Expression, order: Any = None) -> str:
         if expr in self.named:
             return self.named[expr]
+        if expr not in self._sums:
+            self._sums[expr] = self._sum(expr)
+        return self._sums[expr]
+
+    def _sum(self, expr: Expression) -> str:
         whole = self._signed(terms_in_order(expr))
-        k = sympy.Dummy(next((x for x in "kjil" if x not in self.taken), "nu"), integer=True)
-        if self.literal or width(whole) < _LONG_SUM or not (series := as_series(expr, k)):
+        k = _index(next((x for x in "kjil" if x not in self.taken), "nu"))
+        if self.literal or not (series := as_series(expr, k)) or width(whole) < _LONG_SUM:
             return whole
         total = rf"\sum_{{{self._print(k)}={series.first}}}^{{{series.last}}} "
         before = self._signed(series.others) + " + " if series.others else ""
@@ -207,6 +218,11 @@ class Printer(LatexPrinter):  # type: ignore[misc]
     def _print_Rational(self, expr: Expression) -> str:
         sign, above = "-" * (expr.p < 0), integer_text(abs(expr.p))
         return sign + (above if expr.q == 1 else rf"\frac{{{above}}}{{{integer_text(expr.q)}}}")
+
+
+@cache
+def _index(letter: str) -> Expression:
+    return sympy.Dummy(letter, integer=True)
 
 
 def _sides(product: Expression) -> tuple[list[Expression], list[Expression]]:

@@ -1,7 +1,7 @@
 """Long regular sums, which are printed with Σ: geometric ones, and those with k or 1/k! in them."""
 
 import math
-from collections.abc import Iterator
+from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -29,7 +29,8 @@ def as_series(total: Expression, k: Symbol) -> Series | None:
         return None
     found = []
     for base in sorted({x for term in terms[:3] for x in powers_of(term)}, key=str):
-        if not all(powers_of(term).get(base, sympy.S.Zero).is_Integer for term in terms):
+        exponents = {powers_of(term).get(base, sympy.S.Zero) for term in terms}
+        if len(exponents) < len(terms) - 2 or not all(x.is_Integer for x in exponents):
             continue
         ordered = sorted(terms, key=lambda term: powers_of(term).get(base, 0))
         for start, stop in ((0, None), (1, None), (0, -1), (1, -1)):
@@ -52,24 +53,27 @@ def _of_run(run: list[Expression], base: Expression, k: Symbol) -> Series | None
     if base not in steps or any(len(step) > 1 for step in steps.values()) or steps[base] == {0}:
         return None
     first = int(exponents[base][0]) if steps[base] == {1} else 0
+    numbers = [Fraction(c.p, c.q) for term in run if (c := term.as_coeff_Mul()[0]).is_Rational]
+    if len(numbers) < len(run) or (rule := _coefficient(numbers, k, first)) is None:
+        return None
     factors = [x ** (row[0] + (row[1] - row[0]) * (k - first)) for x, row in exponents.items()]
-    numbers = [term.as_coeff_Mul()[0] for term in run]
-    for rule in _rules(numbers, k, first):
-        if all(rule.doit().subs(k, first + j) == c for j, c in enumerate(numbers)):
-            parts = [x for x in (*sympy.Mul.make_args(rule), *factors) if x != 1]
-            return Series([], sympy.Mul(*parts, evaluate=False), first, first + len(run) - 1)
+    parts = [x for x in (*sympy.Mul.make_args(rule), *factors) if x != 1]
+    return Series([], sympy.Mul(*parts, evaluate=False), first, first + len(run) - 1)
+
+
+def _coefficient(numbers: list[Fraction], k: Symbol, first: int) -> Expression | None:
+    """That of term k, if they are arithmetic, geometric, or over a factorial."""
+    a, b, last = sympy.Rational(numbers[0]), sympy.Rational(numbers[1]), first + len(numbers) - 1
+    if len({y - x for x, y in pairwise(numbers)}) == 1:
+        return a + (b - a) * (k - first)
+    if len({y / x for x, y in pairwise(numbers)}) == 1:
+        return a * (b / a) ** (k - first)
+    if first < 0:
+        return None
+    top, whole = sympy.factorial(last, evaluate=False), math.factorial(last)
+    if len(scales := {c * math.factorial(j) for j, c in enumerate(numbers, first)}) == 1:
+        scale = top if scales == {whole} else a * math.factorial(first)
+        return sympy.Mul(scale, 1 / sympy.factorial(k), evaluate=False)
+    if {c * math.factorial(last - j) for j, c in enumerate(numbers)} == {whole}:
+        return sympy.Mul(top, 1 / sympy.factorial(last + first - k), evaluate=False)
     return None
-
-
-def _rules(numbers: list[Expression], k: Symbol, first: int) -> Iterator[Expression]:
-    """Guesses at the coefficient of term k."""
-    a, b, last = numbers[0], numbers[1], first + len(numbers) - 1
-    yield a + (b - a) * (k - first)
-    yield a * (b / a) ** (k - first)
-    if first >= 0:
-        top = sympy.factorial(last, evaluate=False)
-        yield from (
-            sympy.Mul(x, 1 / sympy.factorial(k), evaluate=False)
-            for x in (top, a * math.factorial(first))
-        )
-        yield sympy.Mul(top, 1 / sympy.factorial(last + first - k), evaluate=False)

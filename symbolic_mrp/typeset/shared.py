@@ -46,12 +46,12 @@ def name_shared_parts(formulas: list[Expression], printer: Printer) -> list[tupl
         size *= 1 + 2 * sum(uses[x] > 1 for x in total.atoms(sympy.Add) - {total}) if size else 0
         nests = uses[total] > 1 and total.has(*printer.named)  # so a recursion is named throughout
         if nests or (size > _LONG and size * (uses[total] - 1) > _SAVING):
-            printer.named[total] = "A_{1}"  # as wide as its name will be
+            printer.name(total, "A_{1}")  # as wide as its name will be
     for letters, below in (("DZCG", True), ("ABCU", False)):
         group = [x for x in printer.named if (x in denominators) == below]
         letter = free_letter(letters, printer)
         for number, total in enumerate(group, start=1):
-            printer.named[total] = letter if len(group) == 1 else f"{letter}_{{{number}}}"
+            printer.name(total, letter if len(group) == 1 else f"{letter}_{{{number}}}")
     return [(name, total) for total, name in printer.named.items()]
 
 

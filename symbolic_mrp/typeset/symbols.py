@@ -1,6 +1,7 @@
 """The name of a symbol in LaTeX. Mathematics in it passes through, and anything else is text."""
 
 import re
+from functools import lru_cache
 
 import sympy
 
@@ -18,6 +19,7 @@ _SUFFIX = re.compile(r"(.+?)(bar|hat|tilde|ddot|dot|vec|check|breve|prime)")  # 
 _TOKEN = re.compile(r"\\([A-Za-z]+)|(.)", re.S)
 
 
+@lru_cache(maxsize=4096)
 def symbol(text: str) -> str:
     r"""
     >>> print(*map(symbol, ["lamda_1", "k_on", "k_{-1}", "pbar", r"\Delta t", r"\input{x}"]))
