@@ -22,7 +22,7 @@ from symbolic_mrp.notation.values import in_numbers, with_values
 from symbolic_mrp.results import Naming, Result, as_matrix, axes_of
 from symbolic_mrp.typeset.arrays import of_array
 from symbolic_mrp.typeset.displayed import Style, Typeset, is_huge
-from symbolic_mrp.typeset.layout import Block, Equation
+from symbolic_mrp.typeset.layout import Block, Equation, aligned
 from symbolic_mrp.typeset.printer import Printer
 
 SymbolicChain = TypeVar("SymbolicChain", bound="Chain")
@@ -175,7 +175,7 @@ class Chain(Structure, Typeset):
             for (name, above), x in named.items()
             for block in of_array(x, name, style.width, printer, above, axes_of(x))
         ]
-        if not blocks[0][0].pieces[0].startswith(r"\begin"):  # a list of entries does not show them
+        if aligned(blocks[:1], style.width).count(r"\begin") == 1:  # no matrix shows the states
             *others, last = map(label, self.states)
             yield [Equation(r"\text{states}", [*(f"{x}," for x in others), last])]
         yield from blocks

@@ -7,15 +7,19 @@ from numeric.arithmetic.numbers import each
 from numeric.chain import ChainLike, Times
 from numeric.matrices import Array
 from numeric.quantities.reduced import all_stages
-from numeric.reduction.kohlas import Approach, approaches
+from numeric.reduction.kohlas import Approach, approaches, passage_times
 from numeric.reduction.step import Stage, stages
 from symbolic_mrp.algebra.field import Field
 from symbolic_mrp.chain import as_chain, field_of, process_of
-from symbolic_mrp.results import as_matrix
+from symbolic_mrp.narrative import Paragraph, Pen, paragraphs
+from symbolic_mrp.results import Naming, as_matrix
 from symbolic_mrp.typeset.arrays import Axes, of_array
-from symbolic_mrp.typeset.displayed import Style, Typeset, is_huge
-from symbolic_mrp.typeset.layout import Block
+from symbolic_mrp.typeset.displayed import Style, Typeset, equations_of, is_huge
+from symbolic_mrp.typeset.layout import Block, Equation, Words, batches, enclosed
 from symbolic_mrp.typeset.printer import Printer
+
+START = "The process has these transition probabilities and mean holding times."
+END = "Together, these give the result."
 
 
 def reduction_steps(P: ChainLike, holding: Times = None) -> "Steps":
@@ -44,7 +48,7 @@ def reduction_steps(P: ChainLike, holding: Times = None) -> "Steps":
 
 
 class Steps(Typeset, Sequence[Stage]):
-    """A list of stages, each with `P`, `mu` and `S`, that displays in the paper's notation.
+    """A list of stages, each with `P`, `mu` and `S`, that displays as a derivation.
 
     Attributes
     ----------
@@ -52,7 +56,7 @@ class Steps(Typeset, Sequence[Stage]):
         From (t, n) to a named tuple of `q`, `v` and `R`.
     """
 
-    def __init__(self, reduced: list[Stage], field: Field) -> None:
+    def __init__(self, reduced: list[Stage], field: Field, form: Typeset | None = None) -> None:
         def shown(matrix: Array, vector: Array, pivot: Any) -> tuple[Any, Any, Any]:
             return (
                 as_matrix(field.export(matrix)),
@@ -66,14 +70,17 @@ class Steps(Typeset, Sequence[Stage]):
             for stage in reduced
             for approach in approaches(stage)
         }
+        self._is_general = form is not None
+        self._result = form or as_matrix(field.export(passage_times(*reduced[0][:2])), Naming("M"))
 
     @classmethod
-    def of_symbols(cls, P: Array, mu: Array) -> "Steps":
-        """For expressions that need no check."""
+    def of_symbols(cls, P: Array, mu: Array, form: Typeset) -> "Steps":
+        """For the general chain, which ends in this closed form."""
         field = Field([*P.flat, *mu])
         field.regroups = False  # the paper has each over one denominator
         *earlier, last = stages(each(field.ratio, P), each(field.ratio, mu))
-        return cls([*earlier, last._replace(P=last.P / last.P)], field)  # a whole row: it is 1
+        last = last._replace(P=last.P / last.P)  # a whole row: it is 1
+        return cls([*earlier, last], field, form)
 
     def __len__(self) -> int:
         return len(self._stages)
@@ -85,19 +92,39 @@ class Steps(Typeset, Sequence[Stage]):
         return f"<the reduction from {len(self)} states to 1>"
 
     def _equations(self, style: Style) -> Iterator[Block]:
-        printer, line = Printer(len(self) if style.superscripts else None), style.width
-        for P, mu, S in self:
-            n = P.rows
-            yield from of_array(P, "P", line, printer, f"^{{({n})}}")
-            yield from of_array(mu, r"\mu", line, printer, f"^{{({n})}}", Axes(is_vector=True))
-            if n > 1:
-                yield from of_array(S, f"S({n})", line, printer)
-        for (t, n), (q, v, R) in self.approaches.items():
-            yield from of_array(q, "q", line, printer, f"^{{({t},{n})}}")
-            yield from of_array(v, "v", line, printer, f"^{{({t},{n})}}", Axes(is_vector=True))
-            yield from of_array(R, f"R({t},{n})", line, printer)
+        pen, line = Pen(len(self), True, style.superscripts), style.width
+        printer, (P, mu, _) = Printer(len(self) if style.superscripts else None), self[0]
+        above = f"^{{({len(self)})}}" * style.superscripts
+        yield Words(START)
+        yield from of_array(P, "P", line, printer, above)
+        yield from of_array(mu.T, r"\mu", line, printer, above, Axes(is_vector=True))
+        printer.among([*P, *mu])
+        for words, rules in told(self):
+            equations = []
+            for rule in rules:
+                pieces = pen.pieces(rule)
+                if rule.value is not None:
+                    pieces += enclosed(printer.pieces(rule.value, line - 80), "= ", "")
+                equations.append(Equation(pen.name(rule.name), pieces))
+            yield Words(words)
+            yield from batches(equations)
+        yield Words(END)
+        yield from equations_of(self._result, style._replace(name=""))
 
     def _summary_if_huge(self) -> str | None:
         parts = [*self, *self.approaches.values()]
-        huge = is_huge(x for matrix, vector, pivot in parts for x in (*matrix, *vector, pivot))
+        shown = (x for matrix, vector, pivot in parts for x in (*matrix, *vector, pivot))
+        huge = self._result._summary_if_huge() or (not self._is_general and is_huge(shown))
         return f"The reduction of {len(self)} states" if huge else None
+
+
+def told(steps: Steps) -> Iterator[Paragraph]:
+    """The general chain's rules stand without their values, which only multiply them out."""
+    for words, rules in paragraphs(steps, steps.approaches):
+        bare = [rule._replace(value=None) for rule in rules]
+        yield Paragraph(words, bare if steps._is_general else rules)
+
+
+def result_of(steps: Steps) -> Typeset:
+    """M, or the closed form."""
+    return steps._result

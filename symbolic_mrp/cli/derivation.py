@@ -22,10 +22,11 @@ from symbolic_mrp.cli import inputs, output, questions
 from symbolic_mrp.cli.settings import spelled_out
 from symbolic_mrp.closed_forms.form import ClosedForm, written_out
 from symbolic_mrp.closed_forms.written import SYMPY, TEXT, Notation
+from symbolic_mrp.narrative import Name, Pen
 from symbolic_mrp.notation import names
 from symbolic_mrp.notation.values import symbols_of
 from symbolic_mrp.results import Naming, Result, as_matrix, axes_of, named
-from symbolic_mrp.steps import Steps
+from symbolic_mrp.steps import END, START, Steps, result_of, told
 from symbolic_mrp.typeset import arrays
 from symbolic_mrp.typeset.displayed import Style, equations_of
 from symbolic_mrp.typeset.layout import Block, aligned
@@ -93,7 +94,7 @@ def _general(arguments: Namespace) -> list[Section]:
         )
     form = symbolic_mrp.closed_form(int(arguments.input), holding=not arguments.markov)
     if arguments.steps:
-        return [_of_steps(form.steps(), arguments.superscripts)]
+        return _of_steps(form.steps(), arguments)
     style = TEXT if arguments.format == "text" else SYMPY
     typeset_form = partial(equations_of, form, Style(superscripts=arguments.superscripts))
     return [Section("", partial(_form_formulas, form, style), typeset_form)]
@@ -121,7 +122,7 @@ def _own(arguments: Namespace) -> list[Section]:
             sections = [
                 sections[0]._replace(title=f"{sections[0].title} States: {', '.join(numbered)}.")
             ]
-        return [*sections, _of_steps(symbolic_mrp.reduction_steps(chain), False)]
+        return [*sections, *_of_steps(symbolic_mrp.reduction_steps(chain), arguments)]
     small = None
     if arguments.leading:
         symbols, name = symbols_of(typed_of(chain)), arguments.leading
@@ -163,7 +164,15 @@ def _labelled_entries(matrix: Result, symbol: str) -> Iterator[tuple[str, str]]:
     )
 
 
-def _of_steps(steps: Steps, superscripts: bool) -> Section:
+def _of_steps(steps: Steps, arguments: Namespace) -> list[Section]:
+    """People get the derivation, and programs every entry of every stage."""
+    result, as_text = result_of(steps), arguments.format == "text"
+
+    def ending() -> Iterator[tuple[str, str]]:
+        if isinstance(result, ClosedForm):
+            return _form_formulas(result, TEXT if as_text else SYMPY)
+        return _entries(result, "m")
+
     def formulas() -> Iterator[tuple[str, str]]:
         for P, mu, S in steps:
             yield from _entries(P, "p", f"^({P.rows})")
@@ -174,8 +183,27 @@ def _of_steps(steps: Steps, superscripts: bool) -> Section:
             yield from _entries(q, "q", f"^({t},{n})")
             yield from ((f"v_{i + 1}^({t},{n})", plain(x)) for i, x in enumerate(v))
             yield f"R({t},{n})", plain(R)
+        yield from ending()
 
-    return Section("", formulas, partial(equations_of, steps, Style(superscripts=superscripts)))
+    if as_text:
+        return [*_in_words(steps, arguments.superscripts), Section(END, ending, tuple)]
+    style = Style(superscripts=arguments.superscripts)
+    return [Section("", formulas, partial(equations_of, steps, style))]
+
+
+def _in_words(steps: Steps, superscripts: bool) -> Iterator[Section]:
+    N, (P, mu, _) = len(steps), steps[0]
+    pen = Pen(N, False, superscripts)
+    given = {Name("p", (i + 1, j + 1), (N,)): P[i, j] for i, j in np.ndindex(P.shape)}
+    given |= {Name("μ", (i + 1,), (N,)): x for i, x in enumerate(mu)}
+    if not isinstance(result_of(steps), ClosedForm):
+        yield Section(START, [(pen.name(k), plain(x)) for k, x in given.items() if x].copy, tuple)
+    for words, rules in told(steps):
+        lines = []
+        for rule in rules:
+            value = [] if rule.value is None else ["=", plain(rule.value)]
+            lines.append((pen.name(rule.name), " ".join([*pen.pieces(rule), *value])))
+        yield Section(words.replace("$", ""), lines.copy, tuple)
 
 
 def _entries(matrix: FormulaMatrix, name: str, above: str = "") -> Iterator[tuple[str, str]]:
@@ -185,15 +213,23 @@ def _entries(matrix: FormulaMatrix, name: str, above: str = "") -> Iterator[tupl
 
 def _form_formulas(form: ClosedForm, style: Notation) -> Iterator[tuple[str, str]]:
     written, as_text = written_out(form, style), style is TEXT
-    for j, name in enumerate(written.names):
-        yield name, " ".join(written.delta(j))
-    yield style.total, " ".join(written.total())
-    for j, name in enumerate(written.names):
-        yield f"{'π' if as_text else 'pi_'}{j + 1}", f"{name} / {style.total}"
+    if not (written.is_small and as_text):  # programs always find the Δ's
+        for j, name in enumerate(written.names):
+            yield name, " ".join(written.delta(j))
+        yield style.total, " ".join(written.total())
+    for j in range(form.n):
+        yield (
+            f"{'π' if as_text else 'pi_'}{j + 1}",
+            _over(written.divisor(j), written.sum_of_deltas),
+        )
     for i, j in np.ndindex(form.n, form.n):
-        above = " ".join(written.numerator(i, j))
-        above = f"({above})" if "+" in above else above
-        yield f"{'m' if as_text else 'm_'}{i + 1}{j + 1}", f"{above} / {written.names[j]}"
+        time = _over(" ".join(written.numerator(i, j)), written.divisor(j))
+        yield f"{'m' if as_text else 'm_'}{i + 1}{j + 1}", time
+
+
+def _over(above: str, below: str) -> str:
+    sides = (f"({x})" if "+" in x else x for x in (above, below))
+    return above if below == "1" else " / ".join(sides)
 
 
 def _line(name: str, formula: str, abridge: bool) -> str:

@@ -14,9 +14,9 @@ EXAMPLES = ["", "--format json"]
 _NOTES = [
     "Each formula is held, as an identity, against what we derive for the general chain.",
     "Those stated for any N are proved for N = 4, at every stage of the reduction.",
-    "A superscript follows an underscore: p12_2 is p12 at the stage of two states.",
     "Our copy is a text conversion of the preprint, so a misprint may be the conversion's.",
 ]
+_AS_TEXT = "A superscript follows an underscore: p12_2 is p12 at the stage of two states."
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -24,17 +24,21 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
+    from symbolic_mrp.paper.typeset import verdicts_in_latex
     from symbolic_mrp.paper.verdicts import judge  # sympy is slow to import
 
     verdicts = list(map(judge, FORMULAS))
     counts = Counter(x.verdict for x in verdicts)
     notes = [
         *_NOTES,
+        *[_AS_TEXT] * (arguments.format != "latex"),
         f"{counts['proved']} proved; {counts['misprint']} misprints, "
         f"each with a proved correction; {counts['false']} false.",
     ]
     if arguments.format == "text":
         output.emit("\n".join([*map(_text, verdicts), "", *notes, ""]), arguments)
+    elif arguments.format == "latex":
+        output.emit(verdicts_in_latex(verdicts, notes), arguments)
     else:
         cells = np.array([x[1:] for x in verdicts], dtype=object)
         table = Table(cells, [x.where for x in verdicts], Verdict._fields[1:], corner="formula")

@@ -14,24 +14,28 @@ def equations(
 ) -> Iterator[Block]:
     n, states = solution.n, range(solution.n)
     written = Written(solution, holding, in_latex(n if superscripts else None))
-    deltas = [Equation(name, written.delta(j)) for j, name in enumerate(written.names)]
-    yield from layout.batches([*deltas, Equation(r"\Delta", written.total())])
-    level = f"^{{({n})}}" if superscripts else ""
-    yield [
-        Equation(
-            rf"\pi_{{j}}{level}", [rf"\frac{{\Delta_{{j}}}}{{\Delta}}, \qquad j = {_range(n)}"]
-        )
-    ]
+    pi = r"\pi_{{{}}}" + f"^{{{{({n})}}}}" * superscripts
+    if written.is_small:
+        shares = [_over(written.divisor(j), written.sum_of_deltas) for j in states]
+        yield [Equation(pi.format(j + 1), [share]) for j, share in enumerate(shares)]
+    else:
+        deltas = [Equation(name, written.delta(j)) for j, name in enumerate(written.names)]
+        yield from layout.batches([*deltas, Equation(r"\Delta", written.total())])
+        share = _over(r"\Delta_{j}", r"\Delta")
+        yield [Equation(pi.format("j"), [rf"{share}, \qquad j = {_range(n)}"])]
 
     def fraction(i: int, j: int, below: str) -> str:
-        return rf"\frac{{{' '.join(written.numerator(i, j))}}}{{{below}}}"
+        return _over(" ".join(written.numerator(i, j)), below)
 
     small = n <= 4  # beyond that, no entry fits a line
     fractions = (
-        [[fraction(i, j, written.names[j]) for j in states] for i in states] if small else []
+        [[fraction(i, j, written.divisor(j)) for j in states] for i in states] if small else []
     )
     if small and (whole := layout.matrix(f"M_{{{n}}}", fractions, line)):
         yield [whole]
+        return
+    if written.is_small:
+        yield [Equation(f"m_{{{i + 1}{j + 1}}}", [fractions[i][j]]) for i in states for j in states]
         return
     entries = [Equation("m_{jj}", [fraction(0, 0, r"\Delta_{j}") + rf", \qquad j = {_range(n)}"])]
     for j, i in permutations(states, 2):
@@ -42,6 +46,10 @@ def equations(
             pieces = enclosed(pieces, rf"\frac{{1}}{{{written.names[j]}}} \bigl[", r"\bigr]")
         entries.append(Equation(f"m_{{{i + 1}{j + 1}}}", pieces))
     yield from layout.batches(entries)
+
+
+def _over(above: str, below: str) -> str:
+    return above if below == "1" else rf"\frac{{{above}}}{{{below}}}"
 
 
 def _range(n: int) -> str:

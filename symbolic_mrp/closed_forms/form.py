@@ -204,7 +204,7 @@ class ClosedForm(Typeset):
         if self.n > MAX_STEPS:
             raise ChainError(f"the steps of the general chain are shown up to {MAX_STEPS} states.")
         P = np.array([[_p(i, j) for j in range(self.n)] for i in range(self.n)])
-        return Steps.of_symbols(P, np.array(list(self.mu)))
+        return Steps.of_symbols(P, np.array(list(self.mu)), self)
 
     def _equations(self, style: Style) -> Iterator[Block]:
         return equations(self._solution, self.holding, style.width, style.superscripts)

@@ -32,6 +32,18 @@ class Written:
     def __init__(self, solution: Solution, holding: bool, notation: Notation) -> None:
         self.solution, self.holding, self.notation = solution, holding, notation
         self.names = [notation.delta.format(j + 1) for j in range(solution.n)]
+        self.is_small = solution.n <= 2  # each Δ_j is one symbol, which is plainer than its name
+
+    def divisor(self, j: int) -> str:
+        """Δ_j."""
+        return self.delta(j)[0] if self.is_small else self.names[j]
+
+    @property
+    def sum_of_deltas(self) -> str:
+        """Δ."""
+        if not self.is_small:
+            return self.notation.total
+        return " + ".join(sorted(map(self.divisor, range(self.solution.n))))
 
     def delta(self, j: int) -> list[str]:
         return self._sum(self.solution.terms(j, j, j))
@@ -44,10 +56,10 @@ class Written:
     ) -> list[str]:
         """Of m_ij, over Δ_j. `whole` says whether to keep the terms of one μ in one piece."""
         if not self.holding:
-            return [self.notation.total] if i == j else self._sum(self.solution.all_terms(i, j))
+            return [self.sum_of_deltas] if i == j else self._sum(self.solution.all_terms(i, j))
         groups = []
-        for k, name in enumerate(self.names):
-            weight = [name] if i == j else self._sum(self.solution.terms(i, j, k))
+        for k in range(self.solution.n):
+            weight = [self.divisor(k)] if i == j else self._sum(self.solution.terms(i, j, k))
             mu = self.notation.mu.format(k + 1)
             if len(weight) > 1:
                 group = enclosed(weight, "(", f"){self.notation.times}{mu}")

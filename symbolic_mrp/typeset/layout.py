@@ -32,9 +32,14 @@ class Equation(NamedTuple):
 
     name: str
     pieces: list[str]
+    sign: str = "="
 
 
-Block = list[Equation]  # aligned at their equals signs
+class Words(str):
+    """A sentence between equations. It is ours, not a user's, and may have $mathematics$ in it."""
+
+
+Block = list[Equation] | Words  # the equations are aligned at their equals signs
 
 
 def width(latex: str) -> float:
@@ -95,11 +100,11 @@ def bordered(
     return Equation(name, [f"{begin}\n{header} \\\\ \\hline{strut}\n{rest}\n\\end{{array}}"])
 
 
-def lines(block: Block, line: float) -> Iterator[str]:
+def lines(block: list[Equation], line: float) -> Iterator[str]:
     """The rows of an alignment."""
     room = line - max(width(equation.name) for equation in block) - 14
-    for name, pieces in block:
-        current, used = f"{name} &=" if name else "&", 0.0
+    for name, pieces, sign in block:
+        current, used = f"{name} &{sign}" if name else "&", 0.0
         for piece in pieces:
             size = width(piece) if len(pieces) > 1 else 0
             if used and used + size > room:
@@ -120,7 +125,7 @@ def added(summands: list[list[str]]) -> list[str]:
     return [x for k, pieces in enumerate(summands) for x in enclosed(pieces, "+ " if k else "", "")]
 
 
-def batches(equations: Block) -> Iterator[Block]:
+def batches(equations: list[Equation]) -> Iterator[Block]:
     """Long equations go alone."""
     longest = max(len(equation.pieces) for equation in equations)
     size = 1 if longest > 60 else _EQUATIONS_TO_A_BLOCK
@@ -132,5 +137,10 @@ def aligned(found: Iterable[Block], line: float, markdown: bool = False) -> str:
     before, after = (r"\begin{align*}", r"\end{align*}")
     if markdown:
         before, after = "$$\n\\begin{aligned}", "\\end{aligned}\n$$\n"
-    rows = (" \\\\\n".join(lines(block, line)) for block in found)
-    return "\n".join(f"{before}\n{body}\n{after}" for body in rows)
+
+    def written(block: Block) -> str:
+        if isinstance(block, Words):
+            return f"{block}\n" if markdown else f"\n{block}"
+        return "\n".join([before, " \\\\\n".join(lines(block, line)), after])
+
+    return "\n".join(map(written, found)).lstrip()
