@@ -16,7 +16,8 @@ from symbolic_mrp.algebra.lengths import Page, Product, Sum, alone
 from symbolic_mrp.algebra.pieces import Piece, rewritings, sample_point
 from symbolic_mrp.algebra.terms import ONE, Terms
 
-_FEW_TERMS = 24  # up to here, a second grouping is followed to its end, and partial fractions too
+_FEW_TERMS = 24  # up to here, a second grouping is followed to its end
+_SHORT = 6  # terms of a denominator that is tried in partial fractions
 _MOST_VARIABLES = 6  # that are tried for collecting one polynomial
 _MULTIPLIED_OUT = 0.8  # of the length of the factors, before it is worth losing sight of them
 _SPLIT = 0.85  # of the length of one fraction, before several are better
@@ -186,7 +187,7 @@ class Shaper:
     def _splits(self, num: Terms, den: Terms) -> Iterator[Product]:
         """The same as a sum of fractions."""
         number, monomial, rest = terms.content(den)
-        if rest != ONE and len(num) <= _FEW_TERMS <= self.budget:
+        if rest != ONE and len(num) <= _FEW_TERMS <= self.budget and len(den) <= _SHORT:
             yield from self._partial_fractions(num, den)
         if rest == ONE and monomial and not terms.has_minus(num) and not terms.is_geometric(num):
             ratios = self._ratios(terms.shifted(num, monomial, -1))
