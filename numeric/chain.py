@@ -95,9 +95,10 @@ class Chain(Structure):
         A time may be a frozen scipy.stats distribution, whose moments are then used as needed.
     states : list of str, optional
         Labels. By default "1" to "N", or those of a DataFrame.
-    repair : {"rescale", "diagonal"}, optional
-        Divide each row by its sum, or set its diagonal to what it lacks. Without it, a row
-        within 1% of 1 is rescaled with a warning, and any other is refused.
+    repair : {"rescale", "diagonal", "exit"}, optional
+        Divide each row by its sum; or give what it lacks to its diagonal, or to a new last
+        state, "exit". Without it, a row within 1% of 1 is rescaled with a warning, and any
+        other is refused.
     floats : {"decimal", "binary"}
         Whether a float means the shortest decimal that prints it, or its stored bits.
     higher_moments : dict, optional
@@ -152,8 +153,9 @@ class Chain(Structure):
         ----------
         Q : lists, array, sparse matrix or DataFrame
             A generator, or rates with an empty diagonal.
-        repair : {"diagonal"}, optional
-            Ignore a diagonal that does not balance its row.
+        repair : {"diagonal", "exit"}, optional
+            Ignore a diagonal that does not balance its row, or take the difference as the
+            rate to a new last state, "exit".
         states, floats, transpose
             As for `Chain`.
 
@@ -216,7 +218,7 @@ class Chain(Structure):
         model = self._model
         if not model.rates:
             return _for_user(with_diagonal(*map(self._values, (model.weights, model.diagonal))))
-        values, loops = self._computed(lambda p: [stored(p.jumps.P), p.jumps.loops])
+        values, loops = self._computed(lambda p: [stored(p.jumps.P), p.jumps.loops], True)
         return _for_user(with_diagonal(elementwise(lambda _: values, model.weights.approx), loops))
 
     @property
@@ -229,8 +231,8 @@ class Chain(Structure):
 
     @property
     def holding(self) -> Any:
-        """The mean holding times μ, one for each state."""
-        return self._computed(lambda p: [p.jumps.mu if p.model.rates else p.mu])[0]
+        """A copy of the mean holding times μ, one for each state."""
+        return self._computed(lambda p: [p.jumps.mu if p.model.rates else p.mu], False)[0].copy()
 
     @property
     def _in_floats(self) -> bool:
@@ -240,9 +242,11 @@ class Chain(Structure):
     def _values(self, numbers: Numbers) -> Any:
         return numbers.float64() if self._in_floats else numbers.exact()
 
-    def _computed(self, arrays: Callable[[Process], list[Any]]) -> list[Any]:
+    def _computed(self, arrays: Callable[[Process], list[Any]], chances: bool) -> list[Any]:
         return evaluate(
-            lambda arithmetic: list(map(Answer, arrays(Process(self._model, arithmetic)))),
+            lambda arithmetic: [
+                Answer(x, None, chances) for x in arrays(Process(self._model, arithmetic))
+            ],
             "float64" if self._in_floats else "exact",
         )
 

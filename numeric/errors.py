@@ -10,6 +10,8 @@ ratings.csv: row "a" sums to 10. For counts, pass repair="rescale".
 import sys
 import warnings
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from importlib import import_module
 from itertools import groupby
 from types import FrameType, ModuleType
@@ -108,6 +110,10 @@ class _Message(Exception):
         problem = "".join(wording.place(x) if isinstance(x, Place) else str(x) for x in said)
         return " ".join([problem, *wording.advice(self.remedies)])
 
+    def offering(self, *remedies: Remedy) -> Self:
+        """The same, with these remedies in place of its own."""
+        return type(self)(*(x for x in self.parts if not isinstance(x, Remedy)), *remedies)
+
     def within(self, place: Place | str) -> Self:
         """The same, as a full sentence with a place before it. A string is the name of a file."""
         place = Place(file=place) if isinstance(place, str) else place
@@ -128,7 +134,11 @@ class ChainError(_Message, ValueError):
 
 
 class RowSumError(ChainError):
-    """A row does not have the sum that it should."""
+    """A row does not have the sum that it should, or its diagonal has the wrong sign."""
+
+
+class Doubt(ChainError):
+    """The input could mean several things. Each remedy chooses one."""
 
 
 class ChainWarning(_Message, UserWarning):
@@ -138,8 +148,24 @@ class ChainWarning(_Message, UserWarning):
     """
 
 
+_held: ContextVar[list[ChainWarning] | None] = ContextVar("held", default=None)
+
+
+@contextmanager
+def held_warnings() -> Iterator[list[ChainWarning]]:
+    """Collect our warnings in place of issuing them. Other threads are not affected."""
+    token = _held.set(said := [])  # type: ignore[var-annotated]
+    try:
+        yield said
+    finally:
+        _held.reset(token)
+
+
 def warn(*parts: Part) -> None:
     """Issue a ChainWarning that points at the user's line, however deep the call."""
+    if (said := _held.get()) is not None:
+        said.append(ChainWarning(*parts))
+        return
     frame: FrameType | None = sys._getframe()
     level = 1
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _PACKAGES:

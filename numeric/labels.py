@@ -2,7 +2,8 @@
 
 import numbers
 from collections import Counter
-from collections.abc import Hashable, Iterable, Sequence, Set
+from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from copy import copy
 from functools import cached_property
 from typing import Any, TypeAlias
 
@@ -31,6 +32,8 @@ class Labels:
     """The given names, or else the states' numbers, which are not stored."""
 
     _given: Sequence[object] = ()  # the names as they came, unless they were all text
+
+    groups: Mapping[str, Sequence[int]] = {}  # named sets of states, as model checkers have them
 
     def __init__(self, count: int, names: Iterable[object] | None = None) -> None:
         self.count = count
@@ -61,7 +64,13 @@ class Labels:
 
     def with_last(self, name: str) -> "Labels":
         """With one more state."""
-        return Labels(self.count + 1, [*(self._given or self.all), name])
+        return Labels(self.count + 1, [*(self._given or self.all), name]).with_groups(self.groups)
+
+    def with_groups(self, groups: Mapping[str, Sequence[int]]) -> "Labels":
+        """With names for sets of positions. A state's own name goes before them."""
+        result = copy(self)
+        result.groups = groups
+        return result
 
     def __getitem__(self, position: Any) -> str:
         return str(self._names[position])
@@ -109,7 +118,7 @@ class Labels:
         items: Any = [states] if self.is_one_state(states) else list(states)  # type: ignore[arg-type]
         if len(items) == self.count and all(isinstance(x, bool | np.bool_) for x in items):
             return np.flatnonzero(items)
-        found = list(dict.fromkeys(self._find(item, what) for item in items))
+        found = list(dict.fromkeys(k for item in items for k in self._find_all(item, what)))
         self._warn_if_mistaken(items, what)
         return np.array(sorted(found) if isinstance(states, Set) else found, dtype=np.intp)
 
@@ -119,6 +128,10 @@ class Labels:
         chosen[self.positions(states, what)] = True
         return chosen
 
+    def _find_all(self, name: Any, what: str) -> Sequence[int]:
+        is_group = isinstance(name, str) and name in self.groups and self.named(name) is None
+        return self.groups[name] if is_group else [self._find(name, what)]
+
     def _find(self, state: Any, what: str) -> int:
         if not _is_integer(state):
             if (position := self.named(state)) is not None:
@@ -126,6 +139,8 @@ class Labels:
             fault = (
                 f"no state is labelled {quoted(state)}. There are {self.quoted(range(self.count))}."
             )
+            if self.groups:
+                fault += f" Sets of them are named {listed(list(self.groups), show=quoted)}."
             if not isinstance(state, str | tuple):
                 fault = f"{quoted(state)} is neither a position (int) nor a label (str)."
             raise ChainError(Place(argument=what), f": {fault}")

@@ -10,12 +10,14 @@ from numeric.errors import ChainError, Remedy
 MAX_DIGITS = 1_000_000  # of a precision
 MAX_EXPONENT = 10_000  # of a decimal number in the input
 MAX_CELL = 100_000  # characters in one number or formula
+MAX_FRACTION = 20 * MAX_DIGITS  # characters in a plain fraction, which is how we save numbers
 MAX_STATES = 20_000_000  # that a file may declare
 MAX_NESTING = 50  # brackets within brackets
 MAX_ORDER = 100  # of a moment
 MAX_POWER = 1000  # to which a formula may be raised
 MAX_INPUT_TERMS = 10_000  # of one formula in the input, multiplied out
 MAX_TERMS = 20_000_000  # of a polynomial on the way to a result
+ROUNDING = 0.01 + 1e-12  # what the rounding of a printed table can do to the sum of a row
 
 
 def require_memory(size: float, what: str, alternative: str, *remedies: Remedy) -> None:

@@ -1,16 +1,19 @@
 """What a chain is once its input has been checked. The symbolic layer builds one too."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, fields
 from fractions import Fraction
-from functools import cached_property
-from typing import NamedTuple
+from functools import cache, cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from numeric.arithmetic.numbers import Numbers
+from numeric.arithmetic.numbers import Numbers, nearest_floats
 from numeric.labels import Labels
-from numeric.matrices import Matrix, row_sums
+from numeric.matrices import Array, Matrix, divide_rows, elementwise, row_sums
 from numeric.structure import Graph
+
+_EPSILON = float(np.finfo(np.float64).eps)
 
 
 class Moment(NamedTuple):
@@ -46,25 +49,66 @@ class Model:
         return Graph(self.weights.approx)
 
     @cached_property
+    def chances(self) -> Numbers:
+        """The weights, less any noise that the diagonal cannot take up. See `loops`."""
+        if self.rates:
+            return self.weights
+        if self.per_transition:
+            return self._whole_rows[0]
+        if row_sums(self.weights.approx).max() < 0.999:
+            return self.weights
+        return _over(self.weights, np.maximum(row_sums(self.weights.float64()), 1), self._excess)
+
+    @cached_property
     def loops(self) -> Numbers:
         """The chance of a step from each state to itself, where a formula needs it.
 
         It is whatever makes the row sum to 1, unless it has a holding time of its own: then
-        noise in the other entries must not give weight to that time.
+        noise in the other entries must not give weight to that time, and the row is rescaled.
         """
-        if not self.per_transition:
-            return remainder(self.weights, self.diagonal)
-        # After a repair its floats are only near it, and a long time would magnify that.
         return (
-            Numbers.from_fractions(self.diagonal.exact()) if self.diagonal.source else self.diagonal
+            self._whole_rows[1] if self.per_transition else remainder(self.weights, self.diagonal)
         )
 
+    def _excess(self) -> Array:
+        return np.maximum(row_sums(self.weights.exact()), np.array(Fraction(1)))
 
-def remainder(weights: Numbers, hint: Numbers) -> Numbers:
-    """1 less each row's sum, and at least 0. Where `hint` agrees, it has the better digits."""
-    rest = 1 - row_sums(weights.float64())
-    agrees = np.abs(rest - hint.float64()) < 4 * np.finfo(np.float64).eps
-    approx = np.where(agrees, hint.float64(), np.maximum(rest, 0))
+    @cached_property
+    def _whole_rows(self) -> tuple[Numbers, Numbers]:
+        totals = row_sums(self.weights.float64()) + self.diagonal.float64()
+        exact = cache(lambda: row_sums(self.weights.exact()) + self.diagonal.exact())
+        loops = self.diagonal.derived(self.diagonal.float64() / totals, lambda d: d / exact())
+        if self.diagonal.source:  # after a repair its floats are only near it
+            loops = Numbers(nearest_floats(self.diagonal.exact()) / totals, loops.source)
+        return _over(self.weights, totals, exact), loops
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+
+def _over(weights: Numbers, totals: Array, exact_totals: Callable[[], Array]) -> Numbers:
+    """Each row over its total. The floats stay as they are where that is 1 but for rounding."""
+    off, W = np.abs(totals - 1) > 8 * _EPSILON, weights.float64()
+    with np.errstate(under="ignore"):
+        approx = divide_rows(W, np.where(off, totals, 1)) if off.any() else W
+    return weights.derived(approx, lambda exact: divide_rows(exact, exact_totals()))
+
+
+def remainder(weights: Numbers, written: Numbers) -> Numbers:
+    """1 less each row's sum, and at least 0.
+
+    Floats lose a remainder that is far smaller than the other entries, so that one is worked out
+    exactly. A float on the diagonal that agrees with it has the better digits, and is kept.
+    """
+    W, hint = weights.float64(), written.float64()
+    rest = 1 - row_sums(W)
+    agrees = np.abs(rest - hint) < 4 * _EPSILON
+    approx = np.where(agrees, hint, np.maximum(rest, 0))
+    small = rest * np.maximum(row_sums(elementwise(np.sign, W)), 1) < 1 / 64
+    if (lost := small & ~agrees if weights.floats else small).any():
+        approx[lost] = nearest_floats(
+            np.maximum(1 - weights.exact_sums(lost), np.array(Fraction(0)))
+        )
     return weights.derived(
         approx, lambda W: np.maximum(Fraction(1) - row_sums(W), np.array(Fraction(0)))
     )

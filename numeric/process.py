@@ -24,16 +24,17 @@ class Process:
     def __init__(self, model: Model, arithmetic: Arithmetic) -> None:
         self.model, self.arithmetic = model, arithmetic
         self.n, self.graph, self.labels = model.n, model.graph, model.labels
+        self.weights = model.weights if arithmetic.coarse else model.chances
 
     @cached_property
     def W(self) -> Any:
         """The weights, for a kernel whose result will be guarded."""
-        return self.arithmetic.array(self.model.weights, guarded=True)
+        return self.arithmetic.array(self.weights, guarded=True)
 
     @cached_property
     def W_in_range(self) -> Any:
         """The weights, for any other use."""
-        return self.arithmetic.array(self.model.weights) if self.arithmetic.bounded else self.W
+        return self.arithmetic.array(self.weights) if self.arithmetic.bounded else self.W
 
     @cached_property
     def loops(self) -> Array:

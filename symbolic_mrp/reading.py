@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from numeric.files.reading import build, load, named
+from numeric.files.reading import read_as
 from numeric.files.source import Options
 from symbolic_mrp.chain import Chain
 
@@ -28,11 +28,5 @@ def read(
     >>> read("[1-p p; .1-ε .9+ε]").P[1, :]
     Matrix([[1/10 - ε, ε + 9/10]])
     """
-    with named(source):
-        return build(
-            Chain,
-            load(source, Options(holding=holding, transpose=transpose, **options)),
-            states,
-            repair,
-            transpose,
-        )
+    said = Options(holding=holding, states=states, repair=repair, transpose=transpose, **options)
+    return read_as(Chain, source, said)

@@ -12,9 +12,10 @@ from numeric.arithmetic.precision import Certified
 from numeric.arithmetic.scalars import to_text
 from numeric.chain import Chain, ChainLike, model_of
 from numeric.errors import ChainError, quoted
+from numeric.files.contents import Contents
 from numeric.files.decoding import decode
 from numeric.files.formats import json_chain
-from numeric.files.reading import build, contents, named
+from numeric.files.reading import build
 from numeric.files.source import Options
 from numeric.files.writing import replace_file
 from numeric.matrices import Array
@@ -101,12 +102,13 @@ def read_reference(source: Any) -> Reference:
     array([Decimal('0.76923'), Decimal('0.23077')], dtype=object)
     """
 
-    with named(source):
-        data = contents(source)[0]
+    contents = Contents.of(source)
+    with contents.named():
+        data = contents.data
         value = json_chain.loads(data if isinstance(data, str) else decode(data, None))
         if not isinstance(value, dict) or value.get("format") != json_chain.REFERENCE:
             raise ChainError('this is not a file of reference values. "mrp reference" writes one.')
-        chain = build(Chain, json_chain.from_value(value, Options()), None, None, False)
+        chain = build(Chain, json_chain.from_value(value, Options()), Options())
         n, classes = len(chain), len(chain.closed_classes)
         if not re.fullmatch("[0-9]{1,7}", digits := str(value.get("digits"))):
             raise ChainError(f'"digits" must be a whole number, not {quoted(digits)}.')

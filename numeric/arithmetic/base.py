@@ -19,6 +19,7 @@ class Arithmetic(ABC):
     """A number type. The defaults suit one that is exact, or tracks its own error."""
 
     bounded = False  # whether exponents can overflow
+    coarse = False  # whether its own rounding is as large as any noise in the sum of a row
     entry_size = 100  # bytes, roughly
     infinity: Any = float("inf")
 

@@ -20,6 +20,7 @@ class Floats(Arithmetic):
     def __init__(self, dtype: np.dtype[Any]) -> None:
         self.dtype, self.limits, self.entry_size = dtype, np.finfo(dtype), dtype.itemsize
         self.tiny, self.largest = float(self.limits.tiny), float(self.limits.max)
+        self.coarse = dtype == np.float32
 
     def array(self, numbers: Numbers, guarded: bool = False) -> Any:
         if not guarded:

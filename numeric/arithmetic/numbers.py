@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from numeric.arithmetic.scalars import nearest_float, to_fraction
-from numeric.matrices import Array, Matrix, elementwise, entries
+from numeric.arithmetic.scalars import exact_sum, nearest_float, to_fraction
+from numeric.matrices import Array, Edges, Mask, Matrix, block, elementwise, entries
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +28,7 @@ class Numbers:
 
     @classmethod
     def from_fractions(cls, matrix: Matrix) -> Numbers:
-        return cls(elementwise(_nearest_floats, matrix), lambda: matrix)
+        return cls(elementwise(nearest_floats, matrix), lambda: matrix)
 
     def __reduce__(self) -> tuple[Any, ...]:
         source = None if self.source is None else partial(_same, self.source())
@@ -42,6 +42,13 @@ class Numbers:
         """The same matrix, of Fractions."""
         convert = partial(to_fraction, binary=self.floats == "binary")
         return elementwise(partial(each, convert), self.written())
+
+    def exact_sums(self, rows: Mask) -> Array:
+        """The sums of these rows, as Fractions."""
+        part = block(self.written(), rows, np.ones(self.approx.shape[1], dtype=bool))
+        cells = np.split(part.values, part.row_starts()[1:-1]) if isinstance(part, Edges) else part
+        sums = (exact_sum(row, self.floats == "binary") for row in cells)
+        return np.fromiter(sums, dtype=object, count=part.shape[0])
 
     def float64(self) -> Any:
         """The same matrix, of the nearest float64s. It may be `approx` itself."""
@@ -71,7 +78,7 @@ def _same(value: Any) -> Any:
     return value
 
 
-def _nearest_floats(values: Array) -> Array:
+def nearest_floats(values: Array) -> Array:
     return each(nearest_float, values, np.float64)
 
 

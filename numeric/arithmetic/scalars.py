@@ -3,19 +3,32 @@
 import math
 import numbers
 import re
+from contextlib import suppress
 from dataclasses import dataclass
-from decimal import MAX_EMAX, MIN_EMIN, ROUND_HALF_EVEN, Context, Decimal, InvalidOperation
+from datetime import timedelta
+from decimal import (
+    MAX_EMAX,
+    MAX_PREC,
+    MIN_EMIN,
+    ROUND_HALF_EVEN,
+    Context,
+    Decimal,
+    InvalidOperation,
+)
 from fractions import Fraction
-from typing import Any
+from functools import reduce
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from numeric.errors import ChainError, quoted
-from numeric.limits import MAX_CELL, MAX_EXPONENT
+from numeric.limits import MAX_CELL, MAX_EXPONENT, MAX_FRACTION
 
 _DECIMAL = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 NUMBER = re.compile(rf"([-+]?{_DECIMAL})(?:\s*/\s*({_DECIMAL}))?(\s*%)?")
 _STRICT = Context(traps=[InvalidOperation])  # the caller's own context may not trap
+_WHOLE = Context(MAX_PREC, Emin=MIN_EMIN, Emax=MAX_EMAX, traps=[InvalidOperation])  # never rounds
+_FRACTION = re.compile(r"([0-9]+)/([1-9][0-9]*)")
 
 
 @dataclass(frozen=True)
@@ -27,6 +40,8 @@ class Parallel:
 
 def parse(text: str) -> Fraction:
     """A decimal, a fraction or a percentage."""
+    if MAX_EXPONENT < len(text) <= MAX_FRACTION and (long := _FRACTION.fullmatch(text)):
+        return _long_fraction(*long.groups())
     if len(text) > MAX_CELL:
         raise ChainError(f"{quoted(text)} is longer than the limit of {MAX_CELL:,} characters")
     match = NUMBER.fullmatch(text.strip().replace("−", "-"))
@@ -38,6 +53,22 @@ def parse(text: str) -> Fraction:
             raise ChainError(f"{quoted(text)} divides by zero")
         value /= denominator
     return value / 100 if match[3] else value
+
+
+def _long_fraction(above: str, below: str) -> Fraction:
+    """As `write` saves a value of many digits. Python's own conversion is quadratic."""
+    from flint import fmpq, fmpz
+
+    value = fmpq(fmpz(above), fmpz(below))
+    return Fraction(_LowestTerms(int(value.p), int(value.q)))  # type: ignore[call-overload]
+
+
+@numbers.Rational.register
+class _LowestTerms(NamedTuple):
+    """Fraction takes this as it is, without seeking a common divisor again."""
+
+    numerator: int
+    denominator: int
 
 
 def _decimal(text: str) -> Fraction:
@@ -62,6 +93,10 @@ def to_fraction(value: Any, binary: bool = False) -> Fraction:
         if isinstance(value, float):
             return Fraction(Decimal(float.__repr__(value)))
         return Fraction(Decimal(np.format_float_scientific(value)))
+    if isinstance(value, timedelta | np.timedelta64):
+        raise ChainError(
+            f"{quoted(value)} is a duration. Divide the times by your unit, such as one hour"
+        )
     if isinstance(value, numbers.Integral | np.bool_):
         return Fraction(int(value))
     if isinstance(value, Parallel):
@@ -79,6 +114,17 @@ def to_fraction(value: Any, binary: bool = False) -> Fraction:
     if getattr(value, "free_symbols", None):
         raise ChainError(f"{quoted(value)} is a formula, which needs symbolic_mrp")
     raise ChainError(f"{quoted(value)} is not a real number in decimals or fractions")
+
+
+def exact_sum(values: Any, binary: bool = False) -> Fraction:
+    """Of an array of inputs. Decimals add up far quicker than fractions do."""
+    items = values.tolist() if values.dtype == np.float64 else values
+    if not binary and all(type(x) in (str, float, int) for x in items):
+        with suppress(InvalidOperation, ValueError):
+            return Fraction(
+                reduce(_WHOLE.add, map(_WHOLE.create_decimal, map(str, items)), Decimal(0))
+            )
+    return sum((to_fraction(x, binary) for x in items), Fraction(0))
 
 
 def stored_value(value: Any) -> Fraction:

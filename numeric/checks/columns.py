@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from numeric.errors import ChainError, ChainWarning, Place, Remedy, listed, quoted
+from numeric.errors import ChainError, ChainWarning, Doubt, Place, Remedy, listed, quoted
 
 SOURCE, TARGET, WEIGHT = (
     re.compile(rf"(?i)(?:{names})(?:[ _.]?(?:state|node))?")
@@ -17,6 +17,8 @@ SOURCE, TARGET, WEIGHT = (
 HOLDING = re.compile(
     r"(?i)(mean[ _]?)?((holding|sojourn|dwell)([ _]?times?)?|mu|μ|µ)(\s*[(\[].*[)\]])?"
 )
+EVERY = "*"  # in `where`: any value
+_GROUP = re.compile(r"(?i)\.?(arm|year|model|strategy|scenario|group|treatment|period|sex)")
 _STATE = re.compile(r"(?i)state|node|start")  # the source, beside a column such as next_state
 
 
@@ -77,7 +79,7 @@ def guessed(
             Remedy({"columns": (header[source], header[target], header[j])}) for j in weights
         )
         names = listed([header[j] for j in weights], show=quoted)
-        raise ChainError(f"any of the columns {names} could have the weights.", *choices)
+        raise Doubt(f"any of the columns {names} could have the weights.", *choices)
     warnings = []
     if weights and not named:
         warnings.append(
@@ -97,6 +99,32 @@ def left_out(header: Sequence[str], columns: Columns, numeric: Sequence[int]) ->
         for j in numeric
         if j not in columns
     ]
+
+
+def require_one_chain(
+    header: Sequence[str], cells: Sequence[Sequence[Any]], columns: Columns
+) -> None:
+    """Refuse a column, such as an arm or a year, that tells the repeats of a transition apart.
+
+    `cells` has each column. One that is different on every line, as a serial number is, groups
+    nothing: then the repeats are parallel edges.
+    """
+    pairs = list(zip(cells[columns.source], cells[columns.target], strict=True))
+    if (distinct := len(set(pairs))) == len(pairs):
+        return
+    others = (j for j, name in enumerate(header) if name and j not in columns)
+    splits = {j: len(set(zip(pairs, map(str, cells[j]), strict=True))) for j in others}
+    values = {j: list(dict.fromkeys(map(str, cells[j]))) for j in splits if splits[j] > distinct}
+    if grouping := [
+        j for j in values if len(values[j]) < len(pairs) or _GROUP.fullmatch(header[j])
+    ]:
+        j = min(grouping, key=lambda j: (not _GROUP.fullmatch(header[j]), len(values[j])))
+        raise Doubt(
+            f"the column {quoted(header[j])} splits the transitions into "
+            f"{listed(values[j], show=quoted)}.",
+            *(Remedy({"where": {header[j]: x}}, "For one of them,") for x in values[j][:4]),
+            Remedy({"where": {header[j]: EVERY}}, "To add them all up,"),
+        )
 
 
 def _holding(header: Sequence[str], candidates: Sequence[int], given: object) -> int | None:

@@ -11,7 +11,7 @@ import numpy as np
 from numeric.arithmetic.scalars import NUMBER, Parallel
 from numeric.checks import columns
 from numeric.checks.shapes import as_array, is_frame, is_series
-from numeric.errors import ChainError, Place, Remedy, listed, quoted, warn
+from numeric.errors import ChainError, Doubt, Place, Remedy, listed, quoted, warn
 from numeric.labels import Labels, label_of
 from numeric.matrices import DENSE_UP_TO, Edges, Matrix, dense
 
@@ -90,7 +90,7 @@ def diagram(
             (_position(i, labels), _position(j, labels)): x for i, j, x, _ in _of_container(holding)
         }
     if undirected:
-        _mirror(weights, labels)
+        mirror(weights, labels)
         times = {(j, i): x for (i, j), x in times.items()} | times
     summed = {place: x[0] if len(x) == 1 else Parallel(tuple(x)) for place, x in weights.items()}
     untimed = []
@@ -137,7 +137,7 @@ def _of_frame(frame: Any, holding: Any, rates: bool) -> tuple[list[Edge], Any]:
             x.fullmatch(name) for x in (columns.WEIGHT, columns.HOLDING) for name in header[2:]
         ):
             header = ["from", "to", "weight", "holding"][: len(header)]
-    return _of_columns(header, cells, pair, holding, rates)
+    return _of_columns(header, cells, pair, holding, rates, may_be_several=True)
 
 
 def _of_graph(graph: Any, holding: Any, rates: bool) -> tuple[list[Edge], Any]:
@@ -149,7 +149,12 @@ def _of_graph(graph: Any, holding: Any, rates: bool) -> tuple[list[Edge], Any]:
 
 
 def _of_columns(
-    header: list[str], cells: list[list[Any]], pair: tuple[int, int], holding: Any, rates: bool
+    header: list[str],
+    cells: list[list[Any]],
+    pair: tuple[int, int],
+    holding: Any,
+    rates: bool,
+    may_be_several: bool = False,
 ) -> tuple[list[Edge], Any]:
     """The edges, and `holding` unless it named a column."""
 
@@ -168,9 +173,12 @@ def _of_columns(
         candidates = others  # formulas, perhaps
     try:
         found, warnings = columns.guessed(header, *pair, candidates, named[0] if named else time)
-    except ChainError as error:
-        doubt = (x for x in error.parts if not isinstance(x, Remedy))
-        raise ChainError(_HERE, ": ", *doubt, " Keep only the one that has.") from None
+        if may_be_several:
+            columns.require_one_chain(header, cells, found)
+    except Doubt as error:
+        raise ChainError(
+            _HERE, ": ", *error.offering().parts, " Keep only the one that you mean."
+        ) from None
     for warning in warnings + columns.left_out(header, found, candidates):
         warn(*warning.parts)
     if found.weight is not None and header[found.weight].lower() == "rate" and not rates:
@@ -210,7 +218,7 @@ def _none_has(edges: list[Edge], field: str) -> bool:
     return len(lacking) == len(edges)
 
 
-def _mirror(weights: dict[tuple[int, int], list[Any]], labels: Labels) -> None:
+def mirror(weights: dict[tuple[int, int], list[Any]], labels: Labels) -> None:
     """An edge that is listed from both its ends is still one edge."""
     for (i, j), forward in list(weights.items()):
         if weights.setdefault((j, i), forward) != forward:

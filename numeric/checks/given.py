@@ -1,14 +1,19 @@
 """Whatever a Chain is given, as a matrix with labels. Both packages start here."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from itertools import chain, count
 from typing import Any, NamedTuple
 
-from numeric.checks import edges, shapes
+import numpy as np
+
+from numeric.arithmetic.numbers import Numbers
+from numeric.checks import edges, frames, shapes
 from numeric.checks.holding import given_moments
-from numeric.errors import ChainError, Place, Remedy
+from numeric.errors import ChainError, Place, Remedy, quoted
 from numeric.labels import Labels
-from numeric.matrices import transposed
+from numeric.matrices import Array, Edges, transposed
 from numeric.model import Model
 
 _FROM_EDGES = Remedy({}, "If these are edges,", function="Chain.from_edges")
@@ -23,6 +28,7 @@ class Given(NamedTuple):
     repair: str | None = None
     rates: bool = False
     untimed_loops: Iterable[int] = ()
+    transposed: bool | None = False  # None where the caller has no such argument
 
 
 def from_matrix(
@@ -37,13 +43,21 @@ def from_matrix(
     if edges.is_diagram(matrix):
         given = from_edges(matrix, holding, states, repair, rates, False)
         return given._replace(
-            times=_times(given.times.get("holding"), higher_moments, given.labels)
+            times=_times(given.times.get("holding"), higher_moments, given.labels), transposed=False
         )
     if hasattr(matrix, "state_space"):
         matrix, own_states, rates = _of_sympy(matrix, rates)
         states = own_states if states is None else states
-    values, labels = shapes.square(matrix, states)
-    return _checked(Given(values, labels, _times(holding, higher_moments, labels), repair, rates))
+    if shapes.is_frame(matrix):
+        values, labels, holding = frames.square(matrix, states, holding)
+    else:
+        values, labels = shapes.square(matrix, states)
+    times = None
+    if repair == "exit":  # the times may have the new state in them
+        with suppress(ChainError):
+            times = _times(holding, higher_moments, _with_exit(labels))
+    times = _times(holding, higher_moments, labels) if times is None else times
+    return require_no_times_with_rates(Given(values, labels, times, repair, rates))
 
 
 def from_edges(
@@ -57,7 +71,9 @@ def from_edges(
     found = edges.diagram(listed, holding, states, rates, undirected)
     repair = repair or ("rescale" if found.is_walk and not rates else None)
     times = _times(found.holding, None, found.labels)
-    return _checked(Given(found.matrix, found.labels, times, repair, rates, found.untimed_loops))
+    return require_no_times_with_rates(
+        Given(found.matrix, found.labels, times, repair, rates, found.untimed_loops, None)
+    )
 
 
 def columns_as_sources(given: Given) -> Given:
@@ -71,7 +87,44 @@ def columns_as_sources(given: Given) -> Given:
         )
 
     times = {what: turned(values) for what, values in given.times.items()}
-    return given._replace(matrix=turned(given.matrix), times=times)
+    return given._replace(matrix=turned(given.matrix), times=times, transposed=not given.transposed)
+
+
+def with_exit(given: Given) -> Given:
+    """For repair="exit": with a last state, which the row rules will lead to. Its time is 1."""
+    if given.repair != "exit":
+        return given
+    labels, times = _with_exit(given.labels), dict(given.times)
+    for what, values in given.times.items():
+        if shapes.shape_of(values) == (given.labels.count,):
+            times[what] = np.concatenate([_for_more(values), np.ones(1, _for_more(values).dtype)])
+        elif shapes.shape_of(values)[0] < labels.count:
+            raise ChainError(
+                Place(argument=what),
+                f" has no times for the steps to {quoted(labels[-1])}. Give it a last row and "
+                "column for that state, or give a time for each state.",
+            )
+
+    def padded(matrix: Any) -> Any:
+        if isinstance(matrix, Edges):
+            return replace(matrix, shape=(labels.count, labels.count))
+        larger = np.zeros((labels.count, labels.count), dtype=_for_more(matrix).dtype)
+        larger[:-1, :-1] = matrix
+        return larger
+
+    matrix = given.matrix
+    matrix = matrix.rearranged(padded) if isinstance(matrix, Numbers) else padded(matrix)
+    return given._replace(matrix=matrix, labels=labels, times=times)
+
+
+def _with_exit(labels: Labels) -> Labels:
+    names = chain(["exit"], (f"exit{k}" for k in count(2)))
+    return labels.with_last(next(x for x in names if labels.named(x) is None))
+
+
+def _for_more(values: Array) -> Array:
+    """An array to which a number can be added."""
+    return values if values.dtype.kind in "biuf" else values.astype(object)
 
 
 def require_timed_loops(given: Given, model: Model) -> None:
@@ -102,7 +155,7 @@ def _times(holding: Any, higher: Mapping[int, Any] | None, labels: Labels) -> di
     return {what: shapes.per_state_or_transition(x, labels, what) for what, x in moments}
 
 
-def _checked(given: Given) -> Given:
+def require_no_times_with_rates(given: Given) -> Given:
     if given.rates and given.times:
         raise ChainError(
             "rates set their own holding times. Leave those out, or give probabilities."

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from numeric.arithmetic.scalars import to_fraction
 from numeric.checks import entries, laws, rows
 from numeric.checks.given import Given, require_timed_loops
 from numeric.checks.holding import given_moments, moments, with_variance
+from numeric.checks.remedies import with_remedies
 from numeric.errors import ChainError, quoted
 from numeric.matrices import Edges, Mask, elementwise
 from numeric.model import Model
@@ -20,6 +22,10 @@ def checked_model(given: Given, floats: str) -> Model:
     """Or an error that says what is wrong, and where."""
     if floats not in ("decimal", "binary"):
         raise ChainError(f'floats must be "decimal" or "binary", not {quoted(floats)}.')
+    return with_remedies(partial(_model, floats=floats), given)
+
+
+def _model(given: Given, floats: str) -> Model:
     numbers = entries.to_numbers(given.matrix, given.labels, floats)
     if isinstance(numbers.approx, Edges) and not (stored := numbers.approx.values != 0).all():
         numbers = numbers.rearranged(lambda matrix: matrix.where(stored))

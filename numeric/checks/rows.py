@@ -6,16 +6,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from numeric.arithmetic.numbers import Numbers
+from numeric.arithmetic.numbers import Numbers, nearest_floats
 from numeric.arithmetic.scalars import brief
 from numeric.checks.entries import require_nonnegative
+from numeric.checks.remedies import AS_RATES, EXIT, RESCALE, TRANSPOSE, columns_sum_to
 from numeric.errors import ChainError, Part, Place, Remedy, RowSumError, listed, quoted, warn
 from numeric.labels import Labels
+from numeric.limits import ROUNDING
 from numeric.matrices import (
     Array,
     Edges,
     Mask,
-    block,
+    dense,
     diagonal,
     divide_rows,
     elementwise,
@@ -25,13 +27,8 @@ from numeric.matrices import (
 )
 from numeric.model import remainder
 
-ROUNDING = 0.01 + 1e-12  # what the rounding of a printed table can do to the sum of a row
-TRANSPOSE = Remedy({"transpose": True}, "Rows are sources here:", "if yours are the columns")
-AS_RATES = Remedy({"rates": True}, "If these are rates,", function="Chain.from_rates")
-ONLY_RATES = Remedy(
-    {"repair": "diagonal"}, "Correct it, or", "to use only the rates between states"
-)
-RESCALE, DIAGONAL = (Remedy({"repair": x}, "Correct it, or") for x in ("rescale", "diagonal"))
+REPAIRS = ("rescale", "diagonal", "exit")
+SLIP = 1e-9  # by which a diagonal that was found as 1 less the rest of its row may be below 0
 
 
 class Rows(NamedTuple):
@@ -54,11 +51,11 @@ class Rows(NamedTuple):
             off = W.sum(axis=axis, dtype=np.float64)
         return off + self.diagonal.approx
 
+    def exact_sums(self, rows: Mask) -> Array:
+        return self.weights.exact_sums(rows) + self.diagonal.rearranged(lambda d: d[rows]).exact()
+
     def exact_sum(self, row: Any) -> Fraction:
-        n = self.labels.count
-        part = self.weights.rearranged(lambda W: block(W, np.arange(n) == row, np.ones(n, bool)))
-        loop = self.diagonal.rearranged(lambda d: d[[row]]).exact()[0]
-        return sum(entries(part.exact()).flat, loop)
+        return self.exact_sums(np.arange(self.labels.count) == row)[0]
 
     def sum_text(self, row: Any) -> str:
         """With enough digits to show that it is not 1."""
@@ -79,38 +76,72 @@ class Rows(NamedTuple):
 def probabilities(rows: Rows, noise: float, repair: str | None) -> Rows:
     """A stochastic matrix, or the reason why this is not one."""
     require_repair(repair, rates=False)
-    rows = _nonnegative(rows, noise)
+    rows = _nonnegative(rows, noise, repair)
     sums = rows.sums()
     empty = sums == 0
     off = ~empty & ~(np.abs(sums - 1) <= noise)
-    columns_fit = (off | empty).any() and _columns_fit(rows)
     if repair == "rescale":
+        _note_round_columns(rows)
         rows = _rescaled(rows, ~empty)
     elif repair == "diagonal":
-        over = sums - rows.diagonal.approx > 1 + noise
-        if over.any():
-            bare = rows._replace(diagonal=Numbers(np.zeros(len(sums))))
-            raise RowSumError(
-                Place(row=rows.labels[over.argmax()]),
-                f" sums to {bare.sum_text(over.argmax())} without its diagonal, "
-                "so no diagonal can repair it.",
-                Remedy({"repair": "rescale"}),
-            )
-        rows = rows._replace(diagonal=remainder(rows.weights, rows.diagonal))
+        rows = _with_remainder(rows, sums, noise)
+    elif repair == "exit":
+        rows = _with_exit(_rounded(rows, sums, sums > 1 + noise, noise), 1, noise)
+        return rows._replace(
+            diagonal=_replaced(rows.diagonal, np.arange(len(sums)) == len(sums) - 1, 1)
+        )
     elif off.any():
-        if (far := off & ~(np.abs(sums - 1) <= ROUNDING)).any():
-            raise RowSumError(*_fault(rows, far), *_diagnosis(rows, sums, columns_fit))
-        which = listed(np.flatnonzero(off), show=partial(_with_sum, rows))
-        exact_columns = np.all(np.abs(rows.sums(axis=0) - 1) <= noise)
-        hint = columns_sum_to(1) if exact_columns else ()
-        warn(f"rescaled to sum to 1: {_rows(off)} {which}.", *hint)
-        rows = _rescaled(rows, off)
+        rows = _rounded(rows, sums, off, noise)
     if empty.any():
-        hint = columns_sum_to(1) if columns_fit else ()
+        hint = columns_sum_to(1) if _columns_sum_to(rows, 1, ROUNDING) else ()
         names = rows.labels.quoted(np.flatnonzero(empty))
         warn(f"taken as absorbing, having no transitions: {_rows(empty)} {names}.", *hint)
         rows = rows._replace(diagonal=_replaced(rows.diagonal, empty, 1))
     return rows
+
+
+def _rounded(rows: Rows, sums: Array, off: Mask, noise: float) -> Rows:
+    """Rows that miss 1 as a printed table may are rescaled, and any others refused."""
+    if not off.any():
+        return rows
+    if (far := off & ~(np.abs(sums - 1) <= ROUNDING)).any():
+        raise RowSumError(*_fault(rows, far), *_diagnosis(rows, sums))
+    which = listed(np.flatnonzero(off), show=partial(_with_sum, rows))
+    hint = columns_sum_to(1) if _columns_sum_to(rows, 1, noise) else _if_leaking(sums - 1, noise)
+    warn(f"rescaled to sum to 1: {_rows(off)} {which}.", *hint)
+    return _rescaled(rows, off)
+
+
+def _with_remainder(rows: Rows, sums: Array, noise: float) -> Rows:
+    if (over := sums - rows.diagonal.approx > 1 + max(noise, SLIP)).any():
+        bare = rows._replace(diagonal=Numbers(np.zeros(len(sums))))
+        raise RowSumError(
+            Place(row=rows.labels[over.argmax()]),
+            f" sums to {bare.sum_text(over.argmax())} without its diagonal, "
+            "so no diagonal can repair it.",
+        )
+    return rows._replace(diagonal=remainder(rows.weights, rows.diagonal))
+
+
+def _with_exit(rows: Rows, whole: int, noise: float) -> Rows:
+    """What each row lacks of `whole` goes to the last state, unless it is a float's rounding."""
+    n, size = rows.labels.count, np.abs(whole - rows.diagonal.float64()) if not whole else 1
+    lacks = np.maximum(whole - rows.exact_sums(np.ones(n, dtype=bool)), np.array(Fraction(0)))
+    approx = nearest_floats(lacks)
+    slight = (approx > 0) & (approx <= size * (noise / 1000 if noise < 1e-9 else noise / 10))
+    if slight.any() and not rows.weights.floats:
+        names = rows.labels.quoted(np.flatnonzero(slight))
+        warn(f"so little leaves {_rows(slight)} {names} that it may be only rounding.")
+    leaving = np.flatnonzero((approx > 0)[:-1] & ~(slight & bool(rows.weights.floats))[:-1])
+
+    def extended(W: Any, values: Array) -> Any:
+        column = Edges((n, n), leaving, np.full(len(leaving), n - 1), values[leaving])
+        return W + (column if isinstance(W, Edges) else dense(column))
+
+    weights = rows.weights.derived(
+        extended(rows.weights.float64(), approx), partial(extended, values=lacks)
+    )
+    return rows._replace(weights=weights)
 
 
 @np.errstate(all="ignore")
@@ -120,12 +151,16 @@ def rates(rows: Rows, noise: float, repair: str | None) -> Rows:
     require_nonnegative(rows.weights, rows.labels, "Only the diagonal of a generator can be.")
     written = rows.diagonal.approx
     off = ~rows.balanced(1, noise)
-    if repair is None and written.any() and off.any():
-        columns = rows.balanced(0, ROUNDING).all()
+    if repair == "exit":
+        if (over := off & (rows.sums() > 0)).any():
+            fault = f" sums to {rows.sum_text(over.argmax())}, so it has nothing left for an exit."
+            raise RowSumError(Place(row=rows.labels[over.argmax()]), fault)
+        rows = _with_exit(rows, 0, noise)
+    elif repair is None and written.any() and off.any():
         if (far := off & ~rows.balanced(1, ROUNDING)).any():
             i = far.argmax()
-            advice: tuple[Part, ...] = (ONLY_RATES,)
-            if columns:
+            advice: tuple[Part, ...] = ()
+            if rows.balanced(0, ROUNDING).all():
                 advice = columns_sum_to(0)
             elif np.all(np.abs(rows.sums() - 1) <= ROUNDING):
                 advice = (" Every row sums to 1: these look like probabilities, not rates.",)
@@ -133,51 +168,62 @@ def rates(rows: Rows, noise: float, repair: str | None) -> Rows:
                 Place(row=rows.labels[i]), f" sums to {rows.sum_text(i)}, not 0.", *advice
             )
         which = listed(np.flatnonzero(off), show=partial(_with_sum, rows))
-        hint = columns_sum_to(0) if rows.balanced(0, noise).all() else ()
+        hint = (
+            columns_sum_to(0)
+            if rows.balanced(0, noise).all()
+            else _if_leaking(rows.sums(), noise * np.abs(written))
+        )
         warn(f"diagonal adjusted to balance the rates: {_rows(off)} {which}.", *hint)
     return rows._replace(diagonal=Numbers(np.zeros(len(written)), None, rows.weights.floats))
 
 
-def columns_sum_to(total: int) -> tuple[Part, ...]:
-    """What to add to a message if the matrix looks transposed."""
-    return f" The columns sum to {total}.", TRANSPOSE
+def _if_leaking(excess: Array, noise: Any) -> tuple[Part, ...]:
+    """Rounding errs both ways. Rows that only ever fall short may have a small way out."""
+    return (EXIT._replace(when=""),) if np.all(excess <= noise) else ()
 
 
 def require_repair(repair: str | None, rates: bool) -> None:
     """Refuse an unknown repair."""
-    if rates and repair not in (None, "diagonal"):
-        raise ChainError(f'rates have no repair {quoted(repair)}. The only one is "diagonal".')
-    if repair not in (None, "rescale", "diagonal"):
-        raise ChainError(f'{quoted(repair)} is not a repair. Use "rescale" or "diagonal".')
+    if rates and repair not in (None, "diagonal", "exit"):
+        raise ChainError(f'rates have no repair {quoted(repair)}. Use "diagonal" or "exit".')
+    if repair not in (None, *REPAIRS):
+        raise ChainError(f'{quoted(repair)} is not a repair. Use "rescale", "diagonal" or "exit".')
 
 
-def _nonnegative(rows: Rows, noise: float) -> Rows:
+def _nonnegative(rows: Rows, noise: float, repair: str | None) -> Rows:
     """A diagonal found as 1 less the rest of its row may be just below 0."""
-    reason, remedy = "A probability cannot be.", AS_RATES
+    reason = "A probability cannot be."
     require_nonnegative(rows.weights, rows.labels, reason)
-    written = rows.diagonal.approx
-    if written.min() < -noise or (written.min() < 0 and rows.balanced(1, ROUNDING).all()):
-        if rows.balanced(1, ROUNDING).all():
-            reason, remedy = "The rows sum to 0.", AS_RATES._replace(when="This is a generator:")
-        elif rows.balanced(0, ROUNDING).all():
-            reason = "The columns sum to 0."
-            remedy = AS_RATES._replace(
-                options={"rates": True, "transpose": True},
-                when="This is a generator with columns as sources:",
-            )
-        require_nonnegative(rows.diagonal.rearranged(Edges.diagonal), rows.labels, reason, remedy)
-    if written.min() < 0:
+    if (least := (written := rows.diagonal.approx).min()) >= 0:
+        return rows
+    remedies: list[Remedy] = []
+    if rows.balanced(1, ROUNDING).all():
+        reason, remedies = "The rows sum to 0.", [AS_RATES._replace(when="This is a generator:")]
+    elif least >= -(ROUNDING if repair == "diagonal" else noise):
         return rows._replace(diagonal=_replaced(rows.diagonal, written < 0, 0))
-    return rows
+    elif rows.balanced(0, ROUNDING).all():
+        reason, when = "The columns sum to 0.", "This is a generator with columns as sources:"
+        remedies = [AS_RATES._replace(options={"rates": True, "transpose": True}, when=when)]
+    i = (written < 0).argmax()
+    value = brief(rows.diagonal.rearranged(lambda d: d[[i]]).exact()[0])
+    where = Place(row=rows.labels[i], column=rows.labels[i])
+    raise RowSumError(where, f": {value} is negative. {reason}", *remedies)
 
 
 def _replaced(numbers: Numbers, where: Mask, value: int) -> Numbers:
     return numbers.rearranged(lambda values: np.where(where, value, values))
 
 
-def _columns_fit(rows: Rows) -> bool:
-    columns = rows.sums(axis=0)
-    return bool(columns.any() and np.all((np.abs(columns - 1) <= ROUNDING) | (columns == 0)))
+def _columns_sum_to(rows: Rows, total: float, tolerance: float) -> bool:
+    return bool(np.all(np.abs(rows.sums(axis=0) / total - 1) <= tolerance))
+
+
+def _note_round_columns(rows: Rows) -> None:
+    """Columns that each sum to 10,000, where the rows do not, are no coincidence."""
+    columns, sums = rows.sums(axis=0), rows.sums()
+    total = 10 ** np.round(np.log10(columns.max()))
+    if len(sums) > 2 and _columns_sum_to(rows, total, 1e-9) and np.ptp(sums) > 1e-3 * total:
+        warn("the rows were rescaled.", *columns_sum_to(f"{total:g}"))
 
 
 def _rows(chosen: Mask) -> str:
@@ -194,19 +240,31 @@ def _fault(rows: Rows, far: Mask) -> tuple[Part, ...]:
     return Place(row=rows.labels[first]), f" sums to {rows.sum_text(first)}, not 1.{also}"
 
 
-def _diagnosis(rows: Rows, sums: Array, columns_fit: bool) -> tuple[Part, ...]:
+def _diagnosis(rows: Rows, sums: Array) -> tuple[Part, ...]:
     """What the numbers may be, since they are not probabilities by rows."""
-    if columns_fit:
-        return columns_sum_to(1)
-    values = np.concatenate([entries(rows.weights.approx).ravel(), rows.diagonal.approx])
+    columns = rows.sums(axis=0)
+    used = columns[columns != 0]
+    if np.all(np.abs(used - 1) <= ROUNDING):
+        return columns_sum_to(1) if columns.all() else (TRANSPOSE,)
     if np.all(np.abs(sums[sums > 0] / 100 - 1) <= ROUNDING):
-        return (RESCALE._replace(when="These look like percentages:"),)
-    if np.all(np.abs(rows.sums(axis=0) / 100 - 1) <= ROUNDING):
-        return columns_sum_to(100)
-    as_rates = () if rows.diagonal.approx.any() else (AS_RATES,)
-    if np.all(values == values.round()):
-        return RESCALE._replace(when="If these are counts,"), *as_rates
-    return RESCALE, *([DIAGONAL] if sums.max() <= 1 + ROUNDING else []), *as_rates
+        return (Remedy(RESCALE.options, "These look like percentages:"),)
+    values = np.concatenate([entries(rows.weights.approx).ravel(), rows.diagonal.approx])
+    counts = [Remedy(RESCALE.options, "If these are counts,")] * bool(
+        np.all(values == values.round())
+    )
+    shared = 100 if _columns_sum_to(rows, 100, ROUNDING) else columns.max()
+    if (
+        _columns_sum_to(rows, shared, ROUNDING if shared == 100 else 1e-6)
+        and np.ptp(sums) > 1e-6 * shared
+    ):
+        return *columns_sum_to(f"{shared:g}", repair="rescale"), *counts
+    if columns.max() <= 1 + ROUNDING < sums.max():  # as ecologists write a stage matrix
+        return (
+            " No column sums to more than 1.",
+            Remedy({"transpose": True, "repair": "exit"}, "If they are the sources,", EXIT.meaning),
+            *counts,
+        )
+    return tuple(counts)
 
 
 def _rescaled(rows: Rows, chosen: Mask) -> Rows:

@@ -14,8 +14,7 @@ from numeric.matrices import Array, Edges
 
 
 def square(matrix: Any, states: Iterable[object] | Labels | None) -> tuple[Any, Labels]:
-    """A square matrix and its labels. A DataFrame's columns are put in the order of its rows."""
-    frame = matrix if is_frame(matrix) else None
+    """A square matrix and its labels."""
     values = _container(matrix, "the matrix")
     shape = shape_of(values)
     if len(shape) != 2 or shape[0] != shape[1] or not shape[0]:
@@ -23,28 +22,13 @@ def square(matrix: Any, states: Iterable[object] | Labels | None) -> tuple[Any, 
             f"the matrix must be square, with at least one state, but its shape is {shape}. "
             "Give a row and a column for each state."
         )
-    if isinstance(states, Labels):
-        return values, states
-    if frame is None:
-        return values, Labels(shape[0], states)
-    named = [list(axis) for axis in (frame.index, frame.columns) if not _is_default(axis)]
-    own = Labels(shape[0], named[0] if named else None)
-    if len(named) == 2 or (named and {*map(str, frame.index)} == {*map(str, frame.columns)}):
-        own = Labels(shape[0], frame.index)
-        values = values[:, matched(frame.columns, own, "the header")]
-    if states is None:
-        return values, own
-    labels = Labels(shape[0], states)
-    if named and set(labels.all) == set(own.all):  # an order, and not new names
-        order = matched(own.all, labels, "the matrix")
-        values = values[np.ix_(order, order)]
-    return values, labels
+    return values, states if isinstance(states, Labels) else Labels(shape[0], states)
 
 
 def per_state_or_transition(times: Any, labels: Labels, what: str) -> Any:
     """A vector or a square matrix, in the order of the states. One value serves all states."""
     n = labels.count
-    if isinstance(times, Mapping) or (is_series(times) and not _is_default(times.index)):
+    if isinstance(times, Mapping) or (is_series(times) and not _is_position(times.index, labels)):
         keys, given = zip(*times.items(), strict=True) if len(times) else ((), ())
         if isinstance(times, Mapping):
             keys = labels.of(labels.positions(keys, what))
@@ -52,7 +36,7 @@ def per_state_or_transition(times: Any, labels: Labels, what: str) -> Any:
     values = _container(times, what)
     if is_frame(times) and values.shape == (n, n):
         rows, cols = (
-            np.arange(n) if _is_default(axis) else matched(axis, labels, what)
+            np.arange(n) if _is_position(axis, labels) else matched(axis, labels, what)
             for axis in (times.index, times.columns)
         )
         values = values[np.ix_(rows, cols)]
@@ -81,8 +65,14 @@ def is_series(value: Any) -> bool:
     return hasattr(value, "to_numpy") and hasattr(value, "index") and not is_frame(value)
 
 
-def _is_default(axis: Any) -> bool:
-    return type(axis).__name__ == "RangeIndex" and axis.start == 0 and axis.step == 1
+def counts_from_zero(axis: Any) -> bool:
+    """Whether an axis of pandas' is 0, 1, 2, ..., whichever type this version gives it."""
+    return axis.dtype.kind in "iu" and bool((axis == np.arange(len(axis))).all())
+
+
+def _is_position(axis: Any, labels: Labels) -> bool:
+    """0, 1, 2, ... are positions, unless they are just what the states are called."""
+    return counts_from_zero(axis) and set(map(str, axis)) != set(labels.all)
 
 
 def _container(value: Any, what: str) -> Any:

@@ -7,23 +7,24 @@ import numpy as np
 
 from numeric.arithmetic.numbers import Numbers
 from numeric.errors import ChainError
+from numeric.files.contents import Contents
 from numeric.files.decoding import decode
 from numeric.files.formats import delimited
-from numeric.files.reading import contents, load, named
+from numeric.files.reading import load
 from numeric.files.source import Options
-from numeric.files.tables import blocks
 from numeric.files.tables.rows import Row, filled_rows
+from numeric.files.tables.sheet import rows_of
 from numeric.labels import Labels, matched
 from numeric.matrices import dense
 
 
-def read_times(source: str, states: Sequence[object], encoding: str | None = None) -> Any:
+def read_times(source: Contents, states: Sequence[object], encoding: str | None = None) -> Any:
     """A list, a time for each label, or a matrix; as text, and in the order of the states."""
-    with named(source):
-        data, suffix = contents(source)
+    with source.named():
+        data, suffix = source.data, source.suffix
         labels, options = Labels(len(states), states), Options(encoding=encoding)
         if isinstance(data, bytes) and suffix in ("", ".csv", ".tsv", ".txt", ".dat"):
-            rows = blocks.rows_of(delimited.to_sheet(decode(data, encoding)), options)
+            rows = rows_of(delimited.to_sheet(decode(data, encoding)), options)
             if (vector := _vector(filled_rows(rows), labels)) is not None:
                 return vector
         found = load(source, options)

@@ -1,22 +1,20 @@
 """The one reader."""
 
-import errno
-import os
 import re
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from fractions import Fraction
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 
+from numeric.advice import Changes, advised
 from numeric.arithmetic.numbers import Numbers
 from numeric.chain import Chain
-from numeric.checks.rows import ROUNDING
-from numeric.errors import ChainError, Remedy, RowSumError, listed, quoted, warn
+from numeric.errors import ChainError, Place, Remedy, RowSumError, listed, quoted, warn
+from numeric.files.contents import Contents
 from numeric.files.decoding import decode
+from numeric.files.formats import prism
 from numeric.files.formats.detection import (
     BINARY_READERS,
     FORMATS,
@@ -25,12 +23,11 @@ from numeric.files.formats.detection import (
     text_format,
 )
 from numeric.files.source import Options, Source
-from numeric.limits import require_memory
-from numeric.matrices import elementwise, entries, row_sums
+from numeric.files.weights import both_ways, without_percentages
+from numeric.labels import Labels
+from numeric.matrices import entries
 
 C = TypeVar("C")
-
-FILE_SUFFIX = re.compile(r"\.[A-Za-z]\w{1,4}$")
 
 
 def read(
@@ -46,14 +43,18 @@ def read(
     decimal: str | None = None,
     encoding: str | None = None,
     format: str | None = None,
+    range: str | None = None,
+    columns: Sequence[str | int] | None = None,
+    where: Mapping[str, object] | None = None,
+    undirected: bool = False,
 ) -> Chain:
     """A chain from a file, or from a typed matrix. The digits written reach it unrounded.
 
     Parameters
     ----------
     source : path, open file, or str
-        Delimited text, an edge list, .xlsx, MatrixMarket, .npy, .npz, .mat, JSON or .tra; or a
-        matrix as MATLAB, Python, Mathematica or LaTeX would have it.
+        Delimited text, an edge list, .xlsx, MatrixMarket, .npy, .npz, .mat, JSON, .tra or .drn,
+        compressed or not; or a matrix as MATLAB, Python, Mathematica or LaTeX would have it.
     holding : vector, matrix or str, optional
         As for `Chain`, or the name of a column or variable in the file.
     states, repair, transpose
@@ -66,6 +67,15 @@ def read(
     decimal : {".", ","}, optional
     encoding, format : str, optional
         These four are found from the file. An error names the one that is needed.
+    range : str, optional
+        The cells of the table, with its labels, as in "B2:E5" or "Rates!B2:E5".
+    columns : tuple, optional
+        Of a list of transitions: the source, the target, and perhaps the weight and the holding
+        time; by name, or counted from 1.
+    where : dict, optional
+        Only the lines that have these values, as in ``{"arm": "old"}``. "*" takes them all.
+    undirected : bool
+        Whether each edge goes both ways. Without `rates`, the chain is the random walk.
 
     Returns
     -------
@@ -76,49 +86,50 @@ def read(
     >>> read("[0.9 0.1; 1/3 2/3]").P[1]
     array([Fraction(1, 3), Fraction(2, 3)], dtype=object)
     """
-    options = Options(table, labels, decimal, encoding, format, rates, holding, transpose)
-    with named(source):
-        return build(Chain, load(source, options), states, repair, transpose)
+    said = (range, columns, where, undirected, repair, states)
+    return read_as(
+        Chain,
+        source,
+        Options(table, labels, decimal, encoding, format, rates, holding, transpose, *said),
+    )
 
 
-@contextmanager
-def named(source: Any) -> Iterator[None]:
-    """Put the file's name before any error."""
-    try:
-        yield
-    except ChainError as error:
-        name = getattr(source, "name", None) if hasattr(source, "read") else source
-        if not isinstance(name, str | os.PathLike) or is_typed(name):
-            raise
-        raise error.within(os.fspath(name)) from None
+def read_as(kind: Callable[..., C], source: Any, options: Options) -> C:
+    """A chain of either package. Each remedy that it offers has been tried."""
+    contents = Contents.of(source)
+
+    def attempt(changes: Changes) -> C:
+        changed = with_changes(options, changes)
+        return build(kind, load(contents, changed), changed)
+
+    with contents.named():
+        return advised(attempt)
 
 
-def load(source: Any, options: Options) -> Source:
+def with_changes(options: Options, changes: Changes) -> Options:
+    """A remedy's `where` narrows the user's own."""
+    if "where" in changes:
+        changes = {**changes, "where": {**(options.where or {}), **changes["where"]}}
+    return replace(options, **changes)
+
+
+def load(contents: Contents, options: Options) -> Source:
     """What the source holds, with the user's word on rates and holding times added."""
-    if options.format not in (None, *FORMATS):
-        raise ChainError(f"{quoted(options.format)} is not a format. Use {listed(FORMATS, 12)}.")
-    data, suffix = contents(source)
-    format = options.format or binary_format(data)
-    if isinstance(data, str):
-        if format in BINARY_READERS:
+    found = _parsed(contents, options)
+    for name in ("range", "columns", "where"):
+        if getattr(options, name) and not found.is_table:
             raise ChainError(
-                f'this is text. For {format}, give a path, or a file opened with "rb".'
+                Place(argument=name), " is for a table, and this is not one. Leave it out."
             )
-        data, options = data.encode(errors="replace"), replace(options, encoding="utf-8")
-    if format in BINARY_READERS:
-        found = BINARY_READERS[format](data, options)
-    else:
-        text = decode(data, options.encoding)
-        del data
-        found = TEXT_READERS[format or text_format(text, suffix)](text, options)
-
     if None not in (options.rates, found.rates) and options.rates != found.rates:
         kind = "rates" if found.rates else "probabilities"
         raise ChainError(
             f"the file says that it holds {kind}.",
             Remedy({"rates": found.rates}, meaning="or nothing"),
         )
+    found = found.noting(*["rates"] * bool(found.rates and not options.rates))
     found = replace(found, rates=bool(options.rates or found.rates))
+    found = both_ways(found) if options.undirected else without_percentages(found, options)
     if options.holding is None or (
         isinstance(options.holding, str) and options.holding == found.holding_name
     ):
@@ -126,28 +137,79 @@ def load(source: Any, options: Options) -> Source:
     return replace(found, holding=options.holding, higher_moments=None)
 
 
-def build(
-    kind: Callable[..., C], found: Source, states: Any, repair: str | None, transpose: bool
-) -> C:
+def _parsed(contents: Contents, options: Options) -> Source:
+    if options.format not in (None, *FORMATS):
+        raise ChainError(f"{quoted(options.format)} is not a format. Use {listed(FORMATS, 12)}.")
+    data, suffix, name = contents
+    format = binary_format(data, suffix) if options.format in (None, "edges") else None
+    format = format or options.format
+    if isinstance(data, str):
+        if format in BINARY_READERS:
+            raise ChainError(
+                f'this is text. For {format}, give a path, or a file opened with "rb".'
+            )
+        data, options = data.encode(errors="replace"), replace(options, encoding="utf-8")
+    if format in BINARY_READERS:
+        return BINARY_READERS[format](data, options)
+    text = decode(data, options.encoding)
+    format = format or text_format(text, suffix)
+    if format == "tra" and name:
+        return _with_its_companions(text, Path(name), options)
+    return TEXT_READERS[format](text, options)
+
+
+def _with_its_companions(text: str, path: Path, options: Options) -> Source:
+    """A .tra may have its labels in a .lab, and its kind in the name of its model: .pm or .sm."""
+    kinds = {".pm": False, ".sm": True}
+    rates = next((kinds[x] for x in path.suffixes if x in kinds), None)
+    guessed = options.rates is None and rates is not None and not prism.KIND.match(text)
+    found = prism.read(text, replace(options, rates=rates) if guessed else options)
+    found = found.noting(*["probabilities, as its name says"] * (guessed and not rates))
+    beside = path.with_name(re.sub(r"\.tra(\.\w+)?$", "", path.name) + ".lab")
+    if found.groups is not None or not beside.is_file():
+        return found
+    try:
+        labels = Contents.of(beside).data
+        assert isinstance(labels, bytes)
+        return prism.with_labels(found, decode(labels, None)).noting(
+            f"labels from {quoted(beside.name)}"
+        )
+    except ChainError as error:
+        warn(f"left out: {quoted(beside.name)}. ", *error.offering().parts)
+        return found
+
+
+def build(kind: Callable[..., C], found: Source, options: Options) -> C:
     """A chain of either package."""
-    matrix = found.matrix
+    try:
+        return _built(kind, found, options)
+    except ChainError as error:
+        raise error.within(Place(sheet=found.sheet)) if found.sheet else error from None
+
+
+def _built(kind: Callable[..., C], found: Source, options: Options) -> C:
+    matrix, transpose = found.matrix, options.transpose
     if isinstance(matrix, Numbers) and (kind is not Chain or has_formulas(found)):
-        matrix = _percentages(found, transpose).written()
-    elif isinstance(matrix, Numbers | np.ndarray):
-        matrix = _percentages(found, transpose)
-    states = found.states if states is None else states
+        matrix = matrix.written()
+    states = found.states if options.states is None else options.states
+    if found.groups:
+        states = Labels(len(found.states or ()), states).with_groups(found.groups)
+    repair = options.repair or ("rescale" if found.is_walk and not found.rates else None)
     rowless = listed(found.rowless, show=quoted)
+    if rowless and repair == "exit" and not found.rates:
+        warn(f"taken as leading to the exit, having no row: {rowless}.")
     if not found.rates:
         more = {"higher_moments": found.higher_moments, "transpose": transpose}
         try:
             return kind(matrix, found.holding, states, repair, **more)
         except RowSumError as error:
-            if not rowless:
+            if not (rowless and found.is_table):
                 raise
             raise RowSumError(
-                *error.parts,
+                *error.offering().parts,
                 f" But {rowless} has no row, and counts as a state.",
                 Remedy({"holding": found.rowless[0]}, "If it is a column of holding times,"),
+                *error.remedies,
             ) from None
     if rowless:  # with probabilities, the chain gives this warning
         warn(f"taken as absorbing, having no row: {rowless}.")
@@ -161,68 +223,3 @@ def build(
 def has_formulas(found: Source) -> bool:
     """Whether a cell of the matrix is not a number."""
     return isinstance(found.matrix, Numbers) and bool(np.isnan(entries(found.matrix.approx)).any())
-
-
-def contents(source: Any) -> tuple[bytes | str, str]:
-    """The data, and the suffix that hints at its format."""
-    if hasattr(source, "read"):
-        try:
-            return source.read(), Path(str(getattr(source, "name", ""))).suffix.lower()
-        except UnicodeError:
-            raise ChainError(
-                'it is not in the encoding that it was opened with. Open it with "rb".'
-            ) from None
-    if not isinstance(source, str | os.PathLike):
-        raise ChainError(
-            f"a {type(source).__name__} is not a path, a file or a typed matrix. Use Chain."
-        )
-    if is_typed(source):
-        return str(source), ".typed"
-    try:
-        require_memory(
-            10.0 * os.path.getsize(source), "reading it", "Save it as .npy, or in a sparse format."
-        )
-        return Path(source).read_bytes(), Path(source).suffix.lower()
-    except (OSError, ValueError) as error:
-        if isinstance(error, ChainError):
-            raise
-        missing = getattr(error, "errno", None) == errno.ENOENT
-        reason = (
-            "there is no such file"
-            if missing
-            else f"it cannot be read ({getattr(error, 'strerror', error)})"
-        )
-        raise ChainError(f"{reason}.") from None
-
-
-def is_typed(source: Any) -> bool:
-    """Whether it is a matrix itself, and not the name of a file."""
-    if not isinstance(source, str) or os.path.exists(source) or FILE_SUFFIX.search(source):
-        return False
-    return bool(re.search(r"[\[{;\n]", source))
-
-
-@np.errstate(all="ignore")
-def _percentages(found: Source, transpose: bool) -> Any:
-    """The matrix, over 100 if most of its rows sum to that."""
-    matrix = found.matrix
-    approx = matrix.approx if isinstance(matrix, Numbers) else matrix
-    if found.rates or len(approx.shape) != 2 or entries(approx).dtype.kind not in "iuf":
-        return matrix
-    sums = row_sums(approx.T if transpose else approx)
-    hundreds = np.abs(sums / 100 - 1) <= ROUNDING
-    if 2 * hundreds.sum() <= np.count_nonzero(sums) or not np.isfinite(sums).all():
-        return matrix
-    numbers = (
-        matrix
-        if isinstance(matrix, Numbers)
-        else Numbers(matrix.astype(float) if matrix.dtype.kind != "f" else matrix, None, "decimal")
-    )
-
-    def scaled(values: Any) -> Any:
-        return np.where(np.abs(values) < 1e-320, values, values / 100)  # a tiny entry stays an edge
-
-    return numbers.derived(
-        elementwise(scaled, numbers.float64()),
-        lambda exact: elementwise(lambda a: a * Fraction(1, 100), exact),
-    )

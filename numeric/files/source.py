@@ -1,10 +1,10 @@
 """What a file holds, before it is checked as a chain."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
-from numeric.errors import ChainError, Remedy, listed, quoted
+from numeric.errors import Doubt, Remedy, listed, quoted
 
 T = TypeVar("T")
 
@@ -21,6 +21,12 @@ class Options:
     rates: bool | None = None
     holding: Any = None
     transpose: bool = False
+    range: str | None = None
+    columns: Sequence[object] | None = None
+    where: Mapping[str, object] | None = None
+    undirected: bool = False
+    repair: str | None = None
+    states: Any = None
 
 
 @dataclass(frozen=True)
@@ -34,6 +40,22 @@ class Source:
     rates: bool | None = None  # if the file says
     holding_name: str | None = None  # of the column or variable that had the times
     rowless: Sequence[str] = ()  # states that the file names only as targets
+    groups: Mapping[str, Sequence[int]] | None = None  # named sets of states, by position
+    is_walk: bool = False  # whether the weights only compare the ways out of a state
+    is_table: bool = False  # whether range, columns and where have been applied
+    sheet: str = ""  # of a workbook
+    how: tuple[str, ...] = ()  # it was read, where that took interpreting
+    left_out: tuple[str, ...] = ()
+
+    def noting(self, *how: str, left_out: Iterable[str] = ()) -> "Source":
+        return replace(self, how=(*self.how, *how), left_out=(*self.left_out, *left_out))
+
+    @property
+    def account(self) -> str:
+        """How it was read, in a line; or nothing, if there was nothing to interpret."""
+        left_out = f"left out {listed(self.left_out)}" if self.left_out else ""
+        how = self.how or ["written"] * bool(left_out)
+        return "; ".join(filter(None, [*how, left_out]))
 
 
 def choose(found: Sequence[tuple[str, str, T]], wanted: int | str | None, what: str) -> T:
@@ -50,6 +72,5 @@ def choose(found: Sequence[tuple[str, str, T]], wanted: int | str | None, what: 
         if wanted is None
         else f"{quoted(wanted)} is not one of the {what}"
     )
-    raise ChainError(
-        f"{lead}: {choices}.", Remedy({"table": 1}, meaning="or another of these numbers")
-    )
+    ways = (Remedy({"table": k + 1}) for k in range(min(len(found), 4)))
+    raise Doubt(f"{lead}: {choices}.", *ways)

@@ -1,15 +1,16 @@
 """Writing files, whole or not at all."""
 
+import errno
 import io
 import os
+import re
 import shutil
-import warnings
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from numeric.chain import Chain, ChainLike, as_model, model_of
-from numeric.errors import ChainError, printable, warn
+from numeric.errors import ChainError, held_warnings, printable, warn
 from numeric.files.formats.json_chain import to_value
 from numeric.files.reading import read
 from numeric.matrices import Edges
@@ -60,6 +61,14 @@ def replace_file(path: str | os.PathLike[str], data: bytes) -> None:
     """Write beside the file and then rename, so that a failure leaves the old one whole."""
     temporary = None
     try:
+        if (descriptor := _descriptor(path)) is not None:  # it may lead to a file that is in use
+            with open(os.dup(descriptor), "wb") as stream:
+                stream.write(data)
+            return
+        if os.path.exists(path) and not (
+            os.access(path, os.W_OK) and os.stat(path).st_mode & 0o222
+        ):
+            raise PermissionError(errno.EACCES, "it is write-protected")
         if os.path.exists(path) and not os.path.isfile(path):  # a pipe or a terminal
             Path(path).write_bytes(data)
             return
@@ -82,6 +91,18 @@ def replace_file(path: str | os.PathLike[str], data: bytes) -> None:
                 temporary.unlink()
 
 
+def _descriptor(path: str | os.PathLike[str]) -> int | None:
+    """1 for /dev/stdout, or for any link to it."""
+    name = os.path.abspath(path)
+    for _ in range(40):
+        if match := re.fullmatch(r"/(?:dev|proc/self)/fd/([0-9]{1,9})", name):
+            return int(match[1])
+        if not os.path.islink(name):
+            break
+        name = os.path.normpath(os.path.join(os.path.dirname(name), os.readlink(name)))
+    return None
+
+
 def _as_csv(value: dict[str, Any]) -> str | None:
     """None if it would not read back the same, as with a label that is blank."""
 
@@ -90,7 +111,7 @@ def _as_csv(value: dict[str, Any]) -> str | None:
     for i, row in enumerate(value.get("P") or value["Q"]):
         rows.append([states[i], *row, *(times[i : i + 1] if times else ())])
     text = to_csv(rows)
-    with suppress(ChainError), warnings.catch_warnings(action="ignore"):
+    with suppress(ChainError), held_warnings():
         again: Chain = read(io.StringIO(text))
         if to_value(model_of(again)) == value:
             return text

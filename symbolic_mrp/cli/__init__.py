@@ -2,7 +2,6 @@
 
 import argparse
 import io
-import os
 import sys
 import warnings
 from collections.abc import Sequence
@@ -28,14 +27,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status: 1 for bad input, and 130 if interrupted."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            is_file = stream is sys.stdout and not stream.isatty()  # on Windows it has a code page
+            stream.reconfigure(encoding="utf-8" if is_file else None, errors="backslashreplace")
     arguments = _parser().parse_args(argv)
     try:
         with warnings.catch_warnings(action="always", category=ChainWarning):
             warnings.showwarning = _show_warning
             output.prepare(arguments)
             status = arguments.run(arguments)
-        sys.stdout.flush()
         return status or 0
     except ChainError as error:
         say(error.worded(Flags()))
@@ -45,7 +44,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         say("interrupted.")
         return 130
     except BrokenPipeError:  # the reader has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        pass
     return 1
 
 

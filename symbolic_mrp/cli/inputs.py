@@ -4,19 +4,25 @@ import os
 import re
 import sys
 from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
 from dataclasses import fields, replace
+from functools import cache, partial
 from typing import Any
 
 import numeric
 import symbolic_mrp
 from numeric import gallery
+from numeric.advice import Changes, advised
+from numeric.checks.rows import REPAIRS
 from numeric.checks.shapes import shape_of
 from numeric.errors import ChainError, quoted
 from numeric.files import reading
+from numeric.files.contents import FILE_SUFFIX, Contents, is_typed
 from numeric.files.formats.detection import FORMATS
 from numeric.files.holding_times import read_times
 from numeric.files.source import Options, Source
 from numeric.files.tables.headers import LABELS
+from symbolic_mrp.cli.messages import say
 from symbolic_mrp.cli.settings import Settings, formula
 
 
@@ -26,7 +32,7 @@ def configure(parser: ArgumentParser, also: str = "") -> None:
         metavar="INPUT",
         help=f'{also}a file, "-" for standard input, a name from "mrp gallery", or a typed matrix',
     )
-    group = parser.add_argument_group("input")
+    group = parser.add_argument_group("the chain")
     add = group.add_argument
     add("--holding", metavar="TIMES", help='mean holding times: "1,2,3", a file, or a column name')
     add("--second-moments", metavar="TIMES", help="their second moments, for --variance")
@@ -46,69 +52,130 @@ def configure(parser: ArgumentParser, also: str = "") -> None:
         help="the entries are rates, in continuous time",
     )
     kind("--probabilities", action="store_const", const=False, dest="rates", help="they are not")
-    add("--repair", choices=["rescale", "diagonal"], help="how to make each row sum to 1")
+    add(
+        "--repair",
+        choices=REPAIRS,
+        help="divide each row by its sum, or send what it lacks to its diagonal or to a new state",
+    )
     add("--transpose", action="store_true", help="the columns are the sources")
+    add("--undirected", action="store_true", help="each edge goes both ways")
+    add = parser.add_argument_group("the file, where it is unclear").add_argument
+    add("--range", metavar="CELLS", help="the cells of the table, as in B2:E5")
+    add(
+        "--columns", nargs="+", metavar="NAME", help="of a list: from,to,weight and perhaps holding"
+    )
+    add(
+        "--where",
+        action="extend",
+        nargs="+",
+        metavar="COLUMN=VALUE",
+        help="only the lines that have this",
+    )
     add("--table", metavar="WHICH", help="which of several tables, sheets or variables")
-    add("--labels", choices=list(LABELS), help="where the labels are, if that is unclear")
-    add("--decimal", choices=[".", ","], metavar="MARK", help='"." or ",", if that is unclear')
+    add("--labels", choices=list(LABELS), help="where the labels are")
+    add("--decimal", choices=[".", ","], metavar="MARK", help='"." or ","')
     add("--encoding", help="of a text file that is not Unicode")
     add("--input-format", choices=list(FORMATS), metavar="FORMAT", help="one of %(choices)s")
 
 
 def numeric_chain(arguments: Namespace, digits: int | None) -> numeric.Chain:
     """An entry such as exp(-1) is worked out to `digits`, or refused if there are none."""
-    return _chain(numeric.Chain, arguments, Settings(arguments.set, symbolic=False, digits=digits))
+    return Input(arguments).chain(numeric.Chain, partial(Settings, arguments.set, False, digits))
 
 
 def symbolic_chain(arguments: Namespace) -> "symbolic_mrp.Chain":
-    return _chain(symbolic_mrp.Chain, arguments, Settings(arguments.set, symbolic=True))
+    return Input(arguments).chain(symbolic_mrp.Chain, partial(Settings, arguments.set, True))
 
 
-def _chain(kind: Any, arguments: Namespace, settings: Settings) -> Any:
-    source = sys.stdin.buffer if arguments.input == "-" else arguments.input
-    with reading.named(source):
-        found = _from_gallery(arguments, settings) or _from_file(source, arguments)
-    count = shape_of(found.matrix)[:1]
-    states = found.states or range(1, sum(count) + 1)
-    if arguments.holding not in (None, found.holding_name):
-        times = _times(arguments.holding, states, arguments.encoding)
-        found = replace(found, holding=times, higher_moments=None)
-    if arguments.second_moments is not None:
-        found = replace(
-            found, higher_moments={2: _times(arguments.second_moments, states, arguments.encoding)}
+class Input:
+    """The files that the arguments name. Each is read once, however many remedies are tried."""
+
+    def __init__(self, arguments: Namespace) -> None:
+        self.arguments, self.contents = arguments, cache(_contents)
+        given: dict[str, Any] = vars(arguments) | {"format": arguments.input_format, "states": None}
+        given |= {"columns": _columns(arguments.columns), "where": _where(arguments.where)}
+        self.options = Options(**{field.name: given[field.name] for field in fields(Options)})
+
+    def chain(self, kind: Any, settings: Callable[[], Settings]) -> Any:
+        """It says how the file was read."""
+        chain, account = advised(lambda changes: self._attempt(kind, settings(), changes))
+        if account:
+            say(f"read as: {account}.")
+        return chain
+
+    def _attempt(self, kind: Any, settings: Settings, changes: Changes) -> tuple[Any, str]:
+        name, options = self.arguments.input, reading.with_changes(self.options, changes)
+        contents = Contents("", "", name)
+        with contents.named():
+            found = _from_gallery(name, options, settings)
+        if found is None:
+            with (contents := self.contents(name)).named():
+                found = reading.load(contents, options)
+        states = found.states or range(1, sum(shape_of(found.matrix)[:1]) + 1)
+        if options.holding not in (None, found.holding_name):
+            found = replace(
+                found, holding=self._times(options.holding, states), higher_moments=None
+            )
+        if self.arguments.second_moments is not None:
+            found = replace(
+                found, higher_moments={2: self._times(self.arguments.second_moments, states)}
+            )
+        with contents.named():
+            found = settings.applied(found, quiet=is_typed(name))
+            return reading.build(kind, found, options), found.account
+
+    def _times(self, text: str, states: Any) -> Any:
+        if os.path.exists(text) or FILE_SUFFIX.search(text) or is_typed(text) or text == "-":
+            return read_times(self.contents(text), states, self.options.encoding)
+        if not text.strip():
+            raise ChainError(f"{quoted(text)} is not a list of times, such as 1,2,3.")
+        times = (
+            [x.strip() for x in text.split(",")]
+            if "," in text
+            else read_times(Contents.of(f"[{text}]"), states)[0]
         )
-    with reading.named(source):
-        found = settings.applied(found, quiet=reading.is_typed(source))
-        return reading.build(kind, found, None, arguments.repair, arguments.transpose)
+        if "" in times:
+            raise ChainError(f"{quoted(text)} has an empty place. Give a time for each state.")
+        return times[0] if len(times) == 1 else list(times)
 
 
-def _from_file(source: Any, arguments: Namespace) -> Source:
-    if isinstance(source, str) and re.fullmatch(r"\w+", source) and not os.path.exists(source):
-        raise ChainError('there is no such file, and no such problem in "mrp gallery".')
-    given = {field.name: vars(arguments)[field.name] for field in fields(Options)}
-    return reading.load(source, Options(**given | {"format": arguments.input_format}))
+def _contents(name: str) -> Contents:
+    if name == "-":
+        if sys.stdin is None:
+            raise ChainError("standard input is closed. Name a file.")
+        return Contents.of(sys.stdin.buffer)
+    if re.fullmatch(r"\w+", name) and not os.path.exists(name):
+        raise ChainError('there is no such file, and no such problem in "mrp gallery".').within(
+            name
+        )
+    return Contents.of(name)
 
 
-def _from_gallery(arguments: Namespace, settings: Settings) -> Source | None:
-    if os.path.exists(arguments.input) or not (named := gallery.lookup(arguments.input)):
+def _columns(given: list[str] | None) -> list[str] | None:
+    """With commas between them, or spaces if a name has a comma."""
+    return [x.strip() for x in given[0].split(",")] if given and len(given) == 1 else given
+
+
+def _where(given: list[str] | None) -> dict[str, list[str]] | None:
+    """A column that is named twice may have either value."""
+    found: dict[str, list[str]] = {}
+    for item in (x for text in given or () for x in re.split(r",(?=[^,=]+=)", text)):
+        name, equals, value = item.partition("=")
+        if not equals:
+            raise ChainError(f"--where {quoted(item)}: write COLUMN=VALUE.")
+        found.setdefault(name.strip(), []).append(value.strip())
+    return found or None
+
+
+def _from_gallery(text: str, options: Options, settings: Settings) -> Source | None:
+    if os.path.exists(text) or not (named := gallery.lookup(text)):
         return None
+    if options.range or options.columns or options.where or options.undirected:
+        raise ChainError("--range, --columns, --where and --undirected are for a file.")
     name, given = named
     parameters = {
         key: settings[key] for key in gallery.PROBLEMS[name].parameters if key in settings
     }
     if settings.symbolic and name == "TP4" and not (given or parameters):
-        return Source(gallery.tp4(formula("ε")), rates=arguments.rates)
-    return Source(gallery.load(arguments.input, **parameters).P, rates=arguments.rates)
-
-
-def _times(text: str, states: Any, encoding: str | None) -> Any:
-    if os.path.exists(text) or reading.FILE_SUFFIX.search(text) or reading.is_typed(text):
-        return read_times(text, states, encoding)
-    if not text.strip():
-        raise ChainError(f"{quoted(text)} is not a list of times, such as 1,2,3.")
-    times = (
-        [x.strip() for x in text.split(",")] if "," in text else read_times(f"[{text}]", states)[0]
-    )
-    if "" in times:
-        raise ChainError(f"{quoted(text)} has an empty place. Give a time for each state.")
-    return times[0] if len(times) == 1 else list(times)
+        return Source(gallery.tp4(formula("ε")), rates=options.rates)
+    return Source(gallery.load(text, **parameters).P, rates=options.rates)

@@ -2,6 +2,7 @@
 
 import shlex
 import sys
+from contextlib import suppress
 
 from numeric.errors import Remedy, Wording, printable
 
@@ -12,6 +13,7 @@ _FLAG_OF = {
     "higher_moments": "--second-moments",
     "higher_moments[2]": "--second-moments",
     "format": "--input-format",
+    **{name: f"--{name}" for name in ("range", "columns", "where")},
 }
 _PYTHON_ONLY = {"embedded"}
 _COMMAND_OF = {"passage_times": '"mrp derive FILE"'}
@@ -32,12 +34,18 @@ class Flags(Wording):
         flag = _FLAG_OF.get(name, f"--{name}")
         if value is True or value is ...:
             return flag
-        text = printable(str(value))
+        if isinstance(value, dict):
+            return " ".join(self.option(name, f"{k}={x}") for k, x in value.items())
+        if isinstance(value, tuple) and any("," in x for x in value):
+            return " ".join([flag, *(shlex.quote(printable(x)) for x in value)])
+        text = printable(",".join(value) if isinstance(value, tuple) else str(value))
         return f'{flag} "{text}"' if text in (".", ",") else f"{flag} {shlex.quote(text)}"
 
     def action(self, remedy: Remedy) -> tuple[str, str] | None:
         if _PYTHON_ONLY & set(remedy.options):
             return None
+        if remedy.options.get("transpose") is False:
+            return ("leave out", "--transpose") if len(remedy.options) == 1 else None
         if not remedy.options:
             return "use", _COMMAND_OF.get(remedy.function, remedy.function)
         return super().action(remedy._replace(function=""))
@@ -45,4 +53,6 @@ class Flags(Wording):
 
 def say(text: str) -> None:
     """One line on stderr."""
-    print(f"mrp: {text}", file=sys.stderr)
+    if sys.stderr is not None:
+        with suppress(OSError):
+            print(f"mrp: {text}", file=sys.stderr)

@@ -36,6 +36,8 @@ def prepare(arguments: Namespace) -> None:
     if arguments.standalone and arguments.format != "latex":
         raise ChainError(f"--standalone is for LaTeX, and the format is {arguments.format}.")
     if path is None:
+        if sys.stdout is None:
+            raise ChainError("standard output is closed. Pass --output FILE.")
         return
     if not path or os.path.isdir(path) or not os.path.isdir(os.path.dirname(path) or "."):
         raise ChainError(f"{printable(path)}: --output needs a file, in a folder that exists.")
@@ -70,4 +72,15 @@ def emit(text: str, arguments: Namespace) -> None:
     if arguments.output:
         replace_file(arguments.output, text.encode("utf-8", errors="backslashreplace"))
     else:
+        _to_stdout(text)
+
+
+def _to_stdout(text: str) -> None:
+    try:
         sys.stdout.write(text)
+        sys.stdout.flush()
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python tries again
+        if isinstance(error, BrokenPipeError):
+            raise
+        raise ChainError(f"standard output cannot be written ({error.strerror}).") from None

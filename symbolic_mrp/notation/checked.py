@@ -13,6 +13,8 @@ from numeric.checks import laws as any_laws
 from numeric.checks.entries import converted, noise
 from numeric.checks.given import Given, require_timed_loops
 from numeric.checks.holding import given_moments, moments
+from numeric.checks.remedies import with_remedies
+from numeric.errors import RowSumError
 from numeric.labels import Labels
 from numeric.matrices import (
     DENSE_UP_TO,
@@ -40,6 +42,10 @@ from symbolic_mrp.notation.usage import Usage
 
 class ExactModel(Model):
     @cached_property
+    def chances(self) -> Numbers:
+        return self.weights
+
+    @cached_property
     def loops(self) -> Numbers:
         return self.diagonal  # exact already
 
@@ -56,6 +62,15 @@ def checked(
     given: Given, again: bool = False, order: int = 1, needed: Mask | None = None
 ) -> Checked:
     """`again` is for input that has been warned of. Distributions give moments up to `order`."""
+    if not again:
+        return with_remedies(partial(_checked, again=False, order=order, needed=needed), given)
+    try:
+        return _checked(given, True, order, needed)
+    except RowSumError as error:
+        raise error.offering() from None  # the caller has no options to pass
+
+
+def _checked(given: Given, again: bool, order: int, needed: Mask | None) -> Checked:
     labels, float_noise = given.labels, noise(given.matrix)
     given = _as_expressions(given, again)
     times, distributions = given.times, None

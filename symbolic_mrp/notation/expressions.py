@@ -102,7 +102,7 @@ def _variates(item: sympy.Basic) -> set[Symbol]:
 
 
 def _rational(value: Any) -> Expression:
-    if isinstance(value, sympy.Float) and sympy.Float(float(value)) == value:
+    if isinstance(value, sympy.Float) and value._prec <= 53 and sympy.Float(float(value)) == value:
         value = float(value)  # sympy would print only 15 of its digits
     number = to_fraction(value)
     return sympy.Rational(number.numerator, number.denominator)

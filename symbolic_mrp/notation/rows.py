@@ -6,17 +6,11 @@ import numpy as np
 
 from numeric.checks.entries import position
 from numeric.checks.holding import impossible
-from numeric.checks.rows import (
-    AS_RATES,
-    DIAGONAL,
-    ONLY_RATES,
-    RESCALE,
-    ROUNDING,
-    columns_sum_to,
-    require_repair,
-)
+from numeric.checks.remedies import AS_RATES, DIAGONAL, EXIT, columns_sum_to
+from numeric.checks.rows import SLIP, require_repair
 from numeric.errors import ChainError, Part, Place, Remedy, RowSumError, listed, quoted, warn
 from numeric.labels import Labels
+from numeric.limits import ROUNDING
 from numeric.matrices import (
     Array,
     Edges,
@@ -59,8 +53,19 @@ def probabilities(
     require_repair(repair, rates=False)
     zero = field.constant(0)
     totals, written = row_sums(P) + zero, diagonal(P) + zero
-    remedies = [] if totals.any() else [AS_RATES._replace(when="This is a generator:")]
-    require_nonnegative(P, field, labels, "A probability cannot be.", *remedies)
+    generator = [] if totals.any() else [AS_RATES._replace(when="This is a generator:")]
+    require_nonnegative(with_diagonal(P, None), field, labels, "A probability cannot be.")
+    slips = [i for i, x in enumerate(written) if x and field.sign(x) == -1]
+    for i in slips:
+        slight = field.expression(written[i]).is_number and field.size(written[i]) <= SLIP
+        if generator or not (slight and repair == "diagonal"):
+            fault = f": {field.expression(written[i])} is negative. A probability cannot be."
+            raise RowSumError(Place(row=labels[i], column=labels[i]), fault, *generator)
+    if repair == "exit":
+        P = _with_exit(P, 1 - totals, field, labels, np.full(len(totals), zero + 1), noise)
+        last = np.array([len(totals) - 1])
+        P = P + Edges(P.shape, last, last, np.full(1, zero + 1))
+        totals = row_sums(P) + zero
 
     def if_transposed() -> tuple[Part, ...]:
         fit = all(field.vanishes(total - 1) for total in row_sums(P.T) + zero)
@@ -73,6 +78,8 @@ def probabilities(
 
     divisors, rounded, assumed = np.full(len(totals), zero + 1), [], []
     for i, total in enumerate(totals):
+        if i in slips and field.sign(total - written[i] - 1) == 1:
+            divisors[i] = total - written[i]
         if not total or total == 1 or repair == "diagonal":
             continue
         if repair == "rescale":
@@ -89,9 +96,7 @@ def probabilities(
             rounded.append(i)
         else:
             fault = f" sums to {field.expression(total)}, which cannot be 1."
-            raise RowSumError(
-                Place(row=labels[i]), fault, *(if_transposed() or (RESCALE, DIAGONAL))
-            )
+            raise RowSumError(Place(row=labels[i]), fault, *if_transposed())
 
     W = with_diagonal(P, None)
     W = divide_rows(W, divisors) if any(x != 1 for x in divisors) else W
@@ -107,7 +112,8 @@ def probabilities(
             f"assumed to sum to 1: row {with_sums(assumed)}. "
             "To say so, write one entry as 1 less the others.",
             *if_transposed(),
-            DIAGONAL._replace(when="If the rest of each row is a loop,"),
+            Remedy(DIAGONAL.options, "If the rest of each row is a loop,"),
+            Remedy(EXIT.options, "If it leaves for good,"),
         )
     if empty := [i for i, total in enumerate(totals) if not total]:
         rows = labels.quoted(empty)
@@ -121,14 +127,29 @@ def rates(Q: Edges, field: Field, labels: Labels, noise: float, repair: str | No
     require_repair(repair, rates=True)
     zero, W, written = field.constant(0), with_diagonal(Q, None), diagonal(Q)
     require_nonnegative(W, field, labels, "Only the diagonal of a generator can be.")
+    if repair == "exit":
+        W = _with_exit(W, -(row_sums(Q) + zero), field, labels, written + zero, noise)
     for i, total in enumerate(row_sums(Q) + zero if repair is None and written.any() else ()):
         if field.vanishes(total) or (written[i] and field.size(total / written[i]) <= noise):
             continue
         transposed = all(map(field.vanishes, row_sums(Q.T) + zero))
-        advice = columns_sum_to(0) if transposed else (ONLY_RATES,)
+        advice = columns_sum_to(0) if transposed else ()
         fault = f" sums to {field.expression(total)}, not 0."
         raise RowSumError(Place(row=labels[i]), fault, *advice)
     return Rows(W, np.full(labels.count, zero), field, {})
+
+
+def _with_exit(
+    W: Edges, lacks: Array, field: Field, labels: Labels, wholes: Array, noise: float
+) -> Edges:
+    """What each row lacks goes to the last state. An excess within the noise is no fault."""
+    signs = [field.sign(x) for x in lacks[:-1]]
+    for i in (i for i, sign in enumerate(signs) if sign == -1):
+        if not wholes[i] or field.size(lacks[i] / wholes[i]) > noise:
+            fault = f" has {field.expression(-lacks[i])} too much, and nothing left for an exit."
+            raise RowSumError(Place(row=labels[i]), fault)
+    leaving = np.flatnonzero([sign in (1, None) for sign in signs])
+    return W + Edges(W.shape, leaving, np.full(len(leaving), len(signs)), lacks[leaving])
 
 
 def require_variance(

@@ -1,7 +1,7 @@
 """What has LaTeX, and shows it in a notebook."""
 
 from collections.abc import Iterable
-from itertools import islice
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 import sympy
@@ -14,9 +14,15 @@ _MOST_NODES = 8000  # symbols, numbers and operations: MathJax takes seconds bey
 
 
 def is_huge(expressions: Iterable[Expression]) -> bool:
-    """It stops counting at the limit, so it is quick however large they are."""
+    """It stops counting at the limit, so it is quick however large they are.
+
+    Long numbers count too: Python refuses to print one of over 4,300 digits.
+    """
     nodes = (node for x in expressions for node in sympy.preorder_traversal(x))
-    return next(islice(nodes, _MOST_NODES, None), None) is not None
+    sizes = (
+        1 + (x.p.bit_length() + x.q.bit_length()) // 64 * 40 if x.is_Rational else 1 for x in nodes
+    )
+    return any(total > _MOST_NODES for total in accumulate(sizes))
 
 
 class Style(NamedTuple):

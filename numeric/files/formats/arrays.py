@@ -2,15 +2,20 @@
 
 import io
 import math
+import warnings
 import zipfile
+from collections.abc import Iterator
 from typing import IO, Any
 
 import numpy as np
 
-from numeric.errors import ChainError, quoted
+from numeric.errors import ChainError, Remedy, listed, quoted, warn
 from numeric.files.formats.binary import damaged, members
 from numeric.files.source import Options, Source, choose
+from numeric.labels import label_of
 from numeric.limits import MAX_STATES, require_memory
+
+_LABELS = ("states", "labels", "statenames")
 
 
 def read_npy(data: bytes, options: Options) -> Source:
@@ -37,22 +42,48 @@ def read_npz(data: bytes, options: Options) -> Source:
 
 
 def read_mat(data: bytes, options: Options) -> Source:
-    from scipy.io import loadmat, whosmat
+    from scipy.io import loadmat
 
     if data.startswith(b"MATLAB 7.3"):
         raise ChainError("this is a MATLAB 7.3 file. Save it again with save(name, '-v7').")
     with damaged("a MATLAB file"):
-        for name, shape, kind in whosmat(io.BytesIO(data)):
-            size = 8.0 * (max(shape) if kind == "sparse" else math.prod(map(int, shape)))
+        for name, shape, kind in _declared(data):
+            # SciPy calls a sparse logical matrix just "logical". No dense one packs a thousandfold.
+            count = math.prod(map(int, shape))
+            is_sparse = kind == "sparse" or (kind == "logical" and count > 1100 * len(data))
+            size = 8.0 * (max(shape) if is_sparse else count)
             require_memory(
                 size, f"the variable {quoted(name)}", "Save the matrix alone, as sparse."
             )
+        with warnings.catch_warnings(action="ignore"):  # of its own names for strings and tables
+            loaded = loadmat(io.BytesIO(data), spmatrix=False)
         variables = {
-            k: _sound(x)
-            for k, x in loadmat(io.BytesIO(data), spmatrix=False).items()
+            name: _sound(x)
+            for k, value in loaded.items()
             if k[:2] != "__"
+            for name, x in _fields(k, value)
         }
     return _from_variables(variables, options)
+
+
+def _declared(data: bytes) -> list[Any]:
+    from scipy.io import whosmat
+
+    try:
+        return whosmat(io.BytesIO(data))
+    except TypeError:  # it has a MATLAB string or table, which loadmat can pass over
+        return []
+
+
+def _fields(name: str, value: Any) -> Iterator[tuple[str, Any]]:
+    """A variable, or those in a struct, named as in mc.P."""
+    if type(value).__name__ in ("MatlabOpaque", "MatlabFunction") or not hasattr(value, "dtype"):
+        return
+    if not (value.dtype.names and value.size == 1):
+        yield name, value
+        return
+    for field in value.dtype.names:
+        yield from _fields(f"{name}.{field}", value.flat[0][field])
 
 
 def _array(file: IO[bytes], size: int) -> Any:
@@ -82,32 +113,66 @@ def _sound(matrix: Any) -> Any:
 
 def _from_variables(variables: dict[str, Any], options: Options) -> Source:
     """The square one. Others may be named holding or mu, and states or labels."""
-    named = options.holding if isinstance(options.holding, str) else None
-    times = next(
-        (k for k in (named, "holding", "mu") if k in variables and k != options.table), None
-    )
-    squares = {
-        name: x
-        for name, x in variables.items()
-        if name != times
-        and len(x.shape) == 2
-        and x.shape[0] == x.shape[1]
-        and x.dtype.kind in "biufcU"
-    }
+    times = _times_among(variables, options)
+    squares = {k: x for k, x in variables.items() if k != times and _is_square(x)}
     squares = {k: x for k, x in squares.items() if x.shape[0] > 1 or k == options.table} or squares
     if not squares:
-        shapes = ", ".join(
-            f"{quoted(name)} is {x.shape}" for name, x in list(variables.items())[:8]
-        )
+        shapes = listed([f"{quoted(name)} is {x.shape}" for name, x in variables.items()])
         raise ChainError(f"there is no square matrix in it: {shapes or 'it is empty'}.")
-    found = [(k, f"{quoted(k)}, {x.shape[0]}×{x.shape[0]}", x) for k, x in squares.items()]
-    names = variables.get("states", variables.get("labels"))
-    states = None if names is None else [_name(x) for x in np.ravel(names)]
-    matrix = choose(found, options.table, "matrices")
-    return Source(matrix, states, variables.get(times or ""), holding_name=times)
+    found = [
+        (k if k == options.table else _last(k), f"{quoted(k)}, {x.shape[0]}×{x.shape[0]}", k)
+        for k, x in squares.items()
+    ]
+    key = choose(found, options.table, "matrices")
+    if variables[key].shape == (1, 1) and len(variables) > 1 and options.table is None:
+        raise ChainError(
+            f"its only square matrix, {quoted(key)}, is a single number. "
+            "Save the matrix as a variable of its own."
+        )
+    labels = next((k for k in variables if _last(k).lower() in _LABELS), None)
+    n, used = variables[key].shape[0], {key, times, labels, *squares}
+    numeric = (k for k, x in variables.items() if k not in used and x.dtype.kind in "iuf")
+    spare = [
+        k for k in numeric if not (math.prod(variables[k].shape) == 1 and variables[k].sum() == n)
+    ]
+    if spare:
+        fitting = (k for k in spare if math.prod(variables[k].shape) == n or _last(k) == "mu")
+        remedies = [Remedy({"holding": k}, "For holding times,") for k in fitting if not times]
+        warn(f"left out: the variable {listed(spare, show=quoted)}.", *remedies[:3])
+    states = None if labels is None else [_name(x) for x in np.ravel(variables[labels])]
+    held = None if times is None else variables[times]
+    source = Source(
+        variables[key],
+        states,
+        held.item() if held is not None and held.shape == (1, 1) else held,
+        holding_name=times,
+    )
+    how = [f"the variable {quoted(key)}"] * (len(variables) > 1) + [
+        f"holding times from {quoted(times)}"
+    ] * bool(times)
+    return source.noting(*how, left_out=map(quoted, spare))
+
+
+def _times_among(variables: dict[str, Any], options: Options) -> str | None:
+    """A single number named mu is a parameter, as is any mu beside rates."""
+    if isinstance(options.holding, str) and options.holding in variables:
+        return options.holding
+    for name, x in variables.items():
+        is_mu = _last(name) == "mu" and math.prod(x.shape) > 1 and not options.rates
+        if (is_mu or _last(name) == "holding") and name != options.table:
+            return name
+    return None
+
+
+def _is_square(x: Any) -> bool:
+    return bool(len(x.shape) == 2 and x.shape[0] == x.shape[1] > 0 and x.dtype.kind in "biufcU")
+
+
+def _last(name: str) -> str:
+    return name.rpartition(".")[2]
 
 
 def _name(cell: Any) -> str:
     """MATLAB wraps each text in an array, pads with spaces, and has only floats."""
     value = np.ravel(cell)[0] if np.size(cell) else ""
-    return f"{value:g}" if isinstance(value, np.floating) else str(value).strip()
+    return label_of(value).strip().removesuffix(".0" * isinstance(value, np.floating))

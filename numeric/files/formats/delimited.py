@@ -5,9 +5,11 @@ import re
 from collections.abc import Iterator
 
 from numeric.errors import ChainError, Place
+from numeric.files.formats import printouts
 from numeric.files.source import Options, Source
-from numeric.files.tables import blocks
+from numeric.files.tables import account
 from numeric.files.tables.cells import looks_numeric
+from numeric.files.tables.sheet import Line, Sheet
 
 _SEPARATORS = "\t;|,"
 _SAMPLE = 15  # lines from each end
@@ -17,22 +19,23 @@ _RULE = re.compile(r"(?=.*(?:---|===|:-|-:))[\s|:+=-]*")  # under the header of 
 
 
 def read(text: str, options: Options) -> Source:
-    return blocks.read([to_sheet(text)], options)
+    return account.read([to_sheet(text)], options)
 
 
-def to_sheet(text: str) -> blocks.Sheet:
-    if re.match(r"\s*\[,1\]", text):  # as R prints a matrix
-        text = re.sub(r"\[,?([0-9]+),?\]", r"\1", text)
-    if factor := re.search(r"(?m)^ *(1\.0+e[-+][0-9]+) \*$", text[:500]):
-        raise ChainError(
-            f"MATLAB has taken the factor {factor[1]} out. Print it with format longE."
-        )
-    lines = list(enumerate(text.split("\n"), start=1))
+def to_sheet(text: str) -> Sheet:
+    lines = printouts.unwrapped(list(enumerate(text.split("\n"), start=1)))
     declared = re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0][1])
     lines = _without_comments(lines[1:] if declared else lines)
     separator = declared[1] if declared else _separator([line for _, line in lines if line.strip()])
-    rows = [blocks.Line(number, cells) for number, cells in _split(lines, separator)]
-    return blocks.Sheet("", rows, european=separator == ";")
+    rows = _split(lines, separator) if separator else _at_spaces(lines)
+    return Sheet("", [Line(*row) for row in rows], european=separator == ";")
+
+
+def _at_spaces(lines: list[tuple[int, str]]) -> list[tuple[int, list[str]]]:
+    rows = printouts.with_spaced_labels(lines) or list(_split(lines, None))
+    firsts = {cells[0] for _, cells in rows if cells}
+    titles = {k: [line.strip()] for k, line in lines[:12] if printouts.is_title(line, firsts)}
+    return printouts.r_parts_joined([(k, titles.get(k, cells)) for k, cells in rows])
 
 
 def _without_comments(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
@@ -66,9 +69,9 @@ def _separator(lines: list[str]) -> str | None:
     """The one that gives the most numbers. None stands for white space."""
     sample = lines if len(lines) <= 2 * _SAMPLE else lines[:_SAMPLE] + lines[-_SAMPLE:]
 
-    def score(separator: str | None) -> tuple[int, int, int]:
+    def score(separator: str | None, lines: list[str] = sample) -> tuple[int, int, int]:
         rows = numbers = wordy = 0
-        for line in sample:
+        for line in lines:
             cells = next(_split([(0, line[:400])], separator))[1]
             cells = cells[:-1] if len(line) > 400 else cells
             values = [cell for cell in cells if looks_numeric(cell)]
@@ -82,7 +85,9 @@ def _separator(lines: list[str]) -> str | None:
     if not scores:
         return None
     best = max(scores, key=lambda s: (scores[s][1], scores[s][2]))
-    (rows, numbers, wordy), spaces = scores[best], score(None)
+    parted = [line for line in sample if best in line]  # a title or a note has spaces, and no say
+    voting = parted if 2 * len(parted) >= len(sample) and len(parted) > 1 else sample
+    (rows, numbers, wordy), spaces = scores[best], score(None, voting)
     if best == "\t" and any("\t\t" in line for line in sample):  # empty cells, or just alignment
         filled = {len(line.split()) for line in sample[1:]}
         if len(filled) == 1 and len({line.count("\t") for line in sample[1:]}) > 1:

@@ -3,6 +3,7 @@
 import json
 import re
 from dataclasses import replace
+from fractions import Fraction
 from itertools import accumulate
 from typing import Any
 
@@ -10,18 +11,22 @@ import numpy as np
 
 from numeric.arithmetic.numbers import Numbers, each
 from numeric.arithmetic.scalars import to_text
-from numeric.checks.rows import TRANSPOSE
-from numeric.errors import ChainError, listed, quoted, warn
+from numeric.checks.columns import ends
+from numeric.checks.remedies import TRANSPOSE
+from numeric.errors import ChainError, Remedy, listed, quoted, warn
 from numeric.files.source import Options, Source, choose
-from numeric.files.tables import cells, edge_list, triples
+from numeric.files.tables import account, cells, edge_list, triples
+from numeric.files.tables.sheet import Line, Sheet
 from numeric.files.tables.square import assemble
-from numeric.limits import MAX_NESTING
-from numeric.matrices import Edges, elementwise, with_diagonal
+from numeric.limits import MAX_EXPONENT, MAX_NESTING
+from numeric.matrices import Edges, elementwise, row_sums, with_diagonal
 from numeric.model import Model, Moment
 
 CHAIN, REFERENCE, VERSION = "symbolic-mrp chain", "symbolic-mrp reference", 1
 _RATES = ("q", "rates", "generator")
 _TIMES = ("holding", "mu")
+_KNOWN = (*_TIMES, "higher_moments", "states", "labels", "nodes", "groups")
+_NO_OPTIONS = Options()
 
 
 def loads(text: str) -> Any:
@@ -45,7 +50,7 @@ def read(text: str, options: Options) -> Source:
 
 def from_value(value: Any, options: Options) -> Source:
     if not isinstance(value, dict):
-        return _matrix(value)
+        return _matrix(value, options)
     if value.get("format") in (CHAIN, REFERENCE):
         require_version(value)
         if value["format"] == REFERENCE:
@@ -63,42 +68,52 @@ def from_value(value: Any, options: Options) -> Source:
             raise ChainError("the index and the columns do not fit the data.")
         return assemble(matrix, rows, columns, options.holding).accept()
     if _is_nested(value):
-        return _matrix(value)
+        return _matrix(value, options)
     found = [
         (key, quoted(key), key)
         for key, x in value.items()
-        if key.lower() not in (*_TIMES, "higher_moments", "states", "labels", "nodes")
-        and _is_matrix(x)
+        if key.lower() not in _KNOWN and _is_matrix(x)
     ]
     if not found:
         keys = listed(list(value), show=quoted) or "any key"
         raise ChainError(f'there is no matrix under {keys}. Put its rows under "P".')
     key = choose(found, options.table, "matrices")
-    source, states = _matrix(value[key]), _names(value.get("states", value.get("labels")))
+    source, states = _matrix(value[key], options), _names(value.get("states", value.get("labels")))
     if source.states and states:
         if sorted(states) != sorted(map(str, source.states)):
             raise ChainError('"states" does not list the labels that the transitions use.')
         source = _reordered(source, states)
-    name = next((k for k in (options.holding, *_TIMES) if isinstance(k, str) and k in value), None)
+    is_rates = key.lower() in _RATES or source.rates
+    usual = _TIMES[:1] if is_rates or options.rates else _TIMES  # beside rates, mu is one of them
+    name = next((k for k in (options.holding, *usual) if isinstance(k, str) and k in value), None)
+    if spare := _spare_keys(value, name, source):
+        warn(
+            f"left out: the key {listed(spare, show=quoted)}.",
+            *(Remedy({"holding": k}, "For holding times,") for k in spare[:3] if not name),
+        )
     higher = value.get("higher_moments") or {}
     if not isinstance(higher, dict) or not all(re.fullmatch("[0-9]{1,4}", k) for k in higher):
         raise ChainError('"higher_moments" must map each order to its moments, as in {"2": [...]}.')
-    rates = key.lower() in _RATES or source.rates or (False if "format" in value else None)
+    rates = is_rates or (False if "format" in value else None)
     moments = {int(order): _times(x) for order, x in higher.items()}
     return replace(
         source,
         states=states or source.states,
-        holding=_times(value.get(name)),
+        holding=_times(value[name]) if name else source.holding,
+        groups=_groups(value, source),
+        left_out=(*source.left_out, *map(quoted, spare)),
         higher_moments=moments or None,
         rates=rates,
-        holding_name=name,
+        holding_name=name or source.holding_name,
     )
 
 
 def to_value(model: Model) -> dict[str, Any]:
     """The chain, exactly. Numbers are text."""
-    W = model.weights.exact()
-    matrix = W if model.rates else with_diagonal(W, model.diagonal.exact())
+    W, loops = model.weights.exact(), model.diagonal.exact()
+    if not model.rates and abs(row_sums(W) + loops - 1).max() > Fraction(1, 2 * 10**12):
+        W, loops = model.chances.exact(), model.loops.exact()  # or reading would repair the rows
+    matrix = W if model.rates else with_diagonal(W, loops)
     value = {
         "format": CHAIN,
         "version": VERSION,
@@ -113,6 +128,8 @@ def to_value(model: Model) -> dict[str, Any]:
         return with_diagonal(elementwise(lambda _: moving.exact(), W), staying.exact())
 
     times = [_written(whole(moment)) for moment in model.holding]
+    if model.labels.groups:
+        value["groups"] = {name: list(x) for name, x in model.labels.groups.items()}
     if times:
         value["holding"] = times[0]
     if times[1:]:
@@ -130,11 +147,45 @@ def require_version(value: dict[str, Any]) -> None:
 
 def _written(matrix: Any) -> Any:
     if not isinstance(matrix, Edges):
-        return each(to_text, matrix).tolist()
+        return each(_text, matrix).tolist()
     entries = zip(
-        matrix.rows.tolist(), matrix.cols.tolist(), map(to_text, matrix.values), strict=True
+        matrix.rows.tolist(), matrix.cols.tolist(), map(_text, matrix.values), strict=True
     )
     return {"size": matrix.shape[0], "entries": list(entries)}
+
+
+def _text(value: Fraction) -> str:
+    """Only a fraction may be of any length."""
+    text = to_text(value)
+    return f"{text}/1" if len(text) > MAX_EXPONENT and "/" not in text else text
+
+
+def _spare_keys(value: dict[str, Any], times: str | None, source: Source) -> list[str]:
+    """Those that have a number or a list of them, other than the size and the version."""
+
+    def is_numeric(x: Any) -> bool:
+        return all(
+            isinstance(y, str) and cells.looks_numeric(y)
+            for y in (x if isinstance(x, list) and x else [x])
+        )
+
+    size, known = (
+        str(source.matrix.approx.shape[0]),
+        (times, "version", "states", "labels", "nodes"),
+    )
+    return [k for k, x in value.items() if k not in known and x != size and is_numeric(x)]
+
+
+def _groups(value: dict[str, Any], source: Source) -> dict[str, list[int]] | None:
+    if "format" not in value or not (groups := value.get("groups")):
+        return None
+    if not isinstance(groups, dict):
+        raise ChainError('"groups" must map each name to a list of positions.')
+    lines = ([(1, [k, k]) for k in x] for x in _lists(list(groups.values())))
+    positions = (
+        triples.coordinates(x, 0, source.matrix.approx.shape[0], None)[0].tolist() for x in lines
+    )
+    return dict(zip(groups, positions, strict=True))
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -166,39 +217,40 @@ def _is_matrix(value: Any) -> bool:
     )
 
 
-def _matrix(value: Any) -> Source:
+def _matrix(value: Any, options: Options = _NO_OPTIONS) -> Source:
     if _is_sparse(value):
         n = triples.count(str(value["size"]), 1)
         lines = list(enumerate(_lists(value["entries"]), start=1))
         triples.require_fields(lines, [3], "[row, column, value]")
-        rows, cols = triples.coordinates(lines, 0, n, None)
-        return Source(triples.from_triples(n, rows, cols, [entry[2] for _, entry in lines]))
+        sources, targets = triples.coordinates(lines, 0, n, None)
+        return Source(triples.from_triples(n, sources, targets, [entry[2] for _, entry in lines]))
     if _is_nested(value):
-        _note_orientation(value)
+        _note_orientation(value, options.transpose)
         edges = [(i, j, _cell(x)) for i, row in value.items() for j, x in row.items()]
         loops = [(i, i, "0") for i in value if i not in value[i]]
         source = edge_list.from_edges(loops + edges).accept()
         return _reordered(source, list(dict.fromkeys([*value, *map(str, source.states or ())])))
     if isinstance(value, list) and value and all(isinstance(x, dict) for x in value):
-        columns = edge_list.named_columns(keys := list(value[0]))
-        if columns is None or any(set(record) != set(keys) for record in value):
+        keys = list(value[0])
+        if not (ends(keys) or options.columns) or any(set(x) != set(keys) for x in value):
             raise ChainError(
                 'each record needs the same keys, among them "from", "to" and "weight".'
             )
-        if columns.holding is not None:
-            raise ChainError('give the holding times under "holding", beside the list of records.')
-        i, j, x = (keys[k] for k in columns[:3])
-        edges = [(_cell(r[i]), _cell(r[j]), _cell(r[x])) for r in value]
-        return edge_list.from_edges(edges, x.lower() == "rate").accept()
+        rows = [keys, *([_cell(record[key]) for key in keys] for record in value)]
+        sheet = Sheet("", [Line(*pair) for pair in enumerate(rows)])
+        found = account.read([sheet], replace(options, format="edges", table=None, decimal="."))
+        return replace(found, how=found.how[1:])  # it has no cells to name
     return Source(_rows(value))
 
 
-def _note_orientation(value: dict[str, Any]) -> None:
+def _note_orientation(value: dict[str, Any], transposed: bool) -> None:
     """pandas puts the columns outside. Only the sums of probabilities would give that away."""
-    if all(set(row) == set(value) for row in value.values()):
-        sums = [cells.floats(list(map(_cell, row.values()))).sum() for row in value.values()]
-        if not np.allclose(sums, 1, atol=0.01):
-            warn("the outer keys are read as rows, but pandas writes the columns there.", TRANSPOSE)
+    if not all(set(row) == set(value) for row in value.values()):
+        return
+    matrix = np.array([cells.floats([_cell(row[j]) for j in value]) for row in value.values()])
+    rows_fit, columns_fit = (np.allclose(matrix.sum(axis), 1, atol=0.01) for axis in (1, 0))
+    if (columns_fit or not rows_fit) and not transposed and not np.array_equal(matrix, matrix.T):
+        warn("the outer keys are read as rows, but pandas writes the columns there.", TRANSPOSE)
 
 
 def _reordered(source: Source, states: list[str]) -> Source:
@@ -210,7 +262,8 @@ def _reordered(source: Source, states: list[str]) -> Source:
             return Edges.collect(matrix.shape, new[matrix.rows], new[matrix.cols], matrix.values)
         return matrix[np.ix_(new.argsort(), new.argsort())]
 
-    return replace(source, matrix=source.matrix.rearranged(move), states=states)
+    holding = None if source.holding is None else move(source.holding)
+    return replace(source, matrix=source.matrix.rearranged(move), states=states, holding=holding)
 
 
 def _rows(value: Any) -> Numbers:

@@ -13,7 +13,7 @@ def read(text: str, options: Options) -> Source:
     if (
         len(words) != 5
         or words[2] not in ("coordinate", "array")
-        or words[3] not in ("real", "double", "integer", "pattern")
+        or words[3] not in ("real", "double", "integer", "unsigned-integer", "pattern")
         or words[4] not in ("general", "symmetric")
         or not lines
     ):

@@ -4,7 +4,8 @@ import re
 
 from numeric.errors import ChainError, quoted
 from numeric.files.source import Options, Source
-from numeric.files.tables import blocks, cells
+from numeric.files.tables import account, cells
+from numeric.files.tables.sheet import Line, Sheet
 from numeric.limits import MAX_NESTING
 
 _NAME = r"(?:[\w\\{}^()]{1,20}\s*(?::=|=)\s*)?"
@@ -35,7 +36,7 @@ def recognised(text: str) -> bool:
     text = text.strip()
     if "\\begin{" in text:
         return True
-    starts = re.match(rf"{_NAME}(?:[\w.]+\(\s*)?[\[{{](?!,)", text)
+    starts = re.match(rf"{_NAME}(?:[\w.]+\(\s*)?[\[{{](?!,|1,\])", text)
     return bool(
         starts and re.search(r"[\]})](?:[;']|\s*[*/]\s*[\d.]+)?;?(?:\s*[%#].*)?$", text[-500:])
     )
@@ -45,13 +46,11 @@ def read(text: str, options: Options) -> Source:
     text = re.sub(r"(?m)^\s*[%#].*$", "", text).strip()
     text = re.sub(r"(?m)(?<=[\s;,\]])%[ %]*[A-Za-z].*$", "", text).strip()  # and not "50 %"
     if match := _TABULAR.search(text):  # a table, so it may have labels
-        lines = [
-            blocks.Line(k, list(map(_unmarked, row)))
-            for k, row in enumerate(latex_rows(match[1]), start=1)
-        ]
-        return blocks.read([blocks.Sheet("", lines)], options)
+        return _table(latex_rows(match[1]), options)
     if match := _LATEX.fullmatch(" ".join(text.split())):
         rows = latex_rows(match[2])
+        if len(rows) != len(rows[0] if rows else ()) and match[1] == "array":  # it has a header
+            return _table(rows, options)
     elif match := _BRACKETED.fullmatch(text):
         rows = _bracketed((match[1] or match[2])[1:-1])
     elif "\\begin{" in text or re.search(r"[\[\]]", text):
@@ -64,6 +63,11 @@ def read(text: str, options: Options) -> Source:
     if not rows:
         raise ChainError("there is no matrix in it: it is empty.")
     return Source(cells.numbers([list(map(respelled, row)) for row in rows]))
+
+
+def _table(rows: list[list[str]], options: Options) -> Source:
+    lines = [Line(k, list(map(_unmarked, row))) for k, row in enumerate(rows, start=1)]
+    return account.read([Sheet("", lines)], options)
 
 
 def latex_rows(body: str) -> list[list[str]]:

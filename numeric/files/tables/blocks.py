@@ -6,145 +6,108 @@ from contextlib import suppress
 from itertools import groupby
 from typing import NamedTuple
 
-from numeric.errors import ChainError, listed, quoted, warn
-from numeric.files.source import Options, Source, choose
-from numeric.files.tables import cells as numerals
-from numeric.files.tables import edge_list
-from numeric.files.tables.headers import Ambiguous, interpret
+from numeric.errors import ChainError, Doubt
+from numeric.files.source import Options
+from numeric.files.tables.headers import interpret
 from numeric.files.tables.rows import Row, filled_rows, without_captions
 from numeric.files.tables.square import Reading
+from numeric.files.tables.sums import has_sums_of_a_chain
 
 _MOST_REMARKS = 12  # rows at each end of a table
+_FORMULA = re.compile(r"\b1\s*[-−]|\w[*^]|\w[+/]\w")
 
 
-class Line(NamedTuple):
-    number: int
-    cells: list[str]
+class Block(NamedTuple):
+    """The rows that were used, and what they gave."""
+
+    rows: list[Row]
+    outcome: Reading | ChainError
+
+    @property
+    def is_readable(self) -> bool:
+        return isinstance(self.outcome, Reading | Doubt)
+
+    @property
+    def is_surely_a_chain(self) -> bool:
+        """By its labels, or by its sums."""
+        found = self.outcome
+        return isinstance(found, Reading) and (found.matched or has_sums_of_a_chain(found))
+
+    @property
+    def names_its_rows(self) -> bool:
+        """Whether its header repeats its rows' labels, as that of a matrix does, broken or not."""
+        top, *body = self.rows
+        return 2 * sum(row.is_word and row.first in top.written for row in body) >= max(
+            len(body), 1
+        )
 
 
-class Sheet(NamedTuple):
-    name: str
-    lines: list[Line]
-    european: bool = False  # whether 1.234 might be a thousand and more
-
-
-def read(sheets: list[Sheet], options: Options) -> Source:
-    """The one table that there is, or the one chosen."""
-    by_sheet = [(sheet.name, rows_of(sheet, options)) for sheet in sheets]
-    choices = []
-    for name, rows in by_sheet:
-        tables = _tables(rows, options)
-        left_out = _left_out(rows, tables)
-        for used, outcome in tables:
-            place = f"rows {used[0].number} to {used[-1].number}"
-            place = f"sheet {quoted(name)}, {place}" if name else place
-            choices.append((name, place, (outcome, left_out)))
-    if not choices:
-        rows = next((filled for _, rows in by_sheet if (filled := filled_rows(rows))), [])
-        if not rows:
-            raise ChainError("there is no matrix in it: it is empty.")
-        choices = [("", "", (_attempt(rows, options)[1], []))]
-    outcome, left_out = choose(choices, options.table, "tables")
-    if isinstance(outcome, ChainError):
-        raise outcome
-    if left_out:
-        warn(f"left out, as not part of the table: line {listed(left_out)}.")
-    return outcome.accept()
-
-
-def rows_of(sheet: Sheet, options: Options) -> list[Row]:
-    """Rows whose numbers are spelled with a decimal point."""
-    rows = [Row.of(number, cells) for number, cells in sheet.lines]
-    if not (options.decimal or sheet.european or any(map(numerals.looks_numeric, _texts(rows)))):
-        return rows
-    # A title or a header says nothing about the numbers below it.
-    body = [
-        row
-        for row in rows
-        if all(numerals.looks_numeric(x) for x in row.texts[1:] if x[:1].isalpha())
-    ]
-    evidence = (cell for row in body for cell in row.written)
-    mark = numerals.decimal_mark(evidence, options.decimal, sheet.european)
-    return [
-        Row.of(row.number, row.written, [numerals.with_point(x, mark) for x in row.written])
-        for row in rows
-    ]
-
-
-def _texts(rows: list[Row]) -> Iterator[str]:
-    return (text for row in rows for text in row.texts)
-
-
-Found = tuple[list[Row], Reading | ChainError]  # the rows used, and what they gave
-
-
-def _left_out(rows: list[Row], tables: list[Found]) -> list[int]:
-    """The lines in no table that have more numbers than a title would."""
-    used = {row.number for block, _ in tables for row in block}
-    return [row.number for row in rows if row.number not in used and row.count > row.is_word]
-
-
-def _tables(rows: list[Row], options: Options) -> list[Found]:
+def matrices(rows: list[Row], options: Options) -> list[Block]:
     """Each table, with its reading or what is wrong with it."""
     filled = filled_rows(rows)
-    if edges := edge_list.find(filled, options.format == "edges"):
-        return [(edges, edge_list.read(edges, options.holding))]
-    found = [x for block in _blocks(rows) if _is_table(block) for x in _readings(block, options)]
-    if any(isinstance(outcome, Reading | Ambiguous) for _, outcome in found):
+    found = [x for run in _runs(rows) if _is_table(run) for x in _readings(run, options)]
+    if any(block.is_readable for block in found):
         return found
     # Formulas do not stand out from words as numbers do. Take all the rows, less any captions.
-    if not any(
-        re.search(r"\b1\s*[-−]|\w[*^]|\w[+/]\w", x) or row.count
-        for row in filled
-        for x in row.written
-    ):
-        return found  # only prose
-    for block in (without_captions(filled), filled):
-        if block and isinstance((table := _attempt(block, options))[1], Reading):
-            return [table]
+    if any(row.count or any(map(_FORMULA.search, row.texts)) for row in filled):
+        for run in filter(None, (without_captions(filled), filled)):
+            if isinstance((block := attempt(run, options)).outcome, Reading):
+                return [block]
     return found
 
 
-def _is_table(block: list[Row]) -> bool:
-    filled = filled_rows(block)
+def _is_table(run: list[Row]) -> bool:
+    filled = filled_rows(run)
     labelled = len(filled) > 1 and filled[1].first in filled[0].written
-    return labelled or sum(row.count > 0 for row in filled) > 1
+    lacks_a_row = len(filled) == 2 and filled[0].filled == filled[1].count == 2
+    return labelled or lacks_a_row or sum(row.count > 0 for row in filled) > 1
 
 
-def _blocks(rows: list[Row]) -> Iterator[list[Row]]:
+def _runs(rows: list[Row]) -> Iterator[list[Row]]:
     """Runs of rows of numbers, each with the row of words above it and its blank rows."""
-    block: list[Row] = []
-    labels: set[str] = set()  # the cells of the block's header
+    run: list[Row] = []
+    labels: set[str] = set()  # the cells of the run's header
     for row, after in zip(rows, _next_filled(rows), strict=True):
-        above = block[-1] if block and (len(block) > 1 or not labels) else None
+        above = run[-1] if run and (len(run) > 1 or not labels) else None
         if not row.filled or _is_data(row, above, after, labels):
-            block.append(row)
+            run.append(row)
         elif row.filled > 1 or (row.start and after and after.first == row.first):
-            yield block
-            block, labels = [row], set(row.written[1:])
-    yield block
+            yield run
+            run, labels = [row], set(row.written[1:])
+    yield run
 
 
 def _is_data(row: Row, above: Row | None, after: Row | None, labels: set[str]) -> bool:
     """Whether a row belongs to the body of a table, even with a formula or a slip in it."""
-    if (
-        row.is_word
-        and row.first in labels
-        and not (after and after.first in row.texts[1:] and not row.count)
-    ):
+    if row.is_word and row.first in labels and not _repeats_the_header(row, after):
         return True
     if row.is_plain:
-        footnote = labels and row.is_word and row.count == 1 and above and not above.filled
-        return not footnote or len(row.written) < 4
-    next_to_data = above is not None and above.filled > 0 and len(above.written) == len(row.written)
-    names_next = (
+        return not (labels and _is_footnote(row, above))
+    follows = above if above and above.filled and len(above.written) == len(row.written) else None
+    if _names_the_next(row, after) and not (follows and row.count):
+        return False
+    mostly_numbers = row.filled > 2 and 2 * row.count >= row.filled - 1
+    like_the_last = follows and row.filled > 1 and (row.count > 0 or row.filled >= follows.filled)
+    return bool(mostly_numbers or like_the_last)
+
+
+def _repeats_the_header(row: Row, after: Row | None) -> bool:
+    """b,a,c and then a,...: it starts with a label, but heads another table."""
+    return bool(after and after.first in row.texts[1:] and not row.count)
+
+
+def _is_footnote(row: Row, above: Row | None) -> bool:
+    """Checked,2020,, after a blank row."""
+    return bool(
+        row.is_word and row.count == 1 and above and not above.filled and len(row.written) > 3
+    )
+
+
+def _names_the_next(row: Row, after: Row | None) -> bool:
+    """,a,b and then a,...: a header."""
+    return bool(
         after and after.first in row.written[row.start + 1 :] and (after.is_word or row.start)
     )
-    if names_next and not (next_to_data and row.count):
-        return False  # a header
-    if row.filled > 2 and 2 * row.count >= row.filled - 1:
-        return True
-    return next_to_data and row.filled > 1 and (row.count > 0 or row.filled >= above.filled)  # type: ignore[union-attr]
 
 
 def _next_filled(rows: list[Row]) -> list[Row | None]:
@@ -154,20 +117,39 @@ def _next_filled(rows: list[Row]) -> list[Row | None]:
     return result[::-1][: len(rows)]
 
 
-def _readings(block: list[Row], options: Options) -> list[Found]:
-    """The block as one table if it can be, and otherwise as the tables that blanks set apart."""
-    whole = _attempt(block, options)
-    if isinstance(whole[1], Reading | Ambiguous):
+def _readings(run: list[Row], options: Options) -> list[Block]:
+    """The run as one table if it can be, and otherwise as the tables that blanks set apart."""
+    whole = attempt(run, options)
+    stacked = [list(part) for filled, part in groupby(run, lambda row: row.filled > 0) if filled]
+    if whole.is_readable and not (len(stacked) > 1 and _has_spare_rows(whole)):
         return [whole]
-    stacked = [
-        list(run) for has_cells, run in groupby(block, lambda row: row.filled > 0) if has_cells
-    ]
-    for parts in (stacked, _side_by_side(filled_rows(block))):
-        found = [_attempt(part, options) for part in parts if _is_table(part)]
-        # A piece of a broken table could pass for a whole one, so ask for two.
-        if sum(isinstance(outcome, Reading) for _, outcome in found) > 1:
+    for parts in (stacked, _side_by_side(filled_rows(run))):
+        found = [attempt(part, options) for part in parts if _is_table(part) and len(parts) > 1]
+        readable = [block for block in found if isinstance(block.outcome, Reading)]
+        # A piece of a broken table could pass for a whole one, so ask for two, or for a sure one.
+        if len(readable) > 1 or (readable and _stands_alone(readable[0], run, parts is stacked)):
             return found
     return [whole]
+
+
+def _has_spare_rows(block: Block) -> bool:
+    """Whether its header leaves some row unnamed, as with "start,1,0,0" below the matrix."""
+    found = block.outcome
+    return (
+        isinstance(found, Reading)
+        and found.matched
+        and len(found.source.states or ())
+        > block.rows[0].filled - (block.rows[0].start <= block.rows[1].start)
+    )
+
+
+def _stands_alone(block: Block, run: list[Row], stacked: bool) -> bool:
+    """Whether it is a chain, and no row outside it belongs to one of its states."""
+    assert isinstance(block.outcome, Reading)
+    source, used = block.outcome.source, {row.number for row in block.rows}
+    outside = {row.first for row in run if row.number not in used and row.count}
+    is_whole = not source.rowless if not stacked else outside.isdisjoint(source.rowless)
+    return block.is_surely_a_chain and is_whole
 
 
 def _side_by_side(rows: list[Row]) -> list[list[Row]]:
@@ -177,36 +159,41 @@ def _side_by_side(rows: list[Row]) -> list[list[Row]]:
     ]
     if not 1 < len(runs) <= 20:
         return []
-    parts = [[row.between(run[0], run[-1] + 1) for row in rows] for run in runs]
+    parts = [[row.only(run[0], run[-1] + 1) for row in rows] for run in runs]
     return list(map(filled_rows, parts))
 
 
-def _attempt(block: list[Row], options: Options) -> Found:
-    """Read the block as it is, or else without the first and last rows that are only remarks."""
-    filled = filled_rows(block)
+def attempt(run: list[Row], options: Options) -> Block:
+    """Read the run as it is, or else without the first and last rows that are only remarks."""
+    filled = filled_rows(run)
     try:
-        return filled, interpret(block, options)
-    except Ambiguous as error:
-        return filled, error
+        return Block(filled, interpret(run, options))
+    except Doubt as error:
+        return Block(filled, error)
     except ChainError as error:
         failure = error
-    middle = sorted(filled, key=lambda row: row.count)[-min(2, len(filled))]
-
-    def is_remark(row: Row) -> bool:
-        as_wide = row.filled >= middle.filled - middle.is_word and row.filled <= middle.filled
-        looks_apart = not as_wide or (row.count > 0 and not middle.is_word)
-        return row.is_word and looks_apart and row.count <= 2 and not _shares_labels(row, filled)
-
+    typical = sorted(filled, key=lambda row: row.count)[-min(2, len(filled))]
     start, stop = 0, len(filled)
-    while start < min(stop - 2, _MOST_REMARKS) and is_remark(filled[start]):
+    while start < min(stop - 2, _MOST_REMARKS) and _is_remark(filled[start], typical, filled):
         start += 1
-    while stop > max(start + 2, len(filled) - _MOST_REMARKS) and is_remark(filled[stop - 1]):
+    while stop > max(start + 2, len(filled) - _MOST_REMARKS) and _is_remark(
+        filled[stop - 1], typical, filled
+    ):
         stop -= 1
     for first in range(stop == len(filled), start + 1):
         span = range(filled[first].number, filled[stop - 1].number + 1)
         with suppress(ChainError):
-            return filled[first:stop], interpret([x for x in block if x.number in span], options)
-    return filled, failure
+            return Block(
+                filled[first:stop], interpret([x for x in run if x.number in span], options)
+            )
+    return Block(filled, failure)
+
+
+def _is_remark(row: Row, typical: Row, rows: list[Row]) -> bool:
+    """Page,1: a word and a number or two, in a shape that the table's rows do not have."""
+    as_wide = typical.filled - typical.is_word <= row.filled <= typical.filled
+    looks_apart = not as_wide or (row.count > 0 and not typical.is_word)
+    return row.is_word and looks_apart and row.count <= 2 and not _shares_labels(row, rows)
 
 
 def _shares_labels(row: Row, rows: list[Row]) -> bool:

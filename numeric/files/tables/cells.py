@@ -11,7 +11,7 @@ import numpy as np
 
 from numeric.arithmetic.numbers import Numbers
 from numeric.arithmetic.scalars import NUMBER, nearest_float, parse
-from numeric.errors import ChainError, Remedy, quoted
+from numeric.errors import ChainError, Doubt, Remedy, quoted
 from numeric.limits import MAX_CELL
 from numeric.matrices import Array
 
@@ -24,9 +24,20 @@ _GROUPS = {
 _SPELLINGS = [
     (re.compile(r"^['=](?=[-+.0-9])|^=\"(.*)\"$"), r"\1"),  # text kept from a spreadsheet
     (re.compile(r"(?<=[0-9.])(?:[dD](?=[-+][0-9]+$)|\s*[×x*]\s*10\^(?=[-+]?[0-9]+$))"), "e"),
+    (re.compile(r"^([-+]?[0-9]*\.[0-9]*)[dD]([0-9]+)$"), r"\1e\2"),  # but 2d6 is a label
     (re.compile(r"^([-+.0-9eE]+)-$"), r"-\1"),
     (re.compile(r"^\(([0-9.]+/[0-9]+)\)$"), r"\1"),
 ]
+_FAILED = re.compile(r"(?i)[-+]?(nan|inf|infinity|[0-9.]+e[-+]?[0-9]+|[0-9.]+/0)|#\S+[!?]|#?n/a")
+
+
+class Stored(str):
+    """The text of a number that a workbook holds as a number. Its mark is a point, always."""
+
+
+def is_failed_number(text: str) -> bool:
+    """Whether a cell that is not a number was meant for one, as nan and 1e-99999 were."""
+    return bool(_FAILED.fullmatch(text))
 
 
 def floats(texts: list[str]) -> Array:
@@ -73,6 +84,8 @@ def decimal_mark(cells: Iterable[str], given: str | None, european: bool) -> str
         raise ChainError(f'decimal must be "." or ",", not {quoted(given)}.')
     shown, places, unclear, padded = set(), set(), None, None
     for cell in () if given else cells:
+        if isinstance(cell, Stored):
+            continue
         if not (match := _MARKED.fullmatch(cell)) or not (marks := re.findall("[.,]", cell)):
             continue
         other = "." if marks[-1] == "," else ","
@@ -89,7 +102,7 @@ def decimal_mark(cells: Iterable[str], given: str | None, european: bool) -> str
     if padded and 3 not in places and any(mark in padded for mark in shown):
         unclear, shown = padded, set()  # beside 1.5, nobody writes 1.2 as 1.200
     if unclear and len(shown) != 1:
-        raise ChainError(
+        raise Doubt(
             f"in {quoted(unclear)}, the mark could be a decimal mark or could group thousands.",
             Remedy({"decimal": ","}),
             Remedy({"decimal": "."}),
@@ -99,7 +112,7 @@ def decimal_mark(cells: Iterable[str], given: str | None, european: bool) -> str
 
 def with_point(text: str, mark: str) -> str:
     """A number with a decimal point and no grouping. Anything else is left as it is."""
-    if not (match := _MARKED.fullmatch(text)):
+    if isinstance(text, Stored) or not (match := _MARKED.fullmatch(text)):
         return text
     whole, point, fraction = match[2].partition(mark)
     if any(pattern.fullmatch(whole) for pattern in _GROUPS.values()):

@@ -1,63 +1,43 @@
 """Tables with a row for each transition: from, to, weight."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
 
-from numeric.errors import ChainError, Place, quoted
-from numeric.files.source import Source
+from numeric.arithmetic.scalars import parse, to_text
+from numeric.checks import columns as rules
+from numeric.checks.columns import WEIGHT, Columns
+from numeric.checks.labelled import TOTAL
+from numeric.errors import ChainError, ChainWarning, Place, quoted
+from numeric.files.source import Options, Source
 from numeric.files.tables.cells import looks_numeric
 from numeric.files.tables.rows import Row, without_captions
-from numeric.files.tables.square import HOLDING, TOTAL, Reading, label
+from numeric.files.tables.square import Reading, label
 from numeric.files.tables.triples import from_triples
 
-_SOURCE, _TARGET, _WEIGHT = (
-    re.compile(rf"(?i)(?:{names})(?:[ _]?(?:state|node))?")
-    for names in (
-        "from|source|src|origin|current|prev|previous|var1",  # R calls them Var1, Var2 and Freq
-        "to|target|dst|dest|destination|next|var2",
-        "weight|p|prob|probability|proportion|rate|count|n|value|freq|frequency|0",
-    )
-)
 _INTEGER = re.compile(r"(-?[0-9]{1,18})(?:\.0+)?")
+_NAME = re.compile(r"\w[\w. ]*")
+_REST = "C"  # in heemod, what the row lacks
+
+Edge = tuple[str, str, str]
 
 
-class Columns(NamedTuple):
-    source: int
-    target: int
-    weight: int
-    holding: int | None = None
-
-
-def named_columns(header: Sequence[str], holding: Any = None) -> Columns | None:
-    """Where the columns are, if the header names the sources and the targets."""
-
-    def matching(pattern: re.Pattern[str]) -> list[int]:
-        return [j for j, name in enumerate(header[:50]) if pattern.fullmatch(name)]
-
-    sources, targets = matching(_SOURCE), matching(_TARGET)
-    if not len(sources) == len(targets) == 1:
-        return None
-    times = [header.index(holding)] if isinstance(holding, str) and holding in header else []
-    times = (times or matching(HOLDING))[:1]
-    others = [j for j, name in enumerate(header) if name and j not in sources + targets + times]
-    weights = others if len(others) == 1 else matching(_WEIGHT)
-    if len(weights) != 1:
-        raise ChainError(
-            'a list of transitions needs one column named "weight", of chances, rates or counts.'
-        )
-    return Columns(sources[0], targets[0], weights[0], *times)
-
-
-def find(rows: list[Row], declared: bool) -> list[Row] | None:
+def find(rows: list[Row], options: Options) -> list[Row] | None:
     """The rows of an edge list, less its captions, if it cannot be anything else."""
-    rows = without_captions(rows)
+    rows, declared = without_captions(rows), options.format == "edges" or bool(options.columns)
+    named = [str(x) for x in options.columns or () if not str(x).isdigit()]
     for k, row in enumerate(rows[:12]):
-        if all(any(map(x.fullmatch, row.texts[:50])) for x in (_SOURCE, _TARGET)):
-            return rows[k:] if declared or not _names_states(row, rows[k + 1 :]) else None
+        if set(named) & set(row.written) if named else _is_header(row, rows[k + 1 :]):
+            return (
+                _with_a_gap_as_end(rows[k:])
+                if declared or not _names_states(row, rows[k + 1 :])
+                else None
+            )
+    if not rows or declared or (options.labels is None and looks_like_pairs(rows)):
+        return rows
     unbroken = len(rows) > 4 and rows[-1].number - rows[0].number < len(rows)
-    return rows if declared or (unbroken and looks_like_edges(rows)) else None
+    return rows if unbroken and looks_like_edges(rows) else None
 
 
 def looks_like_edges(rows: list[Row]) -> bool:
@@ -69,46 +49,76 @@ def looks_like_edges(rows: list[Row]) -> bool:
         len(x.texts) == 2 and x.values[left + 2] > 0 for x in body
     ):
         return False
-    sources, targets = ({row.written[j] for row in body} for j in (left, left + 1))
-    names = all(_INTEGER.fullmatch(x) or not looks_numeric(x) for x in sources | targets)
     distinct = len({tuple(row.written[left : left + 2]) for row in body}) == len(body)
-    alike = 2 * len(set(map(_state, sources)) & set(map(_state, targets))) >= len(sources)
-    return names and alike and (distinct or len(body) > 4)
+    return _name_the_same_states(body, left) and (distinct or len(body) > 4)
 
 
-def read(rows: list[Row], holding: Any = None) -> Reading:
-    header = rows[0].written
-    named = named_columns(header, holding)
-    columns = named or Columns(rows[0].start, rows[0].start + 1, rows[0].start + 2)
-    body, used = rows[1:] if named else _body(rows), [j for j in columns if j is not None]
-    if body and TOTAL.fullmatch(body[-1].first) and body[-1].filled < 3:
-        body = body[:-1]
+def looks_like_pairs(rows: list[Row]) -> bool:
+    """a b, b c, c d: two columns of names, too tall for a matrix with a header."""
+    left = rows[0].start
+    if len(rows) < 3 or any((x.start, x.stop) != (left, left + 2) for x in rows):
+        return False
+    cells = [x for row in rows for x in row.written[left : left + 2]]
+    if any(row.count for row in rows):  # 0 1, 1 0, ... could be matrices, one above the other
+        is_graph = len(rows) > 3 and all(row.count == 2 for row in rows) and len(set(cells)) > 2
+        return (
+            is_graph
+            and len(set(zip(cells[::2], cells[1::2], strict=True))) == len(rows)
+            and _name_the_same_states(rows, left)
+        )
+    has_no_header = not set(cells[:2]).isdisjoint(cells[2:])
+    return has_no_header and all(map(_NAME.fullmatch, cells)) and _name_the_same_states(rows, left)
+
+
+def read(rows: list[Row], options: Options, with_rest: bool = False) -> Reading:
+    """`with_rest` lets the weight C stand for what its row lacks."""
+    header, body, columns, warnings = _columns(rows, options)
+    used = [j for j in columns if j is not None]
+    left_out = []
+    if body and TOTAL.fullmatch(body[-1].first) and not all(map(body[-1].cell, used)):
+        body, left_out = body[:-1], ["the row of totals"]
     for row in body:
-        complete = len(row.written) > max(used) and all(row.written[j] for j in used)
-        if not complete or row.stop > max(rows[0].stop, max(used) + 1):
+        if not all(map(row.cell, used)) or row.stop > len(header):
             raise ChainError(
                 Place(line=row.number), " does not have just a source, a target and a weight."
             )
-    ends = [
-        (label(row.written[columns.source]), label(row.written[columns.target])) for row in body
-    ]
+    cells = [[row.cell(j) for row in body] for j in range(len(header))]
+    rules.require_one_chain(header, cells, columns)
+    spare = [j for j in _with_numbers(header, body) if j not in used]
+    left_out += [f"the column {quoted(header[j] or j + 1)}" for j in spare]
+    if not options.columns:
+        warnings += rules.left_out(
+            header, columns, [j for j in spare if not _is_index(cells[j], header[j])]
+        )
+    ends = list(
+        zip(map(label, cells[columns.source]), map(label, cells[columns.target]), strict=True)
+    )
 
-    def with_values(j: int) -> Reading:
-        return from_edges([(*pair, row.plain[j]) for pair, row in zip(ends, body, strict=True)])
+    def edges(j: int | None) -> list[Edge]:
+        return [(*x, "1" if j is None else row.plain[j]) for x, row in zip(ends, body, strict=True)]
 
-    source, warnings, _ = with_values(columns.weight)
-    name = header[columns.weight] if named else "weight"
-    if not _WEIGHT.fullmatch(name):
-        warnings += (f"the column {quoted(name)} was taken as the weights.",)
+    weighted = edges(columns.weight)
+    source, more, *_ = from_edges(_with_rests(weighted) if with_rest else weighted)
+    name = "" if columns.weight is None else header[columns.weight]
+    how = "a list of transitions" + (
+        " of weight 1" if columns.weight is None else f" weighted by {quoted(name)}" * bool(name)
+    )
+    source = replace(source, rates=name.lower() == "rate" or None, is_walk=columns.weight is None)
+    source = source.noting(how, left_out=left_out)
     if columns.holding is not None:
         if len(set(ends)) < len(ends):
             raise ChainError("a transition with a holding time is listed twice. List each once.")
-        times = with_values(columns.holding).source.matrix.written()
-        source = replace(source, holding=times, holding_name=header[columns.holding])
-    return Reading(replace(source, rates=name.lower() == "rate" or None), warnings)
+        times, name = (
+            from_edges(edges(columns.holding)).source.matrix.written(),
+            header[columns.holding],
+        )
+        source = replace(source, holding=times, holding_name=name).noting(
+            f"holding times from {quoted(name)}"
+        )
+    return Reading(source, (*more, *warnings))
 
 
-def from_edges(edges: list[tuple[str, str, str]], rates: bool = False) -> Reading:
+def from_edges(edges: list[Edge]) -> Reading:
     """States are in the order of their numbers, or else as they first appear."""
     if not edges:
         raise ChainError("the list of transitions is empty.")
@@ -131,7 +141,75 @@ def from_edges(edges: list[tuple[str, str, str]], rates: bool = False) -> Readin
     ]
     if repeats := len(edges) - len(set(zip(sources, targets, strict=True))):
         warnings.append(f"transitions that are listed again were added up: {repeats:,} of them.")
-    return Reading(Source(matrix, states, rates=rates or None, rowless=rowless), tuple(warnings))
+    return Reading(Source(matrix, states, rowless=rowless), tuple(warnings))
+
+
+def _columns(
+    rows: list[Row], options: Options
+) -> tuple[list[str], list[Row], Columns, list[ChainWarning]]:
+    """The header, which may be blank; the rows below it; and which column is which."""
+    top, pair = rows[0], rules.ends(rows[0].written)
+    is_named = pair or any(str(x) in top.texts for x in options.columns or ())
+    body = rows[1:] if is_named else _body(rows)
+    header = top.written[: top.stop] if len(body) < len(rows) else [""] * top.stop
+    if options.columns:
+        return header, body, rules.chosen(header, options.columns, options.holding), []
+    if not pair:
+        left = top.start
+        columns = Columns(left, left + 1, left + 2 if top.stop > left + 2 else None)
+        return header[: left + 3], body, columns, []
+    others = [j for j, name in enumerate(header) if name and j not in pair]
+    numeric = [
+        j
+        for j in _with_numbers(header, body)
+        if not _is_index([x.cell(j) for x in body], header[j])
+    ]
+    candidates = [
+        j for j in others if j in numeric or WEIGHT.fullmatch(header[j]) or len(others) == 1
+    ]
+    return header, body, *rules.guessed(header, *pair, candidates or others, options.holding)
+
+
+def _with_numbers(header: list[str], body: Sequence[Row]) -> list[int]:
+    return [j for j in range(len(header)) if any(looks_numeric(row.cell(j)) for row in body)]
+
+
+def _is_index(cells: list[str], name: str) -> bool:
+    """0, 1, 2, ... or 1, 2, 3, ..., under no name or a name such as id."""
+    counts = all(x.isascii() and x.isdigit() for x in cells) and len(set(cells)) == len(cells)
+    return counts and bool(re.fullmatch(r"(?i)|id|index|no\.?|#|unnamed: 0", name))
+
+
+def _with_rests(edges: list[Edge]) -> list[Edge]:
+    others: dict[str, list[str]] = defaultdict(list)
+    for source, _, weight in edges:
+        others[source] += [weight] * (weight != _REST)
+
+    def rest(source: str) -> str:
+        if all(map(looks_numeric, others[source])):
+            return to_text(parse("1") - sum(map(parse, others[source])))
+        return " - ".join(["1", *(f"({x})" for x in others[source])])
+
+    return [(i, j, rest(i) if weight == _REST else weight) for i, j, weight in edges]
+
+
+def _with_a_gap_as_end(rows: list[Row]) -> list[Row]:
+    """Notes below a blank line are not transitions, if none of them is as wide as one."""
+    narrowest = min(row.filled for row in rows[:3])
+    for k in range(len(rows) - 1, 1, -1):
+        if rows[k].filled >= narrowest or rows[k].first in {
+            x.cell(rows[k].start) for x in rows[:k]
+        }:
+            break
+        if rows[k].number > rows[k - 1].number + 1:
+            return rows[:k]
+    return rows
+
+
+def _name_the_same_states(rows: list[Row], left: int) -> bool:
+    sources, targets = ({row.written[j] for row in rows} for j in (left, left + 1))
+    names = all(_INTEGER.fullmatch(x) or not looks_numeric(x) for x in sources | targets)
+    return names and 2 * len(set(map(_state, sources)) & set(map(_state, targets))) >= len(sources)
 
 
 def _state(name: str) -> str:
@@ -139,16 +217,28 @@ def _state(name: str) -> str:
     return match[1] if (match := _INTEGER.fullmatch(name)) else name
 
 
+def _is_header(row: Row, below: list[Row]) -> bool:
+    """from,to,... But state,start,next,... heads a matrix if numbers stand under "next"."""
+    if not (pair := rules.ends(row.written)):
+        return False
+    is_plain = rules.SOURCE.fullmatch(row.written[pair[0]])
+    return bool(
+        is_plain or all(_INTEGER.fullmatch(x := r.cell(pair[1])) or x in r.texts for r in below[:5])
+    )
+
+
 def _names_states(header: Row, below: list[Row]) -> bool:
     """The states of a matrix may be called "source" and "target" too."""
     if below and below[0].is_word and below[0].first in header.written:
         return True
     square = len(below) == header.filled and not any(row.texts for row in below)
-    return square and not any(map(_WEIGHT.fullmatch, header.written))
+    return square and not any(map(WEIGHT.fullmatch, header.written))
 
 
 def _body(rows: list[Row]) -> list[Row]:
     """Without a header of the user's own words."""
     top, *rest = rows
-    is_header = not top.count and all(row.count and top.first not in row.written for row in rest)
+    is_header = (
+        rest and not top.count and all(row.count and top.first not in row.written for row in rest)
+    )
     return rest if is_header else rows

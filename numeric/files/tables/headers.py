@@ -8,13 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from numeric.checks.rows import ROUNDING, TRANSPOSE
-from numeric.errors import ChainError, ChainWarning, Place, Remedy, listed, quoted
+from numeric.checks.labelled import TOTAL
+from numeric.checks.remedies import TRANSPOSE
+from numeric.errors import ChainError, ChainWarning, Doubt, Place, Remedy, listed, quoted
 from numeric.files.source import Options
 from numeric.files.tables import edge_list
+from numeric.files.tables.cells import is_failed_number
 from numeric.files.tables.rows import Row, filled_rows, rectangle
 from numeric.files.tables.square import Reading, assemble, label
-from numeric.matrices import Edges, entries, row_sums
+from numeric.files.tables.sums import has_sums_of_a_chain
+from numeric.matrices import entries
 
 LABELS = {
     "both": (True, True),
@@ -22,10 +25,12 @@ LABELS = {
     "rows": (False, True),
     "none": (False, False),
 }
-
-
-class Ambiguous(ChainError):
-    """Two readings are as good as each other."""
+_WHERE = {
+    (True, True): "on the rows and the columns",
+    (True, False): "on the columns",
+    (False, True): "on the rows",
+}
+_CORNER = re.compile(r"(?i)(from|to|state|source|origin|name|label|id|row|index)s?\b.*")
 
 
 class _Candidate(NamedTuple):
@@ -52,9 +57,9 @@ def interpret(block: list[Row], options: Options) -> Reading:
         except ChainError as error:
             errors.append(error)
     if not options.labels and edge_list.looks_like_edges(filled):
-        candidates.append(_Candidate({"format": "edges"}, edge_list.read(filled), True))
+        candidates.append(_Candidate({"format": "edges"}, edge_list.read(filled, options), True))
     candidates = [
-        c for c in candidates if c.evident or (len(filled) > 2 and _has_sums_of_a_chain(c.reading))
+        c for c in candidates if c.evident or (len(filled) > 2 and has_sums_of_a_chain(c.reading))
     ]
     if not candidates:
         _require_about_square(filled)
@@ -63,13 +68,14 @@ def interpret(block: list[Row], options: Options) -> Reading:
             if errors
             else ChainError("the labels on the rows are not those on the columns.")
         )
-    if (
-        errors
-        and _has_header(filled)
-        and all(_count_of_words(c.reading) and "both" not in c.options.values() for c in candidates)
-    ):
-        raise errors[0]  # the words are labels, and something is wrong with them
+    if errors and _has_header(filled) and all(map(_takes_labels_for_formulas, candidates)):
+        raise errors[0]
     return _best(candidates)
+
+
+def _takes_labels_for_formulas(candidate: _Candidate) -> bool:
+    """Under a header, a word before each row of numbers is a label, whatever is wrong with it."""
+    return bool(_count_of_words(candidate.reading)) and "both" not in candidate.options.values()
 
 
 def _labels_first(block: list[Row]) -> list[Row]:
@@ -104,34 +110,18 @@ def _best(candidates: list[_Candidate]) -> Reading:
         fewest = min(_count_of_words(c.reading) for c in candidates)
         candidates = [c for c in candidates if _count_of_words(c.reading) == fewest]
     if len(candidates) > 1:
-        candidates = [c for c in candidates if _has_sums_of_a_chain(c.reading)] or candidates
+        candidates = [c for c in candidates if has_sums_of_a_chain(c.reading)] or candidates
     if len(candidates) > 1:
         ways = (
             Remedy(c.options, meaning=f"for {c.reading.source.matrix.approx.shape[0]} states")
             for c in candidates
         )
-        raise Ambiguous("it is not clear which numbers are labels.", *ways)
+        raise Doubt("it is not clear which numbers are labels.", *ways)
     return candidates[0].reading
 
 
 def _count_of_words(reading: Reading) -> int:
     return int(np.isnan(entries(reading.source.matrix.approx)).sum())
-
-
-@np.errstate(all="ignore")
-def _has_sums_of_a_chain(reading: Reading) -> bool:
-    """Whether the rows, or the columns, have the sums of a chain."""
-    matrix = reading.source.matrix.approx
-    if matrix.shape[0] == 1:  # one entry is no evidence
-        return False
-    size = np.abs(entries(matrix)).max(initial=0)
-    for sums in (row_sums(matrix), row_sums(matrix.T)):
-        used = sums[sums != 0] if matrix.shape[0] > 2 else sums
-        if any(len(used) and np.all(np.abs(used / whole - 1) <= ROUNDING) for whole in (1, 100)):
-            return True
-        if size and not isinstance(matrix, Edges) and np.all(np.abs(sums) <= ROUNDING * size):
-            return True
-    return False
 
 
 def _has_lone_corner(rows: list[Row]) -> bool:
@@ -155,16 +145,28 @@ def _could_be_labels(rows: list[Row], header: bool, side: bool) -> bool:
     left = min(row.start for row in body)
     firsts = [row.written[left] if row.start == left else "" for row in body]
     matching = header and side and 2 * len(set(firsts) & set(top.written)) > len(firsts)
-    if header and not (matching and top.filled > 1) and top.count:
-        numbers = [x for x in top.written[top.start :] if x and x not in top.texts]
-        if not _counting(numbers) or (top.filled < 2 and (len(body) > 1 or not side)):
-            return False
-    if side and len(body) == 1 and header and not matching:
+    if (
+        header
+        and not (matching and top.filled > 1)
+        and not _could_be_header(top, len(body) == 1 and side)
+    ):
         return False
-    if side and not matching:
-        numbers = [x for x, row in zip(firsts, body, strict=True) if not row.is_word]
-        return all(firsts) and _counting(numbers) and (len(body) > 1 or not numbers)
-    return True
+    return matching or not side or _could_be_side(firsts, body, header)
+
+
+def _could_be_header(top: Row, one_state: bool) -> bool:
+    """a,b,c or 1,2,3, but not 0.9,0.1,0 or nan,nan."""
+    if not top.count:
+        return not all(map(is_failed_number, top.texts))
+    numbers = [x for x in top.written[top.start :] if x and x not in top.texts]
+    slipped = any(map(is_failed_number, top.texts[top.is_word :]))
+    return _counting(numbers) and not slipped and (top.filled > 1 or one_state)
+
+
+def _could_be_side(firsts: list[str], body: list[Row], under_header: bool) -> bool:
+    """Words, or numbers that count. One row alone could be anything."""
+    numbers = [x for x, row in zip(firsts, body, strict=True) if not row.is_word]
+    return all(firsts) and _counting(numbers) and (len(body) > 1 or not (numbers or under_header))
 
 
 def _counting(cells: list[str]) -> bool:
@@ -178,8 +180,10 @@ def _labels_cannot_be_entries(rows: list[Row], reading: Reading) -> bool:
     firsts = {row.first for row in body}
     left_out = top.first in firsts and top.filled < max(row.stop - row.start for row in body)
     corner = "" if left_out or top.start > min(row.start for row in body) else top.first
-    if corner and not top.is_word:
-        return False
+    if corner and (not top.is_word or is_failed_number(corner)):
+        return False  # nan,1 above 1,0
+    if corner and len(body) == 1 and top.count and corner != "rates":
+        return False  # x,1 above 1,0
     if not reading.matched:
         return (
             len(body) > 1
@@ -209,30 +213,13 @@ def _split_off_labels(block: list[Row], header: bool, side: bool, options: Optio
     right = min(right, room) if sum(row.stop > room for row in body) * 2 < len(body) else right
     columns, corner = None, ""
     if header:
-        unshifted = len(top.written) >= room or top.start > left
-        if side and not unshifted and top.stop < room:  # R leaves the corner out
-            columns = top.written[top.start : top.stop]
-        elif side:
-            corner, columns = (
-                top.written[left] if left < len(top.written) else "",
-                top.written[left + 1 : top.stop],
-            )
-        else:
-            left, columns = min(left, top.start), top.written[min(left, top.start) : top.stop]
-        if side and top.stop == right - 1 and corner in {row.first for row in body}:
-            corner, columns = "", [corner, *columns]
-        if not columns or not all(columns):
-            raise ChainError(
-                Place(line=top.number), ": a column has no label. Label every column, or none."
-            )
+        left, corner, columns = _header(top, body, side, left, right, room)
         right = left + side + len(columns)
-    if not header and right - left - side < len(body):  # a column of zeros may be left empty
-        missing = len(body) - (right - left - side)
-        before, after = 0 if side else left, room - right
-        if missing == before + after or (missing <= before + after and not (before and after)):
-            left, right = left - min(before, missing), right + missing - min(before, missing)
-    if not side and len(body) < right - left:
-        body = _with_empty_rows(below, body, right - left, right)
+    elif right - left - side < len(body):
+        left, right = _with_empty_columns(left, right, side, len(body), room)
+    states = right - left - sum(bool(TOTAL.fullmatch(x)) for x in (columns or [])[-1:])
+    if not side and len(body) < states:
+        body = _with_empty_rows(below, body, states, right)
     names = (
         [label(row.written[left]) if left < len(row.written) else "" for row in body]
         if side
@@ -251,7 +238,54 @@ def _split_off_labels(block: list[Row], header: bool, side: bool, options: Optio
     if re.match(r"(?i)to\W+from", corner) and not options.transpose:
         warnings += (ChainWarning(f"the corner says {quoted(corner)}.", TRANSPOSE),)
     source = replace(reading.source, rates=corner.lower() == "rates" or None)
+    if header or side:
+        is_plain = reading.matched and not top.count and not source.rowless
+        source = replace(source, how=(f"labels {_WHERE[header, side]}", *source.how))
+        reading = reading._replace(
+            is_plain=is_plain and source.holding_name in (None, options.holding)
+        )
     return reading._replace(source=source, warnings=warnings)
+
+
+def _header(
+    top: Row, body: list[Row], side: bool, left: int, right: int, room: int
+) -> tuple[int, str, list[str]]:
+    """Where the table starts, its corner, and the labels of its columns."""
+    corner = ""
+    if not side:
+        left = min(left, top.start) + _heads_empty_labels(top, body)
+        columns = top.written[left : top.stop]
+    elif (
+        len(top.written) < room and top.start <= left and top.stop < room
+    ):  # R leaves the corner out
+        columns = top.written[top.start : top.stop]
+    else:
+        corner, columns = top.cell(left), top.written[left + 1 : top.stop]
+    if side and top.stop == right - 1 and corner in {row.first for row in body}:
+        corner, columns = "", [corner, *columns]  # the same, in rows that were padded
+    if not columns or not all(columns):
+        raise ChainError(
+            Place(line=top.number), ": a column has no label. Label every column, or none."
+        )
+    return left, corner, columns
+
+
+def _heads_empty_labels(top: Row, body: list[Row]) -> bool:
+    """state,a,b above ,.9,.1 and ,.5,.5: the first word is a corner, and not a state.
+
+    Where other cells are empty too, an empty column may be zeros, and only its name can tell.
+    """
+    if top.filled != len(body) + 1 or any(row.start <= top.start for row in body):
+        return False
+    return all(row.filled == len(body) for row in body) or bool(_CORNER.fullmatch(top.first))
+
+
+def _with_empty_columns(left: int, right: int, side: bool, n: int, room: int) -> tuple[int, int]:
+    """A column of zeros may be left empty, if there is just one way to make the matrix square."""
+    missing, before, after = n - (right - left - side), 0 if side else left, room - right
+    if missing == before + after or (missing <= before + after and not (before and after)):
+        return left - min(before, missing), right + missing - min(before, missing)
+    return left, right
 
 
 def _widened(row: Row, width: int) -> Row:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -19,6 +19,7 @@ class Row:
     written: list[str]
     plain: list[str]  # the same, with numbers in plain spelling
     values: Array  # NaN for words, and 0 for an empty cell
+    offset: int = 0  # the columns that were cut off its left
 
     @classmethod
     def of(cls, number: int, written: list[str], respelled: list[str] | None = None) -> Row:
@@ -31,6 +32,20 @@ class Row:
         return Row(
             self.number, self.written[start:stop], self.plain[start:stop], self.values[start:stop]
         )
+
+    def only(self, start: int, stop: int) -> Row:
+        """The same cells, which remember how far to the right they stood."""
+        return replace(self.between(start, stop), offset=self.offset + start)
+
+    def without(self, *columns: int) -> Row:
+        """With these cells emptied. The others keep their places."""
+        written, plain, values = list(self.written), list(self.plain), self.values.copy()
+        for j in (j for j in columns if j < len(written)):
+            written[j], plain[j], values[j] = "", "0", 0
+        return Row(self.number, written, plain, values)
+
+    def cell(self, j: int) -> str:
+        return self.written[j] if j < len(self.written) else ""
 
     def with_moved(self, old: int, new: int) -> Row:
         """With one cell in another place."""

@@ -24,7 +24,6 @@ from numeric import ChainError
         ("n,m\n2,3\n" + ".5,.3,.2,,\n" * 12, "12 rows of 3 numbers"),
         ("1x,1\n0,1", '"1x" is not a number'),
         (",0,1\n1,9,1\n2,4,6", 'row "2" has no column'),
-        ("from,to\na,b\nb,a", 'column named "weight"'),
         (",a,b,days\na,0,1,3\nb,1,0,5", '"days" has no row.*holding='),
         ("[9 1; 4 6]/10", "before or after"),
         ("Q =\n\n   1.0e-03 *\n\n -1 1\n 2 -2", "factor 1.0e-03"),

@@ -37,7 +37,8 @@ def mrp(capsys, tmp_path, monkeypatch):
     def run(command, status=0):
         assert main(shlex.split(command)) == status
         out, err = capsys.readouterr()
-        assert not (out if status else err)
+        complaints = [x for x in err.splitlines() if not x.startswith("mrp: read as: ")]
+        assert not (out if status else complaints)
         return err if status else out
 
     return run
@@ -99,7 +100,11 @@ def test_standard_input_and_warnings(capsys, monkeypatch):
     assert main(["solve", "-", "--format", "json"]) == 0
     out, err = capsys.readouterr()
     assert json.loads(out)["passage_times"]["values"][0][1] == 1.5
-    assert err == 'mrp: warning: rescaled to sum to 1: row "1" (sum 0.999).\n'
+    assert (
+        err == 'mrp: warning: rescaled to sum to 1: row "1" (sum 0.999). '
+        "Pass --repair exit if what a row lacks leaves for good.\n"
+        ""
+    )
 
 
 @pytest.mark.parametrize("format", ["text", "csv", "json", "latex", "markdown"])

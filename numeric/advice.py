@@ -1,0 +1,72 @@
+"""Advice is tried before it is given: a remedy is offered only if it works on this input."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, TypeAlias, TypeVar
+
+from numeric.errors import ChainError, Doubt, Remedy, held_warnings, warn
+
+T = TypeVar("T")
+Changes: TypeAlias = Mapping[str, Any]  # to the options that the user gave
+Attempt: TypeAlias = Callable[[Changes], object]
+
+_MOST_STEPS = 3  # remedies that are joined into one, as a table, its decimal mark and a repair
+
+
+def advised(attempt: Callable[[Changes], T]) -> T:
+    """What `attempt` gives with no changes. Its errors and warnings keep the remedies that work."""
+    try:
+        with held_warnings() as said:
+            return attempt({})
+    except ChainError as error:
+        raise _with_whole_remedies(error, attempt) from None
+    finally:
+        for warning in said:
+            warn(*warning.offering(*working(warning.remedies, attempt)).parts)
+
+
+def working(remedies: Iterable[Remedy], attempt: Attempt) -> list[Remedy]:
+    """Those that work, each once."""
+    distinct: dict[str, Remedy] = {}
+    for remedy in remedies:
+        distinct.setdefault(repr(sorted(remedy.options.items())), remedy)
+    return [x for x in distinct.values() if _is_open(x) or not _failure(attempt, x.options)]
+
+
+def _with_whole_remedies(error: ChainError, attempt: Attempt) -> ChainError:
+    most = 3 if len(error.remedies) <= 2 else 1
+    found = [x for remedy in error.remedies for x in _completed(remedy, attempt, 1)[:most]]
+    if found or not error.remedies or not isinstance(error, Doubt):
+        return error.offering(*found)
+    later = _failure(attempt, error.remedies[0].options) or error
+    return type(error)(
+        *error.offering().parts, " The first has a fault too: ", *later.offering().parts
+    )
+
+
+def _completed(remedy: Remedy, attempt: Attempt, step: int) -> list[Remedy]:
+    """The remedy if it works, or else together with each that mends what it runs into."""
+    if _is_open(remedy) or not (error := _failure(attempt, remedy.options)):
+        return [remedy]
+    onward = [x for x in error.remedies if x.options and not x.options.keys() & remedy.options]
+    joined = (_joined(remedy, x) for x in (onward if step < _MOST_STEPS else ()))
+    return [x for both in joined if not _is_open(both) for x in _completed(both, attempt, step + 1)]
+
+
+def _joined(first: Remedy, second: Remedy) -> Remedy:
+    condition = second.when[:1].lower() + second.when[1:-1] if second.when[:3] == "If " else ""
+    meaning = ", ".join(filter(None, [first.meaning, second.meaning or condition]))
+    return first._replace(options={**first.options, **second.options}, meaning=meaning)
+
+
+def _is_open(remedy: Remedy) -> bool:
+    """Whether it leaves something for the user to choose, so that it cannot be tried."""
+    return not remedy.options or any(x is ... for x in remedy.options.values())
+
+
+def _failure(attempt: Attempt, changes: Changes) -> ChainError | None:
+    try:
+        with held_warnings():
+            attempt(changes)
+    except ChainError as error:
+        return error
+    return None

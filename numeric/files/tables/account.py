@@ -1,0 +1,131 @@
+"""Choosing the table that is meant, and accounting for every number outside it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from numeric.errors import ChainError, ChainWarning, Doubt, Place, Remedy, listed, quoted, warn
+from numeric.files.source import Options, Source, choose
+from numeric.files.tables import blocks, dress, edge_list
+from numeric.files.tables.blocks import Block
+from numeric.files.tables.rows import Row, filled_rows
+from numeric.files.tables.sheet import Range, Sheet, cropped, has_arms, rows_of, selected
+from numeric.files.tables.square import Reading
+
+
+class Table(NamedTuple):
+    """A block, on its sheet."""
+
+    block: Block
+    sheet: Sheet
+    around: dress.Undressed  # all the rows of the sheet
+
+    @property
+    def description(self) -> str:
+        rows = self.block.rows
+        place = [f"sheet {quoted(self.sheet.name)}"] * bool(self.sheet.name)
+        return ", ".join(place + [f"rows {rows[0].number} to {rows[-1].number}" for _ in rows[:1]])
+
+
+def read(sheets: list[Sheet], options: Options) -> Source:
+    """The one table that there is, or the one chosen."""
+    wanted = options.table
+    if named := [sheet for sheet in sheets if sheet.name and sheet.name == wanted]:
+        sheets, wanted = named, None
+    tables = [table for sheet in sheets for table in _tables(sheet, options)]
+    tables = tables or [_as_a_whole(sheets, options)]
+    table = _only_chain(tables) if wanted is None else None
+    passed_over = [x for x in tables if x is not table] if table else []
+    table = table or choose([("", x.description, x) for x in tables], wanted, "tables")
+    if isinstance(outcome := table.block.outcome, ChainError):
+        outcome = (
+            outcome
+            if isinstance(outcome, Doubt)
+            else outcome.offering(*outcome.remedies, _AS_EDGES)
+        )
+        raise outcome.within(Place(sheet=table.sheet.name)) if table.sheet.name else outcome
+    for warning in table.around.warnings:
+        warn(*warning.parts)
+    known = [x for x in tables if x not in passed_over and x.sheet is table.sheet]
+    return _accounted(table, outcome, known, passed_over)
+
+
+_AS_EDGES = Remedy({"format": "edges"}, "If each line is a transition,")
+
+
+def _tables(sheet: Sheet, options: Options) -> list[Table]:
+    """A fault in one sheet must not stop another from being read."""
+    try:
+        with_rest = has_arms(sheet)
+        sheet = _asked_for(sheet, options)
+        rows = rows_of(sheet, options)
+        if edges := edge_list.find(filled_rows(rows), options):
+            block = Block(edges, edge_list.read(edges, options, with_rest))
+            return [Table(block, sheet, dress.Undressed(rows))]
+        around = dress.undressed(rows)
+        return [Table(block, sheet, around) for block in blocks.matrices(around.rows, options)]
+    except ChainError as error:
+        return [Table(Block([], error), sheet, dress.Undressed([]))]
+
+
+def _asked_for(sheet: Sheet, options: Options) -> Sheet:
+    if options.range is not None and not sheet.name:  # a workbook crops its own sheets
+        sheet = cropped(sheet, Range.of(options.range))
+    return selected(sheet, options.where) if options.where else sheet
+
+
+def _as_a_whole(sheets: list[Sheet], options: Options) -> Table:
+    """Where nothing looks like a table, the first sheet with cells can say what is wrong."""
+    for sheet in (_asked_for(sheet, options) for sheet in sheets):
+        if rows := filled_rows(rows_of(sheet, options)):
+            return Table(blocks.attempt(rows, options), sheet, dress.Undressed(rows))
+    what = "it" if options.range is None else "that range"
+    raise ChainError(f"there is no matrix in {what}: it is empty.")
+
+
+def _only_chain(tables: list[Table]) -> Table | None:
+    """The one that is surely a chain, if none of the others could be one, even a broken one."""
+    sure = [x for x in tables if x.block.is_surely_a_chain]
+    if len(sure) != 1:
+        return None
+    size = len(sure[0].block.rows)
+    for block in (x.block for x in tables if x is not sure[0]):
+        as_large = block.is_readable and abs(len(block.rows) - size) <= 1
+        if not block.rows or as_large or block.names_its_rows:
+            return None
+    return sure[0]
+
+
+def _accounted(
+    table: Table, reading: Reading, known: list[Table], passed_over: list[Table]
+) -> Source:
+    """Each number is in a table that the user knows of, or in a title, or else in a warning."""
+    used: dict[int, int] = {}
+    for row in (row for x in known for row in x.block.rows):
+        used[row.number] = used.get(row.number, 0) + row.count
+    spare = [row for row in table.around.rows if row.count > used.get(row.number, 0)]
+    beside = [row for row in spare if row.number in used]
+    remarks = [row for row in spare if row.number not in used and row.count <= row.is_word]
+    lines = [row for row in spare if row.number not in used and row.count > row.is_word]
+    unused = [
+        *_lines(lines),
+        *(f"the cells beside it on {x}" for x in _lines(beside)),
+        *dict.fromkeys(
+            f"sheet {quoted(x.sheet.name)}" for x in passed_over if x.sheet is not table.sheet
+        ),
+    ]
+    more = [ChainWarning(f"left out, as not part of the table: {'; '.join(unused)}.")] * bool(
+        unused
+    )
+    source = reading._replace(warnings=(*more, *reading.warnings)).accept()
+    source = source.noting(left_out=[*table.around.left_out, *unused, *_lines(remarks)])
+    cells = f"cells {table.sheet.span(table.block.rows)}"
+    cells += f" of sheet {quoted(table.sheet.name)}" * bool(table.sheet.name)
+    is_all = len(table.block.rows) == len(filled_rows(table.around.rows)) and not table.sheet.name
+    is_plain = is_all and not source.left_out and (reading.is_plain or not source.how)
+    how = () if is_plain else (cells, *source.how)
+    return replace(source, how=how, is_table=True, sheet=table.sheet.name)
+
+
+def _lines(rows: Sequence[Row]) -> list[str]:
+    return [f"line {listed([row.number for row in rows])}"] * bool(rows)

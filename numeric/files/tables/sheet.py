@@ -1,0 +1,147 @@
+"""Cells as a file has them, and the part of them that the user asks for."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from numeric.checks.columns import EVERY
+from numeric.errors import ChainError, Place, listed, quoted
+from numeric.files.source import Options
+from numeric.files.tables import cells as numerals
+from numeric.files.tables.rows import Row
+
+_CORNER = r"\$?([A-Za-z]{0,3})\$?([0-9]{0,9})"
+_RANGE = re.compile(rf"(?:'?(.+?)'?!)?{_CORNER}:{_CORNER}")
+_ARMS = (".model", ".strategy")  # as heemod has them: a later arm lists only its changes
+
+
+class Line(NamedTuple):
+    number: int
+    cells: list[str]
+
+
+class Sheet(NamedTuple):
+    name: str
+    lines: list[Line]
+    european: bool = False  # whether 1.234 might be a thousand and more
+    columns: Sequence[int] = range(2**31)  # of the file, from 0, that the cells stand in
+
+    def span(self, rows: list[Row]) -> str:
+        """The cells that these rows fill, as in B2:E5."""
+        left = min(row.offset + row.start for row in rows)
+        right = max(row.offset + row.stop for row in rows) - 1
+        top, bottom = min(row.number for row in rows), max(row.number for row in rows)
+        return f"{cell_name(top, self.columns[left])}:{cell_name(bottom, self.columns[right])}"
+
+
+class Range(NamedTuple):
+    """Rows count from 1, and columns from 0."""
+
+    sheet: str | None
+    rows: range
+    columns: range
+
+    @classmethod
+    def of(cls, text: object) -> "Range":
+        """
+        >>> Range.of("Rates!B2:E5")
+        Range(sheet='Rates', rows=range(2, 6), columns=range(1, 5))
+        """
+        match = _RANGE.fullmatch(text.strip()) if isinstance(text, str) else None
+        if match and (match[2] or match[3]) and (match[4] or match[5]):
+            sheet, left, top, right, bottom = match.groups()
+            rows = range(int(top or 1), int(bottom or 2**31) + 1)
+            columns = range(_column(left or "A"), _column(right) + 1 if right else 2**31)
+            if rows and columns:
+                return cls(sheet, rows, columns)
+        raise ChainError(
+            Place(argument="range"),
+            f": {quoted(text)} is not a range of cells. Give its top left and its bottom right, "
+            'as in "B2:E5".',
+        )
+
+
+def cropped(sheet: Sheet, part: Range) -> Sheet:
+    """Only the cells in the range."""
+    start, stop = part.columns.start, part.columns.stop
+    lines = [Line(k, cells[start:stop]) for k, cells in sheet.lines if k in part.rows]
+    return sheet._replace(lines=lines, columns=sheet.columns[start:stop])
+
+
+def selected(sheet: Sheet, where: Mapping[str, object]) -> Sheet:
+    """Only the lines that have these values, with the columns of those values emptied."""
+    if not isinstance(where, Mapping):
+        raise ChainError(
+            Place(argument="where"),
+            f': give a dictionary, as in {{"arm": "old"}}, not {quoted(where)}.',
+        )
+    lines = sheet.lines
+    for name, wanted in where.items():
+        top = next((k for k, line in enumerate(lines) if str(name) in line.cells), None)
+        if top is None:
+            raise ChainError(Place(argument="where"), f": no column is named {quoted(name)}.")
+        j = lines[top].cells.index(str(name))
+        body = [line for line in lines[top + 1 :] if sum(map(bool, line.cells)) > 1]
+        kept = [lines[top], *_having(body, j, str(name), wanted)]
+        emptied = (Line(k, ["" if i == j else x for i, x in enumerate(cells)]) for k, cells in kept)
+        lines = [*lines[:top], *emptied]
+    return sheet._replace(lines=lines)
+
+
+def _having(lines: list[Line], j: int, name: str, wanted: object) -> list[Line]:
+    def key(value: object) -> str:
+        return re.sub(r"(?<=[0-9])\.0+$", "", str(value))
+
+    values = [key(line.cells[j]) if j < len(line.cells) else "" for line in lines]
+    if "" in values and any(values):  # a merged cell has its value on its first line only
+        for k in range(1, len(values)):
+            values[k] = values[k] or values[k - 1]
+    keys = list(map(key, wanted if isinstance(wanted, list | tuple | set) else [wanted]))
+    if missing := [x for x in keys if x != EVERY and x not in values]:
+        known = listed(list(dict.fromkeys(values)), show=quoted)
+        raise ChainError(
+            Place(argument="where"),
+            f": {quoted(name)} is never {quoted(missing[0])}. It has {known}.",
+        )
+    found = [line for line, x in zip(lines, values, strict=True) if x in keys or EVERY in keys]
+    if name in _ARMS and len(keys) == 1 and keys[0] not in (values[0], EVERY):
+        first = [line for line, x in zip(lines, values, strict=True) if x == values[0]]
+        return list({tuple(line.cells[j + 1 : j + 3]): line for line in first + found}.values())
+    return found
+
+
+def has_arms(sheet: Sheet) -> bool:
+    """Whether it is a table of heemod's."""
+    return any(name in line.cells for line in sheet.lines[:12] for name in _ARMS)
+
+
+def rows_of(sheet: Sheet, options: Options) -> list[Row]:
+    """Rows whose numbers are spelled with a decimal point."""
+    rows = [Row.of(number, cells) for number, cells in sheet.lines]
+    texts = (text for row in rows for text in row.texts)
+    if not (options.decimal or sheet.european or any(map(numerals.looks_numeric, texts))):
+        return rows
+    # A title or a header says nothing about the numbers below it.
+    body = [
+        row
+        for row in rows
+        if all(numerals.looks_numeric(x) for x in row.texts[1:] if x[:1].isalpha())
+    ]
+    evidence = (cell for row in body for cell in row.written)
+    mark = numerals.decimal_mark(evidence, options.decimal, sheet.european)
+    return [
+        Row.of(row.number, row.written, [numerals.with_point(x, mark) for x in row.written])
+        for row in rows
+    ]
+
+
+def cell_name(row: int, column: int) -> str:
+    return f"{_letters(column)}{row}"
+
+
+def _column(letters: str) -> int:
+    return sum(26**k * (ord(c) - 64) for k, c in enumerate(reversed(letters.upper()))) - 1
+
+
+def _letters(column: int) -> str:
+    return (_letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
