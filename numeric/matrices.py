@@ -1,14 +1,15 @@
 """Dense and sparse matrices of any number type, and the few operations that both have.
 
 scipy.sparse holds machine floats only. `Edges` holds whatever a NumPy array holds, so the
-sparse reduction is written once too. Like the kernels, this module only adds and multiplies.
+sparse reduction is written once too. Like the kernels, it only adds and multiplies, except in
+`across`.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -67,6 +68,12 @@ class Edges:
         """Row i is the entries from starts[i] up to starts[i + 1]."""
         return np.concatenate([[0], np.bincount(self.rows, minlength=self.shape[0]).cumsum()])
 
+    def pattern(self) -> Any:
+        """Its graph, for scipy.sparse.csgraph."""
+        from scipy.sparse import csr_matrix
+
+        return csr_matrix((np.ones(len(self.cols)), self.cols, self.row_starts()), self.shape)
+
     def __add__(self, other: Edges) -> Edges:
         return Edges.collect(
             self.shape,
@@ -102,6 +109,16 @@ class Edges:
 Matrix: TypeAlias = Array | Edges
 
 
+class System(Protocol):
+    """I - P on states that are sure to be left, ready to be solved for a vector or a matrix b."""
+
+    def solve(self, b: Array) -> Array:
+        """(I - P)⁻¹ b."""
+
+    def solve_left(self, b: Array) -> Array:
+        """(I - P)⁻ᵀ b."""
+
+
 def entries(matrix: Matrix) -> Array:
     """The stored entries."""
     return matrix.values if isinstance(matrix, Edges) else matrix
@@ -126,6 +143,17 @@ def dense(matrix: Matrix) -> Array:
 def row_sums(matrix: Matrix) -> Array:
     """The sum of each row."""
     return matrix._add_by_row(matrix.values) if isinstance(matrix, Edges) else matrix.sum(axis=1)
+
+
+def by_row(matrix: Matrix, values: Array) -> Array:
+    """values[i] for each stored entry of row i, or an array that broadcasts to that."""
+    return values[matrix.rows] if isinstance(matrix, Edges) else values[:, None]
+
+
+def across(matrix: Matrix, x: Array, out: Array | None = None) -> Array:
+    """x_j - x_i for each stored entry. Whoever calls this must bound the digits that it loses."""
+    ends = x[matrix.cols] if isinstance(matrix, Edges) else x
+    return np.subtract(ends, by_row(matrix, x), out=out)
 
 
 def divide_rows(matrix: Matrix, divisors: Array) -> Any:
@@ -175,6 +203,8 @@ def at(matrix: Matrix, rows: Indices, cols: Indices) -> Array:
 
 def diagonal(matrix: Matrix) -> Array:
     """A copy of the diagonal."""
+    if not isinstance(matrix, Edges):
+        return matrix.diagonal().copy()
     places = np.arange(matrix.shape[0])
     return at(matrix, places, places)
 
@@ -184,8 +214,8 @@ def with_diagonal(matrix: Matrix, values: Array | None) -> Any:
     if isinstance(matrix, Edges):
         rest = matrix.where(matrix.rows != matrix.cols)
         return rest if values is None else rest + Edges.diagonal(values)
-    result, places = matrix.copy(), np.arange(len(matrix))
-    result[places, places] = 0 if values is None else values
+    result = matrix.copy()
+    result.reshape(-1)[:: len(matrix) + 1] = 0 if values is None else values
     return result
 
 

@@ -1,13 +1,11 @@
 """A model in one arithmetic: what the quantities, numeric and symbolic, work on."""
 
-from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from numeric.arithmetic.base import Arithmetic
-from numeric.arithmetic.numbers import Numbers
 from numeric.matrices import Array, Matrix, divide_rows, elementwise, entries, row_sums
 from numeric.model import Model
 
@@ -80,10 +78,7 @@ class Process:
 
     def full(self, value: int, *shape: int) -> Array:
         """An array of one integer, in this arithmetic."""
-        one = self.arithmetic.array(Numbers.from_fractions(np.array([Fraction(value)])))
-        result = np.empty_like(one, shape=shape)
-        result[...] = one
-        return result
+        return self.arithmetic.full(value, shape)
 
     def product(self, A: Matrix, x: Array) -> Array:
         """A @ x. BLAS does not report an underflow, so it is looked for."""
@@ -92,5 +87,5 @@ class Process:
         if self.arithmetic.bounded:
             reached = elementwise(np.sign, A) @ np.sign(x) > 0
             largest = x.max(initial=0) if np.isfinite(y).all() else np.inf
-            self.arithmetic.guard(entries(A), largest, y[reached], len(x))
+            self.arithmetic.guard(entries(A), largest, y.min(where=reached, initial=np.inf), len(x))
         return y

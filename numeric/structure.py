@@ -22,7 +22,7 @@ class Graph:
     def is_irreducible(self) -> bool:
         if isinstance(self.weights, Edges):
             return not self.class_of.any()
-        if self.weights.diagonal(1).all() and self.weights.diagonal(-1).all():
+        if np.logical_and(self.weights.diagonal(1), self.weights.diagonal(-1)).all():
             return True
         first = np.arange(self.n) == 0
         return bool(self.reaching(first).all() and self.reached(first).all())
@@ -34,10 +34,12 @@ class Graph:
             return np.zeros(self.n, dtype=np.intp)
         from scipy.sparse.csgraph import connected_components
 
-        graph = _csr(self.n, self.edges.rows, self.edges.cols)
-        found = connected_components(graph, connection="strong")[1]
-        firsts = np.unique(found, return_index=True)[1]
-        return firsts.argsort().argsort()[found]
+        count, found = connected_components(self.edges.pattern(), connection="strong")
+        if count == 1:
+            return np.zeros(self.n, dtype=np.intp)
+        firsts = np.full(count, self.n)
+        np.minimum.at(firsts, found, np.arange(self.n))
+        return (self.mask(firsts).cumsum() - 1)[firsts][found]
 
     @cached_property
     def classes(self) -> list[Indices]:
@@ -50,15 +52,32 @@ class Graph:
         if self.is_irreducible:
             return np.ones(self.n, dtype=bool)
         source, target = self.class_of[self.edges.rows], self.class_of[self.edges.cols]
-        return ~np.isin(self.class_of, source[source != target])
+        return ~self.mask(source[source != target])[self.class_of]
 
     @cached_property
     def closed(self) -> list[Indices]:
-        return [self.classes[number] for number in np.unique(self.class_of[self.recurrent])]
+        states = np.flatnonzero(self.recurrent)
+        states = states[np.argsort(self.class_of[states], kind="stable")]
+        return np.split(states, np.flatnonzero(np.diff(self.class_of[states])) + 1)
 
     @cached_property
     def absorbing(self) -> Mask:
         return self.recurrent & (np.bincount(self.class_of) == 1)[self.class_of]
+
+    @cached_property
+    def end(self) -> Indices:
+        """Which of the `closed` classes each state is certain to end in, or else -1."""
+        numbers = np.unique(self.class_of[self.recurrent])
+        if len(numbers) == 1:
+            return np.zeros(self.n, dtype=np.intp)
+        from scipy.sparse.csgraph import dijkstra
+
+        # One end for each state. A state has another if it leads to an edge where that changes.
+        rows, cols, closed = self.edges.rows, self.edges.cols, np.flatnonzero(self.recurrent)
+        backward = self.edges.pattern().T
+        nearest = dijkstra(backward, indices=closed, min_only=True, return_predecessors=True)[2]
+        some = np.searchsorted(numbers, self.class_of[nearest])
+        return np.where(self.reaching(self.mask(rows[some[rows] != some[cols]])), -1, some)
 
     def mask(self, states: Indices) -> Mask:
         chosen = np.zeros(self.n, dtype=bool)
@@ -75,7 +94,7 @@ class Graph:
 
     def certain(self, targets: Mask) -> Mask:
         """The states from which the targets are reached with probability 1."""
-        if self.is_irreducible:
+        if self.is_irreducible or targets[self.recurrent].all():
             return np.ones(self.n, dtype=bool)
         return ~self.reaching(~self.reaching(targets), through=~targets)
 

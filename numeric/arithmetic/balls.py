@@ -10,13 +10,14 @@ from typing import Any
 import flint
 from flint import arb, arb_mat
 
-from numeric.arithmetic.base import Arithmetic, Undecided
+from numeric.arithmetic.base import Arithmetic, Tie, Undecided
 from numeric.arithmetic.numbers import Numbers, each
 from numeric.arithmetic.objects import ObjectArray, flint_product
 from numeric.arithmetic.scalars import decimal_context
 from numeric.matrices import Array, elementwise
 
 _lock = threading.RLock()  # FLINT has one precision for the whole process
+_AS_GOOD_AS_TIED = 300  # bits beyond the digits asked for
 
 
 class _BallArray(ObjectArray):
@@ -65,5 +66,7 @@ class Balls(Arithmetic):
         middle, radius = Decimal(mid.str()), Decimal(rad.str())
         low = self.context.subtract(middle, radius)
         if low.is_signed() or low != self.context.add(middle, radius):
-            raise Undecided
+            raise (
+                Tie if ball.rel_accuracy_bits() > 4 * self.digits + _AS_GOOD_AS_TIED else Undecided
+            )
         return self.context.scaleb(low, int(exponent))

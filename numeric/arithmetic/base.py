@@ -2,9 +2,13 @@
 
 from abc import ABC, abstractmethod
 from contextlib import AbstractContextManager, nullcontext
+from fractions import Fraction
 from typing import Any
 
-from numeric.matrices import Array
+import numpy as np
+
+from numeric.arithmetic.numbers import Numbers
+from numeric.matrices import Array, System
 
 
 class OutOfRange(ArithmeticError):
@@ -15,11 +19,16 @@ class Undecided(ArithmeticError):
     """The working precision did not settle the result. More digits will mend it."""
 
 
+class Tie(Undecided):
+    """A narrow interval lies across the boundary between two roundings."""
+
+
 class Arithmetic(ABC):
     """A number type. The defaults suit one that is exact, or tracks its own error."""
 
     bounded = False  # whether exponents can overflow
     coarse = False  # whether its own rounding is as large as any noise in the sum of a row
+    costly = True  # whether its numbers are Python objects, so that a product with 0 is not free
     entry_size = 100  # bytes, roughly
     infinity: Any = float("inf")
 
@@ -31,6 +40,13 @@ class Arithmetic(ABC):
     def export(self, values: Array, probability: bool) -> Array:
         """A result in the type that the user gets. A probability may underflow to 0."""
 
+    def full(self, value: int, shape: tuple[int, ...]) -> Array:
+        """An array of one integer."""
+        one = self.array(Numbers.from_fractions(np.array([Fraction(value)])))
+        result = np.empty_like(one, shape=shape)
+        result[...] = one
+        return result
+
     def guarded(self) -> AbstractContextManager[Any]:
         """A stretch whose overflows and underflows are judged afterwards, by `guard`."""
         return nullcontext()
@@ -40,6 +56,10 @@ class Arithmetic(ABC):
 
     def shortcut(self, W: Array, mu: Array) -> Array | None:
         """M for irreducible weights, if this type has a quicker way than reducing."""
+        return None
+
+    def system(self, W: Array, exits: Array) -> System | None:
+        """I - P for dense weights, if this type has a quicker way than reducing."""
         return None
 
     def difference(self, a: Array, b: Array) -> Array:

@@ -15,11 +15,12 @@ LOSS = 8  # a difference may be this many times smaller than its terms: less tha
 class Floats(Arithmetic):
     """Run under np.errstate(all="raise"), so that only guarded stretches can leave the range."""
 
-    bounded = True
+    bounded, costly = True, False
 
     def __init__(self, dtype: np.dtype[Any]) -> None:
         self.dtype, self.limits, self.entry_size = dtype, np.finfo(dtype), dtype.itemsize
         self.tiny, self.largest = float(self.limits.tiny), float(self.limits.max)
+        self.slack = self.tiny / float(self.limits.eps)
         self.coarse = dtype == np.float32
 
     def array(self, numbers: Numbers, guarded: bool = False) -> Any:
@@ -38,6 +39,11 @@ class Floats(Arithmetic):
         narrow[(narrow == 0) & (values > 0)] = self.limits.smallest_subnormal  # still an edge
         return narrow
 
+    def full(self, value: int, shape: tuple[int, ...]) -> Array:
+        if value > self.largest:
+            raise OutOfRange
+        return np.full(shape, value, self.dtype)
+
     def export(self, values: Array, probability: bool) -> Array:
         return values
 
@@ -52,13 +58,13 @@ class Floats(Arithmetic):
         of the b that x feels, `least`. The flags of the processor cannot decide this: BLAS
         threads do not report them, and most underflows are harmless. See docs/methods.md.
         """
-        with self.guarded():
-            scale = np.maximum(np.float64(W.max(initial=0)), 1) ** 2
-            slack = scale * n * (self.tiny / float(self.limits.eps))
-            if not np.all(
-                slack * np.maximum(largest, 1, dtype=np.float64) < least
-            ):  # false for NaN and inf too
-                raise OutOfRange
+        if not self.floor(W, float(largest), n) < float(least):  # false for NaN and inf too
+            raise OutOfRange
+
+    def floor(self, W: Array, largest: Any, n: int) -> Any:
+        """The least b whose rounding error covers all the underflows."""
+        scale = max(float(W.max(initial=0)), 1)
+        return scale * scale * n * self.slack * (largest + 1)
 
     def difference(self, a: Array, b: Array) -> Array:
         result = a - b

@@ -4,8 +4,10 @@ from typing import Any
 
 import mpmath
 import numpy as np
-from mpmath.libmp import from_rational, round_nearest
+from flint import arb
+from mpmath.libmp import dps_to_prec, from_man_exp, from_rational, round_nearest
 
+from numeric.arithmetic.balls import Balls
 from numeric.arithmetic.base import Arithmetic, Undecided
 from numeric.arithmetic.floats import LOSS
 from numeric.arithmetic.numbers import Numbers, each
@@ -39,3 +41,23 @@ class Multiprecision(Arithmetic):
         if np.any(result * LOSS <= a):
             raise Undecided
         return result
+
+
+class Rounded(Balls):
+    """The same results, worked out in FLINT's intervals, which are many times quicker."""
+
+    infinity = mpmath.inf
+
+    def export(self, values: Array, probability: bool) -> Array:
+        bits = dps_to_prec(self.digits)
+
+        def rounded(value: Any) -> Any:
+            if value == 0:
+                return mpmath.mp.zero
+            ball = arb(value)
+            if ball.rel_accuracy_bits() < bits + 10:
+                raise Undecided
+            mantissa, exponent = map(int, ball.mid().man_exp())
+            return mpmath.mp.make_mpf(from_man_exp(mantissa, exponent, bits, round_nearest))
+
+        return each(rounded, values)

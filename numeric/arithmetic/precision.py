@@ -2,16 +2,17 @@
 
 import numbers
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from numeric.arithmetic import progress
-from numeric.arithmetic.base import Arithmetic, OutOfRange, Undecided
+from numeric.arithmetic.base import Arithmetic, OutOfRange, Tie, Undecided
 from numeric.arithmetic.floats import Floats
 from numeric.arithmetic.numbers import Numbers, each
 from numeric.arithmetic.scalars import round_to_digits
@@ -20,6 +21,8 @@ from numeric.errors import ChainError, quoted
 from numeric.limits import MAX_DIGITS
 from numeric.matrices import Array, Mask
 
+_floats = cache(Floats)
+_NAMED = ("float32", "float64", "exact")
 _SPARE_DIGITS = (20, 120, 1000)  # tried in turn; what is still undecided is likely a tie
 
 
@@ -62,8 +65,11 @@ class Answer(NamedTuple):
 Problem: TypeAlias = Callable[[Arithmetic], list[Answer]]
 
 
-def evaluate(problem: Problem, precision: Precision) -> list[Array]:
-    """The answers, right to the precision asked for, or else a ChainError."""
+def evaluate(problem: Problem, precision: Precision, literally: bool = False) -> list[Array]:
+    """The answers, right to the precision asked for, or else a ChainError.
+
+    `literally` has a number of digits worked in mpmath itself, rounding at every step.
+    """
     precision = checked(precision)
     if isinstance(precision, Certified):
         return _certified(problem, precision.digits)
@@ -73,17 +79,17 @@ def evaluate(problem: Problem, precision: Precision) -> list[Array]:
         with progress.shown():
             return run(problem, Rationals())
     if isinstance(precision, int):
-        from numeric.arithmetic.multiprecision import Multiprecision
+        from numeric.arithmetic.multiprecision import Multiprecision, Rounded
 
-        arithmetic = Multiprecision(precision)
-        with suppress(Undecided), progress.shown():
-            return run(problem, arithmetic)
+        arithmetic, balls = Multiprecision(precision), Rounded(precision, _SPARE_DIGITS[0])
+        with suppress(Undecided), nullcontext() if literally else balls.working(), progress.shown():
+            return run(problem, arithmetic if literally else balls)
         return _through_certified(problem, arithmetic, precision + 3)
 
     dtype = np.dtype(precision)
     with suppress(Undecided):
         with suppress(OutOfRange, FloatingPointError), np.errstate(all="raise"):
-            return run(problem, Floats(dtype))
+            return run(problem, _floats(dtype))
         with np.errstate(all="raise", under="ignore"):
             return run(problem, Wide(dtype))
     with np.errstate(under="ignore"):
@@ -103,12 +109,12 @@ def run(problem: Problem, arithmetic: Arithmetic) -> list[Array]:
 
 def checked(precision: Any) -> str | int | Certified:
     """One of "float32", "float64", "exact", a number of digits, or Certified."""
-    if isinstance(precision, Certified):
+    if isinstance(precision, Certified) or (isinstance(precision, str) and precision in _NAMED):
         return precision
     if isinstance(precision, numbers.Integral):
         return _checked_digits(precision)
     name = np.dtype(precision).name if isinstance(precision, type | np.dtype) else precision
-    if isinstance(name, str) and name in ("float32", "float64", "exact"):
+    if isinstance(name, str) and name in _NAMED:
         return name
     raise ChainError(
         f'{quoted(precision)} is not a precision. Use "float32", "float64", "exact", '
@@ -126,15 +132,32 @@ def _checked_digits(digits: Any) -> int:
 def _certified(problem: Problem, digits: int) -> list[Array]:
     from numeric.arithmetic.balls import Balls
 
-    for spare in _SPARE_DIGITS:
+    for spare in () if _mostly_ties(problem, digits) else _SPARE_DIGITS:
         balls = Balls(digits, spare)
-        with suppress(Undecided), balls.working(), progress.shown():
-            return run(problem, balls)
+        try:
+            with balls.working(), progress.shown():
+                return run(problem, balls)
+        except Tie:
+            break
+        except Undecided:
+            continue
 
     def rounded(x: Any) -> Decimal:
         return round_to_digits(x, digits) if isinstance(x, Fraction) else Balls.infinity
 
     return [each(rounded, exact) for exact in evaluate(problem, "exact")]
+
+
+def _mostly_ties(problem: Problem, digits: int) -> bool:
+    """Whether floats show that intervals would be wasted, as on times that are all 1.25."""
+    if digits > 10:
+        return False
+    with suppress(ArithmeticError), np.errstate(all="raise"):
+        x = np.concatenate([x.ravel() for x in run(problem, _floats(np.dtype(np.float64)))])
+        x = x[np.isfinite(x) & (x > 0)]
+        scaled = x / 10 ** (np.floor(np.log10(x)) + 1 - digits)
+        return bool(2 * np.count_nonzero(np.abs(scaled % 1 - 0.5) < 1e-14 * scaled) > len(x))
+    return False
 
 
 def _through_certified(problem: Problem, arithmetic: Arithmetic, digits: int) -> list[Array]:

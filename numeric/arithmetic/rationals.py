@@ -10,7 +10,7 @@ from flint import fmpq, fmpq_mat, fmpz
 from numeric.arithmetic.base import Arithmetic
 from numeric.arithmetic.numbers import Numbers, each
 from numeric.arithmetic.objects import ObjectArray, flint_product
-from numeric.matrices import Array, elementwise
+from numeric.matrices import Array, System, elementwise
 
 
 class _RationalArray(ObjectArray):
@@ -31,6 +31,19 @@ class _LowestTerms(NamedTuple):
     denominator: int
 
 
+class _Solved(NamedTuple):
+    """FLINT lifts the solution p-adically, so its time goes with the digits of the answer."""
+
+    A: fmpq_mat
+
+    def solve(self, b: Array) -> Array:
+        x = self.A.solve(fmpq_mat(len(b), b.size // len(b), b.ravel().tolist()))
+        return np.fromiter(x.entries(), dtype=object).reshape(b.shape).view(_RationalArray)
+
+    def solve_left(self, b: Array) -> Array:
+        return _Solved(self.A.transpose()).solve(b)
+
+
 class Rationals(Arithmetic):
     entry_size = 300  # at the least: the numbers grow as the reduction goes on
 
@@ -46,6 +59,14 @@ class Rationals(Arithmetic):
             return Fraction(terms)
 
         return each(convert, values)
+
+    def system(self, W: Array, exits: Array) -> System | None:
+        """It subtracts, which is harmless here. The reduction's own fractions can be far longer."""
+        n = len(W)
+        A = -fmpq_mat(n, n, W.ravel().tolist())
+        for i, total in enumerate((A * fmpq_mat(n, 1, [1] * n)).entries()):
+            A[i, i] = exits[i] - total
+        return _Solved(A)
 
     def shortcut(self, W: Array, mu: Array) -> Array | None:
         """M from one inverse. It subtracts, which is harmless here, and far quicker than reducing.

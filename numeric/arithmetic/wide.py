@@ -119,6 +119,7 @@ _OPERATIONS: dict[Any, Any] = {
 class Wide(Arithmetic):
     """Run under np.errstate(under="ignore"): aligning the terms of a sum drops the tiny ones."""
 
+    costly = False
     entry_size = 48  # with its temporaries
 
     def __init__(self, dtype: np.dtype[Any]) -> None:

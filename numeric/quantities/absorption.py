@@ -5,10 +5,9 @@ import numpy as np
 from numeric.arithmetic.precision import Answer, Precision
 from numeric.chain import ChainLike, as_model
 from numeric.limits import require_memory
-from numeric.matrices import Array, with_diagonal
+from numeric.matrices import Array, Edges, block, dense, with_diagonal
 from numeric.process import Process
 from numeric.quantities.common import FOR_TARGETS, compute
-from numeric.quantities.hitting import outcomes
 from numeric.quantities.passage import require_square
 from numeric.quantities.transit import Transit
 
@@ -68,11 +67,14 @@ def endings(process: Process) -> Answer:
         "",
         FOR_TARGETS._replace(function="hitting_probabilities"),
     )
-    result = process.full(0, process.n, count)
-    for column, states in enumerate(graph.closed):
-        result[states, column] = process.full(1, 1)
-    ends = [graph.mask(states) for states in graph.closed]
-    result[~graph.recurrent] = outcomes(process, ~graph.recurrent, ends)
+    result, recurrent = process.full(0, process.n, count), graph.recurrent
+    result[recurrent, graph.end[recurrent]] = process.full(1, 1)
+    leaving = Edges.of(process.W, process.model.weights.approx)
+    leaving = block(leaving, ~recurrent, recurrent)
+    ends = graph.end[recurrent][leaving.cols]
+    b = dense(Edges.collect((leaving.shape[0], count), leaving.rows, ends, leaving.values))
+    h = Transit(process, ~recurrent).solve(b)
+    result[~recurrent] = h / h.sum(axis=1, keepdims=True)  # so that rounding leaves none above 1
     return Answer(result, probability=True)
 
 

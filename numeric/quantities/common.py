@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection
 from typing import Any
 
+from numeric.arithmetic.base import Arithmetic
 from numeric.arithmetic.precision import Answer, Precision, evaluate
 from numeric.errors import ChainError, Remedy, listed, quoted
 from numeric.labels import States
@@ -20,6 +21,21 @@ def compute(
 ) -> Array:
     """One quantity of a model, at a precision."""
     return evaluate(lambda kind: [quantity(Process(model, kind), *arguments)], precision)[0]
+
+
+def compute_by(
+    method: str,
+    quantity: Callable[..., Answer],
+    model: Model,
+    precision: Precision,
+    *arguments: Any,
+) -> Array:
+    """The same by a method. One that is named stays in mpmath, as a check that needs no FLINT."""
+
+    def problem(kind: Arithmetic) -> list[Answer]:
+        return [quantity(Process(model, kind), *arguments, method)]
+
+    return evaluate(problem, precision, literally=method != "auto")[0]
 
 
 def require_method(method: str, known: Collection[str]) -> None:

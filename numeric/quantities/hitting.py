@@ -83,15 +83,9 @@ def probabilities(process: Process, targets: States, avoid: States) -> Answer:
     unsure = process.graph.reaching(lost, through=~T) & ~lost
     result, won = process.full(0, process.n), ~lost & ~unsure
     result[won] = process.full(1, 1)
-    result[unsure] = outcomes(process, unsure, [won, lost])[:, 0]
+    leaving, transit = block(process.W, unsure, ~unsure), Transit(process, unsure)
+    rows = np.ones(leaving.shape[0], dtype=bool)
+    h, rest = (transit.chances(row_sums(block(leaving, rows, x[~unsure]))) for x in (won, lost))
+    with np.errstate(under="ignore"):
+        result[unsure] = h / (h + rest)  # so that rounding leaves none above 1
     return Answer(result, probability=True)
-
-
-def outcomes(process: Process, inside: Mask, ends: list[Mask]) -> Array:
-    """For each state inside, the chance of leaving for each of `ends`, the only ways out."""
-    b = process.full(0, int(np.count_nonzero(inside)), len(ends))
-    leaving = block(process.W, inside, ~inside)
-    for column, end in enumerate(ends):
-        b[:, column] = row_sums(block(leaving, np.ones(len(b), dtype=bool), end[~inside]))
-    h = Transit(process, inside).solve(b)
-    return h / h.sum(axis=1, keepdims=True)  # so that rounding leaves none above 1

@@ -1,6 +1,8 @@
 """Mean first passage times between all pairs of states."""
 
 from collections.abc import Callable
+from functools import partial
+from typing import TypeAlias
 
 import numpy as np
 
@@ -8,14 +10,16 @@ from numeric.arithmetic import progress
 from numeric.arithmetic.precision import Answer, Precision
 from numeric.chain import ChainLike, as_model
 from numeric.limits import require_memory
-from numeric.matrices import Array, Mask, block, dense, row_sums, with_diagonal
+from numeric.matrices import Array, Indices, Mask, block, dense, row_sums, with_diagonal
 from numeric.process import Process
-from numeric.quantities.common import FOR_TARGETS, compute, require_method
+from numeric.quantities.common import FOR_TARGETS, compute_by, require_method
 from numeric.quantities.transit import Transit
 from numeric.reduction import egth, halving, kohlas
 
+Kernel: TypeAlias = Callable[[Array, Array], Array]
+
 # Each kernel, and about how many multiplications it does.
-KERNELS: dict[str, tuple[Callable[[Array, Array], Array], Callable[[int], float]]] = {
+KERNELS: dict[str, tuple[Kernel, Callable[[int], float]]] = {
     "halving": (halving.passage_times, lambda n: 4 * n**3 / 3),
     "egth": (egth.passage_times, lambda n: n**4 / 3),
     "kohlas": (kohlas.passage_times, lambda n: n**4 / 12),
@@ -32,10 +36,11 @@ def passage_times(
     ----------
     chain : Chain, or anything that Chain accepts
     precision : "float32", "float64", "exact", int or Certified
-        The arithmetic. An integer is a number of digits, in mpmath.
+        The arithmetic. An integer is a number of digits, and gives `mpmath.mpf`.
     method : {"auto", "halving", "egth", "kohlas"}
         "auto" is halving, in O(N³), or one inverse in exact arithmetic.
-        The other two are the paper's, in O(N⁴).
+        The last two are the paper's, in O(N⁴). With a number of digits, "auto" works in FLINT
+        and the others in mpmath.
 
     Returns
     -------
@@ -50,7 +55,7 @@ def passage_times(
            [ 2. ,  6. ]])
     """
     require_method(method, METHODS)
-    return compute(all_times, as_model(chain, precision), precision, method)
+    return compute_by(method, all_times, as_model(chain, precision), precision)
 
 
 def all_times(process: Process, method: str) -> Answer:
@@ -61,10 +66,9 @@ def all_times(process: Process, method: str) -> Answer:
         M = within(process, dense(process.W), process.mu, method)
     else:
         M, infinite = process.full(0, n, n), np.ones((n, n), dtype=bool)
-        for states, sources in zip(graph.closed, _sure_sources(process), strict=True):
-            rows = np.concatenate([states, np.flatnonzero(sources)])
-            M[np.ix_(rows, states)] = _to_closed(process, graph.mask(states), sources, method)
-            infinite[np.ix_(rows, states)] = False
+        for size in {len(states) for states in graph.closed}:
+            rows, cols, times = _to_closed(process, size, method)
+            M[rows, cols], infinite[rows, cols] = times, False
         sure = graph.unavoidable()
         if (involved := np.asarray((sure | sure.T).any(axis=0))).any():
             M[sure] = _among_transient(process, involved, method)[block(sure, involved, involved)]
@@ -77,12 +81,8 @@ def all_times(process: Process, method: str) -> Answer:
 
 def require_square(process: Process, n: int) -> None:
     """Refuse a job on dense n×n matrices that cannot fit."""
-    require_memory(
-        4.0 * n**2 * process.arithmetic.entry_size,
-        f"a dense {n:,}×{n:,} result",
-        "",
-        FOR_TARGETS,
-    )
+    if (size := 4.0 * n**2 * process.arithmetic.entry_size) > 1e6:
+        require_memory(size, f"a dense {n:,}×{n:,} result", "", FOR_TARGETS)
 
 
 def within(process: Process, W: Array, mu: Array, method: str) -> Array:
@@ -91,31 +91,51 @@ def within(process: Process, W: Array, mu: Array, method: str) -> Array:
     if method == "auto" and (M := arithmetic.shortcut(W, mu)) is not None:
         return M
     kernel, work = KERNELS["halving" if method == "auto" else method]
+    if arithmetic.costly and kernel is halving.passage_times:
+        kernel = partial(halving.passage_times, costly=True)
     progress.expect(work(len(W)))
+    return _guarded(process, kernel, W, mu)
+
+
+def _guarded(process: Process, kernel: Kernel, W: Array, mu: Array) -> Array:
+    arithmetic, n = process.arithmetic, W.shape[-1]
     with arithmetic.guarded():
         M = kernel(W, mu)
-    if arithmetic.bounded and len(W) > 1:
-        arithmetic.guard(W, M.max(), mu.min(), len(W))
+    if arithmetic.bounded and n > 1:
+        arithmetic.guard(W, M.max(), mu.min(), n)
     return M
 
 
-def _sure_sources(process: Process) -> list[Mask]:
-    """For each closed class, the transient states that can end nowhere else."""
+def _to_closed(process: Process, size: int, method: str) -> tuple[Indices, Indices, Array]:
+    """The finite times to the states of all the closed classes of one size, with their places.
+
+    Column k of the times is that to state k of the class in which the row is certain to end.
+    """
     graph = process.graph
-    reaching = [graph.reaching(graph.mask(states)) for states in graph.closed]
-    single = (np.sum(reaching, axis=0) == 1) & ~graph.recurrent
-    return [single & sources for sources in reaching]
+    classes = np.array([states for states in graph.closed if len(states) == size])
+    number = np.full(len(graph.closed) + 1, -1)
+    number[graph.end[classes[:, 0]]] = np.arange(len(classes))
+    number = number[graph.end]  # of each state's end among these classes, or -1
+    closed, sources = (number >= 0) & graph.recurrent, (number >= 0) & ~graph.recurrent
+
+    M = _within_each(process, classes, method)
+    times = process.full(0, process.n, size)
+    times[classes.ravel()] = M.reshape(-1, size)
+    if sources.any():
+        H = times.copy()
+        H[classes, np.arange(size)] = 0
+        entering = process.product(block(process.W, sources, closed), H[closed])
+        times[sources] = Transit(process, sources).solve(process.mu[sources][:, None] + entering)
+    rows = np.flatnonzero(number >= 0)
+    return rows[:, None], classes[number[rows]], times[rows]
 
 
-def _to_closed(process: Process, closed: Mask, sources: Mask, method: str) -> Array:
-    """The times to the states of a closed class: from its own, and then from the sources."""
-    M = within(process, dense(block(process.W, closed, closed)), process.mu[closed], method)
-    if not sources.any():
-        return M
-    entering = process.product(block(process.W, sources, closed), with_diagonal(M, None))
-    return np.concatenate(
-        [M, Transit(process, sources).solve(process.mu[sources][:, None] + entering)]
-    )
+def _within_each(process: Process, classes: Indices, method: str) -> Array:
+    """M for each row of `classes`."""
+    W, mu = dense(process.W)[classes[:, :, None], classes[:, None, :]], process.mu[classes]
+    if method == "auto" and not process.arithmetic.costly:
+        return _guarded(process, halving.passage_times, W, mu)
+    return np.concatenate([within(process, *x, method)[None] for x in zip(W, mu, strict=True)])
 
 
 def _among_transient(process: Process, states: Mask, method: str) -> Array:

@@ -4,14 +4,15 @@ from typing import Any
 
 import numpy as np
 
+from numeric.arithmetic.base import OutOfRange
 from numeric.arithmetic.precision import Answer, Precision
 from numeric.chain import ChainLike, as_model
 from numeric.errors import ChainError, Remedy
 from numeric.limits import require_memory
-from numeric.matrices import Array, Indices, block, dense, diagonal, entries
+from numeric.matrices import Array, Indices, block, dense, diagonal, entries, row_sums
 from numeric.process import Process
 from numeric.quantities import passage
-from numeric.quantities.common import compute, only_closed_class, require_method
+from numeric.quantities.common import compute, compute_by, only_closed_class, require_method
 from numeric.quantities.transit import Transit
 from numeric.reduction import gth
 from numeric.reduction.step import borders
@@ -47,8 +48,8 @@ def stationary(
     array([Fraction(5, 6), Fraction(1, 6)], dtype=object)
     """
     require_method(method, METHODS)
-    return compute(
-        distribution, as_model(chain, precision), precision, checked_flag(embedded), method
+    return compute_by(
+        method, distribution, as_model(chain, precision), precision, checked_flag(embedded)
     )
 
 
@@ -74,8 +75,8 @@ def stationary_distributions(
            [0. , 0.5, 0.5]])
     """
     require_method(method, METHODS)
-    return compute(
-        distributions, as_model(chain, precision), precision, checked_flag(embedded), method
+    return compute_by(
+        method, distributions, as_model(chain, precision), precision, checked_flag(embedded)
     )
 
 
@@ -135,22 +136,20 @@ def distributions(process: Process, embedded: bool, method: str) -> Answer:
     require_memory(size, f"{len(closed):,} distributions", "Solve each closed class on its own.")
     result = process.full(0, len(closed), process.n)
     for row, states in enumerate(closed):
-        r = process.full(1, 1)
-        if len(states) > 1:
-            if not embedded:
-                _require_time(process, states)
-            r = (
-                _balance(process, states, method)
-                * (process.steps if embedded else process.mu)[states]
-            )
-        result[row, states] = r / r.sum(keepdims=True)
+        if len(states) == 1:
+            result[row, states] = process.full(1, 1)
+            continue
+        if not embedded:
+            _require_time(process, states)
+        result[row, states] = _shares(process, states, embedded, method)
     return Answer(result, probability=True)
 
 
 def increment(process: Process) -> Answer:
-    only_closed_class(process.model, "the mean increment", "Take each class on its own.")
-    mu = process.jumps.mu if process.model.rates else process.mu
-    return Answer((distribution(process, True, "auto").values * mu).sum(keepdims=True))
+    states = only_closed_class(process.model, "the mean increment", "Take each class on its own.")
+    mu = (process.jumps.mu if process.model.rates else process.mu)[states]
+    r = _balance(process, states, "auto") * process.steps[states]
+    return Answer((r * mu).sum(keepdims=True) / r.sum(keepdims=True))
 
 
 def kemeny_constant(process: Process) -> Answer:
@@ -161,6 +160,42 @@ def kemeny_constant(process: Process) -> Answer:
     mu = process.mu[states]
     M = passage.within(process, _dense_weights(process, process.W, states), mu, "auto")
     return Answer((mu / diagonal(M) * M[0])[1:].sum(keepdims=True))
+
+
+def _shares(process: Process, states: Indices, embedded: bool, method: str) -> Array:
+    weights = (process.steps if embedded else process.mu)[states]
+    if method == "auto" and process.arithmetic.bounded and weights.min() > 0:
+        try:
+            return _shares_in_floats(process, states, weights, 0)
+        except OutOfRange:  # the first state may be in the tail
+            return _shares_in_floats(process, states, weights, _a_heavy_state(process, states))
+    r = _balance(process, states, method) * weights
+    return r / r.sum(keepdims=True)
+
+
+def _shares_in_floats(process: Process, states: Indices, weights: Array, anchor: int) -> Array:
+    """With r = 1 at the anchor the total is at least 1, so what underflows has no share."""
+    first, others = (
+        process.graph.mask(states[[anchor]]),
+        process.graph.mask(np.delete(states, anchor)),
+    )
+    entering = dense(block(process.W, first, others))[0]
+    factors = np.delete(weights, anchor) / weights[anchor]
+    r = np.insert(Transit(process, others).chances(entering, True, factors), anchor, 1)
+    with np.errstate(under="ignore"):
+        return r / r.sum()
+
+
+def _a_heavy_state(process: Process, states: Indices) -> int:
+    """Where the process spends a long but finite life. It is only a guess, so it is not guarded."""
+    inside = process.graph.mask(states)
+    with process.arithmetic.guarded():
+        leak = row_sums(process.W)[states]
+        leak *= np.finfo(leak.dtype).tiny ** 0.25
+        stay = Transit(process, inside, leak=leak).system.solve_left(np.ones_like(leak))
+    if not (heavy := int(stay.argmax())):
+        raise OutOfRange
+    return heavy
 
 
 def _balance(process: Process, states: Indices, method: str) -> Array:

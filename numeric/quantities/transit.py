@@ -1,64 +1,142 @@
 """The linear system of a process that is watched until it leaves a set of states."""
 
-from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from numeric.arithmetic import progress
 from numeric.arithmetic.base import OutOfRange
+from numeric.arithmetic.floats import Floats
 from numeric.limits import require_memory
-from numeric.matrices import Array, Edges, Mask, block, entries, row_sums
+from numeric.matrices import Array, Edges, Mask, System, block, dense, entries, row_sums
 from numeric.process import Process
 from numeric.reduction import elimination, sparse
 
 _SPARSE_FROM, _SPARSE_SHARE = 300, 0.01  # a dense input this large and this empty goes as sparse
+_FEW = 4  # states, among which there is no order to choose
+_SCATTERED = 6  # edges for each state, above which a small exact system is solved whole
+
+
+class _Bounded(NamedTuple):
+    """Columns in floats. An entry above its `floor` is right, whatever has underflowed.
+
+    Any other is off by less than the rounding error of its floor.
+    """
+
+    x: Array
+    floor: Array
+
+    @property
+    def doubtful(self) -> Mask:
+        return ~(self.x > self.floor) & (self.floor != 0)
 
 
 class Transit:
-    """Solves (I - P) x = b on the states `inside`, from each of which there is a way out."""
+    """Solves (I - P) x = b on the states `inside`, from each of which there is a way out.
 
-    def __init__(self, process: Process, inside: Mask, weights: Any = None) -> None:
-        self.process, self.arithmetic = process, process.arithmetic
+    `leak` is one more way out of each of them.
+    """
+
+    def __init__(
+        self, process: Process, inside: Mask, weights: Any = None, leak: Array | None = None
+    ) -> None:
+        self.process, self.arithmetic, self.inside = process, process.arithmetic, inside
         self.weights = process.W if weights is None else weights
-        self.W, n = block(self.weights, inside, inside), int(np.count_nonzero(inside))
-        if n >= _SPARSE_FROM and not isinstance(self.W, Edges):
-            pattern = block(process.model.weights.approx, inside, inside)
-            if np.count_nonzero(pattern[:: n // 16]) < _SPARSE_SHARE * 16 * n:  # a sample of rows
-                self.W = Edges.of(self.W, pattern)
+        self.W = self._in_its_best_form(block(self.weights, inside, inside))
         with self.arithmetic.guarded():
             exits = row_sums(block(self.weights, inside, ~inside))
-            if isinstance(self.W, Edges):
-                self.removals = sparse.eliminate(self.W, exits, self._reserve)
-            else:
-                self._reserve(3 * n**2)
-                progress.expect(n**3 / 3)
-                self.removals = elimination.eliminate(self.W, exits)
+            self.system = self._reduced(exits if leak is None else exits + leak)
 
     def solve(self, b: Array) -> Array:
         """(I - P)⁻¹ b, for a vector or a matrix b."""
-        return self._checked(elimination.solve, b, lambda: self.W)
+        return self._checked(b, left=False)
 
     def solve_left(self, b: Array) -> Array:
         """(I - P)⁻ᵀ b."""
-        return self._checked(elimination.solve_left, b, lambda: self.W.T)
+        return self._checked(b, left=True)
 
-    def _checked(self, solver: Any, b: Array, matrix: Callable[[], Any]) -> Array:
-        if not self.arithmetic.bounded or not b.size:
-            return solver(self.removals, b)
-        # An error of e in each equation moves x by at most e T, where T solves for b = 1.
+    def chances(self, b: Array, left: bool = False, factors: Any = 1) -> Array:
+        """The solution for a vector b, times `factors`. What is then below the range may be lost.
+
+        An underflow leaves only the tail in doubt. That solves a system of its own, whose b is
+        what the rest sends it. Scaled up, it is well within the range.
+        """
+        if not isinstance(floats := self.arithmetic, Floats) or not b.size:
+            return self._checked(b, left)
+        first = self._bounded(b, left)
+        x, tail = first.x[:, 0], first.doubtful[:, 0]
+        with floats.guarded():
+            result = x * factors
+            if tail.all() or not np.isfinite(result).all():
+                raise OutOfRange
+            if not tail.any():
+                return result
+            scale, inside = 2.0 ** (floats.limits.maxexp // 2), self.inside.copy()
+            inside[self.inside], factors = tail, np.broadcast_to(factors, len(x))[tail]
+            sent = block(self.W.T if left else self.W, tail, ~tail) @ (x[~tail] * scale)
+            second = Transit(self.process, inside, self.weights)._bounded(
+                b[tail] * scale + sent, left, scale * float(x.max()) * self._lost_weight()
+            )
+            result[tail] = second.x[:, 0] * factors / scale
+            harmless = second.floor[:, 0] * factors < floats.tiny * scale
+            if not np.all((harmless | ~second.doubtful[:, 0]) & np.isfinite(result[tail])):
+                raise OutOfRange
+        return result
+
+    def _lost_weight(self) -> float:
+        """1 if some weight is itself below the range, and otherwise 0."""
+        assert isinstance(self.arithmetic, Floats)
+        W = entries(self.weights)
+        return float(W.min(where=W > 0, initial=1) < self.arithmetic.tiny)
+
+    def _in_its_best_form(self, W: Any) -> Any:
+        """Sparse, if it has enough zeros to repay that."""
+        n, costly = W.shape[0], self.arithmetic.costly
+        if n <= _FEW:
+            return dense(W)
+        if isinstance(W, Edges) or (n < _SPARSE_FROM and not costly):
+            return W
+        pattern = block(self.process.model.weights.approx, self.inside, self.inside)
+        if costly:
+            is_sparse = np.count_nonzero(pattern) <= n * min(n / 2, max(_SCATTERED, n / 20))
+        else:  # from a sample of the rows
+            is_sparse = np.count_nonzero(pattern[:: n // 16]) < _SPARSE_SHARE * 16 * n
+        return Edges.of(W, pattern) if is_sparse else W
+
+    def _reduced(self, exits: Array) -> System:
+        if isinstance(self.W, Edges):
+            return sparse.system(self.W, exits, self._reserve, self.arithmetic.costly)
+        self._reserve(3 * (n := len(exits)) ** 2)
+        if n > _FEW and (quicker := self.arithmetic.system(self.W, exits)):
+            return quicker
+        progress.expect(n**3 / 3)
+        return elimination.Eliminated(elimination.eliminate(self.W, exits))
+
+    def _checked(self, b: Array, left: bool) -> Array:
+        if not b.size:
+            return b.copy()
+        if not self.arithmetic.bounded:
+            return self.system.solve_left(b) if left else self.system.solve(b)
+        found = self._bounded(b, left)
+        if found.doubtful.any():
+            raise OutOfRange
+        return np.ascontiguousarray(found.x).reshape(b.shape)
+
+    def _bounded(self, b: Array, left: bool, largest: Any = 0) -> _Bounded:
+        """An error of e in each equation moves x by at most e T, where T solves for b = 1."""
+        assert isinstance(self.arithmetic, Floats)
         columns = b.reshape(len(b), -1)
+        solve = self.system.solve_left if left else self.system.solve
         with self.arithmetic.guarded():
-            both = solver(self.removals, np.column_stack([columns, np.ones_like(columns[:, 0])]))
-            x, T = both[:, :-1], both[:, -1:]
-            zero = x == 0
-            if zero.any():  # each must be a true zero, and not an underflow
-                fed = (columns > 0) | (matrix() @ (~zero).astype(x.dtype) > 0)
-                if np.any(zero & fed):
-                    raise OutOfRange
-            least = np.min(x / T.astype(np.float64), axis=0, where=~zero, initial=np.inf)
-            self.arithmetic.guard(entries(self.weights), x.max(axis=0), least, len(b))
-        return np.ascontiguousarray(x).reshape(b.shape)
+            both = solve(np.column_stack([columns, np.ones_like(columns[:, 0])]))
+            x, T = both[:, :-1], both[:, -1:].astype(np.float64)
+            largest = np.maximum(x.max(axis=0), largest, dtype=np.float64)
+            floor = T * self.arithmetic.floor(entries(self.weights), largest, len(self.inside))
+            if (zero := x == 0).any():  # those of a column are true zeros if nothing feeds them
+                W = self.W.T if left else self.W
+                fed = (columns > 0) | (W @ (~zero).astype(x.dtype) > 0)
+                floor[zero & ~(zero & fed).any(axis=0) & np.isfinite(floor)] = 0
+        return _Bounded(x, floor)
 
     def _reserve(self, count: float) -> None:
         require_memory(

@@ -13,20 +13,21 @@ import numpy as np
 from numeric.matrices import Array
 
 _BASE = 16  # rows: with fewer, the products are too small to repay a further split
+_WIDE = 6  # columns for each row, beside which it is little work to form F
 
 
 def absorb(A: Array, width: int) -> None:
     """Overwrite the columns after the first d with F times them, where A has d rows."""
     d = A.shape[-2]
-    if d > _BASE:
+    if A.shape[-1] > (3 if d <= _BASE else _WIDE) * d + 1:  # find the small F, and multiply once
+        A[..., d:] = visits(A[..., :d], A[..., d:width].sum(axis=-1)) @ A[..., d:]
+    elif d > _BASE:
         h = d // 2
         top, bottom = A[..., :h, :], A[..., h:, :]
         absorb(top, width)
         bottom[..., h:] += bottom[..., :h] @ top[..., h:]
         absorb(bottom[..., h:], width - h)
         top[..., d:] += top[..., h:d] @ bottom[..., d:]
-    elif A.shape[-1] > 3 * d + 1:  # wide rows: find the small F, and multiply once
-        A[..., d:] = visits(A[..., :d], A[..., d:width].sum(axis=-1)) @ A[..., d:]
     else:
         _one_by_one(A, width)
 
@@ -43,12 +44,23 @@ def visits(P: Array, exits: Array) -> Array:
 
 
 def _one_by_one(A: Array, width: int) -> None:
-    """Replace each step into state n by where the process goes from n."""
-    # Columns first and the batch last, so that NumPy's inner loops are long and contiguous.
-    columns = A.T.copy()
-    for n in range(A.shape[-2]):
-        later = columns[n + 1 :]
-        onward = later[:, n] / np.add.reduce(columns[n + 1 : width, n], keepdims=True)
-        later += onward[:, None] * columns[n]
-        later[:, n] = onward
+    if A.ndim == 3 and len(A) < 16:  # too short a batch for the innermost loop
+        columns = A.transpose(2, 0, 1).copy().swapaxes(1, 2)
+    else:
+        columns = A.T.copy()
+    redirect(columns, A.shape[-2], width)
     A[...] = columns.T
+
+
+def redirect(columns: Array, count: int, width: int) -> None:
+    """For n < count, replace each step into state n by where the process goes from n.
+
+    The columns come first and the batch last, so that NumPy's inner loops are long and contiguous.
+    """
+    add_up = np.add.reduce
+    for n in range(count):
+        later = columns[n + 1 :]
+        row = later[:, n : n + 1]
+        onward = row / add_up(row[: width - n - 1])
+        later += onward * columns[n]
+        row[...] = onward

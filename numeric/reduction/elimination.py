@@ -66,3 +66,15 @@ def solve_left(removals: list[Removal], b: Array) -> Array:
     for D, K, F, P_KD, _ in reversed(removals):
         x[D] = F.T @ (x[D] + P_KD.T @ x[K])
     return x
+
+
+class Eliminated(NamedTuple):
+    """The removals of all the states, as a System."""
+
+    removals: list[Removal]
+
+    def solve(self, b: Array) -> Array:
+        return solve(self.removals, b)
+
+    def solve_left(self, b: Array) -> Array:
+        return solve_left(self.removals, b)

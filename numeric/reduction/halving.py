@@ -14,22 +14,29 @@ one depth have one shape, so they are stacked along a first axis and solved toge
 import numpy as np
 
 from numeric.matrices import Array
+from numeric.reduction import small
 from numeric.reduction.absorb import absorb
 
 
-def passage_times(P: Array, mu: Array) -> Array:
-    """M, with the mean recurrence times on its diagonal."""
-    P, mu = P[None], mu[None]
+def passage_times(P: Array, mu: Array, costly: bool = False) -> Array:
+    """M, with the mean recurrence times on its diagonal. A first axis may be a batch.
+
+    With floats, small processes take the way of fewest calls. With `costly` numbers, they take
+    that of fewest products.
+    """
+    least, few = (4, 0) if costly else (16, 40_000)
+    shape, n = P.shape, P.shape[-1]
+    P, mu = P.reshape(-1, n, n), mu.reshape(-1, n)
     removals = []
-    while P.shape[-1] > 1:
+    while P.shape[-1] > least:
         X, t, P, mu = _split(P, mu)
         removals.append((X, t))
-    H, recurrence = np.zeros_like(P), mu
+    M, recurrence = small.passage_times(P, mu, few)
+    M = M.copy()
     while removals:
-        H, recurrence = _join(*removals.pop(), H, recurrence)
-    M, states = H[0], np.arange(H.shape[-1])
-    M[states, states] = recurrence[0]
-    return M
+        M, recurrence = _join(*removals.pop(), M, recurrence)
+    M.reshape(-1, n * n)[:, :: n + 1] = recurrence
+    return M.reshape(shape)
 
 
 def _halves(n: int) -> list[tuple[slice, slice]]:
@@ -60,7 +67,7 @@ def _join(X: Array, t: Array, H_KK: Array, recurrence_K: Array) -> tuple[Array, 
     """H and the recurrence times of each process, from those of its two halves."""
     _, batch, d, k = X.shape
     H_KK, recurrence_K = H_KK.reshape(2, batch, k, k), recurrence_K.reshape(2, batch, k)
-    H = np.empty_like(H_KK, shape=(batch, d + k, d + k))
+    H = np.empty_like(H_KK, shape=(batch, d + k, d + k), order="C")
     recurrence = np.empty_like(H_KK, shape=(batch, d + k))
     for side, (K, D) in enumerate(_halves(d + k)):
         H[:, K, K], recurrence[:, K] = H_KK[side], recurrence_K[side]

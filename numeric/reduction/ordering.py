@@ -1,6 +1,7 @@
 """The order in which to remove the states of a sparse system, from its pattern alone."""
 
 from collections import defaultdict
+from graphlib import TopologicalSorter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,7 +9,6 @@ import numpy as np
 from numeric.matrices import Edges, Indices, Mask
 
 _CHEAP = 16  # a state is cheap to remove if at most this many two-step paths pass through it
-_WORTHWHILE = 0.1  # the share of the states that an independent set must hold
 _LEAF = 96  # states: a part this small is not dissected
 
 
@@ -21,17 +21,40 @@ class Front(NamedTuple):
     parent: int  # the first later front to remove one of the neighbours
 
 
-def independent_set(P: Edges) -> Mask | None:
-    """Many cheap states with no transition among them, or None if there are too few."""
+def class_ranks(P: Edges) -> Indices:
+    """A number for each state's class, which is above those of the classes that it leads to."""
+    from scipy.sparse.csgraph import connected_components
+
+    found = connected_components(P.pattern(), connection="strong")[1].astype(np.intp)
+    # scipy's search finishes the classes in just this order, but does not promise to.
+    is_ranked = not found.any() or (found[P.rows] >= found[P.cols]).all()
+    return found if is_ranked else ranked(found, P)
+
+
+def ranked(classes: Indices, P: Edges) -> Indices:
+    """The same, from any numbers for the classes."""
+    later: dict[int, set[int]] = {k: set() for k in range(classes.max() + 1)}
+    for source, target in zip(classes[P.rows].tolist(), classes[P.cols].tolist(), strict=True):
+        later[source] |= {target} - {source}
+    return np.argsort(list(TopologicalSorter(later).static_order()))[classes]
+
+
+def independent_set(P: Edges, costly: bool) -> Mask | None:
+    """Many cheap states with no transition among them, or None if there are too few.
+
+    Where each product is `costly`, even one with 0, fill is all that counts. Then a few of the
+    cheapest states are worth a round, for as long as the matrix is mostly empty.
+    """
     n = P.shape[0]
-    if n <= _LEAF:
+    if (n < 2 or 2 * len(P.rows) > n * n) if costly else n <= _LEAF:
         return None
     cost = np.bincount(P.rows, minlength=n) * np.bincount(P.cols, minlength=n)
+    cheap, worthwhile = (max(_CHEAP, 2 * cost.min()), 0.02) if costly else (_CHEAP, 0.1)
     # Of two neighbours the one of lower rank goes. Parity makes that every second state of a
     # path; the multiplier, odd and so invertible, scatters the remaining ties.
     state = np.arange(n, dtype=np.int64)
     rank = (cost << 33) + ((state & 1) << 32) + (state * 2654435761 & 0xFFFFFFFF)
-    free, chosen = cost <= _CHEAP, np.zeros(n, dtype=bool)
+    free, chosen = cost <= cheap, np.zeros(n, dtype=bool)
     rows, cols = P.rows, P.cols
     for _ in range(3):
         contested = free[rows] & free[cols]
@@ -41,11 +64,13 @@ def independent_set(P: Edges) -> Mask | None:
         chosen |= winners
         free &= ~winners
         free[rows[winners[cols]]] = free[cols[winners[rows]]] = False
-    return chosen if np.count_nonzero(chosen) >= _WORTHWHILE * n else None
+    return chosen if np.count_nonzero(chosen) >= worthwhile * n else None
 
 
 def fronts(P: Edges) -> list[Front]:
     """Groups that cover the states, in an order that keeps their neighbours few."""
+    if (n := P.shape[0]) <= _LEAF:
+        return [Front(np.arange(n), n, np.arange(len(P.rows)), 1)]
     groups = _dissect(P)
     group_of = np.empty(P.shape[0], dtype=np.intp)
     for number, group in enumerate(groups):
@@ -74,10 +99,9 @@ def storage(fronts: list[Front]) -> float:
 
 def _dissect(P: Edges) -> list[Indices]:
     """Nested dissection: a set that cuts a part in two is removed after both pieces."""
-    from scipy import sparse
     from scipy.sparse.csgraph import connected_components
 
-    graph = sparse.csr_array((np.ones(len(P.rows)), (P.rows, P.cols)), shape=P.shape)
+    graph = P.pattern()
     groups = []
     parts = [(np.arange(P.shape[0]), graph + graph.T)]
     while parts:

@@ -10,16 +10,29 @@ from collections.abc import Callable
 
 import numpy as np
 
-from numeric.matrices import Array, Edges, Indices, Mask, block, divide_rows, row_sums
+from numeric.matrices import Array, Edges, Indices, Mask, System, block, divide_rows, row_sums
 from numeric.reduction import ordering
-from numeric.reduction.elimination import Removal, remove_first
+from numeric.reduction.cascade import Cascade
+from numeric.reduction.elimination import Eliminated, Removal, remove_first
 
 
-def eliminate(P: Edges, exits: Array, reserve: Callable[[float], None]) -> list[Removal]:
+def system(P: Edges, exits: Array, reserve: Callable[[float], None], costly: bool) -> System:
+    """I - P, a class at a time. `costly` says that a product with 0 is not free."""
+
+    def reduce(P: Edges, exits: Array) -> System:
+        return Eliminated(eliminate(P, exits, reserve, costly))
+
+    rank = ordering.class_ranks(P)
+    return Cascade(P, exits, rank, 4 if costly else 32, reduce) if rank.any() else reduce(P, exits)
+
+
+def eliminate(
+    P: Edges, exits: Array, reserve: Callable[[float], None], costly: bool = False
+) -> list[Removal]:
     """Remove every state. `reserve` is told how many numbers the fronts will hold, beforehand."""
     removals = []
     states = np.arange(len(exits))
-    while (dropped := ordering.independent_set(P)) is not None:
+    while (dropped := ordering.independent_set(P, costly)) is not None:
         F, P_KD, X, P, exits = _remove_independent(P, exits, dropped)
         removals.append(Removal(states[dropped], states[~dropped], F, P_KD, X))
         states = states[~dropped]

@@ -173,9 +173,12 @@ class Field(Variables, Arithmetic):
         return sympy.Mul(*(self.generators[x] ** k for x, k in monomial))
 
     def array(self, numbers: Numbers, guarded: bool = False) -> Any:
+        binary, zero = numbers.floats == "binary", self.constant(0)
+
         def convert(x: Any) -> Ratio:
-            binary = numbers.floats == "binary"
-            return x if isinstance(x, Ratio) else self.constant(to_fraction(x, binary))
+            if isinstance(x, Ratio):
+                return x
+            return zero if x == 0 else self.constant(to_fraction(x, binary))
 
         return elementwise(lambda a: each(convert, a).view(ObjectArray), numbers.written())
 
