@@ -38,11 +38,13 @@ class Labels:
     def __init__(self, count: int, names: Iterable[object] | None = None) -> None:
         self.count = count
         self._names: Sequence[object] = range(1, count + 1)
-        if isinstance(names, str | set | frozenset) or not isinstance(names, Iterable | None):
+        if names is None:
+            return
+        if isinstance(names, str | set | frozenset) or not isinstance(names, Iterable):
             raise ChainError(f"states must be a list of {count} labels, not {quoted(names)}.")
         if isinstance(names, range):
             self._names = self._given = names
-        elif names is not None:
+        else:
             given = list(names)
             self._names = list(map(label_of, given))
             self._given = () if all(isinstance(x, str) for x in given) else given

@@ -17,10 +17,9 @@ def to_numbers(values: Any, labels: Labels, floats: str, what: str = "") -> Numb
     if isinstance(values, Numbers):
         return values
     items = entries(values)
-    if items.dtype in (np.float32, np.float64):
-        with np.errstate(all="ignore"):
-            if np.isfinite(items.sum()) or np.isfinite(items).all():
-                return Numbers(values, None, floats)
+    if items.dtype in (np.float64, np.float32):
+        if np.isfinite(items).all():
+            return Numbers(values, None, floats)
         where = position(values, np.isfinite(items).argmin(), labels, what)
         raise ChainError(where, f": {items[~np.isfinite(items)][0]} is not a finite number.")
     if items.dtype.kind in "biu":
@@ -64,4 +63,4 @@ def require_nonnegative(
 def noise(values: Any) -> float:
     """How far from its true value the rounding of this type can take the sum of a row."""
     dtype = entries(values.approx if isinstance(values, Numbers) else values).dtype
-    return {"float32": 4e-6, "float16": 2e-3}.get(dtype.name, 1e-12)
+    return {"f": 4e-6, "e": 2e-3}.get(dtype.char, 1e-12)  # float32 and float16

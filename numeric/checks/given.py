@@ -40,6 +40,8 @@ def from_matrix(
     higher_moments: Mapping[int, Any] | None = None,
 ) -> Given:
     """A matrix; or a dictionary, a graph or one of sympy's chains, which cannot be mistaken."""
+    if type(matrix) is np.ndarray and holding is None and higher_moments is None:  # the usual case
+        return Given(*shapes.square(matrix, states), {}, repair, rates)
     if edges.is_diagram(matrix):
         given = from_edges(matrix, holding, states, repair, rates, False)
         return given._replace(

@@ -78,6 +78,8 @@ def probabilities(rows: Rows, noise: float, repair: str | None) -> Rows:
     require_repair(repair, rates=False)
     rows = _nonnegative(rows, noise, repair)
     sums = rows.sums()
+    if repair is None and np.abs(sums - 1).max() <= noise:
+        return rows
     empty = sums == 0
     off = ~empty & ~(np.abs(sums - 1) <= noise)
     if repair == "rescale":

@@ -76,7 +76,7 @@ def _is_position(axis: Any, labels: Labels) -> bool:
 
 
 def _container(value: Any, what: str) -> Any:
-    if isinstance(value, Numbers | Edges):
+    if type(value) is np.ndarray or isinstance(value, Numbers | Edges):
         return value
     if hasattr(value, "tocoo"):
         return _edges(value, what)

@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from numeric.arithmetic.base import Undecided
+from numeric.arithmetic.floats import LOSS
 from numeric.arithmetic.precision import Answer, Precision
 from numeric.arithmetic.scalars import brief
 from numeric.chain import ChainLike, as_model, model_with_moments
@@ -19,7 +21,10 @@ from numeric.process import Process
 from numeric.quantities import hitting
 from numeric.quantities.common import compute, target_set
 from numeric.quantities.deterministic import deterministic_states
+from numeric.quantities.total_variance import total_variances
 from numeric.quantities.transit import Transit
+
+_TOLERATED = 32  # roundoffs in an estimate of the error, which is seldom a quarter of it
 
 
 def hitting_moments(
@@ -55,8 +60,8 @@ def hitting_moments(
 def hitting_variances(chain: ChainLike, targets: States, precision: Precision = "float64") -> Array:
     """The variance E[τ²] - E[τ]² of the time τ to the targets.
 
-    If the difference would lose a digit, it is worked out again in interval arithmetic.
-    That is slower, and keeps a tiny variance right.
+    Where that difference would lose a digit, the law of total variance is used. Where that
+    would too, interval arithmetic is, which is slower and keeps even a tiny variance right.
 
     Parameters
     ----------
@@ -101,14 +106,23 @@ def moment(process: Process, targets: States, order: int) -> Answer:
     if order == 1:
         return hitting.times(process, targets)
     inside, infinite = hitting.on_the_way(process, target_set(process.model, targets))
-    return Answer(_moments(process, inside, int(order))[-1], infinite)
+    return Answer(_moments(process, *_system(process, inside, order), order)[-1], infinite)
 
 
 def variances(process: Process, targets: States, fixed: Mask | None = None) -> Answer:
     inside, infinite = hitting.on_the_way(process, target_set(process.model, targets))
-    first, second = _moments(process, inside, 2)
+    transit, loops = _system(process, inside, 2)
+    first, second = _moments(process, transit, loops, 2)
     spread = inside if fixed is None else inside & ~fixed
     result = process.full(0, process.n)
+    if (
+        process.arithmetic.bounded
+        and (lost := spread & ((second - first**2) * LOSS <= second)).any()
+    ):
+        found, error = total_variances(process, transit, loops, first)
+        if not np.all((error < _TOLERATED * found)[lost[inside]]):
+            raise Undecided
+        result[lost], spread = found[lost[inside]], spread & ~lost
     result[spread] = process.arithmetic.difference(second[spread], first[spread] * first[spread])
     return Answer(result, infinite)
 
@@ -142,15 +156,20 @@ def _require_moments(model: Model, order: int) -> None:
         )
 
 
-def _moments(process: Process, inside: Mask, order: int) -> list[Array]:
-    """The moments 1, ..., order. They are 0 outside `inside`."""
+def _system(process: Process, inside: Mask, order: int) -> tuple[Transit, Array | None]:
+    """That of all the moments; and the chances of staying, unless the weights are rates."""
     _require_moments(process.model, order)
     P, loops = process.W_in_range, None
     if not process.model.rates:
         # Noise in the sum of a row is harmless in a mean, but could swamp a tiny variance.
         total = row_sums(P) + process.loops
         P, loops = divide_rows(P, total), process.loops / total
-    transit = Transit(process, inside, P)
+    return Transit(process, inside, P), loops
+
+
+def _moments(process: Process, transit: Transit, loops: Array | None, order: int) -> list[Array]:
+    """The moments 1, ..., order. They are 0 outside the transit."""
+    P, inside = transit.weights, transit.inside
     m = [process.full(1, process.n)]
     for r in range(1, order + 1):
         if loops is None:
