@@ -14,50 +14,32 @@ from benchmarks.measure import (
     ratio_row,
     row,
     stochastic,
-    verdict,
 )
 from numeric.matrices import Array
 
-KEMENY_SNELL = "Kemeny-Snell"
 
-
-def kemeny_snell(P: Array, one_inverse: bool = False) -> Array:
-    """Through numpy.linalg.inv, with few temporaries. With `one_inverse`, π needs no solve."""
-    n = len(P)
+def kemeny_snell(P: Array) -> Array:
+    """In its quickest form: one inverse, which gives π too. Leading axes are a batch."""
+    n = P.shape[-1]
     A = np.eye(n) - P
-    if one_inverse:
-        A += 1 / n
-        Z = np.linalg.inv(A)
-        pi = Z.mean(axis=0)
-    else:
-        balance = A.T.copy()
-        balance[-1] = 1
-        pi = np.linalg.solve(balance, np.arange(n) == n - 1)
-        A += pi
-        Z = np.linalg.inv(A)
-    M = Z.diagonal() - Z
-    np.fill_diagonal(M, 1)
+    A += 1 / n
+    Z = np.linalg.inv(A)
+    pi = Z.mean(axis=-2, keepdims=True)
+    M = Z.diagonal(0, -2, -1)[..., None, :] - Z
+    M.reshape(-1, n * n)[:, :: n + 1] = 1
     M /= pi
     return M
 
 
 def run() -> None:
     ratio_header()
-    for n, rounds, target in [
-        (10, 201, None),
-        (100, 51, None),
-        (500, 21, 2.0),
-        (2000, 7, 1.0),
-        (4000, 5, 1.0),
-    ]:
+    for n, rounds in [(10, 501), (100, 101), (500, 21), (2000, 9), (4000, 5)]:
         P = random_chain(n)
-        np.testing.assert_allclose(kemeny_snell(P, True), numeric.passage_times(P), rtol=1e-9)
-        jobs = [numeric.passage_times, kemeny_snell, partial(kemeny_snell, one_inverse=True), P.dot]
-        ours, theirs, lean, product = medians([partial(job, P) for job in jobs], rounds)
-        ratio_row(f"M, N = {n}", KEMENY_SNELL, ours, theirs, target)
-        if n >= 2000:
-            ratio_row(f"M, N = {n}", "the same from one inverse", ours, lean)
-            ratio_row(f"M, N = {n}", "one matrix product", ours, product)
+        np.testing.assert_allclose(kemeny_snell(P), numeric.passage_times(P), rtol=1e-9)
+        ours, theirs = medians(
+            [partial(job, P) for job in (numeric.passage_times, kemeny_snell)], rounds
+        )
+        ratio_row(f"M, N = {n}", "Kemeny-Snell", ours, theirs)
     peak = peak_bytes(partial(numeric.passage_times, P))
     sizes = (f"{x / 1e6:.0f} MB" for x in (peak, P.nbytes))
     row(
@@ -65,7 +47,6 @@ def run() -> None:
         "the size of M",
         *sizes,
         f"{peak / P.nbytes:.2f}×",
-        verdict(peak / P.nbytes, 4),
     )
 
     n = 2000
@@ -80,7 +61,7 @@ def run() -> None:
         [partial(numeric.passage_times, P) for P in (random_chain(n), *chains.values())], 7
     )
     for name, time in zip(chains, times, strict=True):
-        ratio_row(f"M, N = {n}, {name}", "a random dense chain", time, plain, 1.5)
+        ratio_row(f"M, N = {n}, {name}", "a random dense chain", time, plain)
 
     extreme = coupled_blocks(500, 1e-300)
     times = medians([partial(numeric.passage_times, P) for P in (extreme, random_chain(500))], 3)

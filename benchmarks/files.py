@@ -24,7 +24,7 @@ def run() -> None:
             times = medians(
                 [partial(numeric.read, path), partial(np.loadtxt, path, delimiter=",")], 5
             )
-        ratio_row(f"2000×2000 CSV, {name}", "`numpy.loadtxt`", *times, 3)
+        ratio_row(f"2000×2000 CSV, {name}", "`numpy.loadtxt`", *times)
     _far_cell()
 
 

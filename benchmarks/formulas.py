@@ -1,6 +1,7 @@
 """Formulas, against sympy's solvers."""
 
 import multiprocessing
+import random
 from collections.abc import Callable
 from functools import partial
 from statistics import median
@@ -42,6 +43,39 @@ def run() -> None:
     }.items():
         pairs = [[_alone(partial(_with_shapes, x, work)) for x in (True, False)] for _ in range(3)]
         ratio_row(job, "only cancelled and factored", *map(median, zip(*pairs, strict=True)))
+    small, large = (
+        median(_alone(partial(_bianchi_by_us, *size)) for _ in range(3))
+        for size in ((16, 3), (32, 5))
+    )
+    theirs = _alone(partial(_bianchi_by_sympy, 16, 3))
+    ratio_row("π of Bianchi's chain, 240 states, shuffled", "sympy `DomainMatrix`", small, theirs)
+    ratio_row("the same, 2,016 states", "240 states", large, small)
+
+
+def _bianchi(window: int, stages: int) -> dict[Any, Any]:
+    """The backoff of 802.11: a counter runs down, and a collision doubles its window."""
+    p, edges = sympy.Symbol("p"), {}
+    for i in range(stages + 1):
+        edges |= {((i, k), (i, k - 1)): 1 for k in range(1, 2**i * window)}
+        for j, chance in ((0, 1 - p), (min(i + 1, stages), p)):
+            edges |= {((i, 0), (j, k)): chance / (2**j * window) for k in range(2**j * window)}
+    return edges
+
+
+def _bianchi_by_us(window: int, stages: int) -> float:
+    edges = list(_bianchi(window, stages).items())
+    random.Random(0).shuffle(edges)
+    symbolic_mrp.stationary(symbolic_mrp.Chain.from_edges(_bianchi(2, 1)))  # the imports
+    return timed(lambda: symbolic_mrp.stationary(symbolic_mrp.Chain.from_edges(dict(edges))))[0]
+
+
+def _bianchi_by_sympy(window: int, stages: int) -> float:
+    """Over the field, which is far quicker here than its fraction-free form."""
+    P = sympy.Matrix(symbolic_mrp.Chain.from_edges(_bianchi(window, stages)).P)
+    A, b = (sympy.eye(P.rows) - P).T, sympy.eye(P.rows)[:, -1]
+    A[-1, :] = sympy.ones(1, P.rows)
+    system = DomainMatrix.from_Matrix(A.row_join(b))
+    return timed(partial(system.to_field().rref, method="GJ"))[0]
 
 
 def _with_shapes(searched: bool, job: Callable[[], float]) -> float:

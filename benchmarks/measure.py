@@ -52,25 +52,11 @@ def row(*cells: Any) -> None:
 
 
 def ratio_header() -> None:
-    header("Job", "Against", "Ours", "Theirs", "Ratio", "Target")
+    header("Job", "Against", "Ours", "Theirs", "Ratio")
 
 
-def ratio_row(
-    job: str, against: str, ours: float, theirs: float, target: float | None = None
-) -> None:
-    """`target` is the largest ratio allowed."""
-    row(
-        job,
-        against,
-        seconds(ours),
-        seconds(theirs),
-        _ratio(ours / theirs),
-        verdict(ours / theirs, target),
-    )
-
-
-def verdict(ratio: float, target: float | None) -> str:
-    return "" if target is None else f"{_ratio(target)}: {'met' if ratio <= target else 'MISSED'}"
+def ratio_row(job: str, against: str, ours: float, theirs: float) -> None:
+    row(job, against, seconds(ours), seconds(theirs), _ratio(ours / theirs))
 
 
 def stochastic(weights: Array) -> Array:

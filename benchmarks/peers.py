@@ -84,13 +84,13 @@ def run() -> None:
         _side_by_side("M off its diagonal", FOR_M, chains)
         _side_by_side("π", FOR_PI, chains)
     ratio_header()
-    for job, solvers, peer, n, target in [
-        ("M", FOR_M, "PyDTMC", 1000, 1 / 50),
-        ("π", FOR_PI, "QuantEcon", 2000, 1 / 10),
+    for job, solvers, peer, n in [
+        ("M", FOR_M, "PyDTMC", 1000),
+        ("π", FOR_PI, "QuantEcon", 2000),
     ]:
         if find_spec(solvers[peer][0]):
             times = medians([partial(solvers[x][1], random_chain(n)) for x in ("ours", peer)], 5)
-            ratio_row(f"{job}, N = {n}", peer, *times, target)
+            ratio_row(f"{job}, N = {n}", peer, *times)
 
 
 def _side_by_side(

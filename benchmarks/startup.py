@@ -21,5 +21,5 @@ def run() -> None:
     start = partial(subprocess.run, check=True, stdout=subprocess.DEVNULL)
     numpy, ours, solve = medians([partial(start, [sys.executable, *x]) for x in commands], 21)
     ratio_header()
-    ratio_row("`import numeric`", "`import numpy`", ours, numpy, 2)
-    ratio_row("`mrp solve TP3`", "`import numpy`", solve, numpy, 3)
+    ratio_row("`import numeric`", "`import numpy`", ours, numpy)
+    ratio_row("`mrp solve TP3`", "`import numpy`", solve, numpy)

@@ -158,3 +158,16 @@ def test_leading_terms():
     assert leading(stationary(arrhenius), "a") == Matrix([[exp(-1 / a), 1]])
     with pytest.raises(ChainError, match='no symbol "eps"'):
         leading(1 / epsilon, "eps")
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_formulas_class_by_class(seed):
+    """Classes of one, two and six states, in any order."""
+    rng, a = np.random.default_rng(seed), sympy.Symbol("a")
+    edges = {(i, i + 1): a for i in range(14)} | {(i, 14): 2 for i in (0, 5, 11)}
+    edges |= {(2, 1): 3, (9, 4): 1, (7, 5): a + 1, (12, 11): 1, (1, 8): 5}
+    chain = symbolic_mrp.Chain.from_edges(edges, None, rng.permutation(15).tolist(), rates=True)
+    end, there = [chain.states.index("14")], chain.subs({a: 7})
+    P, mu = oracle.fractions(there.P.tolist()), oracle.fractions(list(there.holding))
+    found = symbolic_mrp.hitting_times(chain, "14").subs(a, 7)
+    assert list(found) == list(oracle.times(P, end, mu))
