@@ -47,8 +47,10 @@ def run() -> None:
         median(_alone(partial(_bianchi_by_us, *size)) for _ in range(3))
         for size in ((16, 3), (32, 5))
     )
-    theirs = _alone(partial(_bianchi_by_sympy, 16, 3))
-    ratio_row("π of Bianchi's chain, 240 states, shuffled", "sympy `DomainMatrix`", small, theirs)
+    for name in ("solve_den", "rref"):
+        theirs = _alone(partial(_bianchi_by_sympy, name))
+        against = f"sympy `DomainMatrix.{name}`"
+        ratio_row("π of Bianchi's chain, 240 states", against, small, theirs)
     ratio_row("the same, 2,016 states", "240 states", large, small)
 
 
@@ -69,13 +71,17 @@ def _bianchi_by_us(window: int, stages: int) -> float:
     return timed(lambda: symbolic_mrp.stationary(symbolic_mrp.Chain.from_edges(dict(edges))))[0]
 
 
-def _bianchi_by_sympy(window: int, stages: int) -> float:
-    """Over the field, which is far quicker here than its fraction-free form."""
-    P = sympy.Matrix(symbolic_mrp.Chain.from_edges(_bianchi(window, stages)).P)
+def _bianchi_by_sympy(method: str) -> float:
+    """It gets the states in their natural order, and we get them shuffled."""
+    P = sympy.Matrix(symbolic_mrp.Chain.from_edges(_bianchi(16, 3)).P)
     A, b = (sympy.eye(P.rows) - P).T, sympy.eye(P.rows)[:, -1]
     A[-1, :] = sympy.ones(1, P.rows)
-    system = DomainMatrix.from_Matrix(A.row_join(b))
-    return timed(partial(system.to_field().rref, method="GJ"))[0]
+
+    def by_rref() -> Any:
+        system = DomainMatrix.from_Matrix(A.row_join(b)).to_field()
+        return system.rref(method="GJ")[0][:, -1].to_Matrix()
+
+    return timed(by_rref if method == "rref" else partial(_fraction_free, A, b))[0]
 
 
 def _with_shapes(searched: bool, job: Callable[[], float]) -> float:

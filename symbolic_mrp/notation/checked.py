@@ -1,6 +1,6 @@
 """From what was given to a Model of rational functions."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any, NamedTuple
@@ -59,18 +59,29 @@ class Checked(NamedTuple):
 
 
 def checked(
-    given: Given, again: bool = False, order: int = 1, needed: Mask | None = None
+    given: Given,
+    again: bool = False,
+    order: int = 1,
+    needed: Mask | None = None,
+    more: Collection[Expression] = (),
 ) -> Checked:
-    """`again` is for input that has been warned of. Distributions give moments up to `order`."""
+    """`again` is for input that has been warned of. Distributions give moments up to `order`.
+
+    The field will hold `more` too.
+    """
     if not again:
-        return with_remedies(partial(_checked, again=False, order=order, needed=needed), given)
+        return with_remedies(
+            partial(_checked, again=False, order=order, needed=needed, more=more), given
+        )
     try:
-        return _checked(given, True, order, needed)
+        return _checked(given, True, order, needed, more)
     except RowSumError as error:
         raise error.offering() from None  # the caller has no options to pass
 
 
-def _checked(given: Given, again: bool, order: int, needed: Mask | None) -> Checked:
+def _checked(
+    given: Given, again: bool, order: int, needed: Mask | None, more: Collection[Expression]
+) -> Checked:
     labels, float_noise = given.labels, noise(given.matrix)
     given = _as_expressions(given, again)
     times, distributions = given.times, None
@@ -85,7 +96,7 @@ def _checked(given: Given, again: bool, order: int, needed: Mask | None) -> Chec
 
     of_times = {x for values in times.values() for x in entries(values).flat}
     typed = set((with_diagonal(given.matrix, None) if given.rates else given.matrix).values)
-    field = Field({*given.matrix.values, *of_times}, typed | of_times, of_times)
+    field = Field({*given.matrix.values, *of_times, *more}, {*typed, *of_times, *more}, of_times)
     matrix = _each_once(given.matrix, field.ratio, labels, "")
     matrix = matrix.where(each(bool, matrix.values, bool))
     if given.rates:
@@ -115,6 +126,10 @@ def _as_expressions(given: Given, again: bool) -> Given:
     """With the matrix as Edges. A distribution stays as it is."""
     inputs = {"": given.matrix} | given.times
     inputs = {what: x.written() if isinstance(x, Numbers) else x for what, x in inputs.items()}
+    if (
+        isinstance(matrix := inputs[""], np.ndarray) and matrix.dtype == object
+    ):  # mostly plain zeros
+        inputs[""] = Edges.of(matrix, each(lambda x: type(x) is not int or x != 0, matrix, bool))
     known = own_symbols([entries(values) for values in inputs.values()])
     usage = Usage(texts_among(x for v in inputs.values() for x in entries(v).flat), known)
 
@@ -133,10 +148,9 @@ def _as_expressions(given: Given, again: bool) -> Given:
         distinct = {id(x): x for values in inputs.values() for x in entries(values).flat}
         warn_of_doubtful_names(set(own_symbols(list(distinct.values()))), known)
     matrix = inputs.pop("")
-    pattern = (
-        None if isinstance(matrix, Edges) else each(lambda x: x is not sympy.S.Zero, matrix, bool)
-    )
-    return given._replace(matrix=Edges.of(matrix, pattern), times=inputs)
+    present = each(lambda x: x is not sympy.S.Zero, entries(matrix), bool)
+    matrix = matrix.where(present) if isinstance(matrix, Edges) else Edges.of(matrix, present)
+    return given._replace(matrix=matrix, times=inputs)
 
 
 def _each_once(values: Matrix, convert: Callable[[Any], Any], labels: Labels, what: str) -> Any:
