@@ -5,6 +5,8 @@ from numeric.accuracy.digits import accurate_digits
 from numeric.arithmetic.precision import Certified
 from numeric.chain import Chain
 from numeric.errors import ChainError, ChainWarning
+from numeric.evolution.law import hitting_distribution
+from numeric.evolution.probabilities import transition_probabilities
 from numeric.files.reading import read
 from numeric.files.writing import write
 from numeric.output.labelled import table
@@ -31,6 +33,7 @@ __all__ = [
     "censor",
     "expected_visits",
     "gallery",
+    "hitting_distribution",
     "hitting_moments",
     "hitting_probabilities",
     "hitting_times",
@@ -43,5 +46,6 @@ __all__ = [
     "stationary",
     "stationary_distributions",
     "table",
+    "transition_probabilities",
     "write",
 ]

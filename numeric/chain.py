@@ -263,6 +263,11 @@ def from_model(kind: type[AnyChain], model: Model) -> AnyChain:
     return chain
 
 
+def as_structure(chain: ChainLike) -> Structure:
+    """A chain of either package as it is, and anything else checked as a Chain."""
+    return chain if isinstance(chain, Structure) else Chain(chain)
+
+
 def as_model(chain: ChainLike, precision: Precision = "float64") -> Model:
     """The model of a Chain, or of anything that Chain accepts, in numbers fit for the precision."""
     if not isinstance(chain, Structure):

@@ -17,12 +17,18 @@ MAX_ORDER = 100  # of a moment
 MAX_POWER = 1000  # to which a formula may be raised
 MAX_INPUT_TERMS = 10_000  # of one formula in the input, multiplied out
 MAX_TERMS = 20_000_000  # of a polynomial on the way to a result
+MAX_WORK = 1e14  # operations of a matrix product in floats, or their like: about half an hour
+
 ROUNDING = 0.01 + 1e-12  # what the rounding of a printed table can do to the sum of a row
+
+
+def fits_in_memory(size: float) -> bool:
+    return size <= _memory()
 
 
 def require_memory(size: float, what: str, alternative: str, *remedies: Remedy) -> None:
     """Refuse a job that needs `size` bytes, if the machine does not have them."""
-    if size > _memory():
+    if not fits_in_memory(size):
         raise ChainError(
             f"{what} would need about {size / 1e9:,.1f} GB of memory, and there are "
             f"{_memory() / 1e9:,.1f} GB. {alternative}".rstrip(),

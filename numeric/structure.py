@@ -88,9 +88,9 @@ class Graph:
         """The targets, and the states of `through` with a path to them within `through`."""
         return self._spread(targets, through, backward=True)
 
-    def reached(self, sources: Mask) -> Mask:
-        """The sources, and all that they lead to."""
-        return self._spread(sources, None, backward=False)
+    def reached(self, sources: Mask, through: Mask | None = None) -> Mask:
+        """The sources, and all that they lead to within `through`."""
+        return self._spread(sources, through, backward=False)
 
     def certain(self, targets: Mask) -> Mask:
         """The states from which the targets are reached with probability 1."""

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     )
     from symbolic_mrp.reading import read
     from symbolic_mrp.steps import reduction_steps
+    from symbolic_mrp.transform import hitting_transform
 
 __all__ = [
     "Chain",
@@ -38,6 +39,7 @@ __all__ = [
     "hitting_moments",
     "hitting_probabilities",
     "hitting_times",
+    "hitting_transform",
     "hitting_variances",
     "kemeny",
     "latex",
@@ -55,6 +57,7 @@ __all__ = [
 _HOMES = {
     "Chain": "chain",
     "closed_form": "closed_forms.form",
+    "hitting_transform": "transform",
     "latex": "display",
     "leading": "formulas",
     "tidy": "formulas",

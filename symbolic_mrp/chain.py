@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from typing import Any, Self, TypeVar
 
 from numeric.arithmetic.precision import Precision
@@ -17,6 +17,7 @@ from numeric.model import Model
 from numeric.output.tex_labels import label
 from numeric.process import Process
 from symbolic_mrp.algebra.field import Field
+from symbolic_mrp.algebra.kinds import Expression
 from symbolic_mrp.notation.checked import Checked, checked, exact_model
 from symbolic_mrp.notation.values import in_numbers, with_values
 from symbolic_mrp.results import Naming, Result, as_matrix, axes_of
@@ -224,11 +225,14 @@ def typed_of(chain: Chain) -> Given:
     return Given(elementwise(export, matrix), model.labels, times, rates=model.rates)
 
 
-def with_moments(chain: Chain, order: int, needed: Mask) -> Chain:
-    """With the moments of its distributions up to this order, for the states that need them."""
-    if model_of(chain).laws is None or order < 2:
+def extended(
+    chain: Chain, more: Collection[Expression], order: int = 1, needed: Mask | None = None
+) -> Chain:
+    """With these in its field, and the moments of its distributions where they are needed."""
+    has_moments = model_of(chain).laws is None or order < 2
+    if has_moments and all(x.is_Rational for x in more):
         return chain
-    return _assembled(Chain, checked(typed_of(chain), True, order, needed))
+    return _assembled(Chain, checked(typed_of(chain), True, order, needed, more))
 
 
 def reduced_chain(arrays: list[Array], labels: Labels, field: Field) -> Chain:

@@ -10,15 +10,17 @@ from typing import Any
 from numeric.arithmetic import progress
 from numeric.arithmetic.precision import Answer, run
 from numeric.chain import ChainLike, Times, model_of
+from numeric.checks.start import Start
 from numeric.labels import Labels, States
-from numeric.matrices import Mask
 from numeric.output.labelled import class_names
 from numeric.quantities import absorption, hitting, moments, passage, reduced
 from numeric.quantities import stationary as long_run
-from numeric.quantities.common import require_method, target_set
+from numeric.quantities.common import checked_flag, require_method
+from numeric.quantities.way import Way
 from symbolic_mrp.algebra.kinds import Expression
-from symbolic_mrp.chain import Chain, as_chain, field_of, process_of, reduced_chain, with_moments
+from symbolic_mrp.chain import Chain, as_chain, field_of, process_of, reduced_chain
 from symbolic_mrp.results import Naming, Result, as_matrix, named
+from symbolic_mrp.ways import Question
 
 _OF_JUMPS = r"^{\mathrm{jump}}"
 
@@ -64,7 +66,7 @@ def stationary(P: ChainLike, holding: Times = None, embedded: bool = False) -> R
     >>> stationary([["1-a", "a"], ["b", "1-b"]])
     Matrix([[b/(a + b), a/(a + b)]])
     """
-    symbol = r"\pi" + _OF_JUMPS * long_run.checked_flag(embedded)
+    symbol = r"\pi" + _OF_JUMPS * checked_flag(embedded)
     return _solve(long_run.distribution, as_chain(P, holding), symbol, embedded, "auto").T
 
 
@@ -81,7 +83,7 @@ def stationary_distributions(P: ChainLike, holding: Times = None, embedded: bool
     >>> stationary_distributions([[1, 0, 0], [0, "1-a", "a"], [0, 1, 0]])[1, :]
     Matrix([[0, 1/(a + 1), a/(a + 1)]])
     """
-    chain, symbol = as_chain(P, holding), r"\Pi" + _OF_JUMPS * long_run.checked_flag(embedded)
+    chain, symbol = as_chain(P, holding), r"\Pi" + _OF_JUMPS * checked_flag(embedded)
     result = _solve(long_run.distributions, chain, symbol, embedded, "auto")
     return named(result, Naming(symbol, _classes(chain), model_of(chain).labels))
 
@@ -118,7 +120,15 @@ def kemeny(P: ChainLike, holding: Times = None) -> Expression:
     return _solve(long_run.kemeny_constant, as_chain(P, holding), "")[0]
 
 
-def hitting_times(P: ChainLike, targets: States, holding: Times = None) -> Result:
+def hitting_times(
+    P: ChainLike,
+    targets: States,
+    holding: Times = None,
+    *,
+    start: Start = None,
+    conditional: bool = False,
+    avoid: States = (),
+) -> Result | Expression:
     """The mean time to a set T: m_i = μ_i + Σ_k p_ik m_k outside T, and 0 on it.
 
     Parameters
@@ -127,21 +137,26 @@ def hitting_times(P: ChainLike, targets: States, holding: Times = None) -> Resul
         As for `passage_times`.
     targets : int, str, or a collection of them
         Positions from 0, or labels.
+    start, conditional, avoid
+        As for `numeric.hitting_times`. The chances of a start may be formulas.
 
     Examples
     --------
     >>> hitting_times([["1-a", "a"], [0, 1]], targets=1, holding=["tau", 1]).T
     Matrix([[tau/a, 0]])
     """
-    return _solve(hitting.times, as_chain(P, holding), "m", targets)
+    question = Question(as_chain(P, holding), targets, avoid, conditional, start)
+    return _along(hitting.times, *question.prepared(), "m")
 
 
-def hitting_probabilities(P: ChainLike, targets: States, avoid: States = ()) -> Result:
+def hitting_probabilities(
+    P: ChainLike, targets: States, avoid: States = (), *, start: Start = None
+) -> Result | Expression:
     """The chance of reaching T before A: h_i = Σ_k p_ik h_k, with h = 1 on T and 0 on A.
 
     Parameters
     ----------
-    P, targets
+    P, targets, start
         As for `hitting_times`.
     avoid : int, str, or a collection of them
         The set A.
@@ -151,15 +166,25 @@ def hitting_probabilities(P: ChainLike, targets: States, avoid: States = ()) -> 
     >>> hitting_probabilities([[1, 0, 0], ["a", "1-a-b", "b"], [0, 0, 1]], targets=2).T
     Matrix([[0, b/(a + b), 1]])
     """
-    return _solve(hitting.probabilities, as_chain(P), "h", targets, avoid)
+    question = Question(as_chain(P), targets, avoid, False, start)
+    return _along(hitting.probabilities, *question.prepared(), "h")
 
 
-def hitting_moments(P: ChainLike, targets: States, order: int, holding: Times = None) -> Result:
+def hitting_moments(
+    P: ChainLike,
+    targets: States,
+    order: int,
+    holding: Times = None,
+    *,
+    start: Start = None,
+    conditional: bool = False,
+    avoid: States = (),
+) -> Result | Expression:
     """The moment E[τʳ] of the time τ to the targets. See `numeric.hitting_moments`.
 
     Parameters
     ----------
-    P, targets, holding
+    P, targets, holding, start, conditional, avoid
         As for `hitting_times`. A renewal process needs distributions, or `higher_moments`.
     order : int
         r.
@@ -169,16 +194,25 @@ def hitting_moments(P: ChainLike, targets: States, order: int, holding: Times = 
     >>> hitting_moments([["1-a", "a"], [0, 1]], targets=1, order=2)[0]
     (2 - a)/a**2
     """
-    chain, T = _prepared(as_chain(P, holding), targets, moments.checked_order(order))
-    return _solve(moments.moment, chain, f"m^{{({order})}}", T, order)
+    question = Question(as_chain(P, holding), targets, avoid, conditional, start)
+    order = moments.checked_order(order)
+    return _along(moments.moment, *question.prepared(order), f"m^{{({order})}}", order)
 
 
-def hitting_variances(P: ChainLike, targets: States, holding: Times = None) -> Result:
+def hitting_variances(
+    P: ChainLike,
+    targets: States,
+    holding: Times = None,
+    *,
+    start: Start = None,
+    conditional: bool = False,
+    avoid: States = (),
+) -> Result | Expression:
     """The variance E[τ²] - E[τ]² of the time τ to the targets.
 
     Parameters
     ----------
-    P, targets, holding
+    P, targets, holding, start, conditional, avoid
         As for `hitting_moments`.
 
     Examples
@@ -186,8 +220,8 @@ def hitting_variances(P: ChainLike, targets: States, holding: Times = None) -> R
     >>> hitting_variances([["1-a", "a"], [0, 1]], targets=1)[0]
     (1 - a)/a**2
     """
-    chain, T = _prepared(as_chain(P, holding), targets, 2)
-    return _solve(moments.variances, chain, "v", T)
+    question = Question(as_chain(P, holding), targets, avoid, conditional, start)
+    return _along(moments.variances, *question.prepared(2), "v")
 
 
 def absorption_probabilities(P: ChainLike) -> Result:
@@ -208,20 +242,26 @@ def absorption_probabilities(P: ChainLike) -> Result:
     return named(_solve(absorption.endings, chain, "B"), naming)
 
 
-def expected_visits(P: ChainLike) -> Result:
+def expected_visits(P: ChainLike, *, start: Start = None) -> Result:
     """Mean visits before a closed class is entered: (I - P)⁻¹ on the transient states.
 
     Parameters
     ----------
     P
         As for `passage_times`.
+    start : state, list or dict, optional
+        Give only the visits from this state or distribution, as a column.
 
     Examples
     --------
     >>> expected_visits([["1-a", "a"], [0, 1]])[0, 0]
     1/a
     """
-    return _solve(absorption.visits, as_chain(P), "V")
+    chain = as_chain(P)
+    if start is None:
+        return _solve(absorption.visits, chain, "V")
+    chain, way = Question(chain, chain.closed_classes[0][0], (), False, start).prepared()
+    return _solve(absorption.visits_from, chain, "v", way.start)
 
 
 def censor(P: ChainLike, keep: States, holding: Times = None) -> Chain:
@@ -258,10 +298,12 @@ def _solve(quantity: Callable[..., Answer], chain: Chain, symbol: str, *argument
     return as_matrix(values, Naming(symbol, labels, labels if values.ndim == 2 else None))
 
 
-def _prepared(chain: Chain, targets: States, order: int) -> tuple[Chain, Mask]:
-    """The chain, with the moments that the way to the targets needs; and the targets."""
-    T = target_set(model := model_of(chain), targets)
-    return with_moments(chain, order, model.graph.certain(T) & ~T), T
+def _along(
+    quantity: Callable[..., Answer], chain: Chain, way: Way, symbol: str, *arguments: Any
+) -> Result | Expression:
+    """A column with a formula for each state, or the one for the start."""
+    result = _solve(quantity, chain, symbol, way, *arguments)
+    return result if way.start is None else result.flat()[0]
 
 
 def _classes(chain: Chain) -> Labels:

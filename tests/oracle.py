@@ -75,6 +75,21 @@ def variances(P, targets, holding=lambda i, k, s: 1):
     return np.array([INF if a == INF else b - a * a for a, b in pairs], dtype=object)
 
 
+def given_reached(P, targets, avoid, order, holding=lambda i, k, s: 1):
+    """The chance h of reaching the targets, and the moments of the chain conditioned on that."""
+    h = probabilities(P, targets, avoid)
+    doob = np.array(
+        [
+            [
+                p * h[j] / h[i] if h[i] and i not in targets else Fraction(i == j)
+                for j, p in enumerate(row)
+            ]
+            for i, row in enumerate(P)
+        ]
+    )
+    return h, [moments(doob, targets, r, holding) for r in range(1, order + 1)]
+
+
 def times(P, targets, mu=None):
     return moments(P, targets, 1, lambda i, k, s: 1 if mu is None else mu[i])
 

@@ -12,7 +12,8 @@ from numeric.accuracy.digits import Digits, as_array, ratio
 from numeric.arithmetic.numbers import each
 from numeric.arithmetic.scalars import to_fraction
 from numeric.chain import ChainLike
-from numeric.errors import ChainError, import_extra, printable
+from numeric.errors import ChainError, import_extra
+from numeric.output.figures import axes, literal
 from numeric.quantities.passage import passage_times
 
 _LABELLED_UP_TO = 30  # states
@@ -47,7 +48,7 @@ def plot_epsilon(
     >>> len(plot_epsilon(epsilons=[1e-1, 1e-9]).lines)
     6
     """
-    ax, dtype = _axes(ax, (6.4, 3.8)), scoring.float_types([precision])[0]
+    ax, dtype = axes(ax, (6.4, 3.8)), scoring.float_types([precision])[0]
     given = [f"1e-{k}" for k in range(1, 19)] if epsilons is None else list(epsilons)
     own = {name: scoring.on_arrays(solver) for name, solver in (solvers or {}).items()}
     curves: dict[str, list[float]] = {}
@@ -65,10 +66,10 @@ def plot_epsilon(
             if name == scoring.CEILING
             else {"marker": "osD^vPX"[k % 7]}
         )
-        ax.plot(x, worst, label=_literal(name), markersize=4, linewidth=1.2, **style)
+        ax.plot(x, worst, label=literal(name), markersize=4, linewidth=1.2, **style)
     ax.set(xscale="log", xlabel="coupling ε", ylabel="accurate digits, worst entry")
     ax.set(
-        title=_literal(f"M of {family} in {dtype}"),
+        title=literal(f"M of {family} in {dtype}"),
         ylim=(-0.5, top + 0.3),
         yticks=range(0, top + 1, 2),
     )
@@ -102,7 +103,7 @@ def plot_matrix(values: Any, chain: ChainLike = None, ax: Any = None) -> Any:
     shown = values.entries if isinstance(values, Digits) else each(_log10, as_array(values), float)
     if shown.ndim != 2 or (chain is not None and shown.shape != (len(chain),) * 2):
         raise ChainError(f"a result of shape {shown.shape} is not a matrix over the states.")
-    ax = _axes(ax, (5, 4))
+    ax = axes(ax, (5, 4))
     colours = import_extra("matplotlib", "plot").colormaps["viridis"].with_extremes(bad="0.85")
     height, width = shown.shape
     image = ax.imshow(
@@ -114,22 +115,11 @@ def plot_matrix(values: Any, chain: ChainLike = None, ax: Any = None) -> Any:
     for axis, count in ((ax.xaxis, width), (ax.yaxis, height)):
         if count <= _LABELLED_UP_TO:
             names = map(str, range(1, count + 1)) if chain is None else chain.states
-            axis.set_ticks(range(1, count + 1), list(map(_literal, names)))
+            axis.set_ticks(range(1, count + 1), list(map(literal, names)))
     if chain is not None and max(map(len, chain.states)) > 3:
         ax.tick_params(axis="x", labelrotation=90)
     ax.set(xlabel="to", ylabel="from")
     return ax
-
-
-def _axes(ax: Any, size: tuple[float, float]) -> Any:
-    if ax is not None:
-        return ax
-    return import_extra("matplotlib.pyplot", "plot").subplots(figsize=size, layout="constrained")[1]
-
-
-def _literal(text: str) -> str:
-    """matplotlib would take what is between dollar signs for mathematics."""
-    return printable(text).replace("$", r"\$")
 
 
 def _log10(value: Any) -> float:

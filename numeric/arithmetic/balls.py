@@ -4,16 +4,18 @@ import math
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from decimal import Decimal
+from decimal import MAX_EMAX, Decimal
 from typing import Any
 
 import flint
+import numpy as np
 from flint import arb, arb_mat
 
 from numeric.arithmetic.base import Arithmetic, Tie, Undecided
 from numeric.arithmetic.numbers import Numbers, each
 from numeric.arithmetic.objects import ObjectArray, flint_product
 from numeric.arithmetic.scalars import decimal_context
+from numeric.errors import ChainError, Remedy
 from numeric.matrices import Array, elementwise
 
 _lock = threading.RLock()  # FLINT has one precision for the whole process
@@ -52,6 +54,14 @@ class Balls(Arithmetic):
 
         return elementwise(convert, numbers.exact())
 
+    def series_bits(self, lost: int) -> int:
+        if lost > 3 * self.spare:
+            raise Undecided
+        return int(flint.ctx.prec)
+
+    def truncated(self, values: Array) -> Array:
+        return values * np.array([arb(1, arb(2) ** (3 - flint.ctx.prec))], dtype=object)
+
     def export(self, values: Array, probability: bool) -> Array:
         return each(self._rounded, values)
 
@@ -63,6 +73,11 @@ class Balls(Arithmetic):
         if not ball.is_finite():
             raise Undecided
         mid, rad, exponent = ball.mid_rad_10exp(self.digits + self.spare)
+        if abs(exponent) > MAX_EMAX // 2:
+            raise ChainError(
+                "a result is too small even for a Decimal.",
+                Remedy({"precision": self.digits}, meaning="to get it from mpmath"),
+            )
         middle, radius = Decimal(mid.str()), Decimal(rad.str())
         low = self.context.subtract(middle, radius)
         if low.is_signed() or low != self.context.add(middle, radius):

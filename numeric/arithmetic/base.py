@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from numeric.arithmetic.numbers import Numbers
+from numeric.errors import ChainError, Remedy
 from numeric.matrices import Array, System
 
 
@@ -61,6 +62,18 @@ class Arithmetic(ABC):
     def system(self, W: Array, exits: Array) -> System | None:
         """I - P for dense weights, if this type has a quicker way than reducing."""
         return None
+
+    def series_bits(self, lost: int) -> int:
+        """How many bits an endless series needs, if `lost` of them will be lost after it."""
+        raise ChainError(
+            "in continuous time this is not a fraction, so it cannot be exact, and a value that "
+            "is all but a tie cannot be certified.",
+            Remedy({"precision": 50}, meaning="or any number of digits"),
+        )
+
+    def truncated(self, values: Array) -> Array:
+        """Values that are off by a few of the last of those bits, as a cut series leaves them."""
+        return values
 
     def difference(self, a: Array, b: Array) -> Array:
         """a - b, for a > b. Raises Undecided if too many digits cancel."""

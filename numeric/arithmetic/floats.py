@@ -66,6 +66,9 @@ class Floats(Arithmetic):
         scale = max(float(W.max(initial=0)), 1)
         return scale * scale * n * self.slack * (largest + 1)
 
+    def series_bits(self, lost: int) -> int:
+        return self.limits.nmant + 3
+
     def difference(self, a: Array, b: Array) -> Array:
         result = a - b
         if np.any(result * LOSS <= a):

@@ -1,12 +1,13 @@
 """A `precision` picks the arithmetic, and what to do when that arithmetic is not enough."""
 
+import math
 import numbers
 from collections.abc import Callable
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -81,10 +82,13 @@ def evaluate(problem: Problem, precision: Precision, literally: bool = False) ->
     if isinstance(precision, int):
         from numeric.arithmetic.multiprecision import Multiprecision, Rounded
 
-        arithmetic, balls = Multiprecision(precision), Rounded(precision, _SPARE_DIGITS[0])
-        with suppress(Undecided), nullcontext() if literally else balls.working(), progress.shown():
-            return run(problem, arithmetic if literally else balls)
-        return _through_certified(problem, arithmetic, precision + 3)
+        arithmetic = Multiprecision(precision)
+        if not literally:
+            found = _in_intervals(problem, partial(Rounded, precision))
+            return found or _converted(evaluate(problem, "exact"), arithmetic)
+        with suppress(Undecided), progress.shown():
+            return run(problem, arithmetic)
+        return _converted(_certified(problem, precision + 3), arithmetic)
 
     dtype = np.dtype(precision)
     with suppress(Undecided):
@@ -92,8 +96,8 @@ def evaluate(problem: Problem, precision: Precision, literally: bool = False) ->
             return run(problem, _floats(dtype))
         with np.errstate(all="raise", under="ignore"):
             return run(problem, Wide(dtype))
-    with np.errstate(under="ignore"):
-        return _through_certified(problem, Wide(dtype), 20)
+    with np.errstate(under="ignore"):  # a difference cancels, as in a variance: prove its digits
+        return _converted(_certified(problem, 20), Wide(dtype))
 
 
 def run(problem: Problem, arithmetic: Arithmetic) -> list[Array]:
@@ -132,8 +136,20 @@ def _checked_digits(digits: Any) -> int:
 def _certified(problem: Problem, digits: int) -> list[Array]:
     from numeric.arithmetic.balls import Balls
 
-    for spare in () if _mostly_ties(problem, digits) else _SPARE_DIGITS:
-        balls = Balls(digits, spare)
+    if not _mostly_ties(problem, digits) and (
+        found := _in_intervals(problem, partial(Balls, digits))
+    ):
+        return found
+
+    def rounded(x: Any) -> Decimal:
+        return round_to_digits(x, digits) if isinstance(x, Fraction) else Balls.infinity
+
+    return [each(rounded, exact) for exact in evaluate(problem, "exact")]
+
+
+def _in_intervals(problem: Problem, kind: Callable[[int], Any]) -> list[Array] | None:
+    """With more and more spare digits, until the answers are settled."""
+    for balls in map(kind, _SPARE_DIGITS):
         try:
             with balls.working(), progress.shown():
                 return run(problem, balls)
@@ -141,11 +157,7 @@ def _certified(problem: Problem, digits: int) -> list[Array]:
             break
         except Undecided:
             continue
-
-    def rounded(x: Any) -> Decimal:
-        return round_to_digits(x, digits) if isinstance(x, Fraction) else Balls.infinity
-
-    return [each(rounded, exact) for exact in evaluate(problem, "exact")]
+    return None
 
 
 def _mostly_ties(problem: Problem, digits: int) -> bool:
@@ -160,11 +172,11 @@ def _mostly_ties(problem: Problem, digits: int) -> bool:
     return False
 
 
-def _through_certified(problem: Problem, arithmetic: Arithmetic, digits: int) -> list[Array]:
-    """For a difference that cancels, as a variance may: prove the digits, then round them."""
+def _converted(results: list[Array], arithmetic: Arithmetic) -> list[Array]:
+    """Exact or certified results, rounded to another type."""
     answers = []
-    for proved in _certified(problem, digits):
-        infinite = each(Decimal.is_infinite, proved, bool)
+    for proved in results:
+        infinite = each(lambda x: x == math.inf, proved, bool)
         finite = Numbers.from_fractions(each(Fraction, np.where(infinite, 0, proved)))
         answers.append(Answer(arithmetic.array(finite), infinite))
     return run(lambda _: answers, arithmetic)

@@ -105,6 +105,7 @@ def _matmul(a: Parts, b: Parts) -> Parts:
             *batch, i, j = place = tuple(chunk.T)
             row, col = (*batch, i), (*batch, j)
             m[place], e[place] = _sum((a[0][row] * b_m[col], a[1][row] + b_e[col]), -1)
+    m[e < _NOTHING // 16] = 0  # repeated squaring would run even these exponents out
     return m, e
 
 
@@ -150,6 +151,9 @@ class Wide(Arithmetic):
                 ),
             )
         return result
+
+    def series_bits(self, lost: int) -> int:
+        return self.limits.nmant + 3
 
     def difference(self, a: Any, b: Any) -> Array:
         (m, e), (b_m, b_e) = a.parts(), b.parts()

@@ -15,7 +15,7 @@ from numeric.matrices import Array, Edges
 
 def square(matrix: Any, states: Iterable[object] | Labels | None) -> tuple[Any, Labels]:
     """A square matrix and its labels."""
-    values = _container(matrix, "the matrix")
+    values = container(matrix, "the matrix")
     shape = shape_of(values)
     if len(shape) != 2 or shape[0] != shape[1] or not shape[0]:
         raise ChainError(
@@ -28,15 +28,15 @@ def square(matrix: Any, states: Iterable[object] | Labels | None) -> tuple[Any, 
 def per_state_or_transition(times: Any, labels: Labels, what: str) -> Any:
     """A vector or a square matrix, in the order of the states. One value serves all states."""
     n = labels.count
-    if isinstance(times, Mapping) or (is_series(times) and not _is_position(times.index, labels)):
+    if isinstance(times, Mapping) or (is_series(times) and not is_position(times.index, labels)):
         keys, given = zip(*times.items(), strict=True) if len(times) else ((), ())
         if isinstance(times, Mapping):
             keys = labels.of(labels.positions(keys, what))
         times = [given[i] for i in matched(keys, labels, what)]
-    values = _container(times, what)
+    values = container(times, what)
     if is_frame(times) and values.shape == (n, n):
         rows, cols = (
-            np.arange(n) if _is_position(axis, labels) else matched(axis, labels, what)
+            np.arange(n) if is_position(axis, labels) else matched(axis, labels, what)
             for axis in (times.index, times.columns)
         )
         values = values[np.ix_(rows, cols)]
@@ -70,12 +70,12 @@ def counts_from_zero(axis: Any) -> bool:
     return axis.dtype.kind in "iu" and bool((axis == np.arange(len(axis))).all())
 
 
-def _is_position(axis: Any, labels: Labels) -> bool:
+def is_position(axis: Any, labels: Labels) -> bool:
     """0, 1, 2, ... are positions, unless they are just what the states are called."""
     return counts_from_zero(axis) and set(map(str, axis)) != set(labels.all)
 
 
-def _container(value: Any, what: str) -> Any:
+def container(value: Any, what: str) -> Any:
     if type(value) is np.ndarray or isinstance(value, Numbers | Edges):
         return value
     if hasattr(value, "tocoo"):

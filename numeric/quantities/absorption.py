@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from numeric.arithmetic.numbers import Numbers
 from numeric.arithmetic.precision import Answer, Precision
 from numeric.chain import ChainLike, as_model
+from numeric.checks.start import Start, checked_start
 from numeric.limits import require_memory
 from numeric.matrices import Array, Edges, block, dense, with_diagonal
 from numeric.process import Process
@@ -35,7 +37,9 @@ def absorption_probabilities(chain: ChainLike, precision: Precision = "float64")
     return compute(endings, as_model(chain, precision), precision)
 
 
-def expected_visits(chain: ChainLike, precision: Precision = "float64") -> Array:
+def expected_visits(
+    chain: ChainLike, precision: Precision = "float64", *, start: Start = None
+) -> Array:
     """Mean visits to j from i before a closed class is entered: (I - P)⁻¹ on the transient states.
 
     The start counts as a visit. Multiply column j by `chain.holding[j]` for the time spent there.
@@ -44,10 +48,12 @@ def expected_visits(chain: ChainLike, precision: Precision = "float64") -> Array
     ----------
     chain : Chain, or anything that Chain accepts
     precision : "float32", "float64", "exact", int or Certified
+    start : state, list or dict, optional
+        Give only the row for this state or distribution. A sparse chain then stays sparse.
 
     Returns
     -------
-    ndarray, N×N
+    ndarray, N×N; or N
         The rows and columns of the states in closed classes are 0.
 
     Examples
@@ -56,7 +62,10 @@ def expected_visits(chain: ChainLike, precision: Precision = "float64") -> Array
     array([[4., 0.],
            [0., 0.]])
     """
-    return compute(visits, as_model(chain, precision), precision)
+    model = as_model(chain, precision)
+    if start is None:
+        return compute(visits, model, precision)
+    return compute(visits_from, model, precision, checked_start(start, model.labels))
 
 
 def endings(process: Process) -> Answer:
@@ -86,3 +95,13 @@ def visits(process: Process) -> Answer:
     result = process.full(0, process.n, process.n)
     result[np.ix_(transient, transient)] = Transit(process, transient).solve(starts)
     return Answer(result, probability=True)  # so few visits that they underflow are a probability
+
+
+def visits_from(process: Process, start: Numbers) -> Answer:
+    transient, chances = ~process.graph.recurrent, process.arithmetic.array(start)
+    stays = Transit(process, transient).solve_left(
+        (chances / chances.sum(keepdims=True))[transient]
+    )
+    result = process.full(0, process.n)
+    result[transient] = stays * process.steps[transient]
+    return Answer(result, probability=True)

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Collection
 from typing import Any
 
+import numpy as np
+
 from numeric.arithmetic.base import Arithmetic
 from numeric.arithmetic.precision import Answer, Precision, evaluate
 from numeric.errors import ChainError, Remedy, listed, quoted
@@ -43,6 +45,15 @@ def require_method(method: str, known: Collection[str]) -> None:
         raise ChainError(
             f"{quoted(method)} is not a method. Use {listed(list(known), show=quoted)}."
         )
+
+
+def checked_flag(value: Any, name: str = "embedded") -> bool:
+    """A precision given in its place must not pass for True."""
+    if not isinstance(value, bool | np.bool_):
+        raise ChainError(
+            f"{name} must be True or False, not {value!r}. Give a precision by its keyword."
+        )
+    return bool(value)
 
 
 def target_set(model: Model, targets: States) -> Mask:

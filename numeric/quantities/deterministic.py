@@ -9,16 +9,16 @@ from numeric.matrices import Array, Edges, Mask, at
 from numeric.model import Model
 
 
-def deterministic_states(model: Model, T: Mask) -> Mask:
-    """The states whose time to T is fixed. They are peeled off backwards from T."""
+def deterministic_states(model: Model, T: Mask, lost: Mask) -> Mask:
+    """The states whose time to T is fixed, unless they get lost. They are peeled off from T."""
     found = np.zeros(model.n, dtype=bool)
     if model.rates:
         return found
     edges = model.graph.edges
     starts, incoming = edges.row_starts(), edges.T
     incoming_starts = incoming.row_starts()
-    waiting = np.bincount(edges.rows[~T[edges.cols]], minlength=model.n)
-    ready = np.flatnonzero((waiting == 0) & ~T & ~model.graph.absorbing).tolist()
+    waiting = np.bincount(edges.rows[~(T | lost)[edges.cols]], minlength=model.n)
+    ready = np.flatnonzero((waiting == 0) & ~T & ~lost).tolist()
     if not ready:
         return found
     step = _FixedSteps(model)
@@ -26,14 +26,15 @@ def deterministic_states(model: Model, T: Mask) -> Mask:
     while ready:
         i = ready.pop()
         out = range(starts[i], starts[i + 1])
-        if (holding := step.times(i, out)) is None:
+        onward = [e for e in out if not lost[edges.cols[e]]]
+        if (holding := step.times(i, out, onward)) is None:
             continue
-        totals = {x + time.get(edges.cols[e], 0) for x, e in zip(holding, out, strict=True)}
+        totals = {x + time.get(edges.cols[e], 0) for x, e in zip(holding, onward, strict=True)}
         if len(totals) == 1:
             time[i], found[i] = totals.pop(), True
             sources = incoming.cols[incoming_starts[i] : incoming_starts[i + 1]]
             waiting[sources] -= 1
-            ready += sources[(waiting[sources] == 0) & ~T[sources]].tolist()
+            ready += sources[(waiting[sources] == 0) & ~T[sources] & ~lost[sources]].tolist()
     return found
 
 
@@ -54,12 +55,12 @@ class _FixedSteps:
             return values.values
         return values if values.ndim == 1 else at(values, self.edges.rows, self.edges.cols)
 
-    def times(self, i: int, out: range) -> list[Fraction] | None:
+    def times(self, i: int, out: range, onward: list[int]) -> list[Fraction] | None:
         if not self.moments:
-            means = seconds = [Fraction(1)] * len(out)
+            means = seconds = [Fraction(1)] * len(onward)
         else:
             means, seconds = (
-                [staying[i] if moving is None else moving[e] for e in out]
+                [staying[i] if moving is None else moving[e] for e in onward]
                 for staying, moving in self.moments
             )
         if self.model.per_transition:

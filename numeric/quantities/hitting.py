@@ -1,18 +1,31 @@
 """Reaching a set of states: how soon, and how surely."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
 from numeric.arithmetic.precision import Answer, Precision
 from numeric.chain import ChainLike, as_model
-from numeric.errors import ChainError
+from numeric.checks.start import Start
 from numeric.labels import States
-from numeric.matrices import Array, Mask, block, row_sums
+from numeric.matrices import Array, Edges, Mask, Matrix, block, divide_rows, elementwise, row_sums
+from numeric.model import Model
 from numeric.process import Process
-from numeric.quantities.common import compute, target_set
+from numeric.quantities.common import compute
 from numeric.quantities.transit import Transit
+from numeric.quantities.way import Way
 
 
-def hitting_times(chain: ChainLike, targets: States, precision: Precision = "float64") -> Array:
+def hitting_times(
+    chain: ChainLike,
+    targets: States,
+    precision: Precision = "float64",
+    *,
+    start: Start = None,
+    conditional: bool = False,
+    avoid: States = (),
+) -> Any:
     """The mean time to a set T: m_i = μ_i + Σ_k p_ik m_k outside T, and 0 on it.
 
     Parameters
@@ -22,35 +35,51 @@ def hitting_times(chain: ChainLike, targets: States, precision: Precision = "flo
     targets : int, str, or a collection of them
         Positions from 0, or labels.
     precision : "float32", "float64", "exact", int or Certified
+    start : state, list or dict, optional
+        Where the process starts, or the chance of each state. The result is then one value.
+    conditional : bool
+        Given that T is reached. With h for the chance of that, the mean is g / h, where
+        g_i = Σ_k p_ik (μ_ik h_k + g_k).
+    avoid : int, str, or a collection of them
+        States after which T no longer counts as reached.
 
     Returns
     -------
-    ndarray, N
-        inf exactly where T is not certain to be reached.
+    ndarray, N; or one value
+        inf exactly where T is not certain to be reached; if conditional, where it cannot be.
 
     Examples
     --------
     >>> hitting_times([[0.5, 0.5, 0], [0.25, 0.25, 0.5], [0, 0, 1]], targets=1)
     array([ 2.,  0., inf])
+    >>> walk = [[1, 0, 0, 0], [0.5, 0, 0.5, 0], [0, 0.5, 0, 0.5], [0, 0, 0, 1]]
+    >>> hitting_times(walk, 3, "exact", start=1, conditional=True)
+    Fraction(8, 3)
     """
-    return compute(times, as_model(chain, precision), precision, targets)
+    model = as_model(chain, precision)
+    return along(times, model, precision, Way.of(model, targets, avoid, conditional, start))
 
 
 def hitting_probabilities(
-    chain: ChainLike, targets: States, avoid: States = (), precision: Precision = "float64"
-) -> Array:
+    chain: ChainLike,
+    targets: States,
+    avoid: States = (),
+    precision: Precision = "float64",
+    *,
+    start: Start = None,
+) -> Any:
     """The chance of reaching T before A: h_i = Σ_k p_ik h_k, with h = 1 on T and 0 on A.
 
     Parameters
     ----------
-    chain, targets, precision
+    chain, targets, precision, start
         As for `hitting_times`.
     avoid : int, str, or a collection of them
         The set A. With it, h is the committor.
 
     Returns
     -------
-    ndarray, N
+    ndarray, N; or one value
 
     Examples
     --------
@@ -58,34 +87,63 @@ def hitting_probabilities(
     >>> hitting_probabilities(walk, targets="3", avoid="1")
     array([0.  , 0.75, 1.  ])
     """
-    return compute(probabilities, as_model(chain, precision), precision, targets, avoid)
+    model = as_model(chain, precision)
+    return along(probabilities, model, precision, Way.of(model, targets, avoid, False, start))
 
 
-def times(process: Process, targets: States) -> Answer:
-    inside, infinite = on_the_way(process, target_set(process.model, targets))
-    result = process.full(0, process.n)
-    result[inside] = Transit(process, inside).solve(process.mu[inside])
-    return Answer(result, infinite)
+def along(
+    quantity: Callable[..., Answer], model: Model, precision: Precision, way: Way, *arguments: Any
+) -> Any:
+    """A value for each state, or the one for the start."""
+    result = compute(quantity, model, precision, way, *arguments)
+    return result if way.start is None else result[0]
 
 
-def on_the_way(process: Process, T: Mask) -> tuple[Mask, Mask]:
-    """The states outside T that are certain to reach it, and those that are not."""
-    certain = process.graph.certain(T)
-    return certain & ~T, ~certain
+def times(process: Process, way: Way) -> Answer:
+    transit, g = Transit(process, way.inside), process.full(0, process.n)
+    h = condition(process, way, transit)
+    if h is None:
+        b = process.mu
+    elif process.model.per_transition:
+        b = onward(process, process.W_in_range, process.loops, 1, h)
+    else:
+        b = process.mu * h
+    g[way.inside] = transit.solve(b[way.inside])
+    return way.answer(process, g, h)
 
 
-def probabilities(process: Process, targets: States, avoid: States) -> Answer:
-    T, A = target_set(process.model, targets), process.labels.mask(avoid, "avoid")
-    if (T & A).any():
-        both = process.labels.quoted(np.flatnonzero(T & A))
-        raise ChainError(f"{both} cannot be both a target and avoided. Take it out of one set.")
-    lost = ~process.graph.reaching(T, through=~A)
-    unsure = process.graph.reaching(lost, through=~T) & ~lost
-    result, won = process.full(0, process.n), ~lost & ~unsure
-    result[won] = process.full(1, 1)
-    leaving, transit = block(process.W, unsure, ~unsure), Transit(process, unsure)
-    rows = np.ones(leaving.shape[0], dtype=bool)
-    h, rest = (transit.chances(row_sums(block(leaving, rows, x[~unsure]))) for x in (won, lost))
+def condition(process: Process, way: Way, transit: Transit) -> Array | None:
+    """The chances of reaching T, if the answer is conditional on something that is not certain."""
+    inside = transit.inside
+    if not way.conditional or (way.start is None and way.sure[inside].all()):
+        return None
+    h = process.full(0, process.n)
+    h[inside] = transit.solve(row_sums(block(transit.weights, inside, way.T)))
+    h[way.sure] = process.full(1, 1)
+    return h
+
+
+def conditioned(W: Matrix, h: Array, inside: Mask) -> Any:
+    """The weights of the process given that it reaches T: w_ij h_j / h_i, in the rows inside."""
+    divisors = h.copy()
+    divisors[~inside] = 1
+    ends = h[W.cols] if isinstance(W, Edges) else h
+    return divide_rows(elementwise(lambda w: w * ends, W), divisors)
+
+
+def onward(process: Process, P: Any, loops: Array, s: int, m: Array) -> Array:
+    """Σ_k p_ik E[X_ikˢ] m_k."""
+    staying, moving = process.moment(s)
+    if moving is None:
+        return staying * (process.product(P, m) + loops * m)
+    return process.product(elementwise(lambda p: p * moving, P), m) + staying * loops * m
+
+
+def probabilities(process: Process, way: Way) -> Answer:
+    result, unsure = process.full(0, process.n), way.open & ~way.sure
+    result[way.sure] = process.full(1, 1)
+    transit = Transit(process, unsure)
+    h, rest = (transit.chances(row_sums(block(process.W, unsure, x))) for x in (way.sure, way.lost))
     with np.errstate(under="ignore"):
         result[unsure] = h / (h + rest)  # so that rounding leaves none above 1
-    return Answer(result, probability=True)
+        return Answer(result if way.start is None else way.mixed(process, result), probability=True)

@@ -10,26 +10,35 @@ from numeric.arithmetic.base import Undecided
 from numeric.arithmetic.floats import LOSS
 from numeric.arithmetic.precision import Answer, Precision
 from numeric.arithmetic.scalars import brief
-from numeric.chain import ChainLike, as_model, model_with_moments
+from numeric.chain import ChainLike, as_model, as_structure, model_with_moments
 from numeric.checks.rows import Rows
+from numeric.checks.start import Start
 from numeric.errors import ChainError, Place, Remedy, warn
 from numeric.labels import States
 from numeric.limits import MAX_ORDER
-from numeric.matrices import Array, Mask, divide_rows, elementwise, row_sums
+from numeric.matrices import Array, Mask, divide_rows, row_sums
 from numeric.model import Model
 from numeric.process import Process
 from numeric.quantities import hitting
-from numeric.quantities.common import compute, target_set
 from numeric.quantities.deterministic import deterministic_states
+from numeric.quantities.hitting import conditioned
 from numeric.quantities.total_variance import total_variances
 from numeric.quantities.transit import Transit
+from numeric.quantities.way import Way
 
 _TOLERATED = 32  # roundoffs in an estimate of the error, which is seldom a quarter of it
 
 
 def hitting_moments(
-    chain: ChainLike, targets: States, order: int, precision: Precision = "float64"
-) -> Array:
+    chain: ChainLike,
+    targets: States,
+    order: int,
+    precision: Precision = "float64",
+    *,
+    start: Start = None,
+    conditional: bool = False,
+    avoid: States = (),
+) -> Any:
     """The moment m⁽ʳ⁾_i = E[τʳ] of the time τ from i to the targets.
 
     With X_ik the holding time before a step from i to k,
@@ -39,25 +48,36 @@ def hitting_moments(
     ----------
     chain : Chain, or anything that Chain accepts
         One with holding times needs their distributions, or `higher_moments` up to `order`.
-    targets, precision
+    targets, precision, start, conditional, avoid
         As for `hitting_times`.
     order : int
         r, from 1 to 100.
 
     Returns
     -------
-    ndarray, N
+    ndarray, N; or one value
 
     Examples
     --------
     >>> hitting_moments([[0.5, 0.5], [0, 1]], targets=1, order=3)
     array([26.,  0.])
     """
-    model, T = _prepared(chain, targets, checked_order(order), precision)
-    return compute(moment, model, precision, T, order)
+    model = as_model(chain := as_structure(chain), precision)
+    way, order = Way.of(model, targets, avoid, conditional, start), checked_order(order)
+    if model.laws is not None:
+        model = model_with_moments(chain, precision, order, way.inside)
+    return hitting.along(moment, model, precision, way, order)
 
 
-def hitting_variances(chain: ChainLike, targets: States, precision: Precision = "float64") -> Array:
+def hitting_variances(
+    chain: ChainLike,
+    targets: States,
+    precision: Precision = "float64",
+    *,
+    start: Start = None,
+    conditional: bool = False,
+    avoid: States = (),
+) -> Any:
     """The variance E[τ²] - E[τ]² of the time τ to the targets.
 
     Where that difference would lose a digit, the law of total variance is used. Where that
@@ -65,22 +85,30 @@ def hitting_variances(chain: ChainLike, targets: States, precision: Precision = 
 
     Parameters
     ----------
-    chain, targets, precision
-        As for `hitting_moments`.
+    chain, targets, precision, start, conditional, avoid
+        As for `hitting_moments`. With a random start, it is the variance of the mixture.
 
     Returns
     -------
-    ndarray, N
+    ndarray, N; or one value
 
     Examples
     --------
     >>> hitting_variances([["1e-30", "0.999999999999999999999999999999"], [0, 1]], targets=1)
     array([1.e-30, 0.e+00])
     """
-    model, T = _prepared(chain, targets, 2, precision)
+    model = as_model(chain := as_structure(chain), precision)
+    way = Way.of(model, targets, avoid, conditional, start)
+    if model.laws is not None:
+        model = model_with_moments(chain, precision, 2, way.inside)
+    return variance_along(model, way, precision)
+
+
+def variance_along(model: Model, way: Way, precision: Precision) -> Any:
     _require_moments(model, 2)
-    result = compute(variances, model, precision, T, deterministic_states(model, T))
-    _note_noise(model, T, result)
+    fixed = deterministic_states(model, way.T, way.lost)
+    result = hitting.along(variances, model, precision, way, fixed)
+    _note_noise(model, way.inside, np.atleast_1d(result))
     return result
 
 
@@ -91,50 +119,69 @@ def checked_order(order: int) -> int:
     return int(order)
 
 
-def _prepared(
-    chain: ChainLike, targets: States, order: int, precision: Precision
-) -> tuple[Model, Mask]:
-    """The model, with the moments that the way to the targets needs; and the targets."""
-    model = as_model(chain, precision)
-    T = target_set(model, targets)
-    if model.laws is not None:
-        model = model_with_moments(chain, precision, order, model.graph.certain(T) & ~T)
-    return model, T
-
-
-def moment(process: Process, targets: States, order: int) -> Answer:
+def moment(process: Process, way: Way, order: int) -> Answer:
     if order == 1:
-        return hitting.times(process, targets)
-    inside, infinite = hitting.on_the_way(process, target_set(process.model, targets))
-    return Answer(_moments(process, *_system(process, inside, order), order)[-1], infinite)
+        return hitting.times(process, way)
+    transit, loops = _system(process, way.inside, order)
+    h = hitting.condition(process, way, transit)
+    return way.answer(process, _moments(process, transit, loops, h, order)[-1], h)
 
 
-def variances(process: Process, targets: States, fixed: Mask | None = None) -> Answer:
-    inside, infinite = hitting.on_the_way(process, target_set(process.model, targets))
-    transit, loops = _system(process, inside, 2)
-    first, second = _moments(process, transit, loops, 2)
-    spread = inside if fixed is None else inside & ~fixed
+def variances(process: Process, way: Way, fixed: Mask | None = None) -> Answer:
+    transit, loops = _system(process, way.inside, 2)
+    h = hitting.condition(process, way, transit)
+    first, second = _moments(process, transit, loops, h, 2)
+    if h is not None:
+        for g in (first, second):
+            g[way.inside] = g[way.inside] / h[way.inside]
+
+    spread = way.inside if fixed is None else way.inside & ~fixed
+    spread = spread if way.start is None else spread & (way.start.approx > 0)
     result = process.full(0, process.n)
     if (
         process.arithmetic.bounded
         and (lost := spread & ((second - first**2) * LOSS <= second)).any()
     ):
+        if h is not None:
+            transit = Transit(process, way.inside, conditioned(transit.weights, h, way.inside))
         found, error = total_variances(process, transit, loops, first)
-        if not np.all((error < _TOLERATED * found)[lost[inside]]):
+        if not np.all((error < _TOLERATED * found)[lost[way.inside]]):
             raise Undecided
-        result[lost], spread = found[lost[inside]], spread & ~lost
+        result[lost], spread = found[lost[way.inside]], spread & ~lost
     result[spread] = process.arithmetic.difference(second[spread], first[spread] * first[spread])
-    return Answer(result, infinite)
+    if way.start is None:
+        return Answer(result, way.infinite)
+    if way.infinite[0]:
+        return way.answer(process, result)
+    return Answer(_of_mixture(process, way, h, first, result))
 
 
-def _note_noise(model: Model, T: Mask, variances: Array) -> None:
+def _of_mixture(process: Process, way: Way, h: Array | None, m: Array, v: Array) -> Array:
+    """The mean of the variances v, and the variance of the means m."""
+    assert way.start is not None
+    if len(starts := np.flatnonzero((way.start.approx > 0) & ~way.lost)) == 1:
+        return v[starts]
+
+    def mean(x: Array) -> Array:
+        return way.mixed(process, x if h is None else x * h, h)
+
+    if not process.arithmetic.bounded:
+        return process.arithmetic.difference(mean(v + m * m), mean(m) * mean(m))
+    apart = np.abs(m - mean(m))
+    result = mean(v + apart**2)
+    if mean(m * (apart + np.finfo(m.dtype).eps * m)) > LOSS * result:  # the means cancel
+        raise Undecided
+    return result
+
+
+def _note_noise(model: Model, inside: Mask, variances: Array) -> None:
     """Warn if a variance is so small that the rounding of its row may decide it."""
     if model.rates or model.per_transition:
         return
     mu = model.holding[0].staying.float64() if model.holding else 1
     with np.errstate(all="ignore"):
         sizes = np.minimum(variances, 10**300) if variances.dtype == object else variances
-        tiny = ~T & (sizes.astype(float) < 1e-10 * mu**2) & (model.diagonal.approx < 1e-10)
+        tiny = inside & (sizes.astype(float) < 1e-10 * mu**2) & (model.diagonal.approx < 1e-10)
     rows = Rows(model.weights, model.diagonal, model.labels)
     for i in np.flatnonzero(tiny)[:20]:
         if (excess := rows.exact_sum(i) - 1) and abs(excess) * 10**8 > model.diagonal.approx[i]:
@@ -167,25 +214,21 @@ def _system(process: Process, inside: Mask, order: int) -> tuple[Transit, Array 
     return Transit(process, inside, P), loops
 
 
-def _moments(process: Process, transit: Transit, loops: Array | None, order: int) -> list[Array]:
-    """The moments 1, ..., order. They are 0 outside the transit."""
+def _moments(
+    process: Process, transit: Transit, loops: Array | None, h: Array | None, order: int
+) -> list[Array]:
+    """E[τʳ; reached] for r = 1, ..., order, where h is that for r = 0. It is 0 off the transit."""
     P, inside = transit.weights, transit.inside
-    m = [process.full(1, process.n)]
+    m = [process.full(1, process.n) if h is None else h]
     for r in range(1, order + 1):
         if loops is None:
             b = process.full(r, 1) * m[-1]
         else:
             b = process.full(0, process.n)
             for s in range(1, r + 1):
-                b += process.full(math.comb(r, s), 1) * _onward(process, P, loops, s, m[r - s])
+                b += process.full(math.comb(r, s), 1) * hitting.onward(
+                    process, P, loops, s, m[r - s]
+                )
         m.append(process.full(0, process.n))
         m[r][inside] = transit.solve(b[inside])
     return m[1:]
-
-
-def _onward(process: Process, P: Any, loops: Array, s: int, m: Array) -> Array:
-    """Σ_k p_ik E[X_ikˢ] m_k."""
-    staying, moving = process.moment(s)
-    if moving is None:
-        return staying * (process.product(P, m) + loops * m)
-    return process.product(elementwise(lambda p: p * moving, P), m) + staying * loops * m

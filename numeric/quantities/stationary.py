@@ -12,7 +12,13 @@ from numeric.limits import require_memory
 from numeric.matrices import Array, Indices, block, dense, diagonal, entries, row_sums
 from numeric.process import Process
 from numeric.quantities import passage
-from numeric.quantities.common import compute, compute_by, only_closed_class, require_method
+from numeric.quantities.common import (
+    checked_flag,
+    compute,
+    compute_by,
+    only_closed_class,
+    require_method,
+)
 from numeric.quantities.transit import Transit
 from numeric.reduction import gth
 from numeric.reduction.step import borders
@@ -113,15 +119,6 @@ def kemeny(chain: ChainLike, precision: Precision = "float64") -> Any:
     Fraction(5, 3)
     """
     return compute(kemeny_constant, as_model(chain, precision), precision)[0]
-
-
-def checked_flag(embedded: Any) -> bool:
-    """A precision given in second place must not pass for embedded=True."""
-    if not isinstance(embedded, bool | np.bool_):
-        raise ChainError(
-            f"embedded must be True or False, not {embedded!r}. Give a precision by its keyword."
-        )
-    return bool(embedded)
 
 
 def distribution(process: Process, embedded: bool, method: str) -> Answer:

@@ -77,7 +77,9 @@ def _of_variable(variable: Expression, order: int) -> Expression:
         derivative = stats.moment_generating_function(variable)(t).diff(t, order)
         return sympy.factor(derivative.subs(t, 0))
     value = _by_sympy(variable**order, order)
-    if order == 1 and variable.pspace.distribution.set.inf.is_extended_negative:
+    support = variable.pspace.distribution.set
+    ends = support if isinstance(support, set | list) else [support.inf]
+    if order == 1 and any(sympy.sympify(x, strict=True).is_extended_negative for x in ends):
         warn(CAN_BE_NEGATIVE)
     return value
 

@@ -12,6 +12,7 @@ from symbolic_mrp.algebra.pieces import is_count
 from symbolic_mrp.notation import names
 
 _TIMES = re.compile(r"t|T|tau|Delta( .)?")  # they come after the rate: λt. Δ t would read as Δt.
+_VARIABLES = {"z": 1, "s": -1}  # of a transform, and whether their powers rise or fall
 
 
 def terms_in_order(total: Expression) -> list[Expression]:
@@ -22,7 +23,7 @@ def terms_in_order(total: Expression) -> list[Expression]:
     terms = sorted(total.args, key=_term_key)
     if len(total.free_symbols) == 1 and is_count(total) and total.is_polynomial():
         terms.reverse()
-    terms = _as_series(terms) or terms
+    terms = _as_series(terms) or _as_transform(terms) or terms
     first = next((t for t in terms if not is_negative(t)), terms[0])
     place = terms.index(first)
     return [first, *terms[:place], *terms[place + 1 :]]
@@ -40,6 +41,8 @@ def factors_in_order(factors: list[Expression]) -> list[Expression]:
         if not base.is_Symbol:
             return (5 if base.is_Add else 6), (len(str(base)), str(base))
         stem = _stem(base)
+        if base.name in _VARIABLES and any(x.is_Add and not x.has(base) for x in factors):
+            return 9, _place(base)  # after its coefficient, as in p(1 - p)z²
         if base.name.startswith("mu_") and any(x.name.startswith("p_") for x in symbols):
             return 7, _place(base)  # holding times come last, as in the paper
         if _TIMES.fullmatch(stem):
@@ -89,6 +92,19 @@ def _as_series(terms: list[Expression]) -> list[Expression] | None:
         if len(set(exponents)) == len(terms) and all(k.is_Rational for k in exponents):
             options.append([terms[exponents.index(k)] for k in sorted(exponents)])
     return min(options, key=lambda found: sympy.count_ops(found[0]), default=None)
+
+
+def _as_transform(terms: list[Expression]) -> list[Expression] | None:
+    """1 - pz - qz², or s² + as + b: a polynomial that is collected by such a variable."""
+    powers = list(map(powers_of, terms))
+    for x in sorted(
+        {x for found in powers for x in found if x.is_Symbol and x.name in _VARIABLES}, key=str
+    ):
+        exponents = [found.get(x, sympy.S.Zero) for found in powers]
+        rising = [k for k in exponents if k]
+        if all(k.is_Integer for k in rising) and len(set(rising)) == len(rising) > 1:
+            return sorted(terms, key=lambda t: _VARIABLES[str(x)] * exponents[terms.index(t)])
+    return None
 
 
 @lru_cache(maxsize=4096)

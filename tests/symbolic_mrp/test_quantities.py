@@ -52,6 +52,7 @@ def test_each_twin_agrees_with_an_exact_solve(data, base):
 
 def test_every_quantity_has_a_twin():
     numeric_only = {"Certified", "accuracy", "accurate_digits", "gallery", "table", "write"}
+    numeric_only |= {"hitting_distribution", "transition_probabilities"}  # see hitting_transform
     assert set(numeric.__all__) - numeric_only <= set(symbolic_mrp.__all__)
 
 

@@ -1,0 +1,89 @@
+"""The course of a chain from a start, by whichever of the two methods is quicker."""
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from numeric.arithmetic.scalars import brief
+from numeric.errors import ChainError, Remedy
+from numeric.evolution import squaring, stepping
+from numeric.evolution.flow import Flow
+from numeric.limits import MAX_WORK, fits_in_memory, require_memory
+from numeric.matrices import Array
+
+MATRICES = 8  # that the series holds at once
+
+# In operations of a matrix product in floats, roughly: each call, and each entry of a vector.
+_CALL, _ENTRY = 1e6, 100
+
+
+class Course:
+    """`summary` reduces rows of chances to a few sums of them. What is worked out is kept."""
+
+    def __init__(
+        self, flow: Flow, start: Array, summary: Callable[[Array], Array] | None = None
+    ) -> None:
+        self.flow, self.start, self.summary = flow, start, summary
+        self.steps: stepping.Steps | None = None
+        self.squares: squaring.Squares | None = None
+
+    def at(self, times: Sequence[Fraction]) -> Array:
+        """A row for each time, in proportion to the chances."""
+        flow = self.flow
+        lengths = [t * (flow.rate or 1) for t in times]
+        size = 4.0 * len(times) * flow.n * flow.arithmetic.entry_size
+        with flow.arithmetic.guarded():
+            if max(lengths) <= 1 or _steps_are_quicker(flow, max(lengths)):
+                require_memory(0 if self.summary else size, "these times", "Ask for fewer at once.")
+                return self._by_steps(lengths)
+            require_memory(size, "these times", "Ask for fewer at once.")
+            order = sorted(range(len(times)), key=lambda k: lengths[k] > 1)
+            short, long = ([x for x in lengths if (x > 1) == side] for side in (False, True))
+            parts = [self._by_steps(short)] if short else []
+            return np.concatenate([*parts, self._by_squares(long)])[np.argsort(order)]
+
+    def _by_steps(self, lengths: list[Fraction]) -> Array:
+        self.steps = self.steps or stepping.Steps(self.flow, self.start, self.summary)
+        return self.steps.rows(lengths)
+
+    def _by_squares(self, lengths: list[Fraction]) -> Array:
+        if not (self.squares and self.squares.serves(max(lengths))):
+            self.squares = squaring.Squares(self.flow, max(lengths))
+        V = self.squares.rows(self.start, lengths)
+        return V if self.summary is None else self.summary(V)
+
+
+def require_squares(flow: Flow, length: Fraction, *remedies: Remedy) -> None:
+    """Refuse a whole matrix that would not fit, or not be finished."""
+    what = f"squaring a dense {flow.n:,}×{flow.n:,} matrix"
+    require_memory(_dense_size(flow), what, "", *remedies)
+    if _work_of_squares(flow, length) > MAX_WORK:
+        raise ChainError(f"{what} {squaring.products(flow, length)} times is too slow.", *remedies)
+
+
+def _steps_are_quicker(flow: Flow, length: Fraction) -> bool:
+    """Or an error, if neither method would finish."""
+    count, arithmetic = stepping.needed(flow, length), flow.arithmetic
+    slower = 1 if arithmetic.bounded else 300 if arithmetic.costly else 20
+    by_steps = min(count, 1e100) * (_CALL + _ENTRY * slower * (len(flow.moves.rows) + 3 * flow.n))
+    fits = fits_in_memory(_dense_size(flow))
+    by_squares = _work_of_squares(flow, length) if fits else np.inf
+    if min(by_steps, by_squares) > MAX_WORK:
+        dense = "be too slow" if fits else f"need {_dense_size(flow) / 1e9:,.0f} GB"
+        raise ChainError(
+            f"this time is too long for a chain of {flow.n:,} states. It takes "
+            f"{brief(Fraction(count), 2)} steps at the pace of the quickest state, and squaring "
+            f"the dense matrix instead would {dense}. Ask for a shorter time, or for the mean and "
+            "the variance, which have no such limit."
+        )
+    return by_steps < by_squares
+
+
+def _work_of_squares(flow: Flow, length: Fraction) -> float:
+    slower = 1 if flow.arithmetic.bounded else 2000 if flow.arithmetic.costly else 4
+    return squaring.products(flow, length) * (2 * _CALL + 2.0 * slower * flow.n**3)
+
+
+def _dense_size(flow: Flow) -> float:
+    return float(MATRICES * flow.n**2 * flow.arithmetic.entry_size)

@@ -1,0 +1,149 @@
+"""The distribution of a hitting time."""
+
+import math
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from numeric.arithmetic.numbers import Numbers, each
+from numeric.arithmetic.precision import Answer, Precision, checked, evaluate
+from numeric.arithmetic.scalars import brief
+from numeric.chain import ChainLike, as_model
+from numeric.checks.start import START, Start
+from numeric.errors import ChainError, Place
+from numeric.evolution import plot
+from numeric.evolution.arguments import exact_values
+from numeric.evolution.flow import require_markov
+from numeric.evolution.quantiles import Quantile
+from numeric.evolution.tails import CDF, DENSITY, SF, Tails
+from numeric.labels import States
+from numeric.quantities import hitting, moments
+from numeric.quantities.way import Way
+
+
+def hitting_distribution(
+    chain: ChainLike,
+    targets: States,
+    start: Start,
+    precision: Precision = "float64",
+    *,
+    conditional: bool = False,
+    avoid: States = (),
+) -> "HittingDistribution":
+    """The law of the time τ to T: P(τ ≤ t) = Σ_{j∈T} p_sj(t), with T made absorbing.
+
+    Parameters
+    ----------
+    chain : Chain, or anything that Chain accepts
+        A Markov chain, in discrete or continuous time.
+    targets, start, conditional, avoid
+        As for `hitting_times`. If T may be missed, the cdf rises to the chance of reaching it.
+    precision : "float32", "float64", "exact", int or Certified
+        "exact" is for discrete time.
+
+    Returns
+    -------
+    HittingDistribution
+        With `cdf`, `sf`, `pdf` or `pmf`, `ppf`, `isf`, `median`, `mean`, `var` and `moment`, as in
+        scipy.stats, and `plot`. Both tails keep their relative accuracy.
+
+    Examples
+    --------
+    >>> law = hitting_distribution([[0.5, 0.5], [0, 1]], targets=1, start=0)
+    >>> law.sf([1, 2, 100])
+    array([5.00000000e-01, 2.50000000e-01, 7.88860905e-31])
+    """
+    require_markov(model := as_model(chain, checked(precision)))
+    if start is None:
+        raise ChainError(START, " is needed: give a state, or the chance of each.")
+    way = Way.of(model, targets, avoid, conditional, start)
+    if conditional and way.infinite[0]:
+        raise ChainError(
+            "the targets cannot be reached from this start, so nothing is given that they are."
+        )
+    return HittingDistribution(Tails(model, way), precision)
+
+
+class HittingDistribution:
+    """What `hitting_distribution` returns. A time or a chance may be an array of them."""
+
+    def __init__(self, tails: Tails, precision: Precision) -> None:
+        self._tails, self._precision = tails, precision
+        self._model, self._way = tails.model, tails.way
+
+    def cdf(self, t: Any) -> Any:
+        """P(τ ≤ t). At t = inf it is the chance that the targets are ever reached."""
+        return self._at(CDF, t)
+
+    def sf(self, t: Any) -> Any:
+        """P(τ > t), which is not found as 1 - cdf."""
+        return self._at(SF, t)
+
+    def pdf(self, t: Any) -> Any:
+        """The density, in continuous time."""
+        if not self._model.rates:
+            raise ChainError("in discrete time there is no density. Use pmf.")
+        return self._at(DENSITY, t)
+
+    def pmf(self, k: Any) -> Any:
+        """P(τ = k), in discrete time."""
+        if self._model.rates:
+            raise ChainError("in continuous time there is a density. Use pdf.")
+        return self._at(DENSITY, k)
+
+    def ppf(self, q: Any) -> Any:
+        """The least t ≥ 0 with cdf(t) ≥ q, or inf if there is none."""
+        return self._quantiles(self._chances(q))
+
+    def isf(self, q: Any) -> Any:
+        """The least t ≥ 0 with sf(t) ≤ q, or inf if there is none."""
+        return self._quantiles(each(lambda x: 1 - x, self._chances(q)))
+
+    def median(self) -> Any:
+        """ppf(1/2)."""
+        return self.ppf(0.5)
+
+    def mean(self) -> Any:
+        """E[τ], which is inf if the targets may be missed."""
+        return self.moment(1)
+
+    def var(self) -> Any:
+        """E[τ²] - E[τ]²."""
+        return moments.variance_along(self._model, self._way, self._precision)
+
+    def moment(self, order: int) -> Any:
+        """E[τ^order]."""
+        order = moments.checked_order(order)
+        return hitting.along(moments.moment, self._model, self._precision, self._way, order)
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the cdf and the sf on matplotlib Axes, which are returned.
+
+        The axes are logarithmic if the time scales are far apart. It needs the "plot" extra.
+        """
+        return plot.draw(self._tails, ax)
+
+    def __repr__(self) -> str:
+        return f"<distribution of the {plot.description(self._tails)}>"
+
+    def _at(self, which: int, given: Any) -> Any:
+        times = exact_values(given, "time")
+        return self._tails.at(which, list(times.flat), self._precision).reshape(times.shape)[()]
+
+    def _chances(self, given: Any) -> Any:
+        chances = exact_values(given, "q")
+        for q in chances.flat:
+            if not 0 <= q <= 1:
+                shown = q if isinstance(q, float) else brief(q)
+                raise ChainError(Place(argument="q"), f" must be from 0 to 1, not {shown}.")
+        return chances
+
+    def _quantiles(self, chances: Any) -> Any:
+        times = each(lambda q: Quantile(self._tails, q, self._precision).time(), chances.ravel())
+        infinite = each(lambda t: t == math.inf, times, bool)
+        finite = Numbers.from_fractions(np.where(infinite, np.array(Fraction(0)), times))
+        found = evaluate(
+            lambda kind: [Answer(kind.array(finite).copy(), infinite)], self._precision
+        )
+        return found[0].reshape(chances.shape)[()]

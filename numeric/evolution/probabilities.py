@@ -1,0 +1,88 @@
+"""Where a Markov chain is at a given time."""
+
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from numeric.arithmetic.base import Arithmetic
+from numeric.arithmetic.precision import Answer, Precision
+from numeric.arithmetic.scalars import brief
+from numeric.chain import ChainLike, as_model
+from numeric.checks.start import Start, checked_start
+from numeric.errors import ChainError, Place, Remedy
+from numeric.evolution import squaring
+from numeric.evolution.arguments import exact_values, require_short_fractions, worked_out
+from numeric.evolution.course import Course, require_squares
+from numeric.evolution.flow import Flow, require_markov
+from numeric.limits import require_memory
+from numeric.matrices import Array, Edges
+from numeric.process import Process
+
+_ONE_ROW = Remedy({"start": ...}, "For one row,")
+
+
+def transition_probabilities(
+    chain: ChainLike, time: Any, precision: Precision = "float64", *, start: Start = None
+) -> Array:
+    """The chance of being in j at a time, having started in i: Pⁿ, or exp(Qt) with rates.
+
+    Every entry has a small relative error, however stiff the chain and however long the time.
+
+    Parameters
+    ----------
+    chain : Chain, or anything that Chain accepts
+        A Markov chain, in discrete or continuous time.
+    time : number, or an array of them
+        In discrete time, a whole number of steps.
+    precision : "float32", "float64", "exact", int or Certified
+        "exact" is for discrete time.
+    start : state, list or dict, optional
+        Give only the row for this state or distribution. A sparse chain then stays sparse.
+
+    Returns
+    -------
+    ndarray
+        N×N, or N with a start; after the axes of `time`.
+
+    Examples
+    --------
+    >>> transition_probabilities([[0.5, 0.5], [0, 1]], 3, "exact")[0]
+    array([Fraction(1, 8), Fraction(7, 8)], dtype=object)
+    """
+    require_markov(model := as_model(chain, precision))
+    given = exact_values(time, "time")
+    times = [_checked(t, model.rates) for t in given.flat]
+    chances = None if start is None else checked_start(start, model.labels)
+    require_short_fractions(model, precision, max(times, default=0))
+    shape = (len(times), model.n, model.n)[: 2 + (start is None)]
+
+    def problem(arithmetic: Arithmetic) -> list[Answer]:
+        process = Process(model, arithmetic)
+        W = Edges.of(process.W_in_range, model.weights.approx)
+        flow = Flow.of(process, W, np.ones(model.n, dtype=bool))
+        if not times:
+            return [Answer(process.full(0, *shape))]
+        if chances is None:
+            require_squares(flow, max(times) * (flow.rate or 1), _ONE_ROW)
+            size = 2.0 * np.prod(shape, dtype=float) * arithmetic.entry_size
+            require_memory(size, f"{len(times):,} matrices", "", _ONE_ROW)
+        with arithmetic.guarded():
+            if chances is None:
+                found = np.concatenate(
+                    [squaring.matrix(flow, t * (flow.rate or 1))[None] for t in times]
+                )
+            else:
+                found = Course(flow, arithmetic.array(chances)).at(times)
+            return [Answer(found / found.sum(axis=-1, keepdims=True), probability=True)]
+
+    return worked_out(problem, precision)[0].reshape(*given.shape, *shape[1:])
+
+
+def _checked(time: Fraction | float, rates: bool) -> Fraction:
+    if isinstance(time, float):
+        raise ChainError(Place(argument="time"), " must be finite. For the limit, use stationary.")
+    if time < 0 or not (rates or time.denominator == 1):
+        kind = "a number" if rates else "a whole number of steps, in discrete time,"
+        raise ChainError(Place(argument="time"), f" must be {kind} from 0 up, not {brief(time)}.")
+    return time

@@ -1,0 +1,94 @@
+"""Short times a step at a time (uniformization). The cost goes with λ and with the edges.
+
+With rates, the number of steps by time t has a Poisson distribution of mean λ = L t.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from itertools import islice
+
+import numpy as np
+
+from numeric.arithmetic import progress
+from numeric.evolution.flow import Flow, log2, numbers
+from numeric.matrices import Array, Edges, row_sums
+from numeric.reduction.exponential import terms_needed
+
+_SPARE_BITS = 200  # by which the Poisson weights are scaled up in floats
+
+
+class Steps:
+    """The chances after 0, 1, 2, ... steps, times the unit. Their `summary`, if any, is kept."""
+
+    def __init__(self, flow: Flow, start: Array, summary: Callable[[Array], Array] | None) -> None:
+        self.flow, self.start, self.summary = flow, start * flow.unit, summary
+        self.step = _in_floats(flow) if flow.arithmetic.bounded else _in_any_type(flow)
+        self.last, self.kept = self.start, None if summary is None else summary(self.start[None])
+
+    def rows(self, lengths: Sequence[Fraction]) -> Array:
+        """For each λ. The rows are scaled alike within themselves, but not to the unit."""
+        flow, count = self.flow, needed(self.flow, max(lengths))
+        flow.require_headroom(math.log2(count + 1), _SPARE_BITS)
+        if flow.rate is None:
+            wanted = set(map(int, lengths))
+            found = {k: x[None] for k, x in enumerate(self._sequence(count)) if k in wanted}
+            return np.concatenate([found[int(k)] for k in lengths])
+        means = numbers(flow.arithmetic, lengths)[:, None]
+        weights, total = flow.arithmetic.full(1, means.shape), None
+        for k, x in enumerate(self._sequence(count)):
+            weights = weights * means / k if k else weights
+            total = weights * x if total is None else total + weights * x
+            if flow.arithmetic.bounded and k % 8 == 0:  # λ^k / k! would overflow
+                scale = total.sum(axis=1, keepdims=True) / flow.unit / 2.0**_SPARE_BITS
+                weights, total = weights / scale, total / scale
+        assert total is not None
+        return flow.arithmetic.truncated(total)
+
+    def _sequence(self, count: int) -> Iterator[Array]:
+        if self.kept is None or self.summary is None:
+            yield self.start
+            yield from self._onward(self.start, count)
+            return
+        parts, onward = [self.kept], self._onward(self.last, count + 1 - len(self.kept))
+        last, batch = self.last, 1 + 2**16 // self.flow.n
+        while rows := [x[None] for x in islice(onward, batch)]:
+            parts.append(self.summary(np.concatenate(rows)))
+            last = rows[-1][0]
+        self.kept, self.last = np.concatenate(parts), last
+        yield from (self.kept[k] for k in range(count + 1))
+
+    def _onward(self, v: Array, count: int) -> Iterator[Array]:
+        work = len(self.flow.moves.rows) + self.flow.n
+        progress.expect(max(count, 0) * work)
+        for _ in range(count):
+            yield (v := self.step(v))
+            progress.advance(0 if self.flow.arithmetic.costly else work)
+
+
+def needed(flow: Flow, length: Fraction) -> int:
+    """How many steps bear on the answer."""
+    if flow.rate is None or not length:
+        return int(length)
+    if length > 2**40:
+        return int(length)  # far too many in any case
+    if flow.arithmetic.bounded:  # more than these have a chance below 2^-1222, by Bennett's bound
+        return math.ceil(length + 42 * math.sqrt(length) + 280)
+    return terms_needed(log2(flow.n + length), 0, flow.arithmetic.series_bits(0))
+
+
+def _in_any_type(flow: Flow) -> Callable[[Array], Array]:
+    back = flow.moves.T
+    return lambda v: back @ v + flow.stays * v
+
+
+def _in_floats(flow: Flow) -> Callable[[Array], Array]:
+    """The float of 1 - 1e-9 has the same error at every step. Taking off 1e-9 of v has none."""
+    from scipy.sparse import csr_array
+
+    leaving = row_sums(flow.moves)
+    slight = leaving <= 0.5
+    back = (flow.moves + Edges.diagonal(np.where(slight, -leaving, 0))).T
+    change = csr_array((back.values, back.cols, back.row_starts()), back.shape)
+    kept = np.where(slight, 1, flow.stays)
+    return lambda v: change @ v + kept * v

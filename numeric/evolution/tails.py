@@ -1,0 +1,97 @@
+"""Both tails and the density of a hitting time, each as a sum of chances."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from numeric.arithmetic.base import Arithmetic
+from numeric.arithmetic.precision import Answer, Precision
+from numeric.evolution.arguments import Exact, require_short_fractions, worked_out
+from numeric.evolution.course import Course
+from numeric.evolution.flow import Flow, numbers
+from numeric.matrices import Array, Edges, block, row_sums
+from numeric.model import Model
+from numeric.process import Process
+from numeric.quantities import hitting
+from numeric.quantities.transit import Transit
+from numeric.quantities.way import Way
+
+CDF, SF, DENSITY = range(3)
+
+
+class Tails:
+    """The chain is cut down to the states on the way, and two more: reached, and lost."""
+
+    def __init__(self, model: Model, way: Way) -> None:
+        self.model, self.way = model, way
+        self._courses: dict[object, Course] = {}
+
+    def at(self, which: int, times: Sequence[Exact], precision: Precision) -> Array:
+        """The CDF, SF or DENSITY at each time. In discrete time, the density is P(τ = t)."""
+        finite = [t for t in times if isinstance(t, Fraction)]
+        require_short_fractions(self.model, precision, max(finite, default=0))
+
+        def problem(arithmetic: Arithmetic) -> list[Answer]:
+            return [Answer(self._values(arithmetic, which, times), probability=True)]
+
+        return worked_out(problem, precision)[0]
+
+    def _values(self, arithmetic: Arithmetic, which: int, times: Sequence[Exact]) -> Array:
+        result = arithmetic.full(int(which == SF), (len(times),))  # as it is before time 0
+        if which != DENSITY and (endless := [k for k, t in enumerate(times) if t == math.inf]):
+            result[endless] = self._limit(Process(self.model, arithmetic), which)
+        wanted = {k: t for k, t in enumerate(times) if isinstance(t, Fraction) and t >= 0}
+        if not self.model.rates and which == DENSITY:  # the chance of the step into T before t
+            if now := [k for k, t in wanted.items() if t == 0]:
+                result[now] = self._values(arithmetic, CDF, [Fraction(0)])
+            wanted = {k: t - 1 for k, t in wanted.items() if t > 0 and t.denominator == 1}
+        elif not self.model.rates:
+            wanted = {k: Fraction(math.floor(t)) for k, t in wanted.items()}
+        if wanted:
+            course = self._course(arithmetic)
+            found = course.at(list(wanted.values()))
+            rate = numbers(arithmetic, [course.flow.rate or 1 if which == DENSITY else 1])
+            with arithmetic.guarded():
+                result[list(wanted)] = found[:, which] / ((found[:, CDF] + found[:, SF]) / rate)
+        return result
+
+    def _limit(self, process: Process, which: int) -> Array:
+        way = self.way
+        if way.conditional:
+            return process.full(int(which == CDF), 1)
+        return hitting.probabilities(
+            process, way if which == CDF else replace(way, T=way.lost, A=way.T)
+        ).values
+
+    def _course(self, arithmetic: Arithmetic) -> Course:
+        key = (type(arithmetic), arithmetic.entry_size)
+        if key not in self._courses:
+            self._courses[key] = self._new_course(Process(self.model, arithmetic))
+        return self._courses[key]
+
+    def _new_course(self, process: Process) -> Course:
+        way, W = self.way, process.W_in_range
+        assert way.start is not None
+        start, n = process.arithmetic.array(way.start), int(np.count_nonzero(way.open))
+        if way.conditional:
+            h = hitting.condition(process, way, Transit(process, way.open, W))
+            assert h is not None
+            W, start = hitting.conditioned(W, h, way.open), start * h
+        place = np.where(way.open, way.open.cumsum() - 1, np.where(way.T, n, n + 1))
+        W = Edges.of(W, self.model.weights.approx)
+        W = W.where(way.open[W.rows])
+        flow = Flow.of(
+            process, Edges.collect((n + 2, n + 2), place[W.rows], place[W.cols], W.values), way.open
+        )
+        start = row_sums(Edges.collect((n + 2, 1), place, np.zeros_like(place), start))
+        entering = row_sums(block(flow.moves, np.arange(n + 2) < n, np.arange(n + 2) == n))
+
+        def summary(V: Array) -> Array:
+            rest = V[:, :n].sum(axis=1, keepdims=True) + V[:, n + 1 :]
+            density = (V[:, :n] * entering).sum(axis=1, keepdims=True)
+            return np.concatenate([V[:, n : n + 1], rest, density], axis=1)
+
+        return Course(flow, start / start.sum(keepdims=True), summary)

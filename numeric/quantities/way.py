@@ -1,0 +1,98 @@
+"""The way to a set of targets: what was asked, and which states bear on the answer."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from numeric.arithmetic.numbers import Numbers
+from numeric.arithmetic.precision import Answer
+from numeric.checks.start import Start, checked_start
+from numeric.errors import ChainError
+from numeric.labels import States
+from numeric.matrices import Array, Mask
+from numeric.model import Model
+from numeric.process import Process
+from numeric.quantities.common import checked_flag, target_set
+from numeric.structure import Graph
+
+
+@dataclass(frozen=True, eq=False)
+class Way:
+    """To T before A. If `conditional`, only the paths that get there count."""
+
+    graph: Graph
+    T: Mask
+    A: Mask
+    conditional: bool = False
+    start: Numbers | None = None  # the chances, which need not sum to exactly 1
+
+    @classmethod
+    def of(
+        cls,
+        model: Model,
+        targets: States,
+        avoid: States = (),
+        conditional: bool = False,
+        start: Start = None,
+    ) -> "Way":
+        T, A = target_set(model, targets), model.labels.mask(avoid, "avoid")
+        if (T & A).any():
+            both = model.labels.quoted(np.flatnonzero(T & A))
+            raise ChainError(f"{both} cannot be both a target and avoided. Take it out of one set.")
+        chances = None if start is None else checked_start(start, model.labels)
+        return cls(model.graph, T, A, checked_flag(conditional, "conditional"), chances)
+
+    @cached_property
+    def lost(self) -> Mask:
+        """The states that cannot get there."""
+        if not self.A.any() and (self.graph.is_irreducible or self.T[self.graph.recurrent].all()):
+            return self.A
+        return ~self.graph.reaching(self.T, through=~self.A)
+
+    @cached_property
+    def sure(self) -> Mask:
+        """The states that are certain to."""
+        return ~self.graph.reaching(self.lost, through=~self.T) if self.lost.any() else ~self.lost
+
+    @cached_property
+    def open(self) -> Mask:
+        """The states that the process can be in while it may still get there."""
+        undecided = ~self.lost & ~self.T
+        if self.start is None:
+            return undecided
+        return self.graph.reached(undecided & (self.start.approx > 0), through=undecided)
+
+    @cached_property
+    def infinite(self) -> Mask:
+        """Where a moment of the time is infinite: for each state, or for the start."""
+        states = self.lost if self.conditional else ~self.sure
+        if self.start is None:
+            return states
+        at_start = states[self.start.approx > 0]
+        return np.array([at_start.all() if self.conditional else at_start.any()])
+
+    @cached_property
+    def inside(self) -> Mask:
+        """The states whose moments have to be solved for."""
+        if self.start is not None:
+            return self.open & ~self.infinite[0]
+        return self.open & ~self.infinite
+
+    def answer(self, process: Process, g: Array, h: Array | None = None) -> Answer:
+        """A moment, from g = E[τʳ; reached], and h for the chance of that if it is not 1."""
+        if self.start is None:
+            if h is not None:
+                g[self.inside] = g[self.inside] / h[self.inside]
+            return Answer(g, self.infinite)
+        if self.infinite[0]:
+            return Answer(process.full(0, 1), self.infinite)
+        return Answer(self.mixed(process, g, h))
+
+    def mixed(self, process: Process, x: Array, h: Array | None = None) -> Array:
+        """Σ α x / Σ α h, as an array of one entry, for the starting chances α."""
+        assert self.start is not None
+        used = self.start.approx > 0
+        alpha = process.arithmetic.array(self.start.rearranged(lambda chances: chances[used]))
+        below = alpha if h is None else alpha * h[used]
+        return (alpha * x[used]).sum(keepdims=True) / below.sum(keepdims=True)

@@ -1,0 +1,172 @@
+"""The transform of a hitting time, which is a hitting probability of a process that leaks."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+import sympy
+
+from numeric.arithmetic import progress
+from numeric.arithmetic.numbers import each
+from numeric.chain import ChainLike, model_of
+from numeric.checks.laws import warn_of_fixed_time
+from numeric.checks.start import Start
+from numeric.errors import ChainError, Place, quoted
+from numeric.labels import States
+from numeric.matrices import Array, Edges, at, block, row_sums
+from numeric.process import Process
+from numeric.quantities.hitting import condition
+from numeric.quantities.transit import Transit
+from numeric.quantities.way import Way
+from symbolic_mrp.algebra.by_powers import by_powers
+from symbolic_mrp.algebra.kinds import Expression, Symbol
+from symbolic_mrp.chain import Chain, as_chain, field_of, process_of, typed_of
+from symbolic_mrp.notation import laws
+from symbolic_mrp.notation.expressions import own_symbols, to_expression
+from symbolic_mrp.notation.transforms import transform
+from symbolic_mrp.notation.values import symbols_of
+from symbolic_mrp.results import Naming, Result, as_matrix
+from symbolic_mrp.ways import Question
+
+
+def hitting_transform(
+    chain: ChainLike,
+    targets: States,
+    variable: Symbol | str,
+    *,
+    start: Start = None,
+    conditional: bool = False,
+    avoid: States = (),
+) -> Result | Expression:
+    """The transform of the time τ to T: φ_i = Σ_k p_ik f_ik φ_k outside T, and 1 on it.
+
+    For a Markov chain f = z, and φ = E[z^τ]. With rates, or with distributions as holding times,
+    f is the Laplace transform of the holding time, and φ = E[exp(-sτ)].
+
+    Parameters
+    ----------
+    chain : Chain, or anything that Chain accepts
+    targets, start, conditional, avoid
+        As for `hitting_times`. Unless it is conditional, a path that misses T counts as 0.
+    variable : Symbol or str
+        z or s. It must not be a symbol of the chain.
+
+    Returns
+    -------
+    sympy Matrix, or one expression
+
+    Examples
+    --------
+    >>> hitting_transform([["1-p", "p"], [0, 1]], targets=1, variable="z", start=0)
+    p*z/(-z*(1 - p) + 1)
+    """
+    question = Question(as_chain(chain), targets, avoid, conditional, start)
+    s, model = _variable(variable, question), model_of(question.chain)
+    edges, inside = model.graph.edges, question.way.open
+    steps = edges.where(inside[edges.rows])
+    loops = np.flatnonzero(inside & (model.diagonal.approx > 0))
+    f = _of_steps(question.chain, np.append(steps.rows, loops), np.append(steps.cols, loops), s)
+
+    hidden, shown = _stand_ins(set(f))
+    f = each(lambda g: g.xreplace(hidden), f)
+    chain, way = question.prepared(more={s, *f})
+    field = field_of(chain)
+    with progress.shown():
+        found = _solved(
+            process_of(chain), way, steps, loops, each(cache(field.ratio), f), field.ratio(s)
+        )
+    in_steps = not (model.rates or model.holding)
+    values = each(lambda x: by_powers(x, field, s, in_steps).xreplace(shown), found)
+    if way.start is not None:
+        return values[0]
+    return as_matrix(values, Naming("G" if in_steps else r"\varphi", model.labels))
+
+
+def _solved(process: Process, way: Way, steps: Edges, loops: Any, f: Array, s: Any) -> Array:
+    """f has the transforms of the steps, and then those of the loops."""
+    inside, count = way.open, len(steps.rows)
+    p, leak = at(process.W, steps.rows, steps.cols), process.full(0, process.n)
+    W = Edges(steps.shape, steps.rows, steps.cols, p * f[:count])
+    if process.model.rates:
+        leak = leak + s
+    else:  # what each row lacks
+        leak[loops] = process.loops[loops] * f[count:]
+        leak = 1 - leak - row_sums(W)
+    g = process.full(0, process.n)
+    g[way.T] = process.full(1, 1)
+    g[inside] = Transit(process, inside, W, leak[inside]).solve(row_sums(block(W, inside, way.T)))
+    h = condition(process, way, Transit(process, inside)) if way.conditional else None
+    if way.start is None:
+        return way.answer(process, g, h).values
+    return process.full(0, 1) if way.conditional and way.infinite[0] else way.mixed(process, g, h)
+
+
+def _stand_ins(transforms: set[Expression]) -> tuple[dict[Any, Any], dict[Any, Any]]:
+    """Plain unknowns, and the way back from them.
+
+    sympy must not try to work out an integral, and (1 + s)^-k reads best as 1 over something.
+    """
+    hidden, shown = {}, {}
+    for x in {x for g in transforms for x in g.atoms(sympy.Integral, sympy.Sum, sympy.Pow)}:
+        unknown = sympy.Dummy("f")
+        if not x.is_Pow:
+            hidden[x], shown[unknown] = unknown, x
+        elif not x.exp.is_Number and x.exp.could_extract_minus_sign():
+            hidden[x], shown[unknown] = 1 / unknown, 1 / x
+    return hidden, shown
+
+
+def _variable(given: Any, question: Question) -> Symbol:
+    variable = to_expression(given)
+    if not variable.is_Symbol:
+        raise ChainError(Place(argument="variable"), f" must be a symbol, not {quoted(given)}.")
+    taken = (symbols_of(typed_of(question.chain)), own_symbols(question.chances))
+    if any(variable.name in symbols for symbols in taken):
+        raise ChainError(
+            Place(argument="variable"), f": {quoted(given)} is in use already. Choose another name."
+        )
+    return variable
+
+
+def _of_steps(chain: Chain, rows: Any, cols: Any, s: Symbol) -> Array:
+    """The transform of the holding time before each of these steps."""
+    model = model_of(chain)
+    if not model.holding:
+        return np.full(len(rows), sympy.S.One if model.rates else s)
+    times: Any = _fixed_times(chain) if model.laws is None else model.laws
+    by_state = len(times.shape) == 1
+    times, result = times[rows] if by_state else at(times, rows, cols), np.empty(len(rows), object)
+
+    def place(k: int) -> Place:
+        i, j = model.labels[rows[k]], model.labels[cols[k]]
+        return (
+            Place(argument="holding", state=i)
+            if by_state
+            else Place(argument="holding", row=i, column=j)
+        )
+
+    known: dict[int, Expression] = {}
+    for k, time in enumerate(times):
+        try:
+            if id(time) not in known:
+                known[id(time)] = transform(time if laws.is_law(time) else to_expression(time), s)
+        except ChainError as error:
+            raise error.within(place(k)) from None
+        result[k] = known[id(time)]
+    fixed = [k for k, time in enumerate(times) if not laws.is_law(time) and time != 0]
+    if fixed and model.laws is not None:
+        warn_of_fixed_time(place(fixed[0]))
+    return result
+
+
+def _fixed_times(chain: Chain) -> Any:
+    """The means, if the second moments say that there is no spread about them."""
+    process = process_of(chain)
+    if len(process.model.holding) > 1:
+        pairs = zip(process.moment(1), process.moment(2), strict=True)
+        if all(x is None or (np.asarray(x * x) == np.asarray(y)).all() for x, y in pairs):
+            return typed_of(chain).times["holding"]
+    raise ChainError(
+        "mean holding times alone do not fix the law of a passage time. Give each holding time "
+        "as a distribution, or give the chain by its rates if they are exponential."
+    )
