@@ -1,13 +1,9 @@
-import io
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
 
 import numeric
 from numeric.accuracy.scoring import TRUTH
-from numeric.errors import ChainError, import_extra, quoted
-from numeric.files.writing import replace_file
 from numeric.output.report import Report
-from symbolic_mrp.cli import inputs, output
+from symbolic_mrp.cli import figures, inputs, output
 
 SUMMARY = "score each method in float32 and float64 against certified values"
 EXAMPLES = ["TP44", "matrix.csv --format csv", "TP4 --plot digits.png"]
@@ -23,14 +19,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    kind = Path(arguments.plot or "").suffix[1:].lower()
-    if arguments.plot and kind not in ("png", "svg", "pdf"):
-        raise ChainError(
-            f"--plot {quoted(arguments.plot)}: the name must end in .png, .svg or .pdf."
-        )
-    figure = arguments.plot and import_extra("matplotlib.figure", "plot").Figure(
-        (6.4, 4), layout="constrained"
-    )
+    figure = figures.new_figure(arguments.plot)
     chain = inputs.numeric_chain(arguments, TRUTH.digits)
     note = (
         "-log10 of the relative error: the mean over the entries that are not exact, and the worst."
@@ -43,5 +32,4 @@ def run(arguments: Namespace) -> None:
             numeric.accuracy.plot_matrix(
                 numeric.passage_times(chain, numeric.Certified(6)), chain, figure.subplots()
             )
-        figure.savefig(image := io.BytesIO(), format=kind, dpi=130)
-        replace_file(arguments.plot, image.getvalue())
+        figures.save(figure, arguments.plot)

@@ -16,9 +16,10 @@ from numeric.output import tex
 from numeric.output.csv import to_csv
 from numeric.output.json import to_json
 from numeric.output.markdown import escape as escape_markdown
-from symbolic_mrp.algebra.kinds import FormulaMatrix
+from symbolic_mrp.algebra.kinds import Expression, FormulaMatrix
 from symbolic_mrp.chain import typed_of
-from symbolic_mrp.cli import inputs, output, questions
+from symbolic_mrp.cli import findings, inputs, output, questions
+from symbolic_mrp.cli.route import Route
 from symbolic_mrp.cli.settings import spelled_out
 from symbolic_mrp.closed_forms.form import ClosedForm, written_out
 from symbolic_mrp.closed_forms.written import SYMPY, TEXT, Notation
@@ -30,22 +31,14 @@ from symbolic_mrp.steps import END, START, Steps, result_of, told
 from symbolic_mrp.typeset import arrays
 from symbolic_mrp.typeset.displayed import Style, equations_of
 from symbolic_mrp.typeset.layout import Block, aligned
-from symbolic_mrp.typeset.printer import plain
+from symbolic_mrp.typeset.printer import Printer, plain
 
 _MOST_ON_SCREEN = 2000  # characters of one formula
-_FOR_A_CHAIN = (
-    "holding",
-    "second_moments",
-    "set",
-    "rates",
-    "repair",
-    "transpose",
-    "to",
-    "avoid",
-    "variance",
-    "stationary",
-    "leading",
+_QUESTIONS = (
+    *("to", "start", "avoid", "conditional", "variance", "chance", "visits", "stationary"),
+    *("transform", "leading"),
 )
+_FOR_A_CHAIN = ("holding", "second_moments", "set", "rates", "repair", "transpose", *_QUESTIONS)
 
 
 class Section(NamedTuple):
@@ -89,9 +82,7 @@ def run(arguments: Namespace) -> None:
 
 def _general(arguments: Namespace) -> list[Section]:
     if given := [name for name in _FOR_A_CHAIN if getattr(arguments, name)]:
-        raise ChainError(
-            f"--{given[0].replace('_', '-')} is for a chain of your own, and not for N."
-        )
+        raise ChainError(f"{questions.flag(given[0])} is for a chain of your own, and not for N.")
     form = symbolic_mrp.closed_form(int(arguments.input), holding=not arguments.markov)
     if arguments.steps:
         return _of_steps(form.steps(), arguments)
@@ -105,14 +96,14 @@ def _own(arguments: Namespace) -> list[Section]:
         raise ChainError(
             "--markov and --superscripts are for the general chain, as in mrp derive 3."
         )
-    if arguments.steps and (arguments.to or arguments.leading or arguments.stationary):
+    if arguments.steps and (given := [name for name in _QUESTIONS if getattr(arguments, name)]):
         raise ChainError(
-            "--steps shows the whole reduction. Leave out --to, --leading and --stationary."
+            f"--steps shows the whole reduction. Leave out {questions.flag(given[0])}."
         )
     if arguments.terms != 1 and not arguments.leading:
         raise ChainError("--terms counts the terms of an expansion. Pass --leading SYMBOL too.")
     chain = inputs.symbolic_chain(arguments)
-    notes = questions.describe(chain)
+    notes = findings.describe(chain)
     states = [(f"state_{k + 1}", x) for k, x in enumerate(chain.states)]
     as_text = arguments.format == "text"
     sections = [Section(" ".join(notes), lambda: () if as_text else states, tuple)]
@@ -127,12 +118,19 @@ def _own(arguments: Namespace) -> list[Section]:
     if arguments.leading:
         symbols, name = symbols_of(typed_of(chain)), arguments.leading
         small = symbols.require(name if name in symbols else spelled_out(name), "--leading")
-    for found in questions.answer(symbolic_mrp, chain, arguments).values():
+    answers = (
+        _transform(Route(chain, arguments))
+        if arguments.transform
+        else questions.answer(symbolic_mrp, chain, arguments)
+    )
+    for found in answers.values():
         matrix, title = _as_result(found, chain), found.title
         if small:
             matrix = symbolic_mrp.leading(matrix, small, arguments.terms)
             order = "leading order" if arguments.terms == 1 else f"{arguments.terms} terms"
             title = f"{title}, to {order} in {small}"
+        if findings.only_value(answers):
+            return [_bare(found, matrix.flat()[0], as_text)]
         named_entries = partial(_entries, matrix, found.symbol.lower())
         if as_text:
             named_entries = partial(_labelled_entries, matrix, found.shown or found.symbol)
@@ -140,11 +138,30 @@ def _own(arguments: Namespace) -> list[Section]:
     return sections
 
 
-def _as_result(found: questions.Finding, chain: symbolic_mrp.Chain) -> Result:
+def _transform(route: Route) -> dict[str, findings.Finding]:
+    arguments, in_steps = route.arguments, not route.chain.is_continuous
+    questions.require_without(arguments, "transform", "variance", "chance", "visits", "stationary")
+    variable = arguments.transform
+    variable = ("z" if in_steps else "s") if variable is True else variable
+    values = symbolic_mrp.hitting_transform(route.chain, variable=variable, **route.of_times)
+    kind, symbol = ("Generating function", "g") if in_steps else ("Laplace transform", "φ")
+    heading = route.heading(f"{kind} of the time {route.words}", symbol, "transform")
+    return {"hitting_transform": heading._replace(values=questions.column(values))}
+
+
+def _bare(found: findings.Finding, formula: Expression, as_text: bool) -> Section:
+    """One formula, with nothing around it to cut away."""
+    blocks = partial(arrays.of_array, formula, names.Name(found.symbol).latex, tex.WIDTH, Printer())
+    return Section("", lambda: [("" if as_text else found.symbol, plain(formula))], blocks)
+
+
+def _as_result(found: findings.Finding, chain: symbolic_mrp.Chain) -> Result:
     """Distributions are rows."""
     letter, _, above = (found.shown or found.symbol).partition("^")
     symbol = names.Name(letter, superscript=above).latex
     states, is_vector = model_of(chain).labels, found.symbol.islower()
+    if found.rows is not None and found.corner != "state":
+        states = Labels(len(found.rows), found.rows)
     columns = None if is_vector else Labels(len(found.columns), found.columns)
     result = as_matrix(found.values, Naming(symbol, states, columns))
     if letter not in "πΠ":
@@ -233,7 +250,9 @@ def _over(above: str, below: str) -> str:
 
 
 def _line(name: str, formula: str, abridge: bool) -> str:
-    """Broken before a plus sign."""
+    """Broken before a plus sign. A formula with no name is whole, and on one line."""
+    if not name:
+        return formula
     if abridge and len(formula) > _MOST_ON_SCREEN:
         formula = f"{formula[:70]} … ({len(formula):,} characters: pass --output FILE)"
         return f"{name} = {formula}"

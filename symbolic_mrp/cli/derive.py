@@ -8,26 +8,28 @@ EXAMPLES = [
     "4 --markov --standalone --output m4.tex",
     "3 --steps --superscripts --format latex",
     '"[1-a a; b 1-b]" --holding s,t',
+    "enzyme.csv --rates --from E --to P --transform --format latex",
     "TP4 --to 6 --leading ε",
 ]
 
 
 def configure(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("questions, instead of π and M").add_argument
+    questions.configure(add)
+    add(
+        "--transform",
+        nargs="?",
+        const=True,
+        metavar="VARIABLE",
+        help="E[z^τ] of the time τ, or E[exp(-sτ)] with rates",
+    )
+    add = parser.add_argument_group("the formulas").add_argument
+    add("--leading", metavar="SYMBOL", help="only the leading terms, as this goes to 0")
+    add("--terms", type=int, default=1, metavar="K", help="with --leading: the first K terms")
+    add("--steps", action="store_true", help="the derivation: P, μ, S, q, v and R at each stage")
+    add("--markov", action="store_true", help="with N: every holding time is 1")
+    add("--superscripts", action="store_true", help="with N: the paper's (n), in LaTeX")
     inputs.configure(parser, also="N from 1 to 7, ")
-    parser.add_argument("--markov", action="store_true", help="with N: every holding time is 1")
-    parser.add_argument(
-        "--superscripts", action="store_true", help="with N: the paper's (n), in LaTeX"
-    )
-    parser.add_argument(
-        "--steps", action="store_true", help="the derivation: P, μ, S, q, v and R at each stage"
-    )
-    parser.add_argument(
-        "--leading", metavar="SYMBOL", help="only the leading terms, as this goes to 0"
-    )
-    parser.add_argument(
-        "--terms", type=int, default=1, metavar="K", help="with --leading: the first K terms"
-    )
-    questions.configure(parser)
 
 
 def run(arguments: Namespace) -> None:

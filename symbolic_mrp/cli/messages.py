@@ -9,6 +9,10 @@ from numeric.errors import Remedy, Wording, printable
 _FLAG_OF = {
     "targets": "--to",
     "avoid": "--avoid",
+    "start": "--from",
+    "time": "--at",
+    "q": "--quantiles",
+    "variable": "--transform",
     "holding": "--holding",
     "higher_moments": "--second-moments",
     "higher_moments[2]": "--second-moments",

@@ -1,51 +1,53 @@
 """What `solve` and `derive` are asked about a chain. Both packages answer by the same names."""
 
-from argparse import ArgumentParser, Namespace
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+import math
+from argparse import Namespace
+from typing import Any
 
 import numpy as np
 
 from numeric.chain import Structure, model_of
-from numeric.errors import ChainError, listed, printable
-from numeric.matrices import Array
+from numeric.errors import ChainError
+from numeric.matrices import DENSE_UP_TO
 from numeric.output.labelled import class_names
-from numeric.output.report import Report
-from numeric.output.table import Table
+from symbolic_mrp.cli import findings, output
+from symbolic_mrp.cli.findings import Finding
+from symbolic_mrp.cli.messages import say
+from symbolic_mrp.cli.route import Route
+
+_OF_A_PASSAGE = ("to", "avoid", "conditional", "variance", "chance")
+_NEVER = "the targets cannot be reached from there."
+_NOT_SURE = (
+    "the targets may be missed. Pass --chance, or --conditional for the time if they are not."
+)
 
 
-class Finding(NamedTuple):
-    """A result with a row for each state. `symbol` and `columns` are keys in JSON and CSV."""
-
-    title: str
-    symbol: str
-    values: Array
-    columns: list[str] | tuple[str, ...]
-    shown: str = ""  # the symbol for people, where it differs
-
-
-def configure(parser: ArgumentParser) -> None:
-    group = parser.add_argument_group("instead of π and M")
-    group.add_argument(
-        "--to",
-        action="extend",
-        nargs="+",
-        metavar="STATE",
-        help="the time to these, and the chance of reaching them",
+def configure(add: Any) -> None:
+    several = {"action": "extend", "nargs": "+", "metavar": "STATE"}
+    add("--to", **several, help="the time to these; with --from, by default the absorbing states")
+    add(
+        "--from",
+        **several,
+        dest="start",
+        help="just one value: from this state, or from a distribution such as a=0.9 b=0.1",
     )
-    group.add_argument(
-        "--avoid",
-        action="extend",
-        nargs="+",
-        metavar="STATE",
-        help="with --to: the chance of getting there before these",
-    )
-    group.add_argument(
-        "--variance", action="store_true", help="with --to: the variance of the time"
-    )
-    group.add_argument(
-        "--stationary", action="store_true", help="π alone, which suits a large sparse chain"
-    )
+    add("--avoid", **several, help="the chance of getting there before these")
+    add("--conditional", action="store_true", help="given that the targets are reached")
+    add("--variance", action="store_true", help="the variance of the time")
+    add("--chance", action="store_true", help="the chance of ever reaching the targets")
+    add("--visits", action="store_true", help="the mean visits to each transient state")
+    add("--stationary", action="store_true", help="π alone, which suits a large sparse chain")
+
+
+def flag(name: str) -> str:
+    return "--from" if name == "start" else f"--{name.replace('_', '-')}"
+
+
+def require_without(arguments: Namespace, asked: str, *others: str) -> None:
+    """An option that would have no effect is refused, and not ignored."""
+    for name in others:
+        if getattr(arguments, name, None) not in (None, False):
+            raise ChainError(f"{flag(asked)} does not go with {flag(name)}. Leave one out.")
 
 
 def answer(
@@ -53,116 +55,110 @@ def answer(
 ) -> dict[str, Finding]:
     """`options` go to every function, except that a method goes only to those that have one."""
     method = {"method": options.pop("method")} if "method" in options else {}
-    if arguments.to:
+    if arguments.visits:
+        require_without(arguments, "visits", *_OF_A_PASSAGE, "stationary")
+        return _visits(package, Route(chain, arguments), options)
+    if any(getattr(arguments, name) for name in (*_OF_A_PASSAGE, "start")):
         if arguments.stationary or method.get("method", "auto") != "auto":
-            raise ChainError("--stationary and --method are for π and M. Leave them out with --to.")
-        return _targets(package, chain, arguments, options)
-    if arguments.variance or arguments.avoid:
-        raise ChainError("--variance and --avoid need targets. Pass --to STATE.")
-    found = {}
-    if not arguments.stationary:  # first, since it is the one that may be refused
-        found["passage_times"] = passage(chain, package.passage_times(chain, **options, **method))
-    shares = {
-        "stationary": stationary(
-            chain, package.stationary_distributions(chain, **options, **method)
+            raise ChainError(
+                "--stationary and --method are for π and M. Leave them out with --to and --from."
+            )
+        if not (arguments.to or arguments.start):
+            raise ChainError("this needs targets. Pass --to STATE.")
+        return _passage(package, Route(chain, arguments), options)
+    return _overview(package, chain, arguments, options, method)
+
+
+def one_quantity(route: Route) -> tuple[str, dict[str, Any], Finding]:
+    """The function that gives the one value asked for, its arguments, and its headings."""
+    arguments = route.arguments
+    if arguments.chance or (route.avoid and not (arguments.conditional or arguments.variance)):
+        require_without(arguments, "chance", "conditional", "variance")
+        return _chance(route)
+    return _spread(route) if arguments.variance else _time(route)
+
+
+def _time(route: Route) -> tuple[str, dict[str, Any], Finding]:
+    return "hitting_times", route.of_times, route.heading(f"Mean time {route.words}", "m", "time")
+
+
+def _spread(route: Route) -> tuple[str, dict[str, Any], Finding]:
+    title = f"Variance of the time {route.words}"
+    return "hitting_variances", route.of_times, route.heading(title, "v", "variance")
+
+
+def _chance(route: Route) -> tuple[str, dict[str, Any], Finding]:
+    given = {"targets": route.targets, "avoid": route.avoid, "start": route.start}
+    title = f"Chance of reaching {route.goal}"
+    return "hitting_probabilities", given, route.heading(title, "h", "chance")
+
+
+def _passage(package: Any, route: Route, options: dict[str, Any]) -> dict[str, Finding]:
+    arguments = route.arguments
+    if arguments.start or arguments.chance:
+        asked = [one_quantity(route)]
+    else:
+        asked = [_time(route), *([_spread(route)] if arguments.variance else [])]
+        asked += [_chance(route)] if route.avoid or not route.chain.is_irreducible else []
+    found = {
+        name: heading._replace(
+            values=column(getattr(package, name)(route.chain, **given, **options))
         )
+        for name, given, heading in asked
     }
-    if chain.is_continuous or model_of(chain).holding:
-        jumps = package.stationary_distributions(chain, embedded=True, **options, **method)
-        shares["embedded"] = stationary(chain, jumps, embedded=True)
-    if (
-        len(chain.closed_classes) > 1
-        and not arguments.stationary
-        and not model_of(chain).graph.recurrent.all()
-    ):
-        ends = np.asarray(package.absorption_probabilities(chain, **options))
-        shares["absorption_probabilities"] = Finding(
-            "Chance of ending in each closed class", "B", ends, class_names(chain)
-        )
-    return shares | found
-
-
-def passage(chain: Structure, M: Any) -> Finding:
-    return Finding(
-        "Mean first passage times M, from row to column", "M", np.asarray(M), chain.states
-    )
-
-
-def stationary(chain: Structure, rows: Any, embedded: bool = False) -> Finding:
-    timed = (chain.is_continuous or bool(model_of(chain).holding)) and not embedded
-    title = "Stationary distribution π" + ", the long-run share of time" * timed
-    if embedded:
-        title = "Stationary distribution of the jump chain, the long-run share of jumps"
-    values, of_jumps = np.atleast_2d(np.asarray(rows)).T, "^jump" * embedded
-    if values.shape[1] > 1:
-        title = f"{title}, in each closed class"
-        return Finding(title, "W" if timed else "Π", values, class_names(chain), "Π" + of_jumps)
-    return Finding(
-        title, "w" if timed else "π", values, ["share" if timed else "π"], "π" + of_jumps
-    )
-
-
-def report(chain: Structure, findings: dict[str, Finding], format: str, remark: str = "") -> Report:
-    def headings(x: Finding) -> Sequence[str]:
-        return [x.shown] if x.shown.startswith("π") and format not in ("json", "csv") else x.columns
-
-    tables = {
-        key: Table(x.values, chain.states, headings(x), x.title, "state")
-        for key, x in findings.items()
-    }
-    facts = {
-        key: getattr(chain, key)
-        for key in ("states", "classes", "closed_classes", "absorbing", "periods")
-    }
-    return Report(tables, [*describe(chain), *filter(None, [remark])], facts)
-
-
-def describe(chain: Structure) -> list[str]:
-    """Its kind, its classes and its absorbing states, in words."""
-
-    def named(classes: Any) -> str:
-        return listed(classes, most=6, show=lambda states: f"{{{listed(states, show=printable)}}}")
-
-    kind = repr(chain)[1:].partition(":")[0]
-    kind = kind[0].upper() + kind[1:]
-    if chain.is_irreducible:
-        period = 1 if chain.is_continuous else chain.periods[0]
-        return [f"{kind}: irreducible" + (f", with period {period}." if period > 1 else ".")]
-    closed = chain.closed_classes
-    firsts = {states[0] for states in closed}
-    transient = [states for states in chain.classes if states[0] not in firsts]
-    notes = [f"{kind}, in {len(chain.classes):,} classes.", f"Closed: {named(closed)}."]
-    notes += [f"Transient: {named(transient)}."] if transient else []
-    return notes + (
-        [f"Absorbing: {listed(chain.absorbing, show=printable)}."] if chain.absorbing else []
-    )
-
-
-def _targets(
-    package: Any, chain: Structure, arguments: Namespace, options: dict[str, Any]
-) -> dict[str, Finding]:
-    targets, avoid = _labels(chain, arguments.to), _labels(chain, arguments.avoid or [])
-    to = listed(targets, show=printable)
-    before = f" before {listed(avoid, show=printable)}" if avoid else ""
-
-    def ask(name: str, title: str, symbol: str, column: str, *more: Any) -> dict[str, Finding]:
-        values = np.asarray(getattr(package, name)(chain, targets, *more, **options))
-        return {name: Finding(title, symbol, values.reshape(-1, 1), [column])}
-
-    found = ask("hitting_times", f"Mean time to {to}", "m", "time")
-    if arguments.variance:
-        found |= ask("hitting_variances", f"Variance of the time to {to}", "v", "variance")
-    if avoid or not chain.is_irreducible:
-        found |= ask(
-            "hitting_probabilities", f"Chance of reaching {to}{before}", "h", "chance", avoid
-        )
+    if (only := findings.only_value(found)) and _is_infinite(only.values.item()):
+        say(_NEVER if arguments.conditional else _NOT_SURE)  # a lone inf would not explain itself
     return found
 
 
-def _labels(chain: Structure, given: list[str]) -> list[str]:
-    """Commas part them too, unless a label has one."""
-    return [
-        x
-        for text in given
-        for x in ([text] if "," not in text or text in chain.states else text.split(","))
-    ]
+def _is_infinite(value: Any) -> bool:
+    return bool(value == math.inf or getattr(value, "is_infinite", None) is True)  # sympy's oo
+
+
+def column(values: Any) -> Any:
+    return np.asarray(values).reshape(-1, 1)
+
+
+def _visits(package: Any, route: Route, options: dict[str, Any]) -> dict[str, Finding]:
+    chain, title = route.chain, "Mean visits before a closed class is entered"
+    if model_of(chain).graph.recurrent.all():
+        raise ChainError("--visits counts those to transient states, and this chain has none.")
+    if route.start is None:
+        V = np.asarray(package.expected_visits(chain, **options))
+        return {"expected_visits": Finding(f"{title}, from row to column", "V", V, chain.states)}
+    V = column(package.expected_visits(chain, start=route.start, **options))
+    title = f"{title}, from {route.origin}"
+    return {"expected_visits": Finding(title, "v", V, ["visits"], rows=chain.states)}
+
+
+def _overview(
+    package: Any,
+    chain: Structure,
+    arguments: Namespace,
+    options: dict[str, Any],
+    method: dict[str, str],
+) -> dict[str, Finding]:
+    """π and M. For people, a chain with absorbing states leads with how and when it ends."""
+    recurrent, found, ends = model_of(chain).graph.recurrent, {}, {}
+    can_end = not (arguments.stationary or recurrent.all())
+    ends_first = can_end and bool(chain.absorbing) and arguments.format not in ("json", "csv")
+    only_ends = ends_first and output.on_screen(arguments) and len(chain) > DENSE_UP_TO
+    if not (arguments.stationary or only_ends):  # first, since it is the one that may be refused
+        M = package.passage_times(chain, **options, **method)
+        found["passage_times"] = findings.passage(chain, M)
+    if ends_first:
+        times = column(package.hitting_times(chain, recurrent, **options))
+        end = "absorption" if len(chain.absorbing) == recurrent.sum() else "a closed class"
+        ends["absorption_times"] = Finding(f"Mean time to {end}", "t", times, ["time"])
+    if can_end and len(chain.closed_classes) > 1:
+        B = np.asarray(package.absorption_probabilities(chain, **options))
+        title = "Chance of ending in each closed class"
+        ends["absorption_probabilities"] = Finding(title, "B", B, class_names(chain))
+    if only_ends:
+        return ends
+    pi = package.stationary_distributions(chain, **options, **method)
+    shares = {"stationary": findings.stationary(chain, pi)}
+    if chain.is_continuous or model_of(chain).holding:
+        jumps = package.stationary_distributions(chain, embedded=True, **options, **method)
+        shares["embedded"] = findings.stationary(chain, jumps, embedded=True)
+    return (ends | shares if ends_first else shares | ends) | found

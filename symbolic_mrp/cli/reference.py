@@ -2,7 +2,7 @@ from argparse import ArgumentParser, Namespace
 
 from numeric.accuracy.reference import Reference
 from numeric.arithmetic.precision import Certified
-from symbolic_mrp.cli import inputs, output, questions
+from symbolic_mrp.cli import findings, inputs, output
 
 SUMMARY = "π and M with every digit proved"
 EXAMPLES = ["TP3 --digits 50", "matrix.csv --digits 1000 --output truth.json"]
@@ -22,9 +22,9 @@ def run(arguments: Namespace) -> None:
     if arguments.format == "json":
         output.emit(values.to_json(), arguments)
         return
-    findings = {
-        "stationary": questions.stationary(chain, values.stationary),
-        "passage_times": questions.passage(chain, values.passage_times),
+    found = {
+        "stationary": findings.stationary(chain, values.stationary),
+        "passage_times": findings.passage(chain, values.passage_times),
     }
     remark = f"Every entry is proved to be correctly rounded to {digits:,} significant digits."
-    output.show(questions.report(chain, findings, arguments.format, remark), arguments)
+    output.show(findings.report(chain, found, arguments.format, remark), arguments)
