@@ -76,7 +76,7 @@ def _scored(job: Any, truth: Array) -> str:
     time, found = timed(job)
     with np.errstate(all="ignore"):
         error = np.nan_to_num(np.abs(found / truth.astype(float) - 1), nan=1).max()
-    return f"{max(-np.log10(max(error, 1e-16)), 0):.1f} in {seconds(time)}"
+    return f"{max(0, -np.log10(max(error, 1e-16))):.1f} in {seconds(time)}"
 
 
 def _cost() -> None:

@@ -11,7 +11,7 @@ Rows sum to `unit`, and not to 1. With a large unit, floats hold far smaller cha
 """
 
 import math
-from itertools import count
+from bisect import bisect_left
 from typing import Any
 
 import numpy as np
@@ -22,10 +22,14 @@ from numeric.matrices import Array
 def terms_needed(log2_C: float, log2_share: float, bits: int) -> int:
     """The least m for which that bound is below 2^-bits. The share is h / λ."""
     step = log2_C + log2_share
-    first = int(2 ** min(step, 60) * 2.5)  # before this, the terms are still large
-    return next(
-        m for m in count(max(first, 1)) if log2_C + m * step - _log2_factorial(m + 1) < -bits
-    )
+
+    def is_enough(m: int) -> bool:
+        return log2_C + m * step - _log2_factorial(m + 1) < -bits
+
+    most = 1
+    while not is_enough(most):  # the bound rises with m, and then falls for good
+        most *= 2
+    return bisect_left(range(most), True, lo=max(most // 2, 1), key=is_enough)
 
 
 def series(B: Array, terms: int, unit: Any) -> Array:

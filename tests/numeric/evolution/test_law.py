@@ -184,3 +184,13 @@ def test_the_plot(chain, scale):
     times, chances = ax.lines[0].get_data()
     assert ax.get_xscale() == scale
     np.testing.assert_allclose(chances, law.cdf(times), rtol=1e-12)
+
+
+@pytest.mark.parametrize("time", [10**k for k in range(5, 14)])
+def test_many_digits_at_every_time_scale(time):
+    """The count of Poisson terms, which only chooses the method, can be 10¹²."""
+    slow = numeric.Chain.from_rates([[0, 1, 0], [0, 0, "1e-12"], [0, 0, 0]])
+    with mpmath.workdps(60):
+        b = mpmath.mpf("1e-12")
+        truth = (mpmath.exp(-b * time) - b * mpmath.exp(-time)) / (1 - b)
+    assert oracle.digits([numeric.hitting_distribution(slow, 2, 0, 30).sf(time)], [truth]) > 29
