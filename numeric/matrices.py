@@ -85,12 +85,16 @@ class Edges:
     def __matmul__(self, x: Array) -> Array:
         return self._add_by_row(_column(self.values, x.ndim) * x[self.cols])
 
-    def paths(self, onward: Edges) -> Edges:
-        """The product of two sparse matrices."""
+    def meeting(self, onward: Edges) -> tuple[Indices, Indices]:
+        """Each entry (i, k) of this matrix with each entry (k, j) of the other, in order."""
         starts = onward.row_starts()
         counts = np.diff(starts)[self.cols]
         first = np.repeat(np.arange(len(self.cols)), counts)
-        second = np.arange(len(first)) + (starts[self.cols] + counts - counts.cumsum())[first]
+        return first, np.arange(len(first)) + (starts[self.cols] + counts - counts.cumsum())[first]
+
+    def paths(self, onward: Edges) -> Edges:
+        """The product of two sparse matrices."""
+        first, second = self.meeting(onward)
         return Edges.collect(
             (self.shape[0], onward.shape[1]),
             self.rows[first],
@@ -150,10 +154,14 @@ def by_row(matrix: Matrix, values: Array) -> Array:
     return values[matrix.rows] if isinstance(matrix, Edges) else values[:, None]
 
 
+def by_column(matrix: Matrix, values: Array) -> Array:
+    """values[j] for each stored entry of column j, or an array that broadcasts to that."""
+    return values[matrix.cols] if isinstance(matrix, Edges) else values
+
+
 def across(matrix: Matrix, x: Array, out: Array | None = None) -> Array:
     """x_j - x_i for each stored entry. Whoever calls this must bound the digits that it loses."""
-    ends = x[matrix.cols] if isinstance(matrix, Edges) else x
-    return np.subtract(ends, by_row(matrix, x), out=out)
+    return np.subtract(by_column(matrix, x), by_row(matrix, x), out=out)
 
 
 def divide_rows(matrix: Matrix, divisors: Array) -> Any:

@@ -9,7 +9,16 @@ from numeric.arithmetic.precision import Answer, Precision
 from numeric.chain import ChainLike, as_model
 from numeric.checks.start import Start
 from numeric.labels import States
-from numeric.matrices import Array, Edges, Mask, Matrix, block, divide_rows, elementwise, row_sums
+from numeric.matrices import (
+    Array,
+    Mask,
+    Matrix,
+    block,
+    by_column,
+    divide_rows,
+    elementwise,
+    row_sums,
+)
 from numeric.model import Model
 from numeric.process import Process
 from numeric.quantities.common import compute
@@ -127,8 +136,7 @@ def conditioned(W: Matrix, h: Array, inside: Mask) -> Any:
     """The weights of the process given that it reaches T: w_ij h_j / h_i, in the rows inside."""
     divisors = h.copy()
     divisors[~inside] = 1
-    ends = h[W.cols] if isinstance(W, Edges) else h
-    return divide_rows(elementwise(lambda w: w * ends, W), divisors)
+    return divide_rows(elementwise(lambda w: w * by_column(W, h), W), divisors)
 
 
 def onward(process: Process, P: Any, loops: Array, s: int, m: Array) -> Array:

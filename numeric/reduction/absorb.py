@@ -52,10 +52,11 @@ def _one_by_one(A: Array, width: int) -> None:
     A[...] = columns.T
 
 
-def redirect(columns: Array, count: int, width: int) -> None:
+def redirect(columns: Array, count: int, width: int, steps: Array | None = None) -> None:
     """For n < count, replace each step into state n by where the process goes from n.
 
     The columns come first and the batch last, so that NumPy's inner loops are long and contiguous.
+    `steps` is given each row as it is at its turn.
     """
     add_up = np.add.reduce
     for n in range(count):
@@ -64,3 +65,5 @@ def redirect(columns: Array, count: int, width: int) -> None:
         onward = row / add_up(row[: width - n - 1])
         later += onward * columns[n]
         row[...] = onward
+        if steps is not None:
+            steps[n + 1 :, n : n + 1] = onward

@@ -33,7 +33,7 @@ def eliminate(
     removals = []
     states = np.arange(len(exits))
     while (dropped := ordering.independent_set(P, costly)) is not None:
-        F, P_KD, X, P, exits = _remove_independent(P, exits, dropped)
+        F, P_KD, X, P, exits = remove_independent(P, exits, dropped)
         removals.append(Removal(states[dropped], states[~dropped], F, P_KD, X))
         states = states[~dropped]
 
@@ -44,9 +44,8 @@ def eliminate(
     return removals
 
 
-def _remove_independent(
-    P: Edges, exits: Array, D: Mask
-) -> tuple[Edges, Edges, Edges, Edges, Array]:
+def remove_independent(P: Edges, exits: Array, D: Mask) -> tuple[Edges, Edges, Edges, Edges, Array]:
+    """F, P_KD and X for states with no transition among them; and the P and exits that are left."""
     K = ~D
     P_DK, P_KD = block(P, D, K), block(P, K, D)
     S = row_sums(P_DK) + exits[D]

@@ -7,7 +7,7 @@ import oracle
 import pytest
 
 from numeric.matrices import Edges
-from numeric.reduction import egth, elimination, gth, halving, kohlas, sparse, step
+from numeric.reduction import coupling, egth, elimination, gth, halving, kohlas, sparse, step
 
 
 class Positive:
@@ -91,3 +91,11 @@ def test_sparse_elimination():
     exits = wrap([Fraction(1, 2)] + [Fraction(0)] * (n - 2) + [Fraction(1, 2)])
     x = elimination.solve(sparse.eliminate(P, exits, lambda size: None), wrap([Fraction(1)] * n))
     assert unwrap(x).tolist() == [k * (n + 1 - k) for k in range(1, n + 1)]
+
+
+@pytest.mark.parametrize("n", [1, 2, 7, 50])
+def test_leads_differ_as_the_solution_does(n):
+    P, mu = problem(n + 1)
+    x = oracle.times(P, [n], mu)[:n]
+    A = unwrap(coupling.leads(*map(wrap, (P[:n, :n], P[:n, n], mu[:n], x)), reserve=abs))
+    assert (A - A.T == x[:, None] - x).all()
