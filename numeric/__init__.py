@@ -21,6 +21,7 @@ from numeric.quantities.stationary import (
     stationary,
     stationary_distributions,
 )
+from numeric.sensitivity.elasticities import elasticities
 
 __all__ = [
     "Certified",
@@ -31,6 +32,7 @@ __all__ = [
     "accuracy",
     "accurate_digits",
     "censor",
+    "elasticities",
     "expected_visits",
     "gallery",
     "hitting_distribution",

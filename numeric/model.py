@@ -10,7 +10,7 @@ import numpy as np
 
 from numeric.arithmetic.numbers import Numbers, nearest_floats
 from numeric.labels import Labels
-from numeric.matrices import Array, Matrix, divide_rows, elementwise, row_sums
+from numeric.matrices import Array, Mask, Matrix, divide_rows, elementwise, row_sums
 from numeric.structure import Graph
 
 _EPSILON = float(np.finfo(np.float64).eps)
@@ -47,6 +47,17 @@ class Model:
     @cached_property
     def graph(self) -> Graph:
         return Graph(self.weights.approx)
+
+    @cached_property
+    def takes_time(self) -> Mask:
+        """The states whose mean holding time is not 0."""
+        if not self.holding:
+            return np.ones(self.n, dtype=bool)
+        staying, moving = self.holding[0]
+        if moving is None:
+            return staying.approx > 0
+        slow = elementwise(lambda w: (w > 0) * (moving.approx > 0) * 1.0, self.weights.approx)
+        return (row_sums(slow) > 0) | ((staying.approx > 0) & (self.diagonal.approx > 0))
 
     @cached_property
     def chances(self) -> Numbers:

@@ -152,3 +152,19 @@ def holding_times(n):
 
 def subsets(n, least=1):
     return st.lists(st.integers(0, n - 1), min_size=least, unique=True)
+
+
+def elasticities(value, P, mu):
+    """Of value(P, mu), by a change of 1e-80 in each entry, which the diagonal takes up."""
+    step, x = Fraction(1, 10**80), value(P, mu)
+    transitions, holding = np.zeros(P.shape, dtype=object), np.zeros(len(P), dtype=object)
+    for i, j in np.argwhere(P != 0):
+        moved = P.copy()
+        moved[i, j] += step * P[i, j]
+        moved[i, i] -= step * P[i, j]
+        transitions[i, j] = (value(moved, mu) / x - 1) / step
+    for i in range(len(P)):
+        holding[i] = (
+            value(P, [m * (1 + step * (k == i)) for k, m in enumerate(mu)]) / x - 1
+        ) / step
+    return transitions, holding

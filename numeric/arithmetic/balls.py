@@ -72,6 +72,8 @@ class Balls(Arithmetic):
             return Decimal(0)
         if not ball.is_finite():
             raise Undecided
+        if ball < 0:
+            return self._rounded(-ball).copy_negate()
         mid, rad, exponent = ball.mid_rad_10exp(self.digits + self.spare)
         if abs(exponent) > MAX_EMAX // 2:
             raise ChainError(

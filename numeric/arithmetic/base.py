@@ -78,3 +78,7 @@ class Arithmetic(ABC):
     def difference(self, a: Array, b: Array) -> Array:
         """a - b, for a > b. Raises Undecided if too many digits cancel."""
         return a - b
+
+    def net(self, gain: Array, loss: Array) -> Array:
+        """gain - loss, of either sign, where only the absolute error counts."""
+        return gain - loss

@@ -74,3 +74,14 @@ class Floats(Arithmetic):
         if np.any(result * LOSS <= a):
             raise Undecided
         return result
+
+    def net(self, gain: Array, loss: Array) -> Array:
+        return without_noise(gain, loss)
+
+
+def without_noise(gain: Array, loss: Array) -> Array:
+    """gain - loss, which is 0 where they differ only in their last bits."""
+    with np.errstate(under="ignore"):
+        result = gain - loss
+        result[np.abs(result) <= 3 * np.finfo(gain.dtype).eps * gain] = 0
+    return result

@@ -61,3 +61,14 @@ class Rounded(Balls):
             return mpmath.mp.make_mpf(from_man_exp(mantissa, exponent, bits, round_nearest))
 
         return each(rounded, values)
+
+    def net(self, gain: Array, loss: Array) -> Array:
+        slight = arb(2) ** -(dps_to_prec(self.digits) + 10)
+
+        def middle(value: Any) -> Any:
+            ball = arb(value)
+            if not ball.rad() < slight:
+                raise Undecided
+            return 0 if ball.contains(0) else ball.mid()
+
+        return each(middle, gain - loss)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from numeric.arithmetic.base import Arithmetic, Undecided
-from numeric.arithmetic.floats import LOSS
+from numeric.arithmetic.floats import LOSS, without_noise
 from numeric.arithmetic.numbers import Numbers
 from numeric.errors import ChainError, Remedy
 from numeric.matrices import Array, elementwise, entries
@@ -161,3 +161,9 @@ class Wide(Arithmetic):
         if np.any(result * LOSS <= m):
             raise Undecided
         return WideArray.of(result, e, self.dtype)
+
+    def net(self, gain: Array, loss: Array) -> Array:
+        """It is only fit to be exported."""
+        return WideArray.of(
+            without_noise(*(self.export(x, True) for x in (gain, loss))), 0, self.dtype
+        )

@@ -9,7 +9,7 @@ from numeric.arithmetic.precision import Answer, Precision
 from numeric.chain import ChainLike, as_model
 from numeric.errors import ChainError, Remedy
 from numeric.limits import require_memory
-from numeric.matrices import Array, Indices, block, dense, diagonal, entries, row_sums
+from numeric.matrices import Array, Indices, block, dense, diagonal, row_sums
 from numeric.process import Process
 from numeric.quantities import passage
 from numeric.quantities.common import (
@@ -216,17 +216,7 @@ def _dense_weights(process: Process, W: Any, states: Indices) -> Array:
 
 def _require_time(process: Process, states: Indices) -> None:
     model = process.model
-    if not model.holding:
-        return
-    staying, moving = model.holding[0]
-    takes_time = staying.approx[states] > 0
-    if moving is not None:
-        takes_time &= model.diagonal.approx[states] > 0
-        W = model.weights.approx
-        slow = (entries(W) > 0) & (moving.approx > 0)
-        sources = np.nonzero(slow)[0] if slow.ndim == 2 else W.rows[slow]
-        takes_time |= np.isin(states, sources)
-    if not takes_time.any():
+    if not model.takes_time[states].any():
         raise ChainError(
             f"every holding time among {model.labels.quoted(states)} is 0, so there is no time to "
             "share. Give a positive one.",

@@ -105,8 +105,8 @@ class Transit:
 
     def _reduced(self, exits: Array) -> System:
         if isinstance(self.W, Edges):
-            return sparse.system(self.W, exits, self._reserve, self.arithmetic.costly)
-        self._reserve(3 * (n := len(exits)) ** 2)
+            return sparse.system(self.W, exits, self.reserve, self.arithmetic.costly)
+        self.reserve(3 * (n := len(exits)) ** 2)
         if n > _FEW and (quicker := self.arithmetic.system(self.W, exits)):
             return quicker
         progress.expect(n**3 / 3)
@@ -138,7 +138,8 @@ class Transit:
                 floor[zero & ~(zero & fed).any(axis=0) & np.isfinite(floor)] = 0
         return _Bounded(x, floor)
 
-    def _reserve(self, count: float) -> None:
+    def reserve(self, count: float) -> None:
+        """Refuse to hold this many numbers, if they would not fit."""
         require_memory(
             count * self.arithmetic.entry_size,
             "this reduction",

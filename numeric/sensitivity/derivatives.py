@@ -1,0 +1,196 @@
+"""The elasticities of a time, a chance and a share, in any arithmetic.
+
+Each quantity is made of sums αx, where (I - P) x = b. With y = α (I - P)⁻¹ for the visits,
+
+    ∂(αx) / ∂ log p_ij = y_i p_ij (x_j - x_i).
+
+Where floats would lose that difference, it is taken from the leads of `reduction.coupling`.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from numeric.arithmetic.precision import Answer
+from numeric.errors import ChainError, Place, quoted
+from numeric.matrices import (
+    Array,
+    Edges,
+    Matrix,
+    at,
+    block,
+    by_column,
+    by_row,
+    dense,
+    elementwise,
+    entries,
+    row_sums,
+)
+from numeric.process import Process
+from numeric.quantities.common import only_closed_class
+from numeric.quantities.transit import Transit
+from numeric.quantities.way import Way
+from numeric.reduction import coupling, ordering
+
+_MILD = 8  # y_i (1 - p_ii) x_i over the value: up to this, the plain difference loses one digit
+
+
+class _Change(NamedTuple):
+    """gain - loss, with neither below 0."""
+
+    gain: Array
+    loss: Array
+
+    def plus(self, other: "_Change") -> "_Change":
+        return _Change(self.gain + other.gain, self.loss + other.loss)
+
+    def opposite(self) -> "_Change":
+        return _Change(self.loss, self.gain)
+
+
+def of_time(process: Process, way: Way) -> list[Answer]:
+    """Those of the transitions, and those of the holding times."""
+    if way.infinite[0]:
+        missed = "cannot be reached" if way.conditional else "may be missed"
+        raise _none("time is infinite", f"The targets {missed} from this start.")
+    if not process.model.takes_time[way.inside].any():
+        raise _none("time is 0", "Start where it takes time to reach the targets.")
+    system = _System(process, way.inside)
+    y, mu = system.visits(_start(process, way)), process.mu
+    if way.sure[way.inside].all():
+        m = system.solved(mu)
+        y = system.over(y, y * mu)
+        return system.answers(system.change(y, m, mu), _Change(y * mu, process.full(0, len(y))))
+    if process.model.per_transition:
+        raise ChainError(
+            "with holding times by transition, a conditional time has no elasticities that hold "
+            "each state's mean holding time fixed. Give a holding time for each state."
+        )
+    h, nothing = system.chances(way), process.full(0, process.n)
+    g, u = system.solved(mu * h), system.over(y, y * mu * h)  # the time is αg / αh
+    change = system.change(u, g, mu * h).plus(system.change(system.visits(u * mu), h, nothing))
+    change = change.plus(
+        system.change(system.over(y, _start(process, way) * h), h, nothing).opposite()
+    )
+    return system.answers(change, _Change(u * mu * h, nothing))
+
+
+def of_chance(process: Process, way: Way) -> list[Answer]:
+    assert way.start is not None
+    if way.lost[way.start.approx > 0].all():
+        raise _none("chance is 0", "The targets cannot be reached from this start.")
+    system, start = _System(process, way.open & ~way.sure), _start(process, way)
+    h, nothing = system.chances(way), process.full(0, process.n)
+    y = system.over(system.visits(start), start * h)
+    return system.answers(system.change(y, h, nothing), _Change(nothing, nothing))
+
+
+def of_share(process: Process, state: int, embedded: bool) -> list[Answer]:
+    """The share is the state's own holding time, over the time from one visit to the next."""
+    model, own = process.model, process.graph.mask(np.array([state]))
+    only_closed_class(model, "the stationary distribution", "Take each class on its own.")
+    if not (process.graph.recurrent[state] and (embedded or model.takes_time[state])):
+        why = "takes no time" if process.graph.recurrent[state] else "is transient"
+        raise _none("share is 0", f"The state {quoted(model.labels[state])} {why}.")
+    system = _System(process, process.graph.recurrent & ~own)
+    mu = process.steps if embedded else process.mu
+    y = system.visits(dense(block(system.W, own, np.ones(process.n, dtype=bool)))[0])
+    y[own] = process.full(1, 1)
+    y = system.over(y, y * mu)
+    change = system.change(y, system.solved(mu), mu).opposite()
+
+    nothing, others = process.full(0, process.n), y * mu
+    others[own] = process.full(0, 1)
+    holding = _Change(nothing.copy(), others)
+    holding.gain[own] = others.sum(keepdims=True)
+    if embedded and model.rates:  # the total rate stands for μ, and moves with each rate
+        W = system.W
+        change = change.plus(_Change(*(entries(W) * by_row(W, x / mu) for x in holding)))
+    return system.answers(change, _Change(nothing, nothing) if embedded else holding)
+
+
+def _none(because: str, advice: str) -> ChainError:
+    return ChainError(
+        Place(argument="state"), f": the {because}, so it has no elasticity. {advice}"
+    )
+
+
+def _start(process: Process, way: Way) -> Array:
+    return process.arithmetic.array(way.start)  # the scale cancels
+
+
+class _System:
+    """A Transit whose vectors run over all the states."""
+
+    def __init__(self, process: Process, inside: Any) -> None:
+        self.process, self.arithmetic, self.inside = process, process.arithmetic, inside
+        self.W = process.W_in_range
+        self.transit = Transit(process, inside, self.W)
+        if self.arithmetic.costly or isinstance(self.transit.W, Edges):
+            self.W = Edges.of(self.W, process.model.weights.approx)
+
+    def solved(self, b: Array) -> Array:
+        return self._everywhere(self.transit.solve(b[self.inside]))
+
+    def visits(self, start: Array) -> Array:
+        return self._everywhere(self.transit.solve_left(start[self.inside]))
+
+    def chances(self, way: Way) -> Array:
+        everywhere = np.ones(self.process.n, dtype=bool)
+        h = self.solved(row_sums(block(self.W, everywhere, way.sure & ~self.inside)))
+        h[way.sure] = self.process.full(1, 1)
+        return h
+
+    def over(self, y: Array, parts: Array) -> Array:
+        return y / parts.sum(keepdims=True)
+
+    def change(self, y: Array, x: Array, b: Array) -> _Change:
+        """y_i w_ij (x_j - x_i) for each entry of W. Inside, x solves (I - P) x = b."""
+        W, arithmetic = self.W, self.arithmetic
+        there, here = by_column(W, x), by_row(W, x)
+        if arithmetic.bounded and self.inside.any():  # see Floats.guard
+            stay = self.transit.solve(np.ones_like(x[self.inside])).max(initial=1)
+            arithmetic.guard(entries(W), x.max(), 1 / y.max(initial=1) / stay, len(x))
+        with arithmetic.guarded():
+            is_mild = arithmetic.bounded and (y * x * row_sums(W)).max() <= _MILD
+            if not (arithmetic.costly or is_mild) and self.inside.any():
+                leads = self._sparse_leads if isinstance(W, Edges) else self._dense_leads
+                there, here = leads(x, b)
+            flux = entries(W) * by_row(W, y)
+            return _Change(flux * there, flux * here)
+
+    def answers(self, transitions: _Change, holding: _Change) -> list[Answer]:
+        values = self.arithmetic.net(*transitions)
+        if not isinstance(self.process.weights.approx, Edges):
+            values = dense(elementwise(lambda _: values, self.W))
+        return [Answer(x, probability=True) for x in (values, self.arithmetic.net(*holding))]
+
+    def _dense_leads(self, x: Array, b: Array) -> tuple[Array, Array]:
+        inside, n = self.inside, len(x)
+        A = np.empty_like(x, shape=(n, n))
+        A[...] = x[:, None]  # a step to the outside is taken once at most, so x itself will do
+        A[np.ix_(inside, inside)] = self._leads(
+            self.transit.W, block(self.W, inside, ~inside), x[~inside], x, b
+        )
+        return A.T, A
+
+    def _sparse_leads(self, x: Array, b: Array) -> tuple[Array, Array]:
+        """A step between two classes is like one to the outside, and so makes no fill."""
+        W, inside, place = self.W, self.inside, self.inside.cumsum() - 1
+        rank = ordering.class_ranks(Edges.of(block(W, inside, inside)))[place]
+        inner = inside[W.rows] & inside[W.cols] & (rank[W.rows] == rank[W.cols])
+        leaving = block(W.where(~inner), inside, np.ones_like(inside))
+        A = self._leads(block(W.where(inner), inside, inside), leaving, x, x, b)
+        there, here, i, j = x[W.cols], x[W.rows], place[W.rows[inner]], place[W.cols[inner]]
+        there[inner], here[inner] = at(A, j, i), at(A, i, j)
+        return there, here
+
+    def _leads(self, P: Matrix, leaving: Matrix, ends: Array, x: Array, b: Array) -> Any:
+        """The steps that are `leaving` gather the x at their `ends`."""
+        b = b[self.inside] + leaving @ ends
+        return coupling.leads(P, row_sums(leaving), b, x[self.inside], self.transit.reserve)
+
+    def _everywhere(self, values: Array) -> Array:
+        result = self.process.full(0, self.process.n)
+        result[self.inside] = values
+        return result

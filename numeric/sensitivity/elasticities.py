@@ -1,0 +1,73 @@
+"""Which transitions and holding times control a quantity."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from numeric.arithmetic.precision import evaluate
+from numeric.chain import ChainLike, as_model
+from numeric.checks.start import Start
+from numeric.matrices import Edges, elementwise
+from numeric.process import Process
+from numeric.quantities.common import checked_flag
+from numeric.quantities.way import Way
+from numeric.sensitivity import derivatives
+from numeric.sensitivity.arguments import checked_quantity, one_state
+from numeric.sensitivity.results import Elasticities, for_user
+
+
+def elasticities(
+    quantity: Callable[..., Any], chain: ChainLike, state: Start, **arguments: Any
+) -> Elasticities:
+    """∂ log x / ∂ log p_ij for every transition, and ∂ log x / ∂ log μ_i for every holding time.
+
+    The diagonal takes up the change in p_ij, and each state's mean holding time μ_i is held fixed,
+    also where it was given by transition. With rates, they are those to q_ij.
+
+    The values lie in [-1, 1], or in [-2, 2] for a conditional time, and their error is absolute.
+    Those of the transitions sum to -1 for a time, and to 0 for a chance or a share.
+
+    Parameters
+    ----------
+    quantity : hitting_times, hitting_probabilities or stationary
+        The function itself. Its value x must be neither 0 nor inf.
+    chain : Chain, or anything that Chain accepts
+    state : state
+        The one whose share is meant; or the start, which may be a distribution.
+    **arguments
+        Those of `quantity`: `targets`, `avoid`, `conditional`, `embedded` and `precision`.
+
+    Returns
+    -------
+    Elasticities
+        With `transitions`, N×N and sparse if the chain is, and `holding`, N.
+        It displays the transitions that matter most.
+
+    Examples
+    --------
+    >>> from numeric import Chain, hitting_times
+    >>> chain = Chain.from_edges([("a", "b", 2), ("b", "a", 5), ("b", "c", 1)], rates=True)
+    >>> elasticities(hitting_times, chain, "a", targets="c", precision="exact")
+    from  to  elasticity
+    b     c         -7/8
+    a     b         -3/4
+    b     a          5/8
+    """
+    precision = arguments.pop("precision", "float64")
+    name, model = checked_quantity(quantity, state, arguments), as_model(chain, precision)
+    if name == "stationary":
+        embedded = checked_flag(arguments.get("embedded", False))
+        rule = partial(
+            derivatives.of_share, state=one_state(state, model.labels), embedded=embedded
+        )
+    else:
+        of = derivatives.of_time if name == "hitting_times" else derivatives.of_chance
+        rule = partial(of, way=Way.of(model, start=state, **arguments))
+    values, holding = evaluate(lambda kind: rule(Process(model, kind)), precision)
+    if values.dtype != object and not arguments.get("conditional"):  # rounding may pass the ends
+        values, holding = (np.clip(x, -1, 1, out=x) for x in (values, holding))
+    if isinstance(pattern := model.weights.approx, Edges):
+        values = for_user(elementwise(lambda _: values, pattern))
+    return Elasticities(values, holding, model)
