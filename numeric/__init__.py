@@ -22,6 +22,7 @@ from numeric.quantities.stationary import (
     stationary_distributions,
 )
 from numeric.sensitivity.elasticities import elasticities
+from numeric.sweeps.matrices import sweep
 
 __all__ = [
     "Certified",
@@ -47,6 +48,7 @@ __all__ = [
     "reduction_steps",
     "stationary",
     "stationary_distributions",
+    "sweep",
     "table",
     "transition_probabilities",
     "write",

@@ -30,6 +30,7 @@ class Place(NamedTuple):
     state: str | None = None
     row: str | None = None
     column: str | None = None
+    member: int | tuple[int, ...] | None = None  # of a sweep, as its index
 
 
 class Remedy(NamedTuple):
@@ -69,7 +70,7 @@ class Wording:
         def word(field: str, value: Any) -> str:
             if field in ("file", "argument"):
                 return printable(value[:300]) if field == "file" else self.argument(value)
-            return f"{field} {value if field == 'line' else quoted(value)}"
+            return f"{field} {value if field in ('line', 'member') else quoted(value)}"
 
         return ", ".join(word(k, x) for k, x in place._asdict().items() if x is not None)
 
@@ -127,7 +128,8 @@ class ChainError(_Message, ValueError):
     Attributes
     ----------
     place
-        The `file`, `sheet`, `line`, `argument`, `state`, `row` and `column`, where they are known.
+        The `file`, `sheet`, `line`, `argument`, `state`, `row`, `column` and `member`, where they
+        are known.
     remedies
         Each has the `options` to pass, `when` they apply, and their `meaning`.
     """
@@ -147,6 +149,8 @@ class ChainWarning(_Message, UserWarning):
     It has a `place` and `remedies`, as ChainError has.
     """
 
+    origin: object = None  # while it is held: the same for all that come from one line of code
+
 
 _held: ContextVar[list[ChainWarning] | None] = ContextVar("held", default=None)
 
@@ -164,7 +168,8 @@ def held_warnings() -> Iterator[list[ChainWarning]]:
 def warn(*parts: Part) -> None:
     """Issue a ChainWarning that points at the user's line, however deep the call."""
     if (said := _held.get()) is not None:
-        said.append(ChainWarning(*parts))
+        said.append(warning := ChainWarning(*parts))
+        warning.origin = (sys._getframe(1).f_code, sys._getframe(1).f_lineno)
         return
     frame: FrameType | None = sys._getframe()
     level = 1

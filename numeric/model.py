@@ -97,6 +97,18 @@ class Model:
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
 
+class SettledModel(Model):
+    """One whose rows need no more settling: formulas, which are exact, or a stack of chains."""
+
+    @cached_property
+    def chances(self) -> Numbers:
+        return self.weights
+
+    @cached_property
+    def loops(self) -> Numbers:
+        return self.diagonal
+
+
 def _over(weights: Numbers, totals: Array, exact_totals: Callable[[], Array]) -> Numbers:
     """Each row over its total. The floats stay as they are where that is 1 but for rounding."""
     off, W = np.abs(totals - 1) > 8 * _EPSILON, weights.float64()

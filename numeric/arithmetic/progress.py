@@ -2,7 +2,7 @@
 
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
@@ -11,7 +11,8 @@ DELAY = 1.5  # seconds: a shorter run shows nothing
 
 
 class _Meter:
-    def __init__(self) -> None:
+    def __init__(self, what: str) -> None:
+        self.what = what
         self.started, self.done, self.total = time.monotonic(), 0.0, 0.0
         self.bar: Any = None
 
@@ -25,7 +26,7 @@ class _Meter:
             style = (
                 "{desc} {percentage:3.0f}%|{bar}| {elapsed}" if self.total else "{desc} {elapsed}"
             )
-            self.bar = tqdm(desc="reducing", total=1, leave=False, miniters=0, bar_format=style)
+            self.bar = tqdm(desc=self.what, total=1, leave=False, miniters=0, bar_format=style)
         share = min(self.done / self.total, 0.99) if self.total else 0  # the total is an estimate
         self.bar.update(max(share - self.bar.n, 0))
 
@@ -41,12 +42,29 @@ def _watched() -> bool:
 @contextmanager
 def shown() -> Iterator[None]:
     """Show progress on stderr within this block, if a terminal or a notebook is there to see it."""
-    meter = _Meter() if _watched() else None
-    token = _meter.set(meter)
+    with _open_meter("reducing") as meter:
+        token = _meter.set(meter)
+        try:
+            yield
+        finally:
+            _meter.reset(token)
+
+
+@contextmanager
+def counted(what: str, total: int) -> Iterator[Callable[[int], None]]:
+    """The same for jobs that are counted, and whose own multiplications are not."""
+    with _open_meter(what) as meter:
+        if meter:
+            meter.total = total
+        yield meter.advance if meter else lambda _: None
+
+
+@contextmanager
+def _open_meter(what: str) -> Iterator[_Meter | None]:
+    meter = _Meter(what) if _watched() else None
     try:
-        yield
+        yield meter
     finally:
-        _meter.reset(token)
         if meter and meter.bar is not None:
             meter.bar.close()
 

@@ -40,6 +40,12 @@ def compute_by(
     return evaluate(problem, precision, literally=method != "auto")[0]
 
 
+def name_of(quantity: Callable[..., Any]) -> str:
+    """That of one of our functions, from either package; and otherwise nothing."""
+    package = str(getattr(quantity, "__module__", "")).partition(".")[0]
+    return getattr(quantity, "__name__", "") if package in ("numeric", "symbolic_mrp") else ""
+
+
 def require_method(method: str, known: Collection[str]) -> None:
     if not isinstance(method, str) or method not in known:
         raise ChainError(

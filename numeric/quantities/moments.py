@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from numeric.arithmetic.base import Undecided
+from numeric.arithmetic.base import Arithmetic, Undecided
 from numeric.arithmetic.floats import LOSS
 from numeric.arithmetic.precision import Answer, Precision
 from numeric.arithmetic.scalars import brief
@@ -106,6 +106,8 @@ def hitting_variances(
 
 def variance_along(model: Model, way: Way, precision: Precision) -> Any:
     _require_moments(model, 2)
+    if isinstance(precision, Arithmetic):  # a sweep's, which leaves small variances to single calls
+        return hitting.along(variances, model, precision, way)
     fixed = deterministic_states(model, way.T, way.lost)
     result = hitting.along(variances, model, precision, way, fixed)
     _note_noise(model, way.inside, np.atleast_1d(result))

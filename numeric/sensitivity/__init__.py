@@ -1,1 +1,1 @@
-"""How a quantity moves with the chain: elasticities, and sweeps over many chains."""
+"""Which transitions and holding times control a quantity."""

@@ -8,18 +8,13 @@ import numpy as np
 from numeric.checks.start import Start
 from numeric.errors import ChainError, Place, listed, quoted
 from numeric.labels import Labels
+from numeric.quantities.common import name_of
 
 _ARGUMENTS = {
     "hitting_times": ("targets", "avoid", "conditional"),
     "hitting_probabilities": ("targets", "avoid"),
     "stationary": ("embedded",),
 }
-
-
-def name_of(quantity: Callable[..., Any]) -> str:
-    """That of one of our functions, from either package; and otherwise nothing."""
-    package = str(getattr(quantity, "__module__", "")).partition(".")[0]
-    return getattr(quantity, "__name__", "") if package in ("numeric", "symbolic_mrp") else ""
 
 
 def checked_quantity(quantity: Callable[..., Any], state: Start, given: Mapping[str, Any]) -> str:

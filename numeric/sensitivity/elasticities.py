@@ -1,4 +1,4 @@
-"""Which transitions and holding times control a quantity."""
+"""The public function."""
 
 from collections.abc import Callable
 from functools import partial

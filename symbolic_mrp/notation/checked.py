@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,7 +27,7 @@ from numeric.matrices import (
     entries,
     with_diagonal,
 )
-from numeric.model import Model
+from numeric.model import Model, SettledModel
 from symbolic_mrp.algebra.field import Field
 from symbolic_mrp.algebra.kinds import Expression
 from symbolic_mrp.notation import laws, rows
@@ -38,16 +38,6 @@ from symbolic_mrp.notation.expressions import (
     warn_of_doubtful_names,
 )
 from symbolic_mrp.notation.usage import Usage
-
-
-class ExactModel(Model):
-    @cached_property
-    def chances(self) -> Numbers:
-        return self.weights
-
-    @cached_property
-    def loops(self) -> Numbers:
-        return self.diagonal  # exact already
 
 
 class Checked(NamedTuple):
@@ -119,7 +109,7 @@ def exact_model(weights: Matrix, loops: Array, labels: Labels, times: dict[str, 
     """From rational functions that need no check."""
     W = _numbers(dense(weights) if labels.count <= DENSE_UP_TO else weights)
     held = moments({what: _numbers(values) for what, values in times.items()}, W.approx)
-    return ExactModel(W, _numbers(loops), labels, held)
+    return SettledModel(W, _numbers(loops), labels, held)
 
 
 def _as_expressions(given: Given, again: bool) -> Given:

@@ -1,0 +1,1 @@
+"""One quantity of many chains, which are solved together where they can be."""

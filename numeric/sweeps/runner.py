@@ -1,0 +1,179 @@
+"""Running one quantity over the members of a sweep, a chunk at a time."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from importlib import import_module
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from numeric.arithmetic import progress
+from numeric.arithmetic.precision import checked
+from numeric.chain import Chain, Structure, as_model, from_model
+from numeric.errors import ChainError, ChainWarning, Place, held_warnings, warn
+from numeric.limits import require_memory
+from numeric.matrices import Array, Indices
+from numeric.model import Model
+from numeric.quantities.common import name_of
+from numeric.sweeps.arithmetic import Stacked
+from numeric.sweeps.stacks import Stack
+
+MOST_STATES = 128  # above this, a call's own cost is small beside its arithmetic
+_ENTRIES, _MOST_MEMBERS = 2**18, 2048  # of a chunk
+_FEW = 3  # members, which are quicker one at a time
+_STACKABLE = (
+    *("passage_times", "stationary", "stationary_distributions", "kemeny", "mean_increment"),
+    *("hitting_times", "hitting_probabilities", "hitting_moments", "hitting_variances"),
+    *("absorption_probabilities", "expected_visits"),
+)
+Message = TypeVar("Message", ChainError, ChainWarning)
+
+
+class _Said(NamedTuple):
+    """The first member to get a warning of some kind, that warning, and how many got one."""
+
+    member: int
+    warning: ChainWarning
+    members: int
+
+
+class Members(ABC):
+    """The chains of a sweep, counted along its flattened `shape`."""
+
+    shape: tuple[int, ...]
+    n: int  # the states of the first
+    options: tuple[str, ...] = ("precision", "embedded")  # that a remedy may offer
+
+    @abstractmethod
+    def chain(self, k: int) -> Structure:
+        """One of them, checked as any chain is."""
+
+    @abstractmethod
+    def stack(self, chunk: slice) -> Stack | None:
+        """Several of them in floats, unchecked; or None, if they have no such form."""
+
+    def describe(self, k: int) -> str:
+        """What a message says after its index."""
+        return ""
+
+
+def swept(quantity: Callable[..., Any], members: Members, arguments: dict[str, Any]) -> Array:
+    """The results, along the leading axes."""
+    if not callable(quantity):
+        raise ChainError(
+            Place(argument="quantity"), " must be a function, such as numeric.hitting_times."
+        )
+    if not (count := math.prod(members.shape)):
+        raise ChainError("there is nothing to sweep over. Give at least one member.")
+    run = _Run(quantity, members, arguments)
+    size = min(max(_ENTRIES // max(members.n, 1) ** 2, 64), _MOST_MEMBERS)
+    with progress.counted("sweeping", count) as advance:
+        for first in range(0, count, size):
+            for done in run.chunk(slice(first, min(first + size, count))):
+                advance(done)
+    run.warn_once()
+    return run.results.reshape(*members.shape, *run.results.shape[1:])
+
+
+class _Run:
+    def __init__(
+        self, quantity: Callable[..., Any], members: Members, arguments: dict[str, Any]
+    ) -> None:
+        name, self.members = name_of(quantity), members
+        # symbolic_mrp's function of the same name would give a formula for each member.
+        self.quantity = getattr(import_module("numeric"), name, quantity)
+        self.arguments, self.count = arguments, math.prod(members.shape)
+        self.dtype = checked(arguments.get("precision", "float64")) if name in _STACKABLE else None
+        in_floats = (
+            self.dtype in ("float32", "float64") and arguments.get("method", "auto") == "auto"
+        )
+        self.stacks = in_floats and members.n <= MOST_STATES
+        self.results: Array = np.empty(0)
+        self.said: dict[object, _Said] = {}  # by its kind
+
+    def chunk(self, chunk: slice) -> Iterator[int]:
+        """Yields how many members each step has done. The first bad member raises the error."""
+        left = np.ones(chunk.stop - chunk.start, dtype=bool)
+        stack = self.members.stack(chunk) if self.stacks else None
+        for group in stack.groups() if stack else ():
+            if stack and len(group) > _FEW:
+                with suppress(ChainError):  # then each is left to say so itself
+                    left[done := self._together(stack, group, chunk.start)] = False
+                    yield len(done)
+        for k in (chunk.start + np.flatnonzero(left)).tolist():
+            self._alone(k)
+            yield 1
+
+    def warn_once(self) -> None:
+        for k, warning, count in sorted(self.said.values(), key=lambda said: said.member):
+            others = f" The like holds for {count - 1:,} more." * (count > 1)
+            warn(*self._named(warning, k).parts, others)
+
+    def _alone(self, k: int) -> None:
+        try:
+            with held_warnings() as said:
+                result = self.quantity(self.members.chain(k), **self.arguments)
+        except ChainError as error:
+            raise self._named(error, k) from None
+        self._note(said, k, 1)
+        if not isinstance(result, np.ndarray | np.generic | float | int):
+            result, boxed = np.empty((), dtype=object), result
+            result[()] = boxed
+        self._store(np.array([k]), np.asarray(result)[None])
+
+    def _together(self, stack: Stack, group: Indices, offset: int) -> Indices:
+        """The members of the group that it has solved."""
+        with held_warnings() as of_input:
+            like = as_model(self.members.chain(offset + int(group[0])))
+        done, parts = [group[:0]], [group]
+        while parts:
+            part = parts.pop()
+            try:
+                with held_warnings() as said, np.errstate(all="raise"):
+                    sound, values = self._solved(stack.model(like, part), len(part))
+            except ArithmeticError:  # some member has left the range
+                parts += [half for half in np.array_split(part, 2) if len(half) > _FEW]
+                continue
+            if sound.any():
+                done.append(part[sound])
+                self._store(offset + part[sound], values if sound.all() else values[sound])
+                self._note([*of_input, *said], offset + int(done[-1][0]), len(done[-1]))
+        return np.concatenate(done)
+
+    def _solved(self, model: Model, count: int) -> tuple[Array, Array]:
+        arithmetic = Stacked(count)
+        values = self.quantity(
+            from_model(Chain, model), **self.arguments | {"precision": arithmetic}
+        )
+        return ~arithmetic.doubtful, np.moveaxis(values, -1, 0).astype(str(self.dtype), copy=False)
+
+    def _store(self, members: Indices, values: Array) -> None:
+        """Results of different shapes are kept in an array of arrays."""
+        if not len(self.results):
+            require_memory(self.count * values[:1].nbytes, "the results", "Sweep fewer at once.")
+            self.results = np.zeros((self.count, *values.shape[1:]), values.dtype)
+        if values.shape[1:] == self.results.shape[1:]:
+            self.results = self.results.astype(np.result_type(self.results, values), copy=False)
+            self.results[members] = values
+            return
+        if self.results.ndim > 1 or self.results.dtype != object:
+            self.results = np.fromiter(self.results, dtype=object, count=self.count)
+        self.results[members] = np.fromiter(values, dtype=object, count=len(values))
+
+    def _note(self, said: list[ChainWarning], k: int, count: int) -> None:
+        for kind, warning in {x.origin: x for x in reversed(said)}.items():
+            first, known, before = self.said.get(kind, (k, warning, 0))
+            self.said[kind] = _Said(min(k, first), warning if k < first else known, before + count)
+
+    def _named(self, message: Message, k: int) -> Message:
+        index = tuple(map(int, np.unravel_index(k, self.members.shape)))
+        usable = [
+            x
+            for x in message.remedies
+            if set(x.options) <= {*self.members.options, *self.arguments}
+        ]
+        message = message.offering(*(x._replace(function="") if x.options else x for x in usable))
+        place = Place(member=index if len(index) != 1 else k)
+        return type(message)(place, f"{self.members.describe(k)}: ", *message.parts)
