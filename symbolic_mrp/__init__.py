@@ -25,7 +25,9 @@ if TYPE_CHECKING:
         stationary_distributions,
     )
     from symbolic_mrp.reading import read
+    from symbolic_mrp.sensitivity import elasticities
     from symbolic_mrp.steps import reduction_steps
+    from symbolic_mrp.sweeps import sweep
     from symbolic_mrp.transform import hitting_transform
 
 __all__ = [
@@ -35,6 +37,7 @@ __all__ = [
     "absorption_probabilities",
     "censor",
     "closed_form",
+    "elasticities",
     "expected_visits",
     "hitting_moments",
     "hitting_probabilities",
@@ -50,6 +53,7 @@ __all__ = [
     "reduction_steps",
     "stationary",
     "stationary_distributions",
+    "sweep",
     "tidy",
 ]
 
@@ -57,6 +61,8 @@ __all__ = [
 _HOMES = {
     "Chain": "chain",
     "closed_form": "closed_forms.form",
+    "elasticities": "sensitivity",
+    "sweep": "sweeps",
     "hitting_transform": "transform",
     "latex": "display",
     "leading": "formulas",

@@ -47,7 +47,7 @@ def with_values(typed: Given, values: Mapping[Any, Any]) -> Given:
     symbols, chosen = symbols_of(typed), {}
     known = ByName({**own_symbols(list(values.values())), **symbols})
     for name, value in values.items():
-        target = _target(name, symbols, typed)
+        target = target_named(name, symbols, typed)
         if target in chosen:
             raise ChainError(Place(argument="values"), f": {quoted(target)} is given twice.")
         try:
@@ -101,7 +101,7 @@ def approximately(value: Expression, digits: int | None) -> Fraction:
     return to_fraction(value.evalf(digits + _SPARE_DIGITS, maxn=digits + 25_000))
 
 
-def _target(name: Any, symbols: ByName[Symbol], typed: Given) -> Expression:
+def target_named(name: Any, symbols: ByName[Symbol], typed: Given) -> Expression:
     """A symbol, or an unknown function's value such as F(T)."""
     is_call = (
         isinstance(name, str) and name.endswith(")") and name not in symbols and not whole(name)

@@ -32,9 +32,18 @@ _UNLABELLED = Axes()
 
 
 def of_array(
-    value: Any, name: str, line: float, printer: Printer, above: str = "", axes: Axes = _UNLABELLED
+    value: Any,
+    name: str,
+    line: float,
+    printer: Printer,
+    above: str = "",
+    axes: Axes = _UNLABELLED,
+    zeros: bool = True,
 ) -> Iterator[Block]:
-    """A labelled vector, or a matrix that does not fit, becomes a list of its entries."""
+    """A labelled vector, or a matrix that does not fit, becomes a list of its entries.
+
+    Without `zeros`, it is always a list of the others.
+    """
     values = as_entries(value)
     digits = mpf_digits(values)
     printer.among(values.flat)
@@ -50,7 +59,12 @@ def of_array(
     )
     subscripts = _subscripts(grid.shape, axes)
     stem = _stem(name, axes.is_vector)
-    if axes.is_vector and len(formulas) == grid.size and (shares := as_shares(formulas, printer)):
+    if (
+        zeros
+        and axes.is_vector
+        and len(formulas) == grid.size
+        and (shares := as_shares(formulas, printer))
+    ):
         N, D, numerators = shares
         rule = rf"\frac{{{N}_{{i}}}}{{{D}}}, \qquad {D} = \sum_{{i}} {N}_{{i}}"
         listed = (equation(f"{N}_{{{k}}}", x) for k, x in zip(subscripts, numerators, strict=True))
@@ -60,14 +74,14 @@ def of_array(
     shared = name_shared_parts(formulas, printer)
     if not values.ndim:
         equations = [equation(name + above, values.item())]
-    elif whole := _as_matrix(name + above, grid, line, printer, digits, axes):
+    elif zeros and (whole := _as_matrix(name + above, grid, line, printer, digits, axes)):
         equations = [whole]
     else:
         pairs = zip(subscripts, grid.flat, strict=True)
         equations = [
             equation(f"{stem}_{{{k}}}{above}", x)
             for k, x in pairs
-            if not (printer.literal and x == 0)
+            if x != 0 or (zeros and not printer.literal)
         ]
     yield from layout.batches(equations or [Equation(name + above, ["0"])])
     definitions = []
@@ -102,7 +116,7 @@ def _stem(name: str, is_vector: bool) -> str:
     """Of the entries: m for M."""
     if len(name) == 1 or name.startswith(r"\Pi"):
         return name.lower()
-    if re.fullmatch(r"\\?[A-Za-z]+\^\{[^_]*\}", name) or not re.search("[_^]", name):
+    if re.fullmatch(r"\\?[A-Za-z{}]+\^\{[^_]*\}", name) or not re.search("[_^]", name):
         return name or ("x" if is_vector else "m")
     return f"({name})"
 

@@ -1,0 +1,97 @@
+"""Elasticities as formulas."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from numeric.arithmetic import progress
+from numeric.arithmetic.precision import run
+from numeric.chain import ChainLike, model_of
+from numeric.checks.start import Start
+from numeric.errors import printable
+from numeric.matrices import Edges, dense, elementwise
+from numeric.quantities.common import checked_flag
+from numeric.sensitivity import derivatives
+from numeric.sensitivity.arguments import checked_quantity, one_state
+from symbolic_mrp.chain import as_chain, field_of, process_of
+from symbolic_mrp.results import Naming, Result, as_matrix, axes_of, naming_of
+from symbolic_mrp.typeset.arrays import of_array
+from symbolic_mrp.typeset.displayed import Style, Typeset, is_huge
+from symbolic_mrp.typeset.layout import Block
+from symbolic_mrp.typeset.printer import Printer, plain
+from symbolic_mrp.ways import Question
+
+_SYMBOL = r"\mathcal{E}"
+
+
+def elasticities(
+    quantity: Callable[..., Any], chain: ChainLike, state: Start, **arguments: Any
+) -> "Elasticities":
+    """∂ log x / ∂ log p_ij for every transition, and ∂ log x / ∂ log μ_i for every holding time.
+
+    Each entry moves on its own, even where several share a symbol. See `numeric.elasticities`.
+
+    Parameters
+    ----------
+    quantity : hitting_times, hitting_probabilities or stationary
+    chain : Chain, or anything that Chain accepts
+    state : state
+        The one whose share is meant; or the start, which may be a distribution.
+    **arguments
+        Those of `quantity`: `targets`, `avoid`, `conditional`, `embedded` and `holding`.
+
+    Returns
+    -------
+    Elasticities
+        With the sympy matrices `transitions`, N×N, and `holding`, a column.
+
+    Examples
+    --------
+    >>> from symbolic_mrp import stationary
+    >>> elasticities(stationary, [["1-a", "a"], ["b", "1-b"]], 0)
+    1 → 2  -a/(a + b)
+    2 → 1  a/(a + b)
+    """
+    chain = as_chain(chain, arguments.pop("holding", None))
+    name, labels = checked_quantity(quantity, state, arguments), model_of(chain).labels
+    if name == "stationary":
+        embedded = checked_flag(arguments.get("embedded", False))
+        rule = partial(derivatives.of_share, state=one_state(state, labels), embedded=embedded)
+    else:
+        asked = {"avoid": (), "conditional": False} | arguments
+        chain, way = Question(chain, start=state, **asked).prepared()  # type: ignore[arg-type]
+        rule = partial(
+            derivatives.of_time if name == "hitting_times" else derivatives.of_chance, way=way
+        )
+    with progress.shown():
+        values, holding = run(lambda _: rule(process_of(chain)), field_of(chain))
+    if isinstance(pattern := model_of(chain).weights.approx, Edges):
+        values = dense(elementwise(lambda _: values, pattern))
+    return Elasticities(
+        as_matrix(values, Naming(_SYMBOL, labels, labels)),
+        as_matrix(holding, Naming(_SYMBOL + r"^{\mathrm{hold}}", labels)),
+    )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Elasticities(Typeset):
+    """What `elasticities` returns. It displays those of the transitions that are not 0."""
+
+    transitions: Result
+    holding: Result
+
+    def __repr__(self) -> str:
+        labels = naming_of(self.transitions).rows
+        assert labels is not None
+        entries = sorted(self.transitions.todok().items())
+        lines = {printable(" → ".join(labels.of(place))): plain(x) for place, x in entries}
+        size = max(map(len, lines), default=0)
+        return "\n".join(f"{x:{size}}  {y}" for x, y in lines.items()) or "0 for every transition"
+
+    def _equations(self, style: Style) -> Iterator[Block]:
+        E, name = self.transitions, style.name or _SYMBOL
+        return of_array(E, name, style.width, Printer(), axes=axes_of(E), zeros=False)
+
+    def _summary_if_huge(self) -> str | None:
+        return "Elasticities" if is_huge(self.transitions.values()) else None
