@@ -18,7 +18,7 @@ from numeric.output.json import to_json
 from numeric.output.markdown import escape as escape_markdown
 from symbolic_mrp.algebra.kinds import Expression, FormulaMatrix
 from symbolic_mrp.chain import typed_of
-from symbolic_mrp.cli import findings, inputs, output, questions
+from symbolic_mrp.cli import control, findings, inputs, output, questions
 from symbolic_mrp.cli.route import Route
 from symbolic_mrp.cli.settings import spelled_out
 from symbolic_mrp.closed_forms.form import ClosedForm, written_out
@@ -26,7 +26,7 @@ from symbolic_mrp.closed_forms.written import SYMPY, TEXT, Notation
 from symbolic_mrp.narrative import Name, Pen
 from symbolic_mrp.notation import names
 from symbolic_mrp.notation.values import symbols_of
-from symbolic_mrp.results import Naming, Result, as_matrix, axes_of, named
+from symbolic_mrp.results import Naming, Result, as_matrix, axes_of, named, naming_of
 from symbolic_mrp.steps import END, START, Steps, result_of, told
 from symbolic_mrp.typeset import arrays
 from symbolic_mrp.typeset.displayed import Style, equations_of
@@ -36,7 +36,7 @@ from symbolic_mrp.typeset.printer import Printer, plain
 _MOST_ON_SCREEN = 2000  # characters of one formula
 _QUESTIONS = (
     *("to", "start", "avoid", "conditional", "variance", "chance", "visits", "stationary"),
-    *("transform", "leading"),
+    *("transform", "elasticities", "leading"),
 )
 _FOR_A_CHAIN = ("holding", "second_moments", "set", "rates", "repair", "transpose", *_QUESTIONS)
 
@@ -118,17 +118,24 @@ def _own(arguments: Namespace) -> list[Section]:
     if arguments.leading:
         symbols, name = symbols_of(typed_of(chain)), arguments.leading
         small = symbols.require(name if name in symbols else spelled_out(name), "--leading")
+
+    def expanded(matrix: Result, title: str) -> tuple[Result, str]:
+        if not small:
+            return matrix, title
+        order = "leading order" if arguments.terms == 1 else f"{arguments.terms} terms"
+        terms = symbolic_mrp.leading(matrix, small, arguments.terms)
+        return terms, f"{title}, to {order} in {small}"
+
+    if arguments.elasticities:
+        results = _elasticities(Route(chain, arguments))
+        return [*sections, *(_nonzero(*expanded(*x), as_text) for x in results)]
     answers = (
         _transform(Route(chain, arguments))
         if arguments.transform
         else questions.answer(symbolic_mrp, chain, arguments)
     )
     for found in answers.values():
-        matrix, title = _as_result(found, chain), found.title
-        if small:
-            matrix = symbolic_mrp.leading(matrix, small, arguments.terms)
-            order = "leading order" if arguments.terms == 1 else f"{arguments.terms} terms"
-            title = f"{title}, to {order} in {small}"
+        matrix, title = expanded(_as_result(found, chain), found.title)
         if findings.only_value(answers):
             return [_bare(found, matrix.flat()[0], as_text)]
         named_entries = partial(_entries, matrix, found.symbol.lower())
@@ -147,6 +154,31 @@ def _transform(route: Route) -> dict[str, findings.Finding]:
     kind, symbol = ("Generating function", "g") if in_steps else ("Laplace transform", "φ")
     heading = route.heading(f"{kind} of the time {route.words}", symbol, "transform")
     return {"hitting_transform": heading._replace(values=questions.column(values))}
+
+
+def _elasticities(route: Route) -> Iterator[tuple[Result, str]]:
+    name, state, given, words = control.asked(route)
+    found = symbolic_mrp.elasticities(getattr(symbolic_mrp, name), route.chain, state, **given)
+    yield found.transitions, f"The transitions that control {words}"
+    if model_of(route.chain).holding:
+        yield found.holding, f"The mean holding times that control {words}"
+
+
+def _nonzero(E: Result, title: str, as_text: bool) -> Section:
+    """Programs get the zeros too."""
+    naming = naming_of(E)
+    above = "^hold" if naming.columns is None else ""
+
+    def entries() -> Iterable[tuple[str, str]]:
+        if not as_text:
+            return _entries(E, "E", above)
+        named = [("E" + x[1:], y) for x, y in _labelled_entries(E, "E" + above) if y != "0"]
+        return named or [("E" + above, "0")]
+
+    blocks = partial(
+        arrays.of_array, E, naming.symbol, tex.WIDTH, Printer(), axes=axes_of(E), zeros=False
+    )
+    return Section(f"{title}:", entries, blocks)
 
 
 def _bare(found: findings.Finding, formula: Expression, as_text: bool) -> Section:

@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from numeric.arithmetic.numbers import each
+from numeric.arithmetic.scalars import to_text
 from numeric.chain import Structure, model_of
 from numeric.errors import listed, printable
 from numeric.matrices import Array
@@ -43,6 +45,20 @@ def stationary(chain: Structure, rows: Any, embedded: bool = False) -> Finding:
     return Finding(
         title, "w" if timed else "π", values, ["share" if timed else "π"], "π" + of_jumps
     )
+
+
+def boxed(values: Array) -> Array:
+    """As objects of their own type. `astype` would give a float32 the digits of a float64."""
+    return np.fromiter(values.flat, dtype=object, count=values.size).reshape(values.shape)
+
+
+def rounded(found: Finding, digits: int) -> Finding:
+    """An mpmath number does not know its digits, and would be shown to 15 at least."""
+
+    def shown(x: Any) -> Any:
+        return to_text(x, digits) if hasattr(x, "_mpf_") else x
+
+    return found._replace(values=each(shown, found.values))
 
 
 def report(chain: Structure, findings: dict[str, Finding], format: str, remark: str = "") -> Report:

@@ -10,7 +10,7 @@ from symbolic_mrp.cli.findings import Finding
 from symbolic_mrp.cli.questions import column, require_without
 from symbolic_mrp.cli.route import Route
 
-_QUARTILES = ["0.05", "0.25", "0.5", "0.75", "0.95"]
+QUANTILES = ["0.05", "0.25", "0.5", "0.75", "0.95"]
 
 
 def configure(add: Any) -> None:
@@ -26,16 +26,15 @@ def configure(add: Any) -> None:
         action="extend",
         nargs="*",
         metavar="Q",
-        help=f"the times by which it has these chances; by default {' '.join(_QUARTILES)}",
+        help=f"the times by which it has these chances; by default {' '.join(QUANTILES)}",
     )
-    add("--plot", metavar="FILE", help="draw the distribution, in a .png, .svg or .pdf")
 
 
 def answer(route: Route, precision: Precision, figure: Any) -> dict[str, Finding]:
     arguments, found = route.arguments, {}
     asked = "at" if arguments.at else "plot" if arguments.quantiles is None else "quantiles"
     require_without(arguments, asked, "variance", "chance", "visits", "stationary")
-    times = _listed(arguments.at or [])
+    times = listed(arguments.at or [])
     if not (
         arguments.to
         or route.avoid
@@ -54,7 +53,7 @@ def answer(route: Route, precision: Precision, figure: Any) -> dict[str, Finding
             title, "F", values, ["cdf", "sf", density], "", times, "time"
         )
     if arguments.quantiles is not None or not times:
-        chances = _listed(arguments.quantiles or _QUARTILES)
+        chances = listed(arguments.quantiles or QUANTILES)
         title, values = f"Quantiles of the time {route.words}", column(law.ppf(chances))
         found["quantiles"] = Finding(title, "t", values, ["time"], "", chances, "chance")
     if figure:
@@ -76,5 +75,5 @@ def _of_states(route: Route, times: list[str], precision: Precision) -> dict[str
     }
 
 
-def _listed(given: list[str]) -> list[str]:
+def listed(given: list[str]) -> list[str]:
     return [x.strip() for text in given for x in text.split(",")]

@@ -27,6 +27,7 @@ from symbolic_mrp.cli.settings import Settings, formula
 
 
 def configure(parser: ArgumentParser, also: str = "") -> None:
+    parser.usage = "%(prog)s INPUT [options]"  # the groups below say it better
     parser.add_argument(
         "input",
         metavar="INPUT",

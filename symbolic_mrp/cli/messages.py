@@ -10,6 +10,7 @@ _FLAG_OF = {
     "targets": "--to",
     "avoid": "--avoid",
     "start": "--from",
+    "state": "--from",
     "time": "--at",
     "q": "--quantiles",
     "variable": "--transform",

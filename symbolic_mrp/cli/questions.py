@@ -15,7 +15,7 @@ from symbolic_mrp.cli.findings import Finding
 from symbolic_mrp.cli.messages import say
 from symbolic_mrp.cli.route import Route
 
-_OF_A_PASSAGE = ("to", "avoid", "conditional", "variance", "chance")
+OF_A_PASSAGE = ("to", "avoid", "conditional", "variance", "chance")
 _NEVER = "the targets cannot be reached from there."
 _NOT_SURE = (
     "the targets may be missed. Pass --chance, or --conditional for the time if they are not."
@@ -37,6 +37,11 @@ def configure(add: Any) -> None:
     add("--chance", action="store_true", help="the chance of ever reaching the targets")
     add("--visits", action="store_true", help="the mean visits to each transient state")
     add("--stationary", action="store_true", help="π alone, which suits a large sparse chain")
+    add(
+        "--elasticities",
+        action="store_true",
+        help="which transitions control the value from --from, or the share of --stationary --to",
+    )
 
 
 def flag(name: str) -> str:
@@ -56,9 +61,9 @@ def answer(
     """`options` go to every function, except that a method goes only to those that have one."""
     method = {"method": options.pop("method")} if "method" in options else {}
     if arguments.visits:
-        require_without(arguments, "visits", *_OF_A_PASSAGE, "stationary")
+        require_without(arguments, "visits", *OF_A_PASSAGE, "stationary")
         return _visits(package, Route(chain, arguments), options)
-    if any(getattr(arguments, name) for name in (*_OF_A_PASSAGE, "start")):
+    if any(getattr(arguments, name) for name in (*OF_A_PASSAGE, "start")):
         if arguments.stationary or method.get("method", "auto") != "auto":
             raise ChainError(
                 "--stationary and --method are for π and M. Leave them out with --to and --from."
@@ -76,6 +81,21 @@ def one_quantity(route: Route) -> tuple[str, dict[str, Any], Finding]:
         require_without(arguments, "chance", "conditional", "variance")
         return _chance(route)
     return _spread(route) if arguments.variance else _time(route)
+
+
+def with_origin(title: str, name: str, route: Route) -> str:
+    """That of a chance leaves the start to its row."""
+    return f"{title}, from {route.origin}" if name == "hitting_probabilities" else title
+
+
+def states_of_share(route: Route) -> list[str]:
+    """Those that go with --stationary, where --to and --from mean the same."""
+    arguments = route.arguments
+    require_without(arguments, "stationary", "avoid", "conditional", "variance", "chance")
+    if arguments.to and arguments.start:
+        raise ChainError("a stationary share has no start. Leave out --from.")
+    named, labels = route.named(arguments.to or arguments.start or []), model_of(route.chain).labels
+    return list(labels.of(labels.positions(named, "targets")))
 
 
 def _time(route: Route) -> tuple[str, dict[str, Any], Finding]:

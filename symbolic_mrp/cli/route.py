@@ -15,12 +15,12 @@ from symbolic_mrp.cli.findings import Finding
 class Route:
     def __init__(self, chain: Structure, arguments: Namespace) -> None:
         self.chain, self.arguments = chain, arguments
-        self.avoid = self._labels(arguments.avoid or [])
+        self.avoid = self.named(arguments.avoid or [])
         self.start = self._start(arguments.start) if arguments.start else None
 
     @cached_property
     def targets(self) -> list[str]:
-        found = self._labels(self.arguments.to or [])
+        found = self.named(self.arguments.to or [])
         found = found or [x for x in self.chain.absorbing if x not in self.avoid]
         if not found:
             raise ChainError("this needs targets. Pass --to STATE.")
@@ -64,7 +64,7 @@ class Route:
         if self.start is None:
             raise ChainError(f"{flag} needs a start. Pass --from STATE.")
 
-    def _labels(self, given: list[str]) -> list[str]:
+    def named(self, given: list[str]) -> list[str]:
         """Commas part them too, unless a label has one."""
         return [
             x

@@ -1,12 +1,14 @@
 import re
 from argparse import ArgumentParser, Namespace
+from typing import Any
 
 import numeric
-from numeric.arithmetic.precision import Certified, checked
+from numeric.arithmetic.precision import Certified, Precision, checked
+from numeric.chain import Structure
 from numeric.errors import ChainError, quoted
 from numeric.output import tex
 from numeric.quantities.passage import METHODS
-from symbolic_mrp.cli import figures, findings, in_time, inputs, output, questions
+from symbolic_mrp.cli import control, figures, findings, in_time, inputs, output, questions
 from symbolic_mrp.cli.route import Route
 
 SUMMARY = "the stationary distribution and the passage times, as numbers"
@@ -16,7 +18,8 @@ EXAMPLES = [
     "ratings.xlsx --table 2 --to D --variance",
     "generator.csv --rates --output times.csv",
     "generator.csv --rates --from up --to down --at 10 8760 --quantiles --plot risk.png",
-    "model.csv --set p=1/3",
+    "generator.csv --rates --from up --to down --elasticities",
+    "model.csv --set q=1/3 --sweep p=0.1:0.9:9 --from A --to B --plot curve.png",
 ]
 
 
@@ -24,6 +27,15 @@ def configure(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("questions, instead of π and M").add_argument
     questions.configure(add)
     in_time.configure(add)
+    add(
+        "--sweep",
+        action="extend",
+        nargs="+",
+        metavar="NAME=VALUES",
+        help="a row for each value of a symbol: p=0.1:0.9:9 for nine values, p=1e-9:1e-3:7:log "
+        "for equal ratios, or p=0.1,0.25; several symbols make a grid",
+    )
+    add("--plot", metavar="FILE", help="draw the distribution or the sweep: .png, .svg or .pdf")
     add = parser.add_argument_group("arithmetic").add_argument
     add(
         "--precision",
@@ -36,14 +48,9 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     precision, figure = _precision(arguments.precision), figures.new_figure(arguments.plot)
-    digits = precision if isinstance(precision, int) else 17 if "float" in str(precision) else None
-    chain = inputs.numeric_chain(arguments, digits)
-    if arguments.at or arguments.quantiles is not None or figure:
-        found = in_time.answer(Route(chain, arguments), precision, figure)
-    else:
-        found = questions.answer(
-            numeric, chain, arguments, precision=precision, method=arguments.method
-        )
+    chain, found = _answer(arguments, precision, figure)
+    if isinstance(precision, int) and precision < 15:
+        found = {name: findings.rounded(x, precision) for name, x in found.items()}
     report = findings.report(chain, found, arguments.format)
     if findings.only_value(found) and arguments.format not in ("json", "csv"):
         (table,) = report.tables.values()
@@ -53,6 +60,24 @@ def run(arguments: Namespace) -> None:
         output.show(report, arguments)
     if figure:
         figures.save(figure, arguments.plot)
+
+
+def _answer(
+    arguments: Namespace, precision: Precision, figure: Any
+) -> tuple[Structure, dict[str, findings.Finding]]:
+    if arguments.sweep:
+        from symbolic_mrp.cli import sweeping  # sympy is slow to import
+
+        route = Route(inputs.symbolic_chain(arguments), arguments)
+        return route.chain, sweeping.answer(route, precision, figure)
+    digits = precision if isinstance(precision, int) else 17 if "float" in str(precision) else None
+    chain = inputs.numeric_chain(arguments, digits)
+    if arguments.elasticities:
+        return chain, control.answer(Route(chain, arguments), precision)
+    if arguments.at or arguments.quantiles is not None or figure:
+        return chain, in_time.answer(Route(chain, arguments), precision, figure)
+    options = {"precision": precision, "method": arguments.method}
+    return chain, questions.answer(numeric, chain, arguments, **options)
 
 
 def _precision(text: str) -> str | int | Certified:

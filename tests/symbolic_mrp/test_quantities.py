@@ -25,7 +25,7 @@ def at(result, point):
 
 @settings(max_examples=25)
 @given(st.data(), oracle.chains(most=4, decades=1))
-def test_each_twin_agrees_with_an_exact_solve(data, base):
+def test_each_formula_agrees_with_an_exact_solve(data, base):
     n, T = len(base), data.draw(oracle.subsets(len(base)))
     lazy = Matrix(
         n, n, lambda i, j: (a, b, a * b)[(i + j) % 3] * Rational(base[i, j]) * int(i != j)
@@ -50,7 +50,7 @@ def test_each_twin_agrees_with_an_exact_solve(data, base):
     assert Chain(P).classes == numeric.Chain(values).classes
 
 
-def test_every_quantity_has_a_twin():
+def test_every_quantity_is_in_both_packages():
     numeric_only = {"Certified", "accuracy", "accurate_digits", "gallery", "table", "write"}
     numeric_only |= {"hitting_distribution", "transition_probabilities"}  # see hitting_transform
     assert set(numeric.__all__) - numeric_only <= set(symbolic_mrp.__all__)

@@ -93,8 +93,9 @@ def test_sparse_elimination():
     assert unwrap(x).tolist() == [k * (n + 1 - k) for k in range(1, n + 1)]
 
 
-@pytest.mark.parametrize("n", [1, 2, 7, 50])
-def test_leads_differ_as_the_solution_does(n):
+@pytest.mark.parametrize("n", [1, 2, 7, 14])
+def test_leads_differ_as_the_solution_does(n, monkeypatch):
+    monkeypatch.setattr(coupling, "_BLOCK", 5)
     P, mu = problem(n + 1)
     x = oracle.times(P, [n], mu)[:n]
     A = unwrap(coupling.leads(*map(wrap, (P[:n, :n], P[:n, n], mu[:n], x)), reserve=abs))

@@ -2,26 +2,11 @@
 
 import json
 import math
-import shlex
 
 import pytest
 
-from symbolic_mrp.cli import main
-
 WALK = '"[1 0 0 0; 1/2 0 1/2 0; 0 1/2 0 1/2; 0 0 0 1]"'
 DECAY = '"[-2 2; 0 0]" --rates'
-
-
-@pytest.fixture
-def mrp(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def run(command, status=0):
-        assert main(shlex.split(command)) == status
-        out, err = capsys.readouterr()
-        return err if status else out
-
-    return run
 
 
 @pytest.mark.parametrize("command", [f"solve {WALK} --precision exact", f"derive {WALK}"])
