@@ -26,11 +26,12 @@ def test_the_papers_problems(name, method, precision):
     assert digits(pi, oracle.fractions(PAPER[name]["pi"])) >= KEPT[precision]
 
 
-@pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("name", ["blocks(epsilon=1e-30)", "walk(n=30, up=0.1)", "graded"])
-def test_stiff_chains_keep_14_digits(name, method):
+def test_stiff_chains_keep_14_digits(name):
     chain = gallery.load(name)
-    assert digits(numeric.passage_times(chain, method=method), oracle.passage_times(chain.P)) >= 14
+    truth = oracle.passage_times(chain.P)
+    for method in METHODS:
+        assert digits(numeric.passage_times(chain, method=method), truth) >= 14, method
 
 
 @given(st.data(), oracle.chains(irreducible=True), st.sampled_from(METHODS))
