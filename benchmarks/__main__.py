@@ -5,11 +5,25 @@ import platform
 import sys
 from importlib.metadata import version
 
-from benchmarks import dense, files, formulas, in_time, large, peers, precise, startup, structured
+from benchmarks import (
+    dense,
+    files,
+    formulas,
+    in_time,
+    large,
+    peers,
+    precise,
+    sensitivity,
+    startup,
+    structured,
+)
 
 GROUPS = {
     module.__name__.rpartition(".")[2]: module
-    for module in (dense, precise, large, structured, in_time, files, formulas, startup, peers)
+    for module in (
+        *(dense, precise, large, structured, in_time, sensitivity),
+        *(files, formulas, startup, peers),
+    )
 }
 
 if __name__ == "__main__":
