@@ -104,6 +104,8 @@ class Labels:
             return self._position.get(state)
         if not isinstance(state, Hashable):
             return None
+        if isinstance(state, Iterable) and isinstance(self._names, range):
+            return None  # without spelling out what may be a million numbers
         try:
             return self._position_of_given.get(state, self._position.get(label_of(state)))
         except TypeError:  # a tuple with a list in it
