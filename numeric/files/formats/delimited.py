@@ -15,7 +15,7 @@ _SEPARATORS = "\t;|,"
 _SAMPLE = 15  # lines from each end
 _FORMULA = re.compile(r"(?!.*[0-9] +[0-9.])[^\t;|,]*")
 _WORD = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
-_RULE = re.compile(r"(?=.*(?:---|===|:-|-:))[\s|:+=-]*")  # under the header of a Markdown table
+_RULE = re.compile(r"(?=[\s|:+=-]*?(?:---|===|:-|-:))[\s|:+=-]*")  # under a Markdown header
 
 
 def read(text: str, options: Options) -> Source:

@@ -15,6 +15,7 @@ from numeric.errors import ChainError, Doubt, Remedy, quoted
 from numeric.limits import MAX_CELL
 from numeric.matrices import Array
 
+_GLANCE = 32  # cells
 _ZEROS = {"", "-", "--", "–", "—", "−", "."}
 _MARKED = re.compile(r"([-+−]?)([0-9.,' ’\xa0\u202f]*[0-9]\.?)((?:[eE][-+−]?[0-9]+)?\s*%?)")
 _GROUPS = {
@@ -42,6 +43,22 @@ def is_failed_number(text: str) -> bool:
 
 def floats(texts: list[str]) -> Array:
     """The nearest floats, with NaN for what is not a number. `texts` is put in plain spelling."""
+    if len(texts) > 2 * _GLANCE and 4 * texts[:_GLANCE].count("0") > 3 * _GLANCE:
+        return _mostly_zeros(texts)
+    return _floats(texts)
+
+
+def _mostly_zeros(texts: list[str]) -> Array:
+    """Finding the zeros is far quicker than reading them."""
+    places = np.flatnonzero(np.fromiter(texts, dtype=object, count=len(texts)) != "0").tolist()
+    values, others = np.zeros(len(texts)), [texts[k] for k in places]
+    values[places] = _floats(others)
+    for k, text in zip(places, others, strict=True):
+        texts[k] = text
+    return values
+
+
+def _floats(texts: list[str]) -> Array:
     joined = "".join(texts)
     if (
         joined.isascii()

@@ -162,3 +162,13 @@ def test_holding_columns():
     assert read(text.format("days"), holding="days").holding[0] == Fraction(5, 2)
     assert read("from,to,p,holding (h)\na,b,1,3\nb,a,1,2").holding.tolist() == [3, 2]
     assert read(text.format("mu"), holding=[7, 8]).holding.tolist() == [7, 8]
+
+
+def test_rows_that_are_mostly_zeros_keep_every_other_cell():
+    n, spellings = 100, [("1/2", "50%"), ("0.5", "5e-1"), ("1e-400", "0." + "9" * 400)]
+    rows = [["0"] * n for _ in range(n)]
+    for i, row in enumerate(rows):
+        row[(i + 1) % n], row[(i + 50) % n] = spellings[i % 3]
+    P = read("\n".join(map(",".join, rows))).P
+    values = [[Fraction(x) if x != "50%" else Fraction(1, 2) for x in row] for row in rows]
+    assert P.tolist() == values
