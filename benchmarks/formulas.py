@@ -48,9 +48,11 @@ def run() -> None:
         for size in ((16, 3), (32, 5))
     )
     for name in ("solve_den", "rref"):
-        theirs = _alone(partial(_bianchi_by_sympy, name))
-        against = f"sympy `DomainMatrix.{name}`"
-        ratio_row("π of Bianchi's chain, 240 states", against, small, theirs)
+        job, against = "π of Bianchi's chain, 240 states", f"sympy `DomainMatrix.{name}`"
+        try:
+            ratio_row(job, against, small, _alone(partial(_bianchi_by_sympy, name)))
+        except multiprocessing.TimeoutError:
+            row(job, against, seconds(small), f"stopped after {PATIENCE} s", "")
     ratio_row("the same, 2,016 states", "240 states", large, small)
 
 
