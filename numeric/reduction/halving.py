@@ -17,6 +17,8 @@ from numeric.matrices import Array
 from numeric.reduction import small
 from numeric.reduction.absorb import absorb
 
+SMALL = 16  # states, up to which matrix products do not pay
+
 
 def passage_times(P: Array, mu: Array, costly: bool = False) -> Array:
     """M, with the mean recurrence times on its diagonal. A first axis may be a batch.
@@ -24,7 +26,7 @@ def passage_times(P: Array, mu: Array, costly: bool = False) -> Array:
     With floats, small processes take the way of fewest calls. With `costly` numbers, they take
     that of fewest products.
     """
-    least, few = (4, 0) if costly else (16, 40_000)
+    least, few = (4, 0) if costly else (SMALL, 40_000)
     shape, n = P.shape, P.shape[-1]
     P, mu = P.reshape(-1, n, n), mu.reshape(-1, n)
     removals = []

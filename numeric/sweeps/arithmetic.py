@@ -13,7 +13,7 @@ from numeric.arithmetic.base import Arithmetic
 from numeric.arithmetic.floats import LOSS, Floats
 from numeric.arithmetic.numbers import Numbers
 from numeric.matrices import Array, elementwise, entries
-from numeric.reduction import halving
+from numeric.reduction import halving, small
 
 _FLOATS = Floats(np.dtype(np.float64))
 _IN_CACHE = 40_000  # entries of the matrices that are halved at once
@@ -74,6 +74,16 @@ def _product(a: Array, b: Array) -> Array:
     return result
 
 
+def _halve(W: Array, mu: Array, M: Array) -> None:
+    """Fill M. The small kernel has the chains last inside, so its transposes cost nothing."""
+    if (n := len(W)) > halving.SMALL:
+        M[...] = halving.passage_times(W.transpose(2, 0, 1), mu.T).transpose(1, 2, 0)
+        return
+    H, recurrence = small.passage_times(W.transpose(2, 0, 1), mu.T, few=0)
+    M[...] = H.transpose(1, 2, 0)
+    M[range(n), range(n)] = recurrence.T
+
+
 class Stacked(Arithmetic):
     """`doubtful` marks the chains whose results must be found in the ordinary way."""
 
@@ -100,10 +110,7 @@ class Stacked(Arithmetic):
         with _FLOATS.guarded():
             for first in range(0, self.count, size):
                 some = slice(first, first + size)
-                found = halving.passage_times(
-                    weights[..., some].transpose(2, 0, 1), times[:, some].T
-                )
-                M[..., some] = found.transpose(1, 2, 0)
+                _halve(weights[..., some], times[:, some], M[..., some])
             floors = _FLOATS.floor(weights, M.max(axis=(0, 1)), n)
         self.doubtful |= ~(floors < times.min(axis=0))
         M[..., self.doubtful] = 1  # so that they trouble nobody else

@@ -156,7 +156,8 @@ class _Run:
             self.results = np.zeros((self.count, *values.shape[1:]), values.dtype)
         if values.shape[1:] == self.results.shape[1:]:
             self.results = self.results.astype(np.result_type(self.results, values), copy=False)
-            self.results[members] = values
+            is_run = members[-1] - members[0] + 1 == len(members)  # a slice is quicker
+            self.results[slice(members[0], members[-1] + 1) if is_run else members] = values
             return
         if self.results.ndim > 1 or self.results.dtype != object:
             self.results = np.fromiter(self.results, dtype=object, count=self.count)
