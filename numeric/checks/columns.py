@@ -68,11 +68,19 @@ def chosen(header: Sequence[str], names: Sequence[object], holding: object) -> C
 
 
 def guessed(
-    header: Sequence[str], source: int, target: int, candidates: Sequence[int], holding: object
+    header: Sequence[str],
+    pair: tuple[int, int],
+    candidates: Sequence[int],
+    texts: Sequence[int],
+    holding: object,
 ) -> tuple[Columns, list[ChainWarning]]:
-    """Of the `candidates`, the weights are the only one, or the only one with a weight's name."""
-    times = _holding(header, candidates, holding)
-    others = [j for j in candidates if j != times]
+    """Of the `candidates`, the weights are the only one, or the only one with a weight's name.
+
+    The columns of `texts` may be formulas. One has the holding times if it is named so, and the
+    weights if nothing else has them, as in from,to,k,holding.
+    """
+    (source, target), times = pair, _holding(header, [*candidates, *texts], holding)
+    others = [j for j in candidates if j != times] or [j for j in texts if j != times]
     named = [j for j in others if WEIGHT.fullmatch(header[j])]
     if len(weights := named or others) > 1:
         choices = (

@@ -169,10 +169,11 @@ def _of_columns(
         (header[j] for j in others if _TIME.fullmatch(header[j]) and len(others) == 2), None
     )
     candidates = [j for j in others if has_values(j)]
-    if not candidates and others and all(None not in cells[j] for j in others):
-        candidates = others  # formulas, perhaps
+    texts = [j for j in others if j not in candidates and None not in cells[j]]
     try:
-        found, warnings = columns.guessed(header, *pair, candidates, named[0] if named else time)
+        found, warnings = columns.guessed(
+            header, pair, candidates, texts, named[0] if named else time
+        )
         if may_be_several:
             columns.require_one_chain(header, cells, found)
     except Doubt as error:

@@ -85,7 +85,8 @@ def read(rows: list[Row], options: Options, with_rest: bool = False) -> Reading:
     cells = [[row.cell(j) for row in body] for j in range(len(header))]
     rules.require_one_chain(header, cells, columns)
     spare = [j for j in _with_numbers(header, body) if j not in used]
-    left_out += [f"the column {quoted(header[j] or j + 1)}" for j in spare]
+    unused = (j for j in range(len(header)) if j not in used and any(cells[j]))
+    left_out += [f"the column {quoted(header[j] or j + 1)}" for j in unused]
     if not options.columns:
         warnings += rules.left_out(
             header, columns, [j for j in spare if not _is_index(cells[j], header[j])]
@@ -167,7 +168,8 @@ def _columns(
     candidates = [
         j for j in others if j in numeric or WEIGHT.fullmatch(header[j]) or len(others) == 1
     ]
-    return header, body, *rules.guessed(header, *pair, candidates or others, options.holding)
+    texts = [j for j in others if j not in candidates and any(row.cell(j) for row in body)]
+    return header, body, *rules.guessed(header, pair, candidates, texts, options.holding)
 
 
 def _with_numbers(header: list[str], body: Sequence[Row]) -> list[int]:

@@ -313,3 +313,17 @@ def test_prism_exports_and_their_labels(tmp_path):
     numeric.write(numeric.read(tmp_path / "c.tra"), tmp_path / "d.json")
     for name in ("a.pexp", "b.pm.tra", "c.tra", "d.json"):
         assert numeric.hitting_times(numeric.read(tmp_path / name), "end").tolist() == [2, 0, 0]
+
+
+@pytest.mark.filterwarnings("ignore:.*was taken as the weights")
+@pytest.mark.parametrize("name", ["prob", "k"])
+@pytest.mark.parametrize(("weight", "time"), [("p", "t"), ("p", "3"), ("1/2", "1/t")])
+@pytest.mark.parametrize("as_frame", [False, True])
+def test_a_column_of_formulas_counts_as_one_of_numbers_does(name, weight, time, as_frame):
+    text = f"from,to,{name},holding\na,a,1-{weight},{time}\na,b,{weight},{time}\nb,b,1,{time}\n"
+    if as_frame:
+        chain = symbolic_mrp.Chain.from_edges(pd.read_csv(io.StringIO(text)))
+    else:
+        chain = symbolic_mrp.read(io.StringIO(text))
+    found = symbolic_mrp.hitting_times(chain, "b", start="a")
+    assert sympy.cancel(found - sympy.sympify(f"({time})/({weight})")) == 0
