@@ -1,6 +1,7 @@
 """The names of the states."""
 
 import numbers
+import re
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
 from copy import copy
@@ -14,6 +15,9 @@ from numeric.matrices import Indices, Mask
 
 State: TypeAlias = Hashable  # a position, a label, or whatever named the state
 States: TypeAlias = State | Iterable[State]
+
+
+_INTEGERS = re.compile(r"\(-?[0-9]+(, ?-?[0-9]+)+\)")
 
 
 def label_of(state: object) -> str:
@@ -124,6 +128,7 @@ class Labels:
             return np.flatnonzero(items)
         found = list(dict.fromkeys(k for item in items for k in self._find_all(item, what)))
         self._warn_if_mistaken(items, what)
+        self.warn_if_like_a_state(states, what)
         return np.array(sorted(found) if isinstance(states, Set) else found, dtype=np.intp)
 
     def mask(self, states: States, what: str) -> Mask:
@@ -131,6 +136,21 @@ class Labels:
         chosen = np.zeros(self.count, dtype=bool)
         chosen[self.positions(states, what)] = True
         return chosen
+
+    def warn_if_like_a_state(self, states: object, what: str) -> None:
+        """Where pairs name the states, (2, 0) and [2, 0] are seldom meant as two positions."""
+        if not (isinstance(states, tuple | list) and len(states) in self._sizes_of_tuples):
+            return
+        name, is_state = tuple(states), self.named(tuple(states)) is not None
+        if all(map(_is_integer, name)) and is_state == isinstance(states, list):
+            fact = f"For the state, write {name}." if is_state else f"No state is named {name}."
+            warn(Place(argument=what), f": {label_of(states)} is taken as positions. {fact}")
+
+    @cached_property
+    def _sizes_of_tuples(self) -> set[int]:
+        """Going by the labels, since a chain from a file has only those."""
+        names = () if isinstance(self._names, range) else self.all
+        return {x.count(",") + 1 for x in names if _INTEGERS.fullmatch(x)}
 
     def _find_all(self, name: Any, what: str) -> Sequence[int]:
         is_group = isinstance(name, str) and name in self.groups and self.named(name) is None

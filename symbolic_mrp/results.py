@@ -86,6 +86,8 @@ class Result(_Shown, sympy.MutableDenseMatrix):  # type: ignore[misc]
         is_pair = isinstance(key, tuple) and len(key) == 2
         if columns is None and (not is_pair or rows.named(key) is not None):
             return _position(key, rows)
+        if is_pair and columns is None:
+            rows.warn_if_like_a_state(key, "index")
         if is_pair:
             return _position(key[0], rows), _position(key[1], columns or rows)
         if isinstance(key, str):

@@ -65,17 +65,24 @@ class Route:
             raise ChainError(f"{flag} needs a start. Pass --from STATE.")
 
     def named(self, given: list[str]) -> list[str]:
-        """Commas part them too, unless a label has one."""
-        return [
-            x
-            for text in given
-            for x in ([text] if "," not in text or text in self.chain.states else text.split(","))
-        ]
+        """Commas part them too, unless a label has one or they are within brackets."""
+        return [x for text in given for x in self._as_label(text) or self._parts(text)]
+
+    def _parts(self, text: str) -> list[str]:
+        return [(self._as_label(x) or [x])[0] for x in re.split(r",(?![^()]*\))", text)]
+
+    def _as_label(self, text: str) -> list[str]:
+        """The state that it names, if any. (3,1) names (3, 1), which a shell would split."""
+        if "," not in text or text in self.chain.states:
+            return [text]
+        alike = [x for x in self.chain.states if x.replace(", ", ",") == text.replace(", ", ",")]
+        return alike if len(alike) == 1 else []
 
     def _start(self, given: list[str]) -> Any:
         """A label; or a=0.9 b=0.1; or a chance for each state."""
-        if len(given) == 1 and (given[0] in self.chain.states or not re.search("[,=]", given[0])):
-            return given[0]
+        first, *others = self.named(given)
+        if not others and (first in self.chain.states or "=" not in first):
+            return first
         if not any("=" in text for text in given):
             chances = [x.strip() for text in given for x in text.split(",")]
             if len(chances) == len(self.chain):
@@ -86,4 +93,4 @@ class Route:
                 f"--from {quoted(' '.join(given))}: give one state, or a chance for each of some "
                 "states once, as in a=0.9 b=0.1."
             )
-        return {name.strip(): chance for name, chance in items}
+        return {(self._as_label(x.strip()) or [x.strip()])[0]: chance for x, chance in items}

@@ -135,3 +135,14 @@ def test_scipys_distributions():
 def test_a_moment_that_does_not_exist(law, order):
     with pytest.raises(ChainError, match=f'state "1": .* no finite moment of order {order}'):
         numeric.hitting_moments(Chain([[0, 1], [0, 1]], [law, 1]), 1, order)
+
+
+@pytest.mark.parametrize(
+    ("targets", "message"), [((2, 0), "No state is named"), ([0, 0], "For the state, write")]
+)
+def test_a_pair_that_is_taken_as_positions_gets_a_warning(targets, message):
+    chain = numeric.Chain.from_edges({((1, 1), (0, 1)): 1, ((0, 1), (0, 0)): 2}, rates=True)
+    with pytest.warns(numeric.ChainWarning, match=message):
+        numeric.hitting_times(chain, targets)
+    assert numeric.hitting_times(chain, (0, 0)).tolist() == [1.5, 0.5, 0]
+    assert numeric.hitting_times(chain, [1, 2]).tolist() == [1, 0, 0]

@@ -70,3 +70,16 @@ def test_an_absorbing_chain_leads_with_its_ends(mrp):
 )
 def test_refusals(mrp, command, words):
     assert words in mrp(command, 1)
+
+
+@pytest.mark.parametrize(
+    ("route", "time"),
+    [
+        ("--from (1,1) --to (0,0)", "3/2"),
+        ("--from '(1, 1)' --to (0,0),(0,1)", "1"),
+        ("--from (1,1)=1/2,(0,1)=1/2", "1"),
+    ],
+)
+def test_a_pair_needs_no_space(mrp, tmp_path, route, time):
+    (tmp_path / "q.csv").write_text('from,to,rate\n"(1, 1)","(0, 1)",1\n"(0, 1)","(0, 0)",2\n')
+    assert mrp(f"solve q.csv {route} --precision exact") == f"{time}\n"
