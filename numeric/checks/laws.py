@@ -24,6 +24,8 @@ def is_scipy_law(value: Any) -> bool:
 
 def scipy_moment(law: Any, order: int) -> Fraction:
     """E[X^order]. The second is from the variance, so that a small variance keeps its digits."""
+    if getattr(law, "numargs", 0):
+        raise ChainError(f"this distribution has no parameters yet. Write {law.name}({law.shapes})")
     with warnings.catch_warnings(action="error"), np.errstate(all="ignore"):
         try:
             below_zero = law.support()[0] < 0

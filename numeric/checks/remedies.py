@@ -15,12 +15,15 @@ RESCALE = Remedy({"repair": "rescale"}, "Correct it, or", "to divide each row by
 DIAGONAL = Remedy({"repair": "diagonal"}, RESCALE.when, "if what a row lacks stays where it is")
 EXIT = Remedy({"repair": "exit"}, RESCALE.when, "if what a row lacks leaves for good")
 
+_AS_LEAKING_RATES = AS_RATES._replace(
+    options={"rates": True, "repair": "exit"}, meaning=EXIT.meaning
+)
 _FOR_PROBABILITIES = (
     RESCALE,
     DIAGONAL,
     EXIT,
     AS_RATES,
-    AS_RATES._replace(options={"rates": True, "repair": "exit"}, meaning=EXIT.meaning),
+    _AS_LEAKING_RATES,
     TRANSPOSE,
 )
 _FOR_RATES = (
@@ -37,6 +40,11 @@ def columns_sum_to(total: object, **more: str) -> tuple[Part, ...]:
     return f" The columns sum to {total}.", TRANSPOSE._replace(options={"transpose": True, **more})
 
 
+def worded_for(given: Given, remedy: Remedy) -> Remedy:
+    """With edges, rates is an argument, and not a function of its own."""
+    return remedy._replace(function="") if given.transposed is None else remedy
+
+
 def with_remedies(check: Callable[[Given], T], given: Given) -> T:
     """The checked input; or an error that has the rule's own remedies, and then any others."""
 
@@ -49,10 +57,11 @@ def with_remedies(check: Callable[[Given], T], given: Given) -> T:
         return check(with_exit(given))
     except RowSumError as error:
         found = [*error.remedies, *(_FOR_RATES if given.rates else _FOR_PROBABILITIES)]
+        if any(x.options == AS_RATES.options for x in error.remedies):  # its rows lack nothing
+            found = [x for x in found if x is not _AS_LEAKING_RATES]
         if given.transposed is not False:
             found = [x for x in found if "transpose" not in x.options]
-        if given.transposed is None:  # from edges, where rates is an argument
-            found = [x._replace(function="") for x in found]
+        found = [worded_for(given, x) for x in found]
         raise error.offering(
             *working([_NOT_TRANSPOSED] * bool(given.transposed) + found, attempt)
         ) from None

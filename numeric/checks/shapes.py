@@ -21,6 +21,8 @@ def square(matrix: Any, states: Iterable[object] | Labels | None) -> tuple[Any, 
         raise ChainError(
             f"the matrix must be square, with at least one state, but its shape is {shape}. "
             "Give a row and a column for each state."
+            + " For a stack of matrices, use numeric.sweep in Python."
+            * (len(shape) == 3)
         )
     return values, states if isinstance(states, Labels) else Labels(shape[0], states)
 

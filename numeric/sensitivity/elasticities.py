@@ -19,7 +19,7 @@ from numeric.sensitivity.results import Elasticities, for_user
 
 
 def elasticities(
-    quantity: Callable[..., Any], chain: ChainLike, state: Start, **arguments: Any
+    quantity: Callable[..., Any], chain: ChainLike, state: Start = None, **arguments: Any
 ) -> Elasticities:
     """∂ log x / ∂ log p_ij for every transition, and ∂ log x / ∂ log μ_i for every holding time.
 

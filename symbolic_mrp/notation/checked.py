@@ -13,7 +13,7 @@ from numeric.checks import laws as any_laws
 from numeric.checks.entries import converted, noise
 from numeric.checks.given import Given, require_timed_loops
 from numeric.checks.holding import given_moments, moments
-from numeric.checks.remedies import with_remedies
+from numeric.checks.remedies import AS_RATES, with_remedies, worded_for
 from numeric.errors import RowSumError
 from numeric.labels import Labels
 from numeric.matrices import (
@@ -92,7 +92,10 @@ def _checked(
     if given.rates:
         found = rows.rates(matrix, field, labels, float_noise, given.repair)
     else:
-        found = rows.probabilities(matrix, field, labels, float_noise, given.repair, again)
+        if_rates = [] if times else [worded_for(given, AS_RATES)]
+        found = rows.probabilities(
+            matrix, field, labels, float_noise, given.repair, again, if_rates
+        )
 
     held = {what: _each_once(values, field.ratio, labels, what) for what, values in times.items()}
     for what, values in held.items():

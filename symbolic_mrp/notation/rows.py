@@ -47,7 +47,13 @@ def require_nonnegative(
 
 
 def probabilities(
-    P: Edges, field: Field, labels: Labels, noise: float, repair: str | None, assumed_before: bool
+    P: Edges,
+    field: Field,
+    labels: Labels,
+    noise: float,
+    repair: str | None,
+    assumed_before: bool,
+    if_rates: list[Remedy],
 ) -> Rows:
     """A stochastic matrix. What was `assumed_before` gets no second warning."""
     require_repair(repair, rates=False)
@@ -114,6 +120,7 @@ def probabilities(
             *if_transposed(),
             Remedy(DIAGONAL.options, "If the rest of each row is a loop,"),
             Remedy(EXIT.options, "If it leaves for good,"),
+            *([] if written.any() else if_rates),
         )
     if empty := [i for i, total in enumerate(totals) if not total]:
         rows = labels.quoted(empty)

@@ -113,9 +113,9 @@ def _subscripts(shape: tuple[int, ...], axes: Axes) -> list[str]:
 
 
 def _stem(name: str, is_vector: bool) -> str:
-    """Of the entries: m for M."""
+    """Of the entries: m for a matrix M."""
     if len(name) == 1 or name.startswith(r"\Pi"):
-        return name.lower()
+        return name if is_vector else name.lower()
     if re.fullmatch(r"\\?[A-Za-z{}]+\^\{[^_]*\}", name) or not re.search("[_^]", name):
         return name or ("x" if is_vector else "m")
     return f"({name})"
