@@ -16,7 +16,7 @@ from numeric.matrices import Array, elementwise, entries
 from numeric.reduction import halving, small
 
 _FLOATS = Floats(np.dtype(np.float64))
-_IN_CACHE = 40_000  # entries of the matrices that are halved at once
+_IN_CACHE = 50_000  # entries of the matrices that are halved at once
 
 
 @cache
@@ -107,7 +107,8 @@ class Stacked(Arithmetic):
         """Halving takes a batch of plain floats as it is. Each chain has its own guard."""
         n, weights, times = len(W), unstacked(W), unstacked(mu)
         M, size = np.empty_like(weights), max(_IN_CACHE // n**2, 16)
-        with _FLOATS.guarded():
+        with np.errstate(all="ignore"):
+            np.setbufsize(256)  # or NumPy copies to lengthen its loops; errstate puts it back
             for first in range(0, self.count, size):
                 some = slice(first, first + size)
                 _halve(weights[..., some], times[:, some], M[..., some])

@@ -21,7 +21,7 @@ from numeric.sweeps.arithmetic import Stacked
 from numeric.sweeps.stacks import Stack
 
 MOST_STATES = 128  # above this, a call's own cost is small beside its arithmetic
-_ENTRIES, _MOST_MEMBERS = 2**18, 2048  # of a chunk
+_ENTRIES, _MOST_MEMBERS = 250_000, 2000  # of a chunk; powers of 2 would collide in the cache
 _FEW = 3  # members, which are quicker one at a time
 _STACKABLE = (
     *("passage_times", "stationary", "stationary_distributions", "kemeny", "mean_increment"),

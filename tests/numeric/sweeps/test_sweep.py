@@ -141,6 +141,12 @@ def test_a_negative_diagonal_is_not_excused_by_its_sum():
         sweep(numeric.stationary, P)
 
 
+def test_numpy_is_left_as_it_was():
+    before = np.geterr(), np.getbufsize()
+    sweep(numeric.passage_times, stack(9, 3))
+    assert (np.geterr(), np.getbufsize()) == before
+
+
 def test_a_warning_comes_once():
     P = stack(50, 3)
     P[10:, 2] = 0
