@@ -14,6 +14,7 @@ from numeric.matrices import Array, Mask, Matrix, divide_rows, elementwise, row_
 from numeric.structure import Graph
 
 _EPSILON = float(np.finfo(np.float64).eps)
+_NEARLY_ONE = 1 - 1e-6  # further from 1 than rounding takes a sum
 
 
 class Moment(NamedTuple):
@@ -82,7 +83,11 @@ class Model:
         )
 
     def _excess(self) -> Array:
-        return np.maximum(row_sums(self.weights.exact()), np.array(Fraction(1)))
+        """Each row's exact sum, and at least 1. Floats settle the rows that are well short."""
+        totals = np.full(self.n, Fraction(1))
+        close = row_sums(self.weights.float64()) > _NEARLY_ONE
+        totals[close] = np.maximum(self.weights.exact_sums(close), totals[close])
+        return totals
 
     @cached_property
     def _whole_rows(self) -> tuple[Numbers, Numbers]:
@@ -114,7 +119,12 @@ def _over(weights: Numbers, totals: Array, exact_totals: Callable[[], Array]) ->
     off, W = np.abs(totals - 1) > 8 * _EPSILON, weights.float64()
     with np.errstate(under="ignore"):
         approx = divide_rows(W, np.where(off, totals, 1)) if off.any() else W
-    return weights.derived(approx, lambda exact: divide_rows(exact, exact_totals()))
+
+    def divided(exact: Matrix) -> Matrix:
+        divisors = exact_totals()
+        return exact if (divisors == 1).all() else divide_rows(exact, divisors)
+
+    return weights.derived(approx, divided)
 
 
 def remainder(weights: Numbers, written: Numbers) -> Numbers:

@@ -44,6 +44,13 @@ def test_a_row_just_over_one_still_takes_one_step():
     assert numeric.hitting_times(chain, [1, 2])[0] == pytest.approx(1, rel=1e-15, abs=0)
 
 
+@pytest.mark.parametrize("form", [np.array, np.float32, sparse.csr_array])
+def test_only_the_rows_over_one_are_scaled_down(form):
+    chain = Chain(form([[0, 1, 1e-30], [0, 0.75, 0.25], [0, 0, 1]]))
+    times = numeric.hitting_times(chain, 2, "exact")
+    assert times.tolist() == [1 + 4 / (1 + Fraction(1, 10**30)), 4, 0]
+
+
 def test_a_chance_too_small_for_a_float_is_shown_as_zero():
     assert Chain.from_rates([[0, 1e200, 1e-200], [1, 0, 0], [1, 0, 0]]).P[0].tolist() == [0, 1, 0]
 
