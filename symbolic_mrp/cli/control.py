@@ -45,8 +45,7 @@ def asked(route: Route) -> Asked:
 
 def answer(route: Route, precision: Precision) -> dict[str, Finding]:
     arguments, chain, (name, state, given, words) = route.arguments, route.chain, asked(route)
-    if arguments.method != "auto":
-        raise ChainError("--elasticities does not go with --method. Leave one out.")
+    questions.require_no_method(arguments, "elasticities")
     found = numeric.elasticities(getattr(numeric, name), chain, state, precision=precision, **given)
     most = SHOWN if output.on_screen(arguments) else None
 

@@ -20,7 +20,7 @@ from symbolic_mrp.algebra.kinds import Expression, FormulaMatrix
 from symbolic_mrp.chain import typed_of
 from symbolic_mrp.cli import control, findings, inputs, output, questions
 from symbolic_mrp.cli.route import Route
-from symbolic_mrp.cli.settings import spelled_out
+from symbolic_mrp.cli.settings import symbol_named
 from symbolic_mrp.closed_forms.form import ClosedForm, written_out
 from symbolic_mrp.closed_forms.written import SYMPY, TEXT, Notation
 from symbolic_mrp.narrative import Name, Pen
@@ -116,8 +116,7 @@ def _own(arguments: Namespace) -> list[Section]:
         return [*sections, *_of_steps(symbolic_mrp.reduction_steps(chain), arguments)]
     small = None
     if arguments.leading:
-        symbols, name = symbols_of(typed_of(chain)), arguments.leading
-        small = symbols.require(name if name in symbols else spelled_out(name), "--leading")
+        small = symbol_named(arguments.leading, symbols_of(typed_of(chain)), "--leading")
 
     def expanded(matrix: Result, title: str) -> tuple[Result, str]:
         if not small:

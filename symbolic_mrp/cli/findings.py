@@ -49,7 +49,7 @@ def stationary(chain: Structure, rows: Any, embedded: bool = False) -> Finding:
 
 def boxed(values: Array) -> Array:
     """As objects of their own type. `astype` would give a float32 the digits of a float64."""
-    return np.fromiter(values.flat, dtype=object, count=values.size).reshape(values.shape)
+    return each(lambda x: x, values)
 
 
 def rounded(found: Finding, digits: int) -> Finding:

@@ -15,7 +15,7 @@ from symbolic_mrp.cli.findings import Finding
 from symbolic_mrp.cli.messages import say
 from symbolic_mrp.cli.route import Route
 
-OF_A_PASSAGE = ("to", "avoid", "conditional", "variance", "chance")
+_OF_A_PASSAGE = ("to", "avoid", "conditional", "variance", "chance")
 _NEVER = "the targets cannot be reached from there."
 _NOT_SURE = (
     "the targets may be missed. Pass --chance, or --conditional for the time if they are not."
@@ -55,15 +55,29 @@ def require_without(arguments: Namespace, asked: str, *others: str) -> None:
             raise ChainError(f"{flag(asked)} does not go with {flag(name)}. Leave one out.")
 
 
+def require_only_visits(arguments: Namespace) -> None:
+    require_without(arguments, "visits", *_OF_A_PASSAGE, "stationary")
+
+
+def require_no_method(arguments: Namespace, asked: str) -> None:
+    if arguments.method != "auto":
+        raise ChainError(f"{flag(asked)} does not go with --method. Leave one out.")
+
+
+def is_passage(arguments: Namespace) -> bool:
+    """Whether any option asks about a passage, and not about the whole chain."""
+    return any(getattr(arguments, name) for name in (*_OF_A_PASSAGE, "start"))
+
+
 def answer(
     package: Any, chain: Structure, arguments: Namespace, **options: Any
 ) -> dict[str, Finding]:
     """`options` go to every function, except that a method goes only to those that have one."""
     method = {"method": options.pop("method")} if "method" in options else {}
     if arguments.visits:
-        require_without(arguments, "visits", *OF_A_PASSAGE, "stationary")
+        require_only_visits(arguments)
         return _visits(package, Route(chain, arguments), options)
-    if any(getattr(arguments, name) for name in (*OF_A_PASSAGE, "start")):
+    if is_passage(arguments):
         if arguments.stationary or method.get("method", "auto") != "auto":
             raise ChainError(
                 "--stationary and --method are for π and M. Leave them out with --to and --from."

@@ -66,17 +66,20 @@ class Route:
 
     def named(self, given: list[str]) -> list[str]:
         """Commas part them too, unless a label has one or they are within brackets."""
-        return [x for text in given for x in self._as_label(text) or self._parts(text)]
+        return [x for text in given for x in self._parts(text)]
 
     def _parts(self, text: str) -> list[str]:
-        return [(self._as_label(x) or [x])[0] for x in re.split(r",(?![^()]*\))", text)]
+        whole = self._as_label(text)
+        if "," not in text or whole in self.chain.states:
+            return [whole]
+        return [self._as_label(x) for x in re.split(r",(?![^()]*\))", text)]
 
-    def _as_label(self, text: str) -> list[str]:
-        """The state that it names, if any. (3,1) names (3, 1), which a shell would split."""
+    def _as_label(self, text: str) -> str:
+        """The label that it names, or else itself. (3,1) names (3, 1), which a shell splits."""
         if "," not in text or text in self.chain.states:
-            return [text]
+            return text
         alike = [x for x in self.chain.states if x.replace(", ", ",") == text.replace(", ", ",")]
-        return alike if len(alike) == 1 else []
+        return alike[0] if len(alike) == 1 else text
 
     def _start(self, given: list[str]) -> Any:
         """A label; or a=0.9 b=0.1; or a chance for each state."""
@@ -93,4 +96,4 @@ class Route:
                 f"--from {quoted(' '.join(given))}: give one state, or a chance for each of some "
                 "states once, as in a=0.9 b=0.1."
             )
-        return {(self._as_label(x.strip()) or [x.strip()])[0]: chance for x, chance in items}
+        return {self._as_label(x.strip()): chance for x, chance in items}

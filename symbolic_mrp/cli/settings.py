@@ -113,10 +113,15 @@ def formula(text: str, known: Mapping[str, Any] | None = None, usage: Usage | No
 
 def key(name: str) -> object:
     """One spelling for each way to write a name."""
-    return names.key(spelled_out(name))
+    return names.key(_spelled_out(name))
 
 
-def spelled_out(name: str) -> str:
+def symbol_named(name: str, symbols: names.ByName[Any], flag: str) -> Any:
+    """The symbol that a flag names. "eps" means ε, unless a symbol has that very name."""
+    return symbols.require(name if name in symbols else _spelled_out(name), flag)
+
+
+def _spelled_out(name: str) -> str:
     return "epsilon" if name.strip() == "eps" else name
 
 

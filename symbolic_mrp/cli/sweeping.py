@@ -18,7 +18,7 @@ from symbolic_mrp.cli import curves, findings, in_time, questions, ranges
 from symbolic_mrp.cli.findings import Finding
 from symbolic_mrp.cli.questions import require_without
 from symbolic_mrp.cli.route import Route
-from symbolic_mrp.cli.settings import Settings, key, spelled_out
+from symbolic_mrp.cli.settings import Settings, key, symbol_named
 from symbolic_mrp.notation.values import symbols_of
 
 
@@ -37,8 +37,7 @@ class _Asked(NamedTuple):
 def answer(route: Route, precision: Precision, figure: Any) -> dict[str, Finding]:
     arguments = route.arguments
     require_without(arguments, "sweep", "elasticities")
-    if arguments.method != "auto":
-        raise ChainError("--sweep does not go with --method. Leave one out.")
+    questions.require_no_method(arguments, "sweep")
     axes = ranges.axes(arguments.sweep)
     values, asked = _grid(route.chain, axes, arguments), _asked(route)
     found = symbolic_mrp.sweep(
@@ -63,7 +62,7 @@ def _grid(chain: Any, axes: list[ranges.Axis], arguments: Namespace) -> dict[Any
     for k, (name, numbers, _) in enumerate(axes):
         if key(name) in fixed:
             raise ChainError(f"{quoted(name)} is in both --set and --sweep. Leave one out.")
-        symbol = symbols.require(name if name in symbols else spelled_out(name), "--sweep")
+        symbol = symbol_named(name, symbols, "--sweep")
         if symbol in values:
             raise ChainError(f"--sweep has {quoted(name)} twice. Give each symbol once.")
         values[symbol] = np.array(numbers, dtype=object).reshape(-1, *[1] * (len(axes) - 1 - k))
@@ -82,12 +81,11 @@ def _asked(route: Route) -> _Asked:
     if arguments.at or arguments.quantiles is not None:
         return _in_time(route)
     if arguments.visits:
-        require_without(arguments, "visits", *questions.OF_A_PASSAGE, "stationary")
+        questions.require_only_visits(arguments)
         route.require_start("--visits with --sweep")
         title, given = f"Mean visits, from {route.origin}", {"start": route.start}
         return _Asked("expected_visits", numeric.expected_visits, given, title, states, "visits")
-    is_passage = any(getattr(arguments, x) for x in (*questions.OF_A_PASSAGE, "start"))
-    if arguments.stationary or not (is_passage or route.chain.absorbing):
+    if arguments.stationary or not (questions.is_passage(arguments) or route.chain.absorbing):
         named = questions.states_of_share(route) or states
         title = findings.stationary(route.chain, [0]).title
         chosen = [states.index(x) for x in named]
