@@ -95,17 +95,16 @@ class _Matrices(Members):
         return matrix if is_whole else Chain(matrix, holding, self.states, self.repair)
 
     def stack(self, chunk: slice) -> Stack | None:
+        rescales = self.repair == "rescale" and not self.rates
+        if self.repair is not None and not rescales:
+            return None
         P = _floats(self.matrices[chunk])
         times = None if self.own is None else _floats(self.own[chunk])
         if P is None or P.shape[1:] != (self.n, self.n) or (times is None) != (self.own is None):
             return None
         slack, P = noise(P), Numbers(P, None, "decimal").float64()
         times = None if times is None else Numbers(times, None, "decimal").float64()
-        if self.repair == "rescale" and not self.rates:
-            P = _rescaled(P)
-        elif self.repair is not None:
-            return None
-        return Stack(P, times, self.rates, slack)
+        return Stack(_rescaled(P) if rescales else P, times, self.rates, slack)
 
     def _own_times(self, holding: Times) -> Array | None:
         """With an axis for the members; or None, if they share them."""
@@ -147,8 +146,8 @@ def _as_members(given: Any) -> tuple[Any, tuple[int, ...]]:
         array = given if isinstance(given, np.ndarray) else np.asarray(given)
         return array.reshape(np.prod(array.shape[:-2]), *array.shape[-2:]), array.shape[:-2]
     is_one = getattr(given, "ndim", 1) != 1 or isinstance(given, str | Mapping | Set | Structure)
-    members = [] if is_one or not isinstance(given, Iterable) else list(given)
-    if is_one or not isinstance(given, Iterable) or (members and _is_row(members[0])):
+    members = list(given) if isinstance(given, Iterable) and not is_one else None
+    if members is None or (members and _is_row(members[0])):
         raise ChainError(
             Place(argument="matrices"),
             " must be a stack: an array of shape (K, N, N), or a list of matrices or of Chains. "
