@@ -9,9 +9,6 @@ error, and the leading bits of the terms of a row are added exactly. u = 2⁻⁵
 
 References
 ----------
-T. J. Dekker (1971), "A floating-point technique for extending the available precision",
-Numerische Mathematik 18, 224-242.
-
 S. M. Rump, T. Ogita and S. Oishi (2008), "Accurate floating-point summation part I: faithful
 rounding", SIAM Journal on Scientific Computing 31, 189-224.
 """
@@ -21,23 +18,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from numeric.arithmetic.pairs import Pair, two_product, two_sum
 from numeric.matrices import Array, Edges, Indices
 
 ROUNDOFF = 2.0**-53
 _TINY = float(np.finfo(np.float64).tiny)  # more than an underflow can take from one product
 _CHUNK = 2**15  # edges at a time, at least: their temporaries stay in the cache
-
-
-class Pair(NamedTuple):
-    """Numbers of twice the precision, high + low, where high is that sum rounded to a float."""
-
-    high: Array
-    low: Array
-
-    def plus(self, step: Array) -> "Pair":
-        """These numbers and a step, added with about twice the precision."""
-        high, lost = _two_sum(self.high, step)
-        return _two_sum(high, lost + self.low)
 
 
 class Residual(NamedTuple):
@@ -71,9 +57,9 @@ class Equations:
         size = np.abs(b) + self.W @ np.abs(x.high) + self.S.high * np.abs(x.high)
         sums = _RowSums(size)
         sums.add(None, b)
-        sums.add(None, *_two_product(-self.S.high, x.high))
+        sums.add(None, *two_product(-self.S.high, x.high))
         for edges in self._chunks():
-            sums.add(self.rows[edges], *_two_product(self.values[edges], x.high[self.cols[edges]]))
+            sums.add(self.rows[edges], *two_product(self.values[edges], x.high[self.cols[edges]]))
         small = self.W @ x.low - self.S.high * x.low - self.S.low * x.high
         value = sums.leading + (sums.rest + small)
         error = 10 * (self.terms * ROUNDOFF) ** 2 * size + self.terms * _TINY
@@ -90,7 +76,7 @@ class Equations:
         sums.add(None, exits)
         for edges in self._chunks():
             sums.add(rows[edges], self.values[edges])
-        return _two_sum(sums.leading, sums.rest)
+        return two_sum(sums.leading, sums.rest)
 
     def _chunks(self) -> Iterator[slice]:
         step = max(self.n, _CHUNK)
@@ -126,23 +112,3 @@ class _RowSums:
         leading = (sigma + terms) - sigma
         for total, part in ((self.leading, leading), (self.rest, (terms - leading) + small)):
             total += part if rows is None else np.bincount(rows, part, len(total))
-
-
-def _two_sum(a: Array, b: Array) -> Pair:
-    """a + b, exactly."""
-    total = a + b
-    from_b = total - a
-    return Pair(total, (a - (total - from_b)) + (b - from_b))
-
-
-def _two_product(a: Array, b: Array) -> Pair:
-    """a b, exactly unless it underflows. An overflow gives NaN."""
-    product, (a1, a2), (b1, b2) = a * b, _halves(a), _halves(b)
-    return Pair(product, ((a1 * b1 - product) + a1 * b2 + a2 * b1) + a2 * b2)
-
-
-def _halves(a: Array) -> tuple[Array, Array]:
-    """Two floats of 26 bits each that add up to a, so that products of halves are exact."""
-    scaled = a * (2.0**27 + 1)
-    first = scaled - (scaled - a)
-    return first, a - first

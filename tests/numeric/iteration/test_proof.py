@@ -5,7 +5,8 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from numeric.iteration.proof import ROUNDOFF, Equations, Pair, relative_error
+from numeric.arithmetic.pairs import Pair
+from numeric.iteration.proof import ROUNDOFF, Equations, relative_error
 from numeric.matrices import Edges
 
 exact = np.vectorize(Fraction, otypes=[object])
