@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cache, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -35,11 +35,15 @@ class Numbers:
     `approx` holds their nearest floats, with the smallest subnormal in place of what would
     round to 0, so it has the exact pattern of zeros. `source()` gives them as written, as text
     or fractions. Without a source, the floats are what was written.
+
+    Weights that came from a `division` of rows say so. An arithmetic may then repeat it, which is
+    quicker than reading a Fraction for each entry.
     """
 
     approx: Any
     source: Callable[[], Any] | None = None
     floats: str | None = None  # "decimal" or "binary", if they were given as floats
+    division: RowDivision | None = field(default=None, kw_only=True)
 
     @classmethod
     def from_fractions(cls, matrix: Matrix) -> Numbers:
@@ -86,9 +90,22 @@ class Numbers:
         moved = None if source is None else cache(lambda: move(source()))
         return Numbers(move(self.approx), moved, self.floats)
 
-    def derived(self, approx: Any, compute: Callable[[Any], Any]) -> Numbers:
+    def derived(
+        self, approx: Any, compute: Callable[[Any], Any], division: RowDivision | None = None
+    ) -> Numbers:
         """Numbers whose float64s are known, and which `compute` gives exactly from these."""
-        return Numbers(approx, cache(lambda: compute(self.exact())), self.floats)
+        return Numbers(approx, cache(lambda: compute(self.exact())), self.floats, division=division)
+
+
+class RowDivision(NamedTuple):
+    """Each row of `weights` over its sum with the `diagonal`, except for the rows that are `kept`.
+
+    With no diagonal, only a sum that is above 1 divides its row.
+    """
+
+    weights: Numbers
+    diagonal: Numbers | None = None
+    kept: Mask | None = None
 
 
 def each(function: Callable[[Any], Any], values: Array, dtype: Any = object) -> Array:
@@ -111,20 +128,25 @@ def distinct_entries(values: Array) -> tuple[Array, Indices]:
     Text, floats and Fractions are compared by value. Other objects count as one only if they are
     one, since numbers of two types may be equal and yet be read differently.
     """
-    keys = flat = values.ravel()
-    if flat.dtype == object:
-        keys = each(id, flat, np.uintp)
-        if (plain := each({str, float}.__contains__, each(type, flat), bool)).any():
-            first = dict(zip(flat[plain], keys[plain].tolist(), strict=True))
-            keys[plain] = each(first.__getitem__, flat[plain], np.uintp)
-    distinct, which = _one_for_each_key(flat, keys)
-    if distinct.dtype == object and any(type(x) is Fraction for x in distinct):
-        seen: dict[object, int] = {}  # by the two terms, since a Fraction is slow to hash
-        terms = (x.as_integer_ratio() if type(x) is Fraction else id(x) for x in distinct)
-        keys = np.fromiter(map(seen.setdefault, terms, range(len(distinct))), np.intp)
-        distinct, among_these = _one_for_each_key(distinct, keys)
+    flat = values.ravel()
+    if flat.dtype == object and set(map(type, flat)) == {float}:
+        flat = flat.astype(np.float64)
+    if flat.dtype != object:
+        distinct, which = _one_for_each_key(flat, flat)
+        return distinct, which.reshape(values.shape)
+    objects, which = _one_for_each_key(flat, each(id, flat, np.uintp))
+    if not {str, float, Fraction}.isdisjoint(map(type, objects)):
+        seen: dict[object, int] = {}
+        keys = map(seen.setdefault, map(_value_or_identity, objects), range(len(objects)))
+        objects, among_these = _one_for_each_key(objects, np.fromiter(keys, np.intp))
         which = among_these[which]
-    return distinct, which.reshape(values.shape)
+    return objects, which.reshape(values.shape)
+
+
+def _value_or_identity(x: object) -> object:
+    if type(x) is str or type(x) is float:
+        return x
+    return x.as_integer_ratio() if type(x) is Fraction else (id(x),)  # a Fraction is slow to hash
 
 
 def _one_for_each_key(values: Array, keys: Array) -> tuple[Array, Indices]:
