@@ -74,6 +74,12 @@ class Edges:
 
         return csr_matrix((np.ones(len(self.cols)), self.cols, self.row_starts()), self.shape)
 
+    def in_scipy(self) -> Any:
+        """The same matrix of floats, as one of scipy's."""
+        from scipy.sparse import coo_array
+
+        return coo_array((self.values, (self.rows, self.cols)), self.shape)
+
     def __add__(self, other: Edges) -> Edges:
         return Edges.collect(
             self.shape,

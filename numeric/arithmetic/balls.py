@@ -11,10 +11,11 @@ import flint
 import numpy as np
 from flint import arb, arb_mat
 
-from numeric.arithmetic import long_division, refinement
+from numeric.arithmetic import ball_residuals, long_division
 from numeric.arithmetic.base import Arithmetic, Tie, Undecided
 from numeric.arithmetic.numbers import Numbers, each, each_distinct
 from numeric.arithmetic.objects import ObjectArray, flint_product
+from numeric.arithmetic.refinement import InFloats, RefinedSystem
 from numeric.arithmetic.scalars import decimal_context
 from numeric.errors import ChainError, Remedy
 from numeric.matrices import Array, Indices, Matrix, System, elementwise
@@ -45,7 +46,7 @@ class Balls(Arithmetic):
     With `refines`, a large system is solved by refining a guess in floats, where that succeeds.
     """
 
-    infinity = Decimal("Infinity")
+    infinity, gives_decimals = Decimal("Infinity"), True
 
     def __init__(
         self, digits: int, spare: int, for_floats: bool = False, refines: bool = False
@@ -66,11 +67,12 @@ class Balls(Arithmetic):
         return elementwise(lambda values: values.view(_BallArray), balls)
 
     def refined(
-        self, W: Matrix, exits: Array, guess: refinement.Guess, reduce: Callable[[], System]
+        self, W: Matrix, exits: Array, in_floats: InFloats, reduce: Callable[[], System]
     ) -> System | None:
-        if not (self.refines and refinement.applies(W, exits, self.refined_bits)):
+        if not (self.refines and ball_residuals.applies(W, exits, self.refined_bits)):
             return None
-        return refinement.RefinedSystem(W, exits, self.refined_bits, guess, reduce)
+        kind = ball_residuals.BallApproximation
+        return RefinedSystem(W, exits, kind, self.refined_bits, in_floats, reduce)
 
     def refined_times(
         self, W: Array, mu: Array, kernel: Callable[[Array, Array], Array]
@@ -120,7 +122,7 @@ class Balls(Arithmetic):
         where k has the right number of digits and is no power of ten, beside which e changes.
         """
         with np.errstate(all="ignore"):
-            sizes = np.floor(np.log10(np.abs(refinement.to_floats(balls))))
+            sizes = np.floor(np.log10(np.abs(self.to_floats(balls))))
         places = np.flatnonzero(np.isfinite(sizes))
         exponents = sizes[places].astype(int) + 1 - self.digits
         distinct, which = np.unique(exponents, return_inverse=True)

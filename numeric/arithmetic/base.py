@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from numeric.arithmetic.numbers import Numbers
+from numeric.arithmetic.numbers import Numbers, each
 from numeric.errors import ChainError, Remedy
 from numeric.matrices import Array, Mask, Matrix, System
 
@@ -25,6 +25,10 @@ class Undecided(ArithmeticError):
 
 class Tie(Undecided):
     """A narrow interval lies across the boundary between two roundings."""
+
+
+class Unrefined(ArithmeticError):
+    """Floats did not lead to a proved solution. A reduction in intervals will."""
 
 
 def residue_of(numerator: Any, denominator: Any) -> int:
@@ -83,14 +87,22 @@ class Arithmetic(ABC):
         return None
 
     def refined(
-        self, W: Matrix, exits: Array, guess: Callable[[Mask], System], reduce: Callable[[], System]
+        self,
+        W: Matrix,
+        exits: Array,
+        in_floats: Callable[[Mask], System],
+        reduce: Callable[[], System],
     ) -> System | None:
         """I - P, if this type can refine and prove the solutions that floats guess.
 
-        `guess` gives the system of the chosen states in float64, and `reduce` gives the whole one
-        reduced in this type.
+        `in_floats` gives the system of the chosen states in float64, and `reduce` gives the whole
+        one reduced in this type.
         """
         return None
+
+    def to_floats(self, values: Array) -> Array:
+        """float64s that are close to these values, for such a guess."""
+        return each(float, values, np.float64)
 
     def refined_times(
         self, W: Array, mu: Array, kernel: Callable[[Array, Array], Array]

@@ -18,8 +18,8 @@ import numpy as np
 from flint import arb, arb_mat
 
 from numeric.arithmetic import progress
+from numeric.arithmetic.ball_residuals import to_array, to_floats
 from numeric.arithmetic.numbers import each
-from numeric.arithmetic.refinement import to_array, to_floats
 from numeric.matrices import Array, with_diagonal
 
 _BITS = 16

@@ -46,7 +46,7 @@ class Multiprecision(Arithmetic):
 class Rounded(Balls):
     """The same results, worked out in FLINT's intervals, which are many times quicker."""
 
-    infinity = mpmath.inf
+    infinity, gives_decimals = mpmath.inf, False
 
     def export(self, values: Array, probability: bool) -> Array:
         bits = dps_to_prec(self.digits)

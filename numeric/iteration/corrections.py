@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from numeric.arithmetic.pairs import Pair
 from numeric.iteration.budget import Budget, GiveUp
 from numeric.iteration.krylov import Guesser, NearlyClosed
-from numeric.iteration.proof import ROUNDOFF, Equations, Pair, relative_error
+from numeric.iteration.proof import ROUNDOFF, Equations, relative_error
 from numeric.matrices import Array, Edges
 
 _SETUP, _RESIDUAL = 30, 8  # the work to prepare the matrix, and to form a residual, in sweeps
@@ -27,6 +28,7 @@ class Corrector:
         self.guesser = Guesser(self.equations, budget)
         self.flat = 1 / self.S if left else np.ones_like(self.S)  # a guess that favours no state
         self.recent: dict[bytes, Array] = {}  # the check of the range repeats a column
+        self.sizes: dict[int, Array] = {}  # of the last guess in each column
 
     def solve(self, b: Array) -> Array:
         """x for a vector or a matrix b. Gains and losses are solved for apart."""
@@ -39,6 +41,20 @@ class Corrector:
                 gains, losses = np.maximum(column, 0), np.maximum(-column, 0)
                 self.recent[key] = self._proved(gains) - self._proved(losses)
             column[:] = self.recent[key]
+        return columns.T.reshape(b.shape)
+
+    def guess(self, b: Array) -> Array:
+        """x to about 9 digits, with no proof, for a caller that does its own correcting.
+
+        A column of either sign is taken for a residual. It is solved for in units of the last
+        solution in that column.
+        """
+        columns = b.reshape(len(b), -1).T.copy()
+        for k, column in enumerate(columns):
+            if column.min() < 0:
+                column[:] = self.guesser.solve(column, self.sizes.get(k, self.flat), _TOLERANCE)
+            elif column.any():
+                column[:] = self.sizes[k] = self._rough(column, self.sizes.get(k, self.flat)).high
         return columns.T.reshape(b.shape)
 
     def busiest(self, stays: Array | None) -> int:
@@ -54,7 +70,7 @@ class Corrector:
         """x for b ≥ 0, with a relative error of at most two roundoffs in every entry."""
         if not b.any():
             return b
-        x, certificate = self._rough(b), None
+        x, certificate = self._rough(b, self.flat), None
         for _ in range(_MOST_CORRECTIONS):
             self.budget.charge(_RESIDUAL)
             residual = self.equations.residual(b, x)
@@ -71,13 +87,13 @@ class Corrector:
             x = x.plus(self.guesser.solve(residual.value, x.high, tolerance))
         raise GiveUp
 
-    def _rough(self, b: Array) -> Pair:
+    def _rough(self, b: Array, shape: Array) -> Pair:
         """A guess that seems to have a few digits in every entry.
 
-        It starts flat, and small entries come down to their size by sweeps, and by some decades
-        with each correction. A guess that began far too small would spoil the scaling.
+        It starts as a multiple of `shape`, and small entries come down to their size by sweeps, and
+        by some decades with each correction. One that began far too small would spoil the scaling.
         """
-        x = self.flat * (b / self.S / self.flat).max()
+        x = shape * (b / self.S / shape).max()
         for _ in range(_MOST_RESCALINGS):
             x = self.guesser.sweeps(b, x, 8)
             if not (np.isfinite(x).all() and x.min() > _LEAST):

@@ -8,7 +8,6 @@ import numpy as np
 from numeric.arithmetic import progress
 from numeric.arithmetic.base import OutOfRange
 from numeric.arithmetic.floats import Floats
-from numeric.arithmetic.numbers import each
 from numeric.iteration import iterated
 from numeric.limits import require_memory
 from numeric.matrices import (
@@ -59,6 +58,7 @@ class TransientSystem:
 
     `weights` replaces the process's own, and `leak` adds to each state's chance of leaving.
     With `iterate`, floats solve by `iteration` where the reduction would fill too many entries.
+    If `is_guess`, the caller will check those solutions, so the iteration need not.
     """
 
     def __init__(
@@ -69,16 +69,17 @@ class TransientSystem:
         leak: Array | None = None,
         *,
         iterate: bool = True,
+        is_guess: bool = False,
     ) -> None:
-        self.iterate = iterate and isinstance(process.arithmetic, Floats)
+        self.iterate, self.is_guess = iterate and isinstance(process.arithmetic, Floats), is_guess
         self.process, self.arithmetic, self.inside = process, process.arithmetic, inside
         self.weights = process.W if weights is None else weights
         self.W = self._sparse_or_dense(block(self.weights, inside, inside))
         with self.arithmetic.guarded():
             exits = row_sums(block(self.weights, inside, ~inside))
             exits = exits if leak is None else exits + leak
-            guess, reduce = partial(self._in_floats, weights, leak), partial(self._reduced, exits)
-            self.reduced = self.arithmetic.refined(self.W, exits, guess, reduce) or reduce()
+            rough, reduce = partial(self._in_floats, weights, leak), partial(self._reduced, exits)
+            self.reduced = self.arithmetic.refined(self.W, exits, rough, reduce) or reduce()
 
     def solve(self, b: Array) -> Array:
         """(I - P)⁻¹ b, for a vector or a matrix b."""
@@ -150,8 +151,9 @@ class TransientSystem:
     def _by_kernel(self, W: Any, exits: Array) -> System:
         """Choose the kernel, and reduce the states of W with it."""
         if isinstance(W, Edges):
-            alternative = iterated.system if self.iterate else None
-            return sparse.system(W, exits, self.reserve, self.arithmetic.costly, alternative)
+            alternative = partial(iterated.system, is_guess=self.is_guess) if self.iterate else None
+            costly = self.arithmetic.costly
+            return sparse.system(W, exits, self.reserve, costly, alternative, self.is_guess)
         self.reserve(3 * (n := len(exits)) ** 2)
         if n > _FEW and (quicker := self.arithmetic.system(W, exits)):
             return quicker
@@ -162,11 +164,11 @@ class TransientSystem:
         """The system of the chosen states in float64, with no guard on its range, to guess with."""
         inside = self.inside.copy()
         inside[self.inside] = chosen
-        leak = None if leak is None else np.broadcast_to(leak, len(chosen))[chosen]
-        rounded = partial(each, float, dtype=np.float64)
+        rounded = self.arithmetic.to_floats
         weights, leak = (None if x is None else elementwise(rounded, x) for x in (weights, leak))
+        leak = None if leak is None else np.broadcast_to(leak, len(chosen))[chosen]
         process = Process(self.process.model, Floats(np.dtype(np.float64)))
-        return TransientSystem(process, inside, weights, leak).reduced
+        return TransientSystem(process, inside, weights, leak, is_guess=True).reduced
 
     def _solve_checked(self, b: Array, left: bool) -> Array:
         """Solve, and raise OutOfRange if an underflow may have reached the result."""

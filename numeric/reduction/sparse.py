@@ -22,6 +22,8 @@ Alternative: TypeAlias = Callable[
     [Edges, Array, ordering.Dissection, Callable[[], System]], System | None
 ]
 
+_LONG = 1000  # states removed at once, which repay the making of scipy's matrices
+
 
 class Inverse(NamedTuple):
     """(I - P)⁻¹ of a System, as a matrix that is applied and never formed."""
@@ -43,20 +45,31 @@ def system(
     reserve: Callable[[float], None],
     costly: bool,
     alternative: Alternative | None = None,
+    is_guess: bool = False,
 ) -> System:
     """A sparse I - P, reduced class by class.
 
     `reserve` is told how many numbers the fronts will hold, beforehand. `costly` says that a
     product with 0 is not free. An `alternative` may solve for the states that need fronts.
+    If `is_guess`, the system is in float64, and will be solved many times by a caller that checks.
     """
 
     def reduce(P: Edges, exits: Array) -> System:
-        return Eliminated(eliminate(P, exits, reserve, costly, alternative))
+        removals = eliminate(P, exits, reserve, costly, alternative)
+        return Eliminated(list(map(_with_quick_products, removals)) if is_guess else removals)
 
     if exits.dtype != object:
         return by_class(P, exits, reduce, 4 if costly else 32)
     rank = ordering.class_ranks(P)
     return Substitution(P, exits, rank, reduce) if rank.any() else reduce(P, exits)
+
+
+def _with_quick_products(removal: Removal) -> Removal:
+    """scipy's products are several times quicker. But they sum in turn, and report no underflow."""
+    D, K, F, P_KD, X = removal
+    if len(D) > _LONG and isinstance(P_KD, Edges) and isinstance(X, Edges):
+        return Removal(D, K, F.in_scipy(), P_KD.in_scipy(), X.in_scipy())
+    return removal
 
 
 def by_class(

@@ -12,7 +12,7 @@ from scipy import sparse
 
 import numeric
 from numeric import Certified, Chain
-from numeric.arithmetic import long_division, refinement
+from numeric.arithmetic import ball_residuals, long_division, refinement
 from numeric.arithmetic.balls import Balls
 from numeric.arithmetic.numbers import Numbers, each
 from numeric.arithmetic.scalars import round_to_digits
@@ -168,7 +168,12 @@ class Small:
         reduced = SimpleNamespace(solve=lambda b: None)
         W, exits = self.W[1:, 1:], self.W[1:, 0]
         system = refinement.RefinedSystem(
-            W, exits, 100, lambda chosen: whole if chosen.all() else useless, lambda: reduced
+            W,
+            exits,
+            ball_residuals.BallApproximation,
+            100,
+            lambda chosen: whole if chosen.all() else useless,
+            lambda: reduced,
         )
         return system.solve(self.mu[1:])
 
@@ -229,9 +234,9 @@ def test_a_chain_without_fill_is_left_to_the_reduction(proofs):
 
 def test_a_negative_exit_is_left_to_the_reduction():
     W, exits = np.full((N, N), arb(1)), np.full(N, arb(1))
-    assert refinement.applies(W, exits, 100)
+    assert ball_residuals.applies(W, exits, 100)
     exits[3] = arb(0, 1e-50)
-    assert not refinement.applies(W, exits, 100)
+    assert not ball_residuals.applies(W, exits, 100)
 
 
 @pytest.mark.parametrize("digits", [1, 3, 25])

@@ -1,0 +1,93 @@
+"""Residuals in FLINT's intervals, for `refinement`; and when they beat a reduction in those."""
+
+from typing import Any
+
+import numpy as np
+from flint import arb, arb_mat
+
+from numeric.arithmetic.base import Unrefined
+from numeric.arithmetic.numbers import each
+from numeric.arithmetic.refinement import Approximation
+from numeric.matrices import Array, Edges, Matrix, elementwise
+
+_FEWEST_STATES = 32  # fewer are reduced as quickly
+_SMALL_CLASS = 4  # states, whose cycles cost next to nothing
+_STATES_PER_CYCLE = 30  # refining this many takes about as long as the fill of one cycle
+_MOST_BITS = 4000  # the corrections grow in number with the bits, and each one in length
+
+
+def applies(W: Matrix, exits: Array, bits: float) -> bool:
+    """Whether refining this system is likely to be quicker than reducing it, and can be proved.
+
+    A negative exit, as in a shifted system, may give A⁻¹ a negative entry.
+    """
+    if len(exits) < max(_FEWEST_STATES, bits / 16) or bits > _MOST_BITS:
+        return False
+    if isinstance(W, Edges) and _has_few_cycles(W):
+        return False
+    return bool(np.all(exits >= arb(0)))
+
+
+def _has_few_cycles(W: Edges) -> bool:
+    """Whether each class is small or close to a tree, so that reducing makes hardly any fill."""
+    from scipy.sparse.csgraph import connected_components
+
+    n, (_, classes) = W.shape[0], connected_components(W.pattern(), connection="strong")
+    sizes = np.bincount(classes)
+    inner = W.where((classes[W.rows] == classes[W.cols]) & (sizes[classes[W.rows]] > _SMALL_CLASS))
+    pairs = np.sort(np.minimum(inner.rows, inner.cols) * n + np.maximum(inner.rows, inner.cols))
+    in_trees = (sizes[sizes > _SMALL_CLASS] - 1).sum()
+    return bool(np.count_nonzero(np.diff(pairs)) - in_trees < n / _STATES_PER_CYCLE)
+
+
+def to_floats(values: Array, shift: int = 0) -> Array:
+    """Floats close to the midpoints of some intervals times 2 to the `shift`."""
+    values = np.asarray(values)
+    return each(float, values * arb(2) ** shift if shift else values, np.float64)
+
+
+def to_balls(values: Array, shift: int = 0) -> Array:
+    """Floats times 2 to the `shift`, as intervals with no radius."""
+    balls = np.fromiter(map(arb, values.ravel().tolist()), object, values.size)
+    return balls.reshape(values.shape) * arb(2) ** shift
+
+
+def to_array(matrix: Any) -> Array:
+    """One of FLINT's matrices as an array of its entries."""
+    return np.fromiter(matrix.entries(), dtype=object).reshape(matrix.nrows(), -1)
+
+
+class BallApproximation(Approximation):
+    """All its products are formed in intervals."""
+
+    to_floats = staticmethod(to_floats)
+
+    def __init__(
+        self, W: Matrix, totals: Array, left: bool, b: Array, first: Array, shift: int
+    ) -> None:
+        W = elementwise(np.asarray, W.T if left else W)
+        self.W = W if isinstance(W, Edges) else arb_mat(W.tolist())
+        self.totals, self.shift, self.array_type = np.asarray(totals)[:, None], shift, type(b)
+        self.y = to_balls(first, -shift)
+        self.r = np.asarray(b) - self._product(self.y)
+
+    def add(self, correction: Array, gained: int) -> None:
+        step = to_balls(correction, -self.shift - gained)
+        self.y, self.r = self.y + step, self.r - self._product(step)
+
+    def residual(self, gained: int) -> Array:
+        return to_floats(self.r, self.shift + gained)
+
+    def residual_size(self, gained: int) -> Array:
+        return to_floats(each(arb.abs_upper, self.r), self.shift + gained)
+
+    def enclosure(self, v: Array, gained: int) -> Array:
+        v = to_balls(v, -self.shift - gained)
+        if not np.all(self._product(v) >= each(arb.abs_upper, self.r)):
+            raise Unrefined
+        return (self.y + v * arb(0, 1)).view(self.array_type)
+
+    def _product(self, x: Array) -> Array:
+        """A x."""
+        Wx = self.W @ x if isinstance(self.W, Edges) else to_array(self.W * arb_mat(x.tolist()))
+        return self.totals * x - Wx
