@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from numeric.arithmetic.numbers import Numbers, each_distinct, nearest_floats
+from numeric.arithmetic.numbers import Numbers, RowDivision, each_distinct, nearest_floats
 from numeric.labels import Labels
 from numeric.matrices import (
     Array,
@@ -96,7 +96,9 @@ class Model:
         if not np.count_nonzero(sums >= 0.999):
             return self.weights
         sums = sums if sums.dtype == np.float64 else row_sums(self.weights.float64())
-        return divided_by_rows(self.weights, np.maximum(sums, 1), self._excess)
+        return divided_by_rows(
+            self.weights, np.maximum(sums, 1), self._excess, RowDivision(self.weights)
+        )
 
     @cached_property
     def loops(self) -> Numbers:
@@ -158,7 +160,8 @@ class Model:
         loops = self.diagonal.derived(self.diagonal.float64() / totals, lambda d: d / exact())
         if self.diagonal.source:  # after a repair its floats are only near it
             loops = Numbers(nearest_floats(self.diagonal.exact()) / totals, loops.source)
-        return divided_by_rows(self.weights, totals, exact), loops
+        division = RowDivision(self.weights, self.diagonal)
+        return divided_by_rows(self.weights, totals, exact, division), loops
 
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
@@ -176,7 +179,12 @@ class SettledModel(Model):
         return self.diagonal
 
 
-def divided_by_rows(weights: Numbers, totals: Array, exact_totals: Callable[[], Array]) -> Numbers:
+def divided_by_rows(
+    weights: Numbers,
+    totals: Array,
+    exact_totals: Callable[[], Array],
+    division: RowDivision | None = None,
+) -> Numbers:
     """Each row over its total. The floats stay as they are where that is 1 but for rounding."""
     off, W = np.abs(totals - 1) > 8 * _EPSILON, weights.float64()
     if np.count_nonzero(off):
@@ -187,7 +195,7 @@ def divided_by_rows(weights: Numbers, totals: Array, exact_totals: Callable[[], 
         divisors = exact_totals()
         return exact if (divisors == 1).all() else divide_rows(exact, divisors)
 
-    return weights.derived(W, divided)
+    return weights.derived(W, divided, division)
 
 
 def is_small_remainder(W: Matrix) -> Mask:

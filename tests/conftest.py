@@ -1,6 +1,6 @@
 from hypothesis import HealthCheck, settings
 
-from numeric.quantities import small_chains
+from numeric.quantities import quantity, small_chains
 from numeric.reduction import compiled
 
 settings.register_profile(
@@ -16,6 +16,7 @@ settings.load_profile("seeded")
 
 def pytest_addoption(parser):
     parser.addoption("--compiled", action="store_true", help="use numba's loops at every size")
+    parser.addoption("--limbs", action="store_true", help="use LimbArrays at every size")
 
 
 def pytest_configure(config):
@@ -23,3 +24,5 @@ def pytest_configure(config):
         import numeric.reduction.numba_loops  # noqa: F401  (an error, if the extra is absent)
 
         compiled.LEAST_STATES, small_chains.MOST_STATES = 1, 0
+    if config.getoption("--limbs", default=False):
+        quantity._FEWEST_IN_LIMBS = 1

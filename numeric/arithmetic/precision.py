@@ -14,7 +14,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from numeric.arithmetic import progress
-from numeric.arithmetic.base import Arithmetic, OutOfRange, Tie, Undecided
+from numeric.arithmetic.base import Arithmetic, OutOfRange, Tie, Undecided, Unrefined
 from numeric.arithmetic.floats import Floats
 from numeric.arithmetic.numbers import Numbers, each
 from numeric.arithmetic.scalars import round_to_digits
@@ -68,15 +68,18 @@ class Answer(NamedTuple):
 Problem: TypeAlias = Callable[[Arithmetic], list[Answer]]
 
 
-def evaluate(problem: Problem, precision: Precision, literally: bool = False) -> list[Array]:
+def evaluate(
+    problem: Problem, precision: Precision, literally: bool = False, in_limbs: bool = False
+) -> list[Array]:
     """The answers, right to the precision asked for, or else a ChainError.
 
     `literally` has a number of digits worked in mpmath itself, rounding at every step, and
-    keeps certified digits from being refined from floats.
+    keeps certified digits from being refined from floats. `in_limbs` says that the problem can run
+    on LimbArrays, and is large enough to gain by them.
     """
     precision = checked(precision)
     if isinstance(precision, Certified):
-        return _certified(problem, precision.digits, refines=not literally)
+        return _certified(problem, precision.digits, refines=not literally, in_limbs=in_limbs)
     if precision == "exact":
         from numeric.arithmetic.rationals import Rationals
 
@@ -87,7 +90,7 @@ def evaluate(problem: Problem, precision: Precision, literally: bool = False) ->
 
         arithmetic = Multiprecision(precision)
         if not literally:
-            found = _in_intervals(problem, partial(Rounded, precision, refines=True))
+            found = _in_intervals(problem, partial(Rounded, precision), True, in_limbs)
             return found or _converted(evaluate(problem, "exact"), arithmetic)
         with suppress(Undecided), progress.shown():
             return run(problem, arithmetic)
@@ -99,10 +102,10 @@ def evaluate(problem: Problem, precision: Precision, literally: bool = False) ->
             return run(problem, _floats(dtype))
         with np.errstate(all="raise", under="ignore"):
             return run(problem, Wide(dtype))
-    return _proved_floats(problem, dtype)
+    return _proved_floats(problem, dtype, in_limbs)
 
 
-def _proved_floats(problem: Problem, dtype: np.dtype[Any]) -> list[Array]:
+def _proved_floats(problem: Problem, dtype: np.dtype[Any], in_limbs: bool) -> list[Array]:
     """A difference cancels, as in a variance: prove its digits, and then round them to floats."""
     may_underflow: list[bool] = []
 
@@ -112,7 +115,8 @@ def _proved_floats(problem: Problem, dtype: np.dtype[Any]) -> list[Array]:
         return answers
 
     with np.errstate(under="ignore"):
-        return _converted(_certified(noted, 20, for_floats=True), Wide(dtype), may_underflow)
+        proved = _certified(noted, 20, for_floats=True, in_limbs=in_limbs)
+        return _converted(proved, Wide(dtype), may_underflow)
 
 
 def run(problem: Problem, arithmetic: Arithmetic) -> list[Array]:
@@ -151,14 +155,17 @@ def _checked_digits(digits: Any) -> int:
 
 
 def _certified(
-    problem: Problem, digits: int, for_floats: bool = False, refines: bool = True
+    problem: Problem,
+    digits: int,
+    for_floats: bool = False,
+    refines: bool = True,
+    in_limbs: bool = False,
 ) -> list[Array]:
     from numeric.arithmetic.balls import Balls
 
+    kind = partial(Balls, digits, for_floats=for_floats)
     if not _mostly_ties(problem, digits) and (
-        found := _in_intervals(
-            problem, partial(Balls, digits, for_floats=for_floats, refines=refines)
-        )
+        found := _in_intervals(problem, kind, refines, in_limbs)
     ):
         return found
 
@@ -168,12 +175,21 @@ def _certified(
     return [each(rounded, exact) for exact in evaluate(problem, "exact")]
 
 
-def _in_intervals(problem: Problem, kind: Callable[[int], Any]) -> list[Array] | None:
+def _in_intervals(
+    problem: Problem, kind: Callable[..., Any], refines: bool, in_limbs: bool
+) -> list[Array] | None:
     """With more and more spare digits, until the answers are settled."""
-    for balls in map(kind, _SPARE_DIGITS):
+    from numeric.arithmetic.limbs.arithmetic import MOST_DIGITS, Limbs
+
+    for spare in _SPARE_DIGITS:
+        intervals = kind(spare, refines=refines)
+        if refines and in_limbs and intervals.digits + spare <= MOST_DIGITS:
+            intervals = Limbs(intervals)
         try:
-            with balls.working(), progress.shown():
-                return run(problem, balls)
+            with intervals.working(), progress.shown():
+                return run(problem, intervals)
+        except Unrefined:
+            return _in_intervals(problem, kind, refines=False, in_limbs=False)
         except Tie:
             break
         except Undecided:

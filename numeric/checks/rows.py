@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from numeric.arithmetic.numbers import Numbers, nearest_floats
+from numeric.arithmetic.numbers import Numbers, RowDivision, nearest_floats
 from numeric.arithmetic.scalars import brief
 from numeric.checks.entries import require_nonnegative
 from numeric.checks.evidence import AS_RATES, EXIT
@@ -269,7 +269,11 @@ def _rescaled(rows: Rows, chosen: Mask) -> Rows:
             labels,
         )
     return Rows(
-        weights.derived(divide_rows(W, divisors), lambda exact: divide_rows(exact, totals())),
+        weights.derived(
+            divide_rows(W, divisors),
+            lambda exact: divide_rows(exact, totals()),
+            RowDivision(weights, loops, ~chosen),
+        ),
         loops.derived(d / divisors, lambda exact: exact / totals()),
         labels,
     )

@@ -9,7 +9,7 @@ from numeric.checks.start import Start
 from numeric.limits import require_memory
 from numeric.matrices import Array, Edges, block, dense, with_diagonal
 from numeric.process import Process
-from numeric.quantities.common import FOR_TARGETS
+from numeric.quantities.common import FOR_TARGETS, has_few_closed_classes
 from numeric.quantities.passage import require_square
 from numeric.quantities.quantity import Axis, Quantity
 from numeric.quantities.transient_system import TransientSystem
@@ -68,6 +68,7 @@ ABSORPTION_PROBABILITIES = Quantity(
     axes=(Axis.START, Axis.CLASS),
     solve=absorption_matrix,
     stacks=True,
+    in_limbs=has_few_closed_classes,
 )
 EXPECTED_VISITS = Quantity(
     name="expected_visits",
@@ -79,6 +80,7 @@ EXPECTED_VISITS = Quantity(
     check=lambda reader, start=None: {"start": reader.start(start)},
     solve=visits,
     stacks=True,
+    in_limbs=lambda model, start: start is not None,
 )
 
 

@@ -51,3 +51,8 @@ def only_closed_class(model: Model, what: str, remedy: str) -> Indices:
             f"{named_classes(model, closed)}. {remedy}"
         )
     return closed[0]
+
+
+def has_few_closed_classes(model: Model, **_: Any) -> bool:
+    """Whether a solve for each closed class is still little work. Any options are ignored."""
+    return len(model.graph.closed) <= 8

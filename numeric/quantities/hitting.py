@@ -100,6 +100,7 @@ HITTING_TIMES = Quantity(
     solve=times,
     moments=lambda problem: (1, problem.inside),
     stacks=True,
+    in_limbs=True,
     elasticity_rule=elasticity_rules.of_time,
 )
 HITTING_PROBABILITIES = Quantity(
@@ -112,6 +113,7 @@ HITTING_PROBABILITIES = Quantity(
     check=checked_hitting,
     solve=probabilities,
     stacks=True,
+    in_limbs=True,
     elasticity_rule=elasticity_rules.of_chance,
 )
 

@@ -172,6 +172,7 @@ HITTING_MOMENTS = Quantity(
     solve=moment,
     moments=lambda problem, order: (order, problem.inside),
     stacks=True,
+    in_limbs=True,
 )
 HITTING_VARIANCES = Quantity(
     name="hitting_variances",
@@ -185,6 +186,7 @@ HITTING_VARIANCES = Quantity(
     moments=lambda problem: (2, problem.inside),
     review=_warn_of_rounded_rows,
     stacks=True,
+    in_limbs=True,
 )
 
 

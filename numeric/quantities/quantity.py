@@ -19,6 +19,8 @@ from numeric.quantities.options import OptionReader
 Options: TypeAlias = Mapping[str, Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_FEWEST_IN_LIMBS = 500  # states: with fewer, NumPy's overhead is more than that of Python's objects
+
 
 class Axis(Enum):
     """What one axis of a result runs over."""
@@ -55,6 +57,9 @@ class Quantity:
         From the model, a numerical result and the checked arguments to any warning about it.
     stacks : bool or function
         Whether a sweep may run `solve` on many chains at once. A function is given the options.
+    in_limbs : bool or function
+        Whether `solve` can run on LimbArrays, which have sums, entrywise products and quotients,
+        and `TransientSystem`, but no kernel. A function is given the model and the arguments.
     elasticity_rule : function or None
         As `solve`, but giving the elasticities to the transitions and to the holding times. If
         the quantity takes no start, the rule is also given the `state` whose entry is meant.
@@ -71,6 +76,7 @@ class Quantity:
     moments: Callable[..., tuple[int, Mask | None]] | None = None
     review: Callable[..., None] | None = None
     stacks: bool | Callable[[Options], bool] = False
+    in_limbs: bool | Callable[..., bool] = False
     elasticity_rule: Callable[..., list[Answer]] | None = None
 
     def declares(self, function: Function) -> Function:
@@ -124,11 +130,19 @@ class Quantity:
         # A named method stays in mpmath, as a check that needs no FLINT.
         named = arguments.get("method", "auto") != "auto"
         (values,) = evaluate(
-            lambda kind: self.answers(Process(model, kind), arguments), precision, literally=named
+            lambda kind: self.answers(Process(model, kind), arguments),
+            precision,
+            literally=named,
+            in_limbs=self._runs_in_limbs(model, arguments),
         )
         if self.review:
             self.review(model, values, **arguments)
         return values
+
+    def _runs_in_limbs(self, model: Model, arguments: Options) -> bool:
+        if model.n < _FEWEST_IN_LIMBS:
+            return False
+        return self.in_limbs(model, **arguments) if callable(self.in_limbs) else self.in_limbs
 
 
 _DECLARED: dict[int, Quantity] = {}

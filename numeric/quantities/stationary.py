@@ -13,7 +13,12 @@ from numeric.limits import require_memory
 from numeric.matrices import Array, Indices, block, dense, diagonal, row_sums
 from numeric.process import Process
 from numeric.quantities import elasticity_rules, passage, small_chains
-from numeric.quantities.common import checked_flag, checked_method, only_closed_class
+from numeric.quantities.common import (
+    checked_flag,
+    checked_method,
+    has_few_closed_classes,
+    only_closed_class,
+)
 from numeric.quantities.options import OptionReader
 from numeric.quantities.quantity import Axis, Quantity
 from numeric.quantities.transient_system import TransientSystem
@@ -144,6 +149,7 @@ STATIONARY = Quantity(
     check=_checked,
     solve=distribution,
     stacks=True,
+    in_limbs=True,
     elasticity_rule=lambda process, state, embedded, method: elasticity_rules.of_share(
         process, state, embedded
     ),
@@ -154,6 +160,7 @@ STATIONARY_DISTRIBUTIONS = replace(
     symbol="Π",
     axes=(Axis.CLASS, Axis.STATE),
     solve=distributions,
+    in_limbs=has_few_closed_classes,
     elasticity_rule=None,
 )
 MEAN_INCREMENT = Quantity(
@@ -163,6 +170,7 @@ MEAN_INCREMENT = Quantity(
     unit="time",
     solve=increment,
     stacks=True,
+    in_limbs=True,
 )
 KEMENY = Quantity(
     name="kemeny",

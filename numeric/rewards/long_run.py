@@ -12,7 +12,7 @@ from numeric.checks.start import Start
 from numeric.errors import ChainError, Remedy
 from numeric.matrices import Array, Indices, block
 from numeric.process import Process
-from numeric.quantities.common import named_classes, only_closed_class
+from numeric.quantities.common import has_few_closed_classes, named_classes, only_closed_class
 from numeric.quantities.moments import require_moments
 from numeric.quantities.options import OptionReader
 from numeric.quantities.quantity import Quantity
@@ -108,6 +108,7 @@ LONG_RUN_REWARD = Quantity(
     check=_checked,
     solve=reward_rate,
     stacks=has_no_parts,
+    in_limbs=has_few_closed_classes,
 )
 LONG_RUN_VARIANCE = Quantity(
     name="long_run_variance",
@@ -119,6 +120,7 @@ LONG_RUN_VARIANCE = Quantity(
     solve=variance_rate,
     moments=lambda rewards, start: (2, None),
     stacks=False,  # its terms nearly always cancel, so each member takes intervals
+    in_limbs=True,
 )
 
 

@@ -89,6 +89,7 @@ EXPECTED_REWARD = Quantity(
     check=checked_total,
     solve=mean_total,
     stacks=lambda options: options.get("horizon") is None and has_no_parts(options),
+    in_limbs=lambda model, problem: problem.horizon is None,
 )
 REWARD_VARIANCE = Quantity(
     name="reward_variance",
@@ -101,6 +102,7 @@ REWARD_VARIANCE = Quantity(
     solve=total_variance,
     moments=lambda problem: (2, problem.inside & problem.rewards.by_state.nonzero),
     stacks=has_no_parts,
+    in_limbs=True,
 )
 
 

@@ -1,0 +1,85 @@
+"""The arithmetic of LimbArrays, which is tried before FLINT's intervals on a large chain."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import Any, NoReturn
+
+import numpy as np
+
+from numeric.arithmetic.balls import Balls
+from numeric.arithmetic.base import Arithmetic, Unrefined
+from numeric.arithmetic.limbs import conversion
+from numeric.arithmetic.limbs.array import MOST_PLACES
+from numeric.arithmetic.limbs.integers import DIGITS
+from numeric.arithmetic.limbs.residuals import LimbApproximation
+from numeric.arithmetic.numbers import Numbers, RowDivision
+from numeric.arithmetic.refinement import InFloats, RefinedSystem
+from numeric.matrices import Array, Matrix, System, by_row, elementwise, row_sums
+
+MOST_DIGITS = DIGITS * MOST_PLACES  # with the spare ones
+
+
+class Limbs(Arithmetic):
+    """Gives what `balls` would give. It solves a system only by refining, and never reduces.
+
+    Where refining fails, it raises Unrefined.
+    """
+
+    def __init__(self, balls: Balls) -> None:
+        self.balls, self.infinity = balls, balls.infinity
+        self.places = math.ceil((balls.digits + balls.spare) / DIGITS)
+        self.entry_size = balls.entry_size
+
+    @contextmanager
+    def working(self) -> Iterator[None]:
+        with self.balls.working(), np.errstate(all="ignore"):  # a radius may overflow to inf
+            yield
+
+    def array(self, numbers: Numbers, guarded: bool = False) -> Any:
+        if numbers.division:
+            return self._divided(numbers.division)
+        binary = numbers.floats == "binary"
+        read: Any = partial(conversion.from_written, binary=binary, places=self.places)
+        return elementwise(read, numbers.written())
+
+    def _divided(self, division: RowDivision) -> Any:
+        W, one = self.array(division.weights), self.full(1, (1,))
+        excess = row_sums(W) - one
+        if division.diagonal is None:
+            excess = excess.positive_part()
+        else:
+            excess += self.array(division.diagonal)
+        if division.kept is not None:
+            excess[division.kept] = self.full(0, (1,))
+        if excess.is_zero().all():
+            return W
+        factors = one / (one + excess)
+        return elementwise(lambda values: values * by_row(W, factors), W)
+
+    def full(self, value: int, shape: tuple[int, ...]) -> Any:
+        return conversion.from_integers(np.array([value], object), self.places).repeated(shape)
+
+    def to_floats(self, values: Any) -> Array:
+        return conversion.to_floats(values)
+
+    def refined(
+        self, W: Matrix, exits: Array, in_floats: InFloats, reduce: Callable[[], System]
+    ) -> System:
+        bits = self.balls.refined_bits
+        return RefinedSystem(W, exits, LimbApproximation, bits, in_floats, _unrefined)
+
+    def export(self, values: Any, probability: bool) -> Array:
+        vector, rest = values.reshape(-1), np.ones(values.size, dtype=bool)
+        result = np.empty(values.size, dtype=object)
+        if self.balls.gives_decimals:
+            result, is_settled = conversion.to_decimals(vector, self.balls.context)
+            rest = ~is_settled
+        if rest.any():
+            result[rest] = self.balls.export(conversion.to_balls(vector[rest]), probability)
+        return result.reshape(values.shape)
+
+
+def _unrefined() -> NoReturn:
+    raise Unrefined
