@@ -15,6 +15,7 @@ from benchmarks.measure import Job, coupled_blocks, medians, ratio_header, ratio
 from benchmarks.rules import walk
 from numeric.arithmetic.balls import Balls
 from numeric.matrices import Array
+from numeric.quantities.quantity import Quantity
 
 DIGITS = 50
 Moves = Iterator[tuple[Any, float]]
@@ -96,7 +97,10 @@ def _against_floats(name: str, quantity: Callable[..., Any], rounds: int) -> Non
 
 
 def _unrefined(job: Job) -> Any:
-    with patch.multiple(Balls, refined=lambda *_: None, refined_times=lambda *_: None):
+    with (
+        patch.multiple(Balls, refined=lambda *_: None, refined_times=lambda *_: None),
+        patch.object(Quantity, "_runs_in_limbs", lambda *_: False),
+    ):
         return job()
 
 

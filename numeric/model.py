@@ -96,9 +96,8 @@ class Model:
         if not np.count_nonzero(sums >= 0.999):
             return self.weights
         sums = sums if sums.dtype == np.float64 else row_sums(self.weights.float64())
-        return divided_by_rows(
-            self.weights, np.maximum(sums, 1), self._excess, RowDivision(self.weights)
-        )
+        weights, exact = self.weights, partial(_sums_above_one, self.weights)
+        return divided_by_rows(weights, np.maximum(sums, 1), exact, RowDivision(weights))
 
     @cached_property
     def loops(self) -> Numbers:
@@ -146,22 +145,15 @@ class Model:
             clocks=None if self.clocks is None else move(self.clocks),
         )
 
-    def _excess(self) -> Array:
-        """Each row's exact sum, and at least 1. Floats settle the rows that are well short."""
-        totals = np.full(self.n, Fraction(1))
-        close = row_sums(self.weights.float64()) > _NEARLY_ONE
-        totals[close] = each_distinct(partial(max, Fraction(1)), self.weights.exact_sums(close))
-        return totals
-
     @cached_property
     def _whole_rows(self) -> tuple[Numbers, Numbers]:
-        totals = row_sums(self.weights.float64()) + self.diagonal.float64()
-        exact = cache(lambda: row_sums(self.weights.exact()) + self.diagonal.exact())
-        loops = self.diagonal.derived(self.diagonal.float64() / totals, lambda d: d / exact())
-        if self.diagonal.source:  # after a repair its floats are only near it
-            loops = Numbers(nearest_floats(self.diagonal.exact()) / totals, loops.source)
-        division = RowDivision(self.weights, self.diagonal)
-        return divided_by_rows(self.weights, totals, exact, division), loops
+        weights, written = self.weights, self.diagonal
+        totals = row_sums(weights.float64()) + written.float64()
+        exact = cache(lambda: row_sums(weights.exact()) + written.exact())
+        loops = written.derived(written.float64() / totals, lambda d: d / exact())
+        if written.source:  # after a repair its floats are only near it
+            loops = Numbers(nearest_floats(written.exact()) / totals, loops.source)
+        return divided_by_rows(weights, totals, exact, RowDivision(weights, written)), loops
 
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
@@ -177,6 +169,14 @@ class SettledModel(Model):
     @cached_property
     def loops(self) -> Numbers:
         return self.diagonal
+
+
+def _sums_above_one(weights: Numbers) -> Array:
+    """Each row's exact sum, and at least 1. Floats settle the rows that are well short."""
+    close = row_sums(weights.float64()) > _NEARLY_ONE
+    totals = np.full(len(close), Fraction(1))
+    totals[close] = each_distinct(partial(max, Fraction(1)), weights.exact_sums(close))
+    return totals
 
 
 def divided_by_rows(

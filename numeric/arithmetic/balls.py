@@ -66,13 +66,11 @@ class Balls(Arithmetic):
         balls = numbers.converted(lambda above, below: arb(above) / below)
         return elementwise(lambda values: values.view(_BallArray), balls)
 
-    def refined(
-        self, W: Matrix, exits: Array, in_floats: InFloats, reduce: Callable[[], System]
-    ) -> System | None:
+    def refined(self, W: Matrix, exits: Array, in_floats: InFloats) -> System | None:
         if not (self.refines and ball_residuals.applies(W, exits, self.refined_bits)):
             return None
         kind = ball_residuals.BallApproximation
-        return RefinedSystem(W, exits, kind, self.refined_bits, in_floats, reduce)
+        return RefinedSystem(W, exits, kind, self.refined_bits, in_floats)
 
     def refined_times(
         self, W: Array, mu: Array, kernel: Callable[[Array, Array], Array]

@@ -44,6 +44,7 @@ class Arithmetic(ABC):
     coarse = False  # whether its own rounding is as large as any noise in the sum of a row
     costly = True  # whether its numbers are Python objects, so that a product with 0 is not free
     exact = False  # whether it never rounds, so that equal values can be told to be equal
+    reduces = True  # whether the kernels can run on it
     lumping_effort = 1  # how long to search for a lumping, beside the search for fractions
     entry_size = 100  # bytes, roughly
     infinity: Any = float("inf")
@@ -87,16 +88,11 @@ class Arithmetic(ABC):
         return None
 
     def refined(
-        self,
-        W: Matrix,
-        exits: Array,
-        in_floats: Callable[[Mask], System],
-        reduce: Callable[[], System],
+        self, W: Matrix, exits: Array, in_floats: Callable[[Mask], System]
     ) -> System | None:
         """I - P, if this type can refine and prove the solutions that floats guess.
 
-        `in_floats` gives the system of the chosen states in float64, and `reduce` gives the whole
-        one reduced in this type.
+        `in_floats` gives the system of the chosen states in float64. A solve may raise Unrefined.
         """
         return None
 

@@ -13,6 +13,7 @@ and of b. Where the inequality cannot be shown, the reduction takes over.
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 from typing import Any, TypeAlias
 
@@ -69,46 +70,32 @@ class Approximation(ABC):
 class RefinedSystem:
     """I - P for weights and exits in intervals, as a System whose solutions are proved.
 
-    No exit may be negative. `reduce` gives the system reduced in intervals; it and `in_floats` are
-    called only when needed. Solutions are refined to a relative error of about 2 to the `-bits`.
+    No exit may be negative. Solutions are refined to a relative error of about 2 to the `-bits`.
+    Where there is no proof, it raises Unrefined.
     """
 
     def __init__(
-        self,
-        W: Matrix,
-        exits: Array,
-        kind: type[Approximation],
-        bits: float,
-        in_floats: InFloats,
-        reduce: Callable[[], System],
+        self, W: Matrix, exits: Array, kind: type[Approximation], bits: float, in_floats: InFloats
     ) -> None:
         self.attempts = _attempts(W, exits, partial(_Refiner, kind, bits), in_floats)
         self.attempt: System | None = None  # the one that has worked so far
-        self.reduce = reduce
-        self.reduced: System | None = None
 
     def solve(self, b: Array) -> Array:
-        return self._solve(b, lambda system: system.solve(b))
+        return self._enclosure(b, left=False)
 
     def solve_left(self, b: Array) -> Array:
-        return self._solve(b, lambda system: system.solve_left(b))
-
-    def _solve(self, b: Array, solve: Callable[[System], Array]) -> Array:
-        may_refine = self.reduced is None and b.size <= _MOST_COLUMNS * len(b)
-        if may_refine and (x := self._enclosure(solve)) is not None:
-            return x
-        self.reduced = self.reduced or self.reduce()
-        return solve(self.reduced)
+        return self._enclosure(b, left=True)
 
     @np.errstate(all="ignore")
-    def _enclosure(self, solve: Callable[[System], Array]) -> Array | None:
+    def _enclosure(self, b: Array, left: bool) -> Array:
+        if b.size > _MOST_COLUMNS * len(b):
+            raise Unrefined
         while attempt := self.attempt or next(self.attempts, None):
-            try:
-                self.attempt = attempt
-                return solve(attempt)
-            except Unrefined:
-                self.attempt = None
-        return None
+            self.attempt = attempt
+            with suppress(Unrefined):
+                return attempt.solve_left(b) if left else attempt.solve(b)
+            self.attempt = None
+        raise Unrefined
 
 
 def _attempts(

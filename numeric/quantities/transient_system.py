@@ -1,12 +1,12 @@
 """The linear system of a process that is watched until it leaves a set of states."""
 
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from numeric.arithmetic import progress
-from numeric.arithmetic.base import OutOfRange
+from numeric.arithmetic.base import OutOfRange, Unrefined
 from numeric.arithmetic.floats import Floats
 from numeric.iteration import iterated
 from numeric.limits import require_memory
@@ -53,8 +53,9 @@ class _FloatSolution(NamedTuple):
 class TransientSystem:
     """Solves (I - P) x = b on the states `inside`, from each of which there is a way out.
 
-    This is where a quantity meets the kernels. The states are reduced once, on construction, by
-    `reduction.elimination` or `reduction.sparse`; each solve is then a substitution.
+    This is where a quantity meets the kernels. The states are reduced once, when first needed, by
+    `reduction.elimination` or `reduction.sparse`; each solve is then a substitution. Intervals
+    first try to refine what floats give.
 
     `weights` replaces the process's own, and `leak` adds to each state's chance of leaving.
     With `iterate`, floats solve by `iteration` where the reduction would fill too many entries.
@@ -73,13 +74,22 @@ class TransientSystem:
     ) -> None:
         self.iterate, self.is_guess = iterate and isinstance(process.arithmetic, Floats), is_guess
         self.process, self.arithmetic, self.inside = process, process.arithmetic, inside
+        self.reserve = partial(_reserve, self.arithmetic.entry_size)
         self.weights = process.W if weights is None else weights
         self.W = self._sparse_or_dense(block(self.weights, inside, inside))
         with self.arithmetic.guarded():
             exits = row_sums(block(self.weights, inside, ~inside))
-            exits = exits if leak is None else exits + leak
-            rough, reduce = partial(self._in_floats, weights, leak), partial(self._reduced, exits)
-            self.reduced = self.arithmetic.refined(self.W, exits, rough, reduce) or reduce()
+            self.exits = exits if leak is None else exits + leak
+        in_floats = partial(_in_floats, process, inside, weights, leak)
+        self.refined = self.arithmetic.refined(self.W, self.exits, in_floats)
+
+    @cached_property
+    def reduced(self) -> System:
+        """All the states reduced; in exact arithmetic, after merging those that are alike."""
+        with self.arithmetic.guarded():
+            if self.arithmetic.exact and len(self.exits) >= lumping.LEAST_STATES:
+                return lumping.Lumped(self.process, self.W, self.exits, self._of_blocks)
+            return self._by_kernel(self.W, self.exits)
 
     def solve(self, b: Array) -> Array:
         """(I - P)⁻¹ b, for a vector or a matrix b."""
@@ -137,12 +147,6 @@ class TransientSystem:
             is_sparse = np.count_nonzero(pattern[:: n // 16]) < _SPARSE_SHARE * 16 * n
         return Edges.of(W, pattern) if is_sparse else W
 
-    def _reduced(self, exits: Array) -> System:
-        """Reduce all the states; in exact arithmetic, after merging those that are alike."""
-        if self.arithmetic.exact and len(exits) >= lumping.LEAST_STATES:
-            return lumping.Lumped(self.process, self.W, exits, self._of_blocks)
-        return self._by_kernel(self.W, exits)
-
     def _of_blocks(self, W: Any, exits: Array) -> System:
         """Reduce what lumping gives, which may be far denser than W."""
         is_dense = W is not self.W and not _is_scattered(len(W.values), len(exits))
@@ -160,20 +164,17 @@ class TransientSystem:
         progress.expect(n**3 / 3)
         return elimination.Eliminated(elimination.eliminate(W, exits))
 
-    def _in_floats(self, weights: Any, leak: Array | None, chosen: Mask) -> System:
-        """The system of the chosen states in float64, with no guard on its range, to guess with."""
-        inside = self.inside.copy()
-        inside[self.inside] = chosen
-        rounded = self.arithmetic.to_floats
-        weights, leak = (None if x is None else elementwise(rounded, x) for x in (weights, leak))
-        leak = None if leak is None else np.broadcast_to(leak, len(chosen))[chosen]
-        process = Process(self.process.model, Floats(np.dtype(np.float64)))
-        return TransientSystem(process, inside, weights, leak, is_guess=True).reduced
-
     def _solve_checked(self, b: Array, left: bool) -> Array:
         """Solve, and raise OutOfRange if an underflow may have reached the result."""
         if not b.size:
             return b.copy()
+        if self.refined:
+            try:
+                return self.refined.solve_left(b) if left else self.refined.solve(b)
+            except Unrefined:
+                if not self.arithmetic.reduces:
+                    raise
+            self.refined = None
         if not self.arithmetic.bounded:
             return self.reduced.solve_left(b) if left else self.reduced.solve(b)
         found = self._solve_in_floats(b, left)
@@ -200,11 +201,25 @@ class TransientSystem:
                 floor[zero & ~(zero & fed).any(axis=0) & np.isfinite(floor)] = 0
         return _FloatSolution(x, floor)
 
-    def reserve(self, count: float) -> None:
-        """Refuse to hold this many numbers, if they would not fit."""
-        require_memory(
-            count * self.arithmetic.entry_size,
-            "this reduction",
-            "Use a lower precision or a smaller chain. An iteration needs less, but is used "
-            "only where its error can be bounded.",
-        )
+
+def _reserve(entry_size: float, count: float) -> None:
+    """Refuse to hold this many numbers, if they would not fit."""
+    require_memory(
+        count * entry_size,
+        "this reduction",
+        "Use a lower precision or a smaller chain. An iteration needs less, but is used "
+        "only where its error can be bounded.",
+    )
+
+
+def _in_floats(
+    process: Process, inside: Mask, weights: Any, leak: Array | None, chosen: Mask
+) -> System:
+    """A system in float64, to guess with. It has the `chosen` ones of the states inside."""
+    states = inside.copy()
+    states[inside] = chosen
+    rounded = process.arithmetic.to_floats
+    weights, leak = (None if x is None else elementwise(rounded, x) for x in (weights, leak))
+    leak = None if leak is None else np.broadcast_to(leak, len(chosen))[chosen]
+    process = Process(process.model, Floats(np.dtype(np.float64)))
+    return TransientSystem(process, states, weights, leak, is_guess=True).reduced

@@ -1,15 +1,15 @@
 """The arithmetic of LimbArrays, which is tried before FLINT's intervals on a large chain."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 
 from numeric.arithmetic.balls import Balls
-from numeric.arithmetic.base import Arithmetic, Unrefined
+from numeric.arithmetic.base import Arithmetic
 from numeric.arithmetic.limbs import conversion
 from numeric.arithmetic.limbs.array import MOST_PLACES
 from numeric.arithmetic.limbs.integers import DIGITS
@@ -22,10 +22,9 @@ MOST_DIGITS = DIGITS * MOST_PLACES  # with the spare ones
 
 
 class Limbs(Arithmetic):
-    """Gives what `balls` would give. It solves a system only by refining, and never reduces.
+    """Gives what `balls` would give. It solves a system only by refining."""
 
-    Where refining fails, it raises Unrefined.
-    """
+    reduces = False
 
     def __init__(self, balls: Balls) -> None:
         self.balls, self.infinity = balls, balls.infinity
@@ -64,11 +63,9 @@ class Limbs(Arithmetic):
     def to_floats(self, values: Any) -> Array:
         return conversion.to_floats(values)
 
-    def refined(
-        self, W: Matrix, exits: Array, in_floats: InFloats, reduce: Callable[[], System]
-    ) -> System:
+    def refined(self, W: Matrix, exits: Array, in_floats: InFloats) -> System:
         bits = self.balls.refined_bits
-        return RefinedSystem(W, exits, LimbApproximation, bits, in_floats, _unrefined)
+        return RefinedSystem(W, exits, LimbApproximation, bits, in_floats)
 
     def export(self, values: Any, probability: bool) -> Array:
         vector, rest = values.reshape(-1), np.ones(values.size, dtype=bool)
@@ -79,7 +76,3 @@ class Limbs(Arithmetic):
         if rest.any():
             result[rest] = self.balls.export(conversion.to_balls(vector[rest]), probability)
         return result.reshape(values.shape)
-
-
-def _unrefined() -> NoReturn:
-    raise Unrefined

@@ -1,5 +1,6 @@
 """The quick paths to certified digits either agree with the reduction, or hand over to it."""
 
+from contextlib import suppress
 from fractions import Fraction
 from functools import partial
 from types import SimpleNamespace
@@ -14,6 +15,7 @@ import numeric
 from numeric import Certified, Chain
 from numeric.arithmetic import ball_residuals, long_division, refinement
 from numeric.arithmetic.balls import Balls
+from numeric.arithmetic.base import Unrefined
 from numeric.arithmetic.numbers import Numbers, each
 from numeric.arithmetic.scalars import round_to_digits
 from numeric.reduction import halving
@@ -62,8 +64,9 @@ def proofs(monkeypatch):
     def watch(owner, name):
         attempt = getattr(owner, name)
 
-        def watched(*arguments):
-            outcomes.append((found := attempt(*arguments)) is not None)
+        def watched(*arguments, **options):
+            outcomes.append(False)
+            outcomes[-1] = (found := attempt(*arguments, **options)) is not None
             return found
 
         monkeypatch.setattr(owner, name, watched)
@@ -165,17 +168,15 @@ class Small:
         """The times to state 0, or None if the reduction is asked for."""
         whole = SimpleNamespace(solve=solve, solve_left=lambda b: b)
         useless = SimpleNamespace(solve=lambda b: b * np.nan)
-        reduced = SimpleNamespace(solve=lambda b: None)
-        W, exits = self.W[1:, 1:], self.W[1:, 0]
         system = refinement.RefinedSystem(
-            W,
-            exits,
+            self.W[1:, 1:],
+            self.W[1:, 0],
             ball_residuals.BallApproximation,
             100,
             lambda chosen: whole if chosen.all() else useless,
-            lambda: reduced,
         )
-        return system.solve(self.mu[1:])
+        with suppress(Unrefined):
+            return system.solve(self.mu[1:])
 
 
 @pytest.fixture
