@@ -12,7 +12,7 @@ import numpy as np
 from numeric.matrices import Array, Indices
 from numeric.reduction import absorb, compiled
 
-_LONG_BATCH = 256  # processes, beyond which NumPy's loop over them beats the compiled one
+_LONG_BATCH = 16  # processes, from which the compiled loop is quicker with them innermost
 
 
 def passage_times(P: Array, mu: Array, few: int) -> tuple[Array, Array]:
@@ -57,8 +57,12 @@ def _rotated(given: Array) -> tuple[Array, Array]:
 
 
 def _redirect(columns: Array, count: int, width: int) -> None:
-    loops = compiled.loaded_for(columns) if columns.shape[-1] <= _LONG_BATCH else None
-    (loops or absorb).redirect(columns, count, width)
+    if not (loops := compiled.loaded_for(columns)):
+        absorb.redirect(columns, count, width)
+    elif columns.shape[-1] < _LONG_BATCH:
+        loops.redirect(columns, count, width)
+    else:
+        loops.redirect_many(columns, count, width)
 
 
 @cache

@@ -29,13 +29,16 @@ def loops():
 
 @needs_numba
 @FLOATS
-@pytest.mark.parametrize("shape", [(3, 1, 1), (33, 16, 1), (49, 16, 3), (14, 13, 40)])
+@pytest.mark.parametrize("shape", [(3, 1, 1), (33, 16, 1), (49, 16, 3), (14, 13, 40), (20, 7, 2)])
 def test_the_compiled_loop_has_the_same_bits(loops, shape, dtype):
     ours, count = stiff(*shape, dtype=dtype), min(shape[1], shape[0] - 2)
-    theirs = ours.copy()
+    copies = {loops.redirect: ours.copy()}
+    if shape[-1] > 1:
+        copies[loops.redirect_many] = ours.copy()
     absorb.redirect(ours, count, shape[0] - 1)
-    loops.redirect(theirs, count, shape[0] - 1)
-    assert (ours[count:] == theirs[count:]).all()
+    for redirect, theirs in copies.items():
+        redirect(theirs, count, shape[0] - 1)
+        assert (ours[count:] == theirs[count:]).all()
 
 
 @needs_numba
