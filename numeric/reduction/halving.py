@@ -35,12 +35,15 @@ def passage_times(P: Array, mu: Array, costly: bool = False) -> Array:
     P, mu = P.reshape(-1, n, n), mu.reshape(-1, n)
     removals, base = [], base_for(P)
     while P.shape[-1] > least:
-        X, t, P, mu = _split(P, mu, base)
-        removals.append((X, t))
-    M, recurrence = small.passage_times(P, mu, few)
-    M = M.copy()
+        X, P, mu = _split(P, mu, base)
+        removals.append(X)
+    H, recurrence = small.passage_times(P, mu, few)
+    if removals:
+        H, innermost = _with_ones(H, *H.shape[:2]), H
+        H[:, :-1] = innermost
     while removals:
-        M, recurrence = _join(*removals.pop(), M, recurrence)
+        H, recurrence = _join(removals.pop(), H, recurrence)
+    M = np.require(H[:, :n], requirements="C")
     M.reshape(-1, n * n)[:, :: n + 1] = recurrence
     return M.reshape(shape)
 
@@ -51,8 +54,8 @@ def _halves(n: int) -> list[tuple[slice, slice]]:
     return [(slice(0, k), slice(k, n)), (slice(d, n), slice(0, d))]
 
 
-def _split(P: Array, mu: Array, base: int) -> tuple[Array, Array, Array, Array]:
-    """X and t for both halves of each process, and the twice as many processes P', μ'."""
+def _split(P: Array, mu: Array, base: int) -> tuple[Array, Array, Array]:
+    """[X | t] for both halves of each process, and the twice as many processes P', μ'."""
     batch, n = mu.shape
     d, k = n // 2, (n + 1) // 2
     A = np.empty_like(P, shape=(2, batch, d, n + 1), order="C")
@@ -62,21 +65,26 @@ def _split(P: Array, mu: Array, base: int) -> tuple[Array, Array, Array, Array]:
 
     kept = np.empty_like(A, shape=(2, batch, k, k + 1))  # [P' | μ']
     for side, (K, D) in enumerate(_halves(n)):
-        np.matmul(P[:, K, D], A[side, ..., d:], out=kept[side])
-        kept[side, ..., :k] += P[:, K, K]
-        kept[side, ..., k] += mu[:, K]
+        half = kept[side]
+        half[..., :k], half[..., k] = P[:, K, K], mu[:, K]
+        half += P[:, K, D] @ A[side, ..., d:]
     kept = kept.reshape(2 * batch, k, k + 1)
-    return A[..., d:n], A[..., n:], kept[..., :k], kept[..., k]
+    return A[..., d:], kept[..., :k], kept[..., k]
 
 
-def _join(X: Array, t: Array, H_KK: Array, recurrence_K: Array) -> tuple[Array, Array]:
-    """H and the recurrence times of each process, from those of its two halves."""
-    _, batch, d, k = X.shape
-    H_KK, recurrence_K = H_KK.reshape(2, batch, k, k), recurrence_K.reshape(2, batch, k)
-    H = np.empty_like(H_KK, shape=(batch, d + k, d + k), order="C")
-    recurrence = np.empty_like(H_KK, shape=(batch, d + k))
+def _join(X: Array, H_KK: Array, recurrence_K: Array) -> tuple[Array, Array]:
+    """H and the recurrence times of each process, from [X | t] and those of its two halves."""
+    batch, d, k = X.shape[1], X.shape[2], H_KK.shape[-1]
+    H_KK, recurrence_K = H_KK.reshape(2, batch, k + 1, k), recurrence_K.reshape(2, batch, k)
+    H, recurrence = _with_ones(H_KK, batch, d + k), np.empty_like(H_KK, shape=(batch, d + k))
     for side, (K, D) in enumerate(_halves(d + k)):
-        H[:, K, K], recurrence[:, K] = H_KK[side], recurrence_K[side]
-        H_DK = np.matmul(X[side], H_KK[side], out=H[:, D, K])
-        H_DK += t[side]
+        H[:, K, K], recurrence[:, K] = H_KK[side, :, :k], recurrence_K[side]
+        np.matmul(X[side], H_KK[side], out=H[:, D, K])
     return H, recurrence
+
+
+def _with_ones(like: Array, batch: int, n: int) -> Array:
+    """Room for each H, above a row of ones. Then one product with [X | t] gives t 1ᵀ + X H."""
+    H = np.empty_like(like, shape=(batch, n + 1, n), order="C")
+    H[:, n] = 1
+    return H
