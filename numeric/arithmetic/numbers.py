@@ -87,14 +87,14 @@ class Numbers:
     def rearranged(self, move: Callable[[Any], Any]) -> Numbers:
         """Apply a function that moves or drops entries, and computes nothing."""
         source = self.source
-        moved = None if source is None else cache(lambda: move(source()))
+        moved = None if source is None else _once(lambda: move(source()))
         return Numbers(move(self.approx), moved, self.floats)
 
     def derived(
         self, approx: Any, compute: Callable[[Any], Any], division: RowDivision | None = None
     ) -> Numbers:
         """Numbers whose float64s are known, and which `compute` gives exactly from these."""
-        return Numbers(approx, cache(lambda: compute(self.exact())), self.floats, division=division)
+        return Numbers(approx, _once(lambda: compute(self.exact())), self.floats, division=division)
 
 
 class RowDivision(NamedTuple):
@@ -170,6 +170,18 @@ def _sums_of_repeated(matrix: Matrix, binary: bool) -> Array | None:
     numerators = each(lambda x: x.numerator * (common // x.denominator), exact)[which]
     sums = row_sums(elementwise(lambda _: numerators, matrix))
     return each(cache(lambda total: Fraction(total, common)), sums)
+
+
+def _once(compute: Callable[[], Any]) -> Callable[[], Any]:
+    """As functools.cache, whose making would be a tenth of a small chain's whole call."""
+    found: list[Any] = []
+
+    def value() -> Any:
+        if not found:
+            found.append(compute())
+        return found[0]
+
+    return value
 
 
 def _same(value: Any) -> Any:

@@ -43,8 +43,7 @@ def from_matrix(
     higher_moments: Mapping[int, Any] | None = None,
 ) -> Given:
     """Read a matrix; or a dictionary, a graph or one of sympy's chains, given in its place."""
-    is_array = type(matrix) is np.ndarray and matrix.ndim > 1
-    if is_array and holding is None and higher_moments is None:  # the usual case
+    if _is_plain_matrix(matrix) and holding is None and higher_moments is None:  # the usual case
         return Given(*shapes.square(matrix, states), {}, repair, rates)
     if callable(getattr(matrix, "chain", None)):
         raise ChainError("this is a family of chains. Take one size with .chain(values).")
@@ -70,6 +69,13 @@ def from_matrix(
     if shapes.is_frame(matrix) and states is None:
         _warn_of_lists(given, inputs)
     return _by_names_of_axes(given, {_MATRIX: matrix, **inputs})
+
+
+def _is_plain_matrix(matrix: Any) -> bool:
+    """Whether it is an array or a list of lists, which can be nothing but a matrix."""
+    if type(matrix) is list:
+        return bool(matrix) and type(matrix[0]) is list
+    return type(matrix) is np.ndarray and matrix.ndim > 1
 
 
 def from_edges(

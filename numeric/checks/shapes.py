@@ -155,6 +155,8 @@ def container(value: Any, what: str) -> Any:
 
 
 def _is_list(value: Any) -> bool:
+    if type(value) is list:  # the usual case, which is spared the slow tests
+        return True
     return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | Set)
 
 

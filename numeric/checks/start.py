@@ -22,6 +22,8 @@ START = Place(argument="start")
 def checked_start(start: Start, labels: Labels) -> Numbers:
     """The chance of starting in each state."""
     values = by_state(start, labels)
+    if labels.is_one_state(start):
+        return Numbers(values, None, "decimal")
     numbers = entries.to_numbers(values, labels, "decimal", "start")
     entries.require_nonnegative(numbers, labels, "A probability cannot be.", what="start")
     used = numbers.approx > 0
@@ -33,8 +35,10 @@ def checked_start(start: Start, labels: Labels) -> Numbers:
 def by_state(start: Any, labels: Labels) -> Array:
     """A start as a vector with an entry for each state. The entries are not read."""
     if labels.is_one_state(start):
-        start = {start.item() if isinstance(start, np.ndarray) else start: 1}
-    elif shapes.is_series(start) and shapes.is_by_name(start, labels):
+        values = np.zeros(labels.count)
+        values[_only(start.item() if isinstance(start, np.ndarray) else start, labels)] = 1
+        return values
+    if shapes.is_series(start) and shapes.is_by_name(start, labels):
         start = {label_of(state): x for state, x in shapes.items_of(start)}
     if shapes.is_dictionary(start):
         places = [_only(state, labels) for state in start]

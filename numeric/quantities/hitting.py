@@ -28,10 +28,11 @@ from numeric.quantities.transient_system import TransientSystem
 def times(process: Process, problem: HittingProblem) -> Answer:
     """Solve (I - P) g = μ on the states that reach T; if conditional, with μ weighted by h."""
     if process.arithmetic.bounded and not problem.conditional:
-        is_plain = problem.is_plain
-        g = small_chains.times(process, ~problem.T if is_plain else problem.inside)
-        if g is not None:
-            return Answer(g) if is_plain else problem.answer(process, g)
+        may_all_be_sure = not np.count_nonzero(problem.A)  # which spares a search of the graph
+        if may_all_be_sure and (g := small_chains.times(process, ~problem.T)) is not None:
+            return Answer(problem.mean_of(process, g, None, ~problem.T))
+        if (g := small_chains.times(process, problem.inside)) is not None:
+            return problem.answer(process, g)
     system, g = TransientSystem(process, problem.inside), process.full(0, process.n)
     h = reach_probabilities(process, problem, system)
     if h is None:

@@ -30,11 +30,6 @@ class HittingProblem:
     conditional: bool = False
     start: Numbers | None = None  # the chances, which need not sum to exactly 1
 
-    @property
-    def is_plain(self) -> bool:
-        """Whether the chain is irreducible, with no start and no A, so that no search is needed."""
-        return self.start is None and self.graph.is_irreducible and not np.count_nonzero(self.A)
-
     @cached_property
     def lost(self) -> Mask:
         """The states from which T cannot be reached before A."""

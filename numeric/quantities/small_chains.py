@@ -3,6 +3,9 @@
 A `TransientSystem` costs more to set up than such a chain does to solve. Here the states are
 removed one at a time, with no matrix product, so the processor's flags report every overflow and
 underflow. On any of them the result is None, and the caller takes the general way.
+
+The graph need not be searched first. If the states to remove include a closed class, the last
+pivot of that class is 0, and the flags report the division by it.
 """
 
 import numpy as np
@@ -18,7 +21,7 @@ MOST_STATES, _MOST_IF_COMPILED = 63, 250
 
 
 def shares(process: Process, mu: Array) -> Array | None:
-    """π_j μ_j / Σ_k π_k μ_k of an irreducible chain."""
+    """π_j μ_j / Σ_k π_k μ_k of a chain. It may be None unless the chain is irreducible."""
     try:
         if process.n <= MOST_STATES:
             r = _times_in_a_cycle(dense(process.W_in_range), mu)
@@ -41,7 +44,10 @@ def _times_in_a_cycle(W: Array, mu: Array) -> Array:
 
 
 def times(process: Process, inside: Mask) -> Array | None:
-    """The mean time until the states `inside` are left, which is 0 from the others."""
+    """The mean time until the states `inside` are left, which is 0 from the others.
+
+    It is None unless all of them are sure to be left.
+    """
     if (n := process.n) > MOST_STATES:
         return None
     order = (~inside).argsort(kind="stable")

@@ -29,7 +29,7 @@ METHODS = (*passage.METHODS, "gth")
 
 
 def distribution(process: Process, embedded: bool, method: str) -> Answer:
-    if method == "auto" and process.arithmetic.bounded and process.graph.is_irreducible:
+    if method == "auto" and process.arithmetic.bounded:
         mu = process.steps if embedded else process.mu
         if (shares := small_chains.shares(process, mu)) is not None:
             return Answer(shares, probability=True)

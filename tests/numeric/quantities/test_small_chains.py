@@ -1,6 +1,7 @@
 """The short way for small chains in floats is right, or else it hands over."""
 
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 import oracle
@@ -33,3 +34,19 @@ def test_a_path_below_the_range_of_floats_keeps_its_digits(rare):
         Q = P[np.ix_(order, order)]
         assert digits(numeric.stationary(Q), oracle.stationary(Q)) >= 15
         assert digits(numeric.hitting_times(Chain(Q, mu), 1), oracle.times(Q, [1], mu)) >= 15
+
+
+@given(st.data(), oracle.chains(most=6))
+def test_a_reducible_chain_needs_no_search_to_be_right(data, P):
+    """Exact arithmetic goes by the graph, for what is infinite, 0 or refused."""
+
+    def outcome(job, precision):
+        try:
+            return np.asarray(job(P, precision=precision), dtype=float)
+        except numeric.ChainError:
+            return np.nan
+
+    T, start = data.draw(oracle.subsets(len(P))), data.draw(st.integers(0, len(P) - 1))
+    times = partial(numeric.hitting_times, targets=T)
+    for job in (numeric.stationary, times, partial(times, start=start)):
+        np.testing.assert_allclose(outcome(job, "float64"), outcome(job, "exact"), rtol=1e-14)
