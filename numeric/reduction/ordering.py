@@ -81,20 +81,32 @@ class Dissection:
         """Groups that cover the states, in an order that keeps their neighbours few."""
         if (n := self.P.shape[0]) <= _LEAF:
             return [Front(np.arange(n), n, np.arange(len(self.P.rows)), 1)]
-        self._groups += self._later_groups
+        self._groups += (cut for cut, _ in self._later_groups)
         return _fronts(self.P, [group for group in reversed(self._groups) if len(group)])
 
     def products(self) -> Iterator[float]:
         """Rising lower bounds on the multiplications in the fronts. The last is their number."""
         if self.P.shape[0] > _LEAF:
-            total = 0.0
-            for group in self._later_groups:
-                self._groups.append(group)
-                yield (total := total + len(group) ** 3 / 3)
-        yield (
-            sum(len(states) ** 3 - (len(states) - size) ** 3 for states, size, *_ in self.fronts)
-            / 3
-        )
+            total, graph = 0.0, self.P.pattern()
+            for cut, part in self._later_groups:
+                self._groups.append(cut)
+                # The front of a cut also has all that its part leads to. Small ones add little.
+                outside = _count_outside(graph, part) if len(cut) > _LEAF else 0
+                yield (total := total + _products(len(cut), len(cut) + outside))
+        yield sum(_products(front.size, len(front.states)) for front in self.fronts)
+
+
+def _products(size: int, front: int) -> float:
+    """The multiplications that remove this many states of a front."""
+    return (front**3 - (front - size) ** 3) / 3
+
+
+def _count_outside(graph: Any, part: Indices) -> int:
+    """How many other states the states of a part lead to."""
+    is_reached = np.zeros(graph.shape[0], dtype=bool)
+    is_reached[graph[part].indices] = True
+    is_reached[part] = False
+    return int(np.count_nonzero(is_reached))
 
 
 def _fronts(P: Edges, groups: list[Indices]) -> list[Front]:
@@ -124,8 +136,11 @@ def storage(fronts: list[Front]) -> float:
     return kept + 3.0 * max((len(front.states) for front in fronts), default=0) ** 2
 
 
-def _dissect(P: Edges) -> Iterator[Indices]:
-    """Nested dissection, from the last group to be removed: a cut comes before its two pieces."""
+def _dissect(P: Edges) -> Iterator[tuple[Indices, Indices]]:
+    """Nested dissection: each cut with the part that it divides, and then the cuts of its pieces.
+
+    A piece that is too small to divide is its own cut.
+    """
     from scipy.sparse.csgraph import connected_components
 
     graph = P.pattern()
@@ -139,13 +154,13 @@ def _dissect(P: Edges) -> Iterator[Indices]:
             sides = [first, ~first]
         else:
             cut, first = _separator(graph) if len(states) > _LEAF else (piece == 0, piece != 0)
-            yield states[cut]
+            yield states[cut], states
             sides = [first, ~first & ~cut]
         for side in sides:
             if np.count_nonzero(side) > _LEAF:
                 parts.append((states[side], graph[side][:, side]))
             else:
-                yield states[side]
+                yield states[side], states[side]
 
 
 def _separator(graph: Any) -> tuple[Mask, Mask]:
