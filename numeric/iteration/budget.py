@@ -19,7 +19,7 @@ class Budget:
 
     def __init__(self, P: Edges, dissection: Dissection) -> None:
         n = P.shape[0]
-        self.sweep = 3.0 * len(P.rows) + 35.0 * n + 50_000
+        self.sweep = 1.2 * len(P.rows) + 17.0 * n + 40_000
         self.predictions = (0.15 * products + 12_000.0 * n for products in dissection.products())
         self.spent = self.predicted = 0.0
 

@@ -8,7 +8,7 @@ from numeric.iteration.krylov import Guesser, NearlyClosed
 from numeric.iteration.proof import ROUNDOFF, Equations, relative_error
 from numeric.matrices import Array, Edges
 
-_SETUP, _RESIDUAL = 30, 8  # the work to prepare the matrix, and to form a residual, in sweeps
+_SETUP, _RESIDUAL = 35, 10  # the work to prepare the matrix, and to form a residual, in sweeps
 _TOLERANCE = 1e-9  # the factor by which one correction shrinks the residual
 _NOISE = 1e-8  # of the size that an entry was taken to have: a correction cannot resolve less
 _LEAST = 1e-275  # below this, the underflow of a residual hides it

@@ -27,7 +27,7 @@ from numeric.matrices import Array
 _TRIAL = 75  # steps that each preconditioner has at first
 _PATIENCE = 150  # steps without a smaller residual, after which BiCGSTAB stops
 _MOST_GROWTH = 1e9  # of a solution over its right side: floats cannot follow much more
-_LEVELS, _CYCLE = 120, 4  # the work to build the aggregates, and to go through them, in sweeps
+_LEVELS, _CYCLE = 150, 4  # the work to build the aggregates, and to go through them, in sweeps
 
 
 class NearlyClosed(ArithmeticError):

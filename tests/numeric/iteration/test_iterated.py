@@ -10,8 +10,10 @@ from scipy import sparse
 
 import numeric
 from numeric import Chain
-from numeric.iteration import budget, iterated, krylov
+from numeric.iteration import budget, gauss_seidel, iterated, krylov
+from numeric.matrices import Edges
 from numeric.reduction import sparse as reduction
+from numeric.reduction.ordering import Dissection
 
 
 def parts(failures, repairs):
@@ -171,3 +173,24 @@ def test_a_named_method_is_never_iterated(both_ways, monkeypatch):
     both_ways(lambda: numeric.passage_times(chain, method="halving"))
     with pytest.raises(AttributeError, match="sweeps"):
         both_ways(lambda: numeric.passage_times(chain))
+
+
+@pytest.mark.parametrize("in_place", [True, False])
+def test_both_kinds_of_sweep_solve_the_triangles(in_place, monkeypatch):
+    """A scipy whose private loop has gone or changed leaves SuperLU to do it."""
+    if not in_place:
+        monkeypatch.setattr(gauss_seidel, "_in_place", lambda L: lambda b: b + L @ b)
+    monkeypatch.setattr(
+        gauss_seidel, "_substitutes_in_place", gauss_seidel._substitutes_in_place.__wrapped__
+    )
+    W, b = parts([0.3, 0.1, 2], [1, 5, 7]), np.arange(1.0, 9)
+    P, sweep = W.toarray() / 20, gauss_seidel.GaussSeidel(W, np.full(8, 20.0))
+    for solve, triangle in [(sweep.forward, np.tril(P)), (sweep.backward, np.triu(P))]:
+        np.testing.assert_allclose(solve(b), np.linalg.solve(np.eye(8) - triangle, b), rtol=1e-14)
+
+
+def test_the_predicted_work_rises_to_that_of_the_fronts():
+    W = sparse.coo_array(parts([1] * 11, [1] * 11))
+    P = Edges.collect(W.shape, W.row.astype(int), W.col.astype(int), W.data)
+    *bounds, work = Dissection(P).products()
+    assert bounds == sorted(bounds) and work / 3 < bounds[-1] <= work
