@@ -70,14 +70,17 @@ class Corrector:
         """x for b ≥ 0, with a relative error of at most two roundoffs in every entry."""
         if not b.any():
             return b
-        x, certificate = self._rough(b, self.flat), None
+        x, certificate, certified = self._rough(b, self.flat), None, b
         for _ in range(_MOST_CORRECTIONS):
             self.budget.charge(_RESIDUAL)
             residual = self.equations.residual(b, x)
             # A x ≥ b / 2 wherever this bound is small, so x may serve as its own v.
             bound = relative_error(x, residual, x.high, b / 2)
-            if bound > 1e-3:
-                certificate = certificate or self._certificate(x.high)
+            is_too_uneven = not (residual.error < ROUNDOFF / 4 * b).all()  # for that ever to do
+            if bound > 1e-3 or is_too_uneven:
+                # A certificate suits only the sizes that it was made for.
+                if certificate is None or (x.high < certified / 2).any():
+                    certificate = self._certificate(certified := np.abs(x.high))
                 bound = relative_error(x, residual, *certificate)
             if bound <= ROUNDOFF:
                 return x.high

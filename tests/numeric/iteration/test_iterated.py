@@ -1,6 +1,7 @@
 """The iteration agrees with the reduction, or hands over to it."""
 
 from fractions import Fraction
+from functools import partial
 from math import prod
 
 import numpy as np
@@ -194,3 +195,10 @@ def test_the_predicted_work_rises_to_that_of_the_fronts():
     P = Edges.collect(W.shape, W.row.astype(int), W.col.astype(int), W.data)
     *bounds, work = Dissection(P).products()
     assert bounds == sorted(bounds) and work / 3 < bounds[-1] <= work
+
+
+def test_rewards_of_very_different_sizes_are_proved(both_ways, reduced):
+    chain, rewards = uneven(EASY, seed=5), np.where(np.arange(512) == 7, 1e18, 1)
+    job = partial(numeric.expected_reward, chain, rewards, 0)
+    np.testing.assert_allclose(*both_ways(job), rtol=1e-14)
+    assert not reduced
