@@ -1,13 +1,14 @@
 """Removing one state k last, so that the other states D may be solved for in any way.
 
 A system that takes very many jumps to leave most often keeps returning to one state. The others
-soon lead to that one, so their F = (I - P_DD)⁻¹ suits a method that subtracts. The pivot S of k is
-GTH's sum, and nothing here subtracts:
+soon lead to that one, so their F = (I - P_DD)⁻¹ suits a method that subtracts. Nothing here does.
+With y = P_kD F for the visits between two returns to k, the pivot of k is GTH's sum:
 
-    S = exit_k + P_kD F exits_D        x_k = (b_k + P_kD F b_D) / S        x_D = F b_D + F P_Dk x_k.
+    S = exit_k + y exits_D        x_k = (b_k + y b_D) / S        x_D = F (b_D + P_Dk x_k).
 """
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -22,28 +23,29 @@ class OneStateLast:
         self, P: Matrix, exits: Array, k: int, others: Callable[[Any, Array], System]
     ) -> None:
         self.D = D = np.arange(len(exits)) != k
-        self.P_Dk, self.P_kD = dense(block(P, D, ~D))[:, 0], dense(block(P, ~D, D))[0]
-        self.exit_k, self.exits_D = exits[~D], exits[D]
-        self.F = others(block(P, D, D), self.exits_D + self.P_Dk)
+        self.P_Dk, self.P_kD = dense(block(P, D, ~D)), dense(block(P, ~D, D)).T  # as columns
+        self.exits = exits[:, None]
+        self.F = others(block(P, D, D), exits[D] + self.P_Dk[:, 0])
 
     def solve(self, b: Array) -> Array:
-        found = self.F.solve(np.column_stack([b[self.D], self.P_Dk, self.exits_D]))
-        S = self.exit_k + _dot(self.P_kD, found[:, -1])
-        return self._substitute(b, found[:, :-2], self.P_kD, found[:, -2:-1], S)
-
-    def solve_left(self, b: Array) -> Array:
-        found = self.F.solve_left(np.column_stack([b[self.D], self.P_kD]))
-        S = self.exit_k + _dot(found[:, -1], self.exits_D)
-        return self._substitute(b, found[:, :-1], self.P_Dk, found[:, -1:], S)
-
-    def _substitute(self, b: Array, Fb: Array, links: Array, shares: Array, S: Array) -> Array:
-        x = b.reshape(len(b), -1).copy()
-        sent = np.concatenate([_dot(links, Fb[:, column]) for column in range(x.shape[1])])
-        x[~self.D] = x_k = (x[~self.D] + sent) / S
-        x[self.D] = Fb + shares * x_k
+        x, (y, S) = b.reshape(len(b), -1).copy(), self._visits_and_pivot
+        x[~self.D] = x_k = (x[~self.D] + _dots(y, x[self.D])) / S
+        x[self.D] = self.F.solve(x[self.D] + self.P_Dk * x_k)
         return x.reshape(b.shape)
 
+    def solve_left(self, b: Array) -> Array:
+        x, (y, S) = b.reshape(len(b), -1).copy(), self._visits_and_pivot
+        before_k = self.F.solve_left(x[self.D])
+        x[~self.D] = x_k = (x[~self.D] + _dots(self.P_Dk, before_k)) / S
+        x[self.D] = before_k + y * x_k
+        return x.reshape(b.shape)
 
-def _dot(a: Array, b: Array) -> Array:
-    """As an array of one entry. NumPy sums floats pairwise, which rounds less than BLAS may."""
-    return (a * b).sum(keepdims=True)
+    @cached_property
+    def _visits_and_pivot(self) -> tuple[Array, Array]:
+        y = self.F.solve_left(self.P_kD)
+        return y, self.exits[~self.D] + _dots(y, self.exits[self.D])
+
+
+def _dots(a: Array, b: Array) -> Array:
+    """The column a times each column of b. NumPy sums a vector pairwise, with little rounding."""
+    return np.concatenate([(a[:, 0] * b[:, j]).sum(keepdims=True) for j in range(b.shape[1])])

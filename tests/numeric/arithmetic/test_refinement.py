@@ -167,7 +167,7 @@ class Small:
     def times(self, solve):
         """The times to state 0, or None if the reduction is asked for."""
         whole = SimpleNamespace(solve=solve, solve_left=lambda b: b)
-        useless = SimpleNamespace(solve=lambda b: b * np.nan)
+        useless = SimpleNamespace(solve_left=lambda b: b * np.nan)
         system = refinement.RefinedSystem(
             self.W[1:, 1:],
             self.W[1:, 0],
