@@ -25,4 +25,4 @@ def pytest_configure(config):
 
         compiled.LEAST_STATES, small_chains.MOST_STATES = 1, 0
     if config.getoption("--limbs", default=False):
-        quantity._FEWEST_IN_LIMBS = 1
+        quantity._FEWEST_IN_LIMBS = 0

@@ -120,7 +120,7 @@ class Balls(Arithmetic):
         where k has the right number of digits and is no power of ten, beside which e changes.
         """
         with np.errstate(all="ignore"):
-            sizes = np.floor(np.log10(np.abs(self.to_floats(balls))))
+            sizes = np.floor(np.log10(np.abs(ball_residuals.to_floats(balls))))
         places = np.flatnonzero(np.isfinite(sizes))
         exponents = sizes[places].astype(int) + 1 - self.digits
         distinct, which = np.unique(exponents, return_inverse=True)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from numeric.arithmetic.numbers import Numbers, each
+from numeric.arithmetic.numbers import Numbers
 from numeric.errors import ChainError, Remedy
 from numeric.matrices import Array, Mask, Matrix, System
 
@@ -88,17 +88,13 @@ class Arithmetic(ABC):
         return None
 
     def refined(
-        self, W: Matrix, exits: Array, in_floats: Callable[[Mask], System]
+        self, W: Matrix, exits: Array, in_floats: Callable[[Matrix, Array], System]
     ) -> System | None:
         """I - P, if this type can refine and prove the solutions that floats guess.
 
-        `in_floats` gives the system of the chosen states in float64. A solve may raise Unrefined.
+        `in_floats` makes a System of weights and exits in float64. A solve may raise Unrefined.
         """
         return None
-
-    def to_floats(self, values: Array) -> Array:
-        """float64s that are close to these values, for such a guess."""
-        return each(float, values, np.float64)
 
     def refined_times(
         self, W: Array, mu: Array, kernel: Callable[[Array, Array], Array]

@@ -66,16 +66,17 @@ class Answer(NamedTuple):
 
 
 Problem: TypeAlias = Callable[[Arithmetic], list[Answer]]
+Suits: TypeAlias = Callable[[], bool] | None
 
 
 def evaluate(
-    problem: Problem, precision: Precision, literally: bool = False, in_limbs: bool = False
+    problem: Problem, precision: Precision, literally: bool = False, in_limbs: Suits = None
 ) -> list[Array]:
     """The answers, right to the precision asked for, or else a ChainError.
 
     `literally` has a number of digits worked in mpmath itself, rounding at every step, and
-    keeps certified digits from being refined from floats. `in_limbs` says that the problem can run
-    on LimbArrays, and is large enough to gain by them.
+    keeps certified digits from being refined from floats. `in_limbs` is asked, if intervals are
+    needed, whether the problem can run on LimbArrays and is large enough to gain by them.
     """
     precision = checked(precision)
     if isinstance(precision, Certified):
@@ -105,7 +106,7 @@ def evaluate(
     return _proved_floats(problem, dtype, in_limbs)
 
 
-def _proved_floats(problem: Problem, dtype: np.dtype[Any], in_limbs: bool) -> list[Array]:
+def _proved_floats(problem: Problem, dtype: np.dtype[Any], in_limbs: Suits) -> list[Array]:
     """A difference cancels, as in a variance: prove its digits, and then round them to floats."""
     may_underflow: list[bool] = []
 
@@ -159,7 +160,7 @@ def _certified(
     digits: int,
     for_floats: bool = False,
     refines: bool = True,
-    in_limbs: bool = False,
+    in_limbs: Suits = None,
 ) -> list[Array]:
     from numeric.arithmetic.balls import Balls
 
@@ -176,20 +177,20 @@ def _certified(
 
 
 def _in_intervals(
-    problem: Problem, kind: Callable[..., Any], refines: bool, in_limbs: bool
+    problem: Problem, kind: Callable[..., Any], refines: bool, in_limbs: Suits
 ) -> list[Array] | None:
     """With more and more spare digits, until the answers are settled."""
     from numeric.arithmetic.limbs.arithmetic import MOST_DIGITS, Limbs
 
     for spare in _SPARE_DIGITS:
         intervals = kind(spare, refines=refines)
-        if refines and in_limbs and intervals.digits + spare <= MOST_DIGITS:
+        if refines and intervals.digits + spare <= MOST_DIGITS and in_limbs and in_limbs():
             intervals = Limbs(intervals)
         try:
             with intervals.working(), progress.shown():
                 return run(problem, intervals)
         except Unrefined:
-            return _in_intervals(problem, kind, refines=False, in_limbs=False)
+            return _in_intervals(problem, kind, refines=False, in_limbs=None)
         except Tie:
             break
         except Undecided:

@@ -20,10 +20,10 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from numeric.arithmetic.base import Unrefined
-from numeric.matrices import Array, Mask, Matrix, System, row_sums
+from numeric.matrices import Array, Matrix, System, elementwise, row_sums
 from numeric.reduction.last_state import OneStateLast
 
-InFloats: TypeAlias = Callable[[Mask], System]  # the system of the chosen states
+InFloats: TypeAlias = Callable[[Matrix, Array], System]  # from weights and exits in float64
 
 _MOST_JUMPS = 2.0**43  # to the way out: beyond this, a correction in float64 gains too little
 _LEAST_GAIN = 4  # bits, for a correction to count as progress
@@ -77,7 +77,7 @@ class RefinedSystem:
     def __init__(
         self, W: Matrix, exits: Array, kind: type[Approximation], bits: float, in_floats: InFloats
     ) -> None:
-        self.attempts = _attempts(W, exits, partial(_Refiner, kind, bits), in_floats)
+        self.attempts = _attempts(W, exits, partial(_Refiner, kind, bits, in_floats))
         self.attempt: System | None = None  # the one that has worked so far
 
     def solve(self, b: Array) -> Array:
@@ -98,28 +98,26 @@ class RefinedSystem:
         raise Unrefined
 
 
-def _attempts(
-    W: Matrix, exits: Array, refiner: Callable[..., "_Refiner"], in_floats: InFloats
-) -> Iterator[System]:
+def _attempts(W: Matrix, exits: Array, refiner: Callable[..., "_Refiner"]) -> Iterator[System]:
     """Refine the whole system; and if that fails, all but the state that is visited most."""
-    n = len(exits)
-    yield (whole := refiner(in_floats(np.ones(n, dtype=bool)), W, exits))
-    if n > 1 and not whole.has_underflowed:
+    yield (whole := refiner(W, exits))
+    if (n := len(exits)) > 1 and not whole.has_underflowed:
         stays = whole.rough.solve_left(np.full(n, 2.0**-_HEADROOM))
         k = int((stays * whole.rough_totals[:, 0]).argmax())
-        yield OneStateLast(W, exits, k, partial(refiner, in_floats(np.arange(n) != k)))
+        yield OneStateLast(W, exits, k, refiner)
 
 
 class _Refiner:
-    """A System that corrects and bounds the solutions of `rough`, which is the same in floats.
+    """A System that corrects and bounds the solutions of the same system in floats.
 
     It raises Unrefined if they do not lead to a proof.
     """
 
     def __init__(
-        self, kind: type[Approximation], bits: float, rough: System, W: Matrix, exits: Array
+        self, kind: type[Approximation], bits: float, in_floats: InFloats, W: Matrix, exits: Array
     ) -> None:
-        self.kind, self.bits, self.rough = kind, bits, rough
+        self.kind, self.bits = kind, bits
+        self.rough = in_floats(elementwise(kind.to_floats, W), kind.to_floats(exits))
         self.W, self.totals = W, row_sums(W) + exits
         self.rough_totals = kind.to_floats(self.totals)[:, None]
         self.has_underflowed = False  # which no other order of the states would mend
@@ -133,9 +131,9 @@ class _Refiner:
     def _enclosure(self, b: Array, left: bool) -> Array:
         rough, to_floats = self.rough.solve_left if left else self.rough.solve, self.kind.to_floats
         shift = _HEADROOM - math.frexp(np.abs(to_floats(b)).max())[1]
-        first = rough(to_floats(b, shift))
+        first = rough(rough_b := to_floats(b, shift))
         terms = self.rough_totals * np.abs(first)  # the size of those in A y
-        if not np.isfinite(terms).all():
+        if not self._least_jumps(np.abs(rough_b), terms, left) < 8 * _MOST_JUMPS:
             raise Unrefined
         self.has_underflowed = bool(np.any((first != 0) & (terms <= _LEAST)))
         if self.has_underflowed:
@@ -161,6 +159,12 @@ class _Refiner:
             return y.enclosure(size * spread, gained)
         # The input is wide, and perhaps only in places.
         return y.enclosure(rough(wanted + _NOISE * jumps * size * terms), gained)
+
+    def _least_jumps(self, b: Array, terms: Array, left: bool) -> float:
+        """About how many jumps it takes at the least to gather a solution with these terms."""
+        if left:
+            return _largest_ratio(terms.sum(axis=0), b.sum(axis=0))
+        return _largest_ratio(*((x / self.rough_totals).max(axis=0) for x in (terms, b)))
 
 
 def _largest_ratio(a: Array, b: Array) -> float:

@@ -6,12 +6,15 @@ Both packages, sweeps, elasticities and the command read these records, and keep
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import Enum
+from functools import partial
 from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
 
 from numeric.arithmetic.precision import Answer, Precision, evaluate
 from numeric.chain import ChainLike, as_model, as_structure, model_with_moments
 from numeric.checks.numerical import is_rounded
-from numeric.matrices import Array, Mask
+from numeric.matrices import Array, Mask, entries
 from numeric.model import Model
 from numeric.process import Process
 from numeric.quantities.options import OptionReader
@@ -19,7 +22,7 @@ from numeric.quantities.options import OptionReader
 Options: TypeAlias = Mapping[str, Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_FEWEST_IN_LIMBS = 500  # states: with fewer, NumPy's overhead is more than that of Python's objects
+_FEWEST_IN_LIMBS = 3000  # transitions: with fewer, Python's objects cost less than NumPy's calls
 
 
 class Axis(Enum):
@@ -133,14 +136,14 @@ class Quantity:
             lambda kind: self.answers(Process(model, kind), arguments),
             precision,
             literally=named,
-            in_limbs=self._runs_in_limbs(model, arguments),
+            in_limbs=partial(self._runs_in_limbs, model, arguments),
         )
         if self.review:
             self.review(model, values, **arguments)
         return values
 
     def _runs_in_limbs(self, model: Model, arguments: Options) -> bool:
-        if model.n < _FEWEST_IN_LIMBS:
+        if np.count_nonzero(entries(model.weights.approx)) < _FEWEST_IN_LIMBS:
             return False
         return self.in_limbs(model, **arguments) if callable(self.in_limbs) else self.in_limbs
 

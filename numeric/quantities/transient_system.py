@@ -14,10 +14,10 @@ from numeric.matrices import (
     Array,
     Edges,
     Mask,
+    Matrix,
     System,
     block,
     dense,
-    elementwise,
     entries,
     row_sums,
 )
@@ -59,7 +59,6 @@ class TransientSystem:
 
     `weights` replaces the process's own, and `leak` adds to each state's chance of leaving.
     With `iterate`, floats solve by `iteration` where the reduction would fill too many entries.
-    If `is_guess`, the caller will check those solutions, so the iteration need not.
     """
 
     def __init__(
@@ -70,9 +69,8 @@ class TransientSystem:
         leak: Array | None = None,
         *,
         iterate: bool = True,
-        is_guess: bool = False,
     ) -> None:
-        self.iterate, self.is_guess = iterate and isinstance(process.arithmetic, Floats), is_guess
+        self.iterate = iterate and isinstance(process.arithmetic, Floats)
         self.process, self.arithmetic, self.inside = process, process.arithmetic, inside
         self.reserve = partial(_reserve, self.arithmetic.entry_size)
         self.weights = process.W if weights is None else weights
@@ -80,8 +78,7 @@ class TransientSystem:
         with self.arithmetic.guarded():
             exits = row_sums(block(self.weights, inside, ~inside))
             self.exits = exits if leak is None else exits + leak
-        in_floats = partial(_in_floats, process, inside, weights, leak)
-        self.refined = self.arithmetic.refined(self.W, self.exits, in_floats)
+        self.refined = self.arithmetic.refined(self.W, self.exits, _in_floats)
 
     @cached_property
     def reduced(self) -> System:
@@ -155,9 +152,8 @@ class TransientSystem:
     def _by_kernel(self, W: Any, exits: Array) -> System:
         """Choose the kernel, and reduce the states of W with it."""
         if isinstance(W, Edges):
-            alternative = partial(iterated.system, is_guess=self.is_guess) if self.iterate else None
-            costly = self.arithmetic.costly
-            return sparse.system(W, exits, self.reserve, costly, alternative, self.is_guess)
+            alternative = iterated.system if self.iterate else None
+            return sparse.system(W, exits, self.reserve, self.arithmetic.costly, alternative)
         self.reserve(3 * (n := len(exits)) ** 2)
         if n > _FEW and (quicker := self.arithmetic.system(W, exits)):
             return quicker
@@ -212,14 +208,11 @@ def _reserve(entry_size: float, count: float) -> None:
     )
 
 
-def _in_floats(
-    process: Process, inside: Mask, weights: Any, leak: Array | None, chosen: Mask
-) -> System:
-    """A system in float64, to guess with. It has the `chosen` ones of the states inside."""
-    states = inside.copy()
-    states[inside] = chosen
-    rounded = process.arithmetic.to_floats
-    weights, leak = (None if x is None else elementwise(rounded, x) for x in (weights, leak))
-    leak = None if leak is None else np.broadcast_to(leak, len(chosen))[chosen]
-    process = Process(process.model, Floats(np.dtype(np.float64)))
-    return TransientSystem(process, states, weights, leak, is_guess=True).reduced
+def _in_floats(W: Matrix, exits: Array) -> System:
+    """A system in float64 whose solutions are only guesses, so that nothing guards their range."""
+    reserve = partial(_reserve, exits.itemsize)
+    if isinstance(W, Edges):
+        alternative = partial(iterated.system, is_guess=True)
+        return sparse.system(W, exits, reserve, False, alternative, is_guess=True)
+    reserve(3 * len(exits) ** 2)
+    return elimination.Eliminated(elimination.eliminate(W, exits))

@@ -60,9 +60,6 @@ class Limbs(Arithmetic):
     def full(self, value: int, shape: tuple[int, ...]) -> Any:
         return conversion.from_integers(np.array([value], object), self.places).repeated(shape)
 
-    def to_floats(self, values: Any) -> Array:
-        return conversion.to_floats(values)
-
     def refined(self, W: Matrix, exits: Array, in_floats: InFloats) -> System:
         bits = self.balls.refined_bits
         return RefinedSystem(W, exits, LimbApproximation, bits, in_floats)

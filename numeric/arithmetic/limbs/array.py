@@ -62,6 +62,10 @@ class LimbArray:
         """Which entries are exactly 0."""
         return self.exponent == NOTHING
 
+    def _is_one(self) -> bool:
+        is_whole = len(self.limbs) == 1 and not (self.exponent.any() or self.radius.any())
+        return is_whole and bool((self.limbs[0] == 1).all())
+
     def magnitude(self) -> Array:
         """The size of each mantissa, to well within the factor OUTWARD."""
         return np.abs(integers.to_floats(self.limbs[:3]))
@@ -83,6 +87,8 @@ class LimbArray:
         return self + -other
 
     def __mul__(self, other: LimbArray) -> LimbArray:
+        if other._is_one() and self.shape == np.broadcast_shapes(self.shape, other.shape):
+            return self.copy()  # as when every step takes the time 1
         a, b, count = self.magnitude(), other.magnitude(), self.places + 3
         radius = a * other.radius + (b + other.radius) * self.radius
         if len(self.limbs) + len(other.limbs) - 1 > count:  # the products that are left out

@@ -7,7 +7,7 @@ number have one shape, and no function here changes its arguments.
 import operator
 from collections.abc import Callable, Sequence
 from functools import reduce
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -21,15 +21,14 @@ Fixed: TypeAlias = list[Array]
 
 def carried(limbs: Fixed, least: int = -BASE // 2) -> Fixed:
     """The same numbers, with every limb but the first in the range [least, least + BASE)."""
-    result, limb = [], limbs[-1]
-    for higher in limbs[-2::-1]:
-        carry = limb - least
+    limbs = list(limbs)  # each is replaced in turn, so that its memory serves the next
+    for s in range(len(limbs) - 1, 0, -1):
+        carry = limbs[s] - least
         carry //= BASE
-        result.append(carry * -BASE)
-        result[-1] += limb
-        carry += higher
-        limb = carry
-    return [limb, *result[::-1]]
+        limbs[s] = limbs[s] - carry * BASE
+        carry += limbs[s - 1]
+        limbs[s - 1] = carry
+    return limbs
 
 
 def to_floats(limbs: Sequence[Array]) -> Array:
@@ -63,7 +62,7 @@ def added(a: Fixed, b: Fixed) -> Fixed:
 
 
 def multiplied(
-    a: Fixed, b: Fixed, count: int, times: Callable[[Array, Array], Array] = np.multiply
+    a: Sequence[Any], b: Fixed, count: int, times: Callable[[Any, Array], Array] = np.multiply
 ) -> Fixed:
     """Up to this many limbs of a × b, with no carry. `times` may be a matrix product."""
     product = []
@@ -96,6 +95,10 @@ def shifted(limbs: Fixed, places: Array) -> Fixed:
     """Each number over BASE to its own number of places, which is not negative."""
     if not (most := int(places.max(initial=0))):
         return [np.broadcast_to(limb, places.shape) for limb in limbs]
+    if most == 1:
+        moved = [limb * places for limb in limbs]
+        staying = [limb - x for limb, x in zip(limbs, moved, strict=True)]
+        return staying[:1] + added(moved, staying[1:])
     result = np.zeros((len(limbs) + most, *places.shape), np.int64)
     spots = places * places.size + np.arange(places.size).reshape(places.shape)
     for s, limb in enumerate(limbs):

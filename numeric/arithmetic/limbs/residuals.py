@@ -7,6 +7,9 @@ beyond that place, and rad(b) + rad(A) |y|.
 """
 
 import math
+import operator
+from functools import partial
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -24,34 +27,41 @@ _LEAST_RADIUS = 1e-150  # of v, unless it is 0, so that its products with A cann
 
 
 class LimbApproximation(Approximation):
-    """The columns of b are laid out as one longer system."""
+    """The columns of b are laid end to end, as the right side of one longer system."""
 
     to_floats = staticmethod(conversion.to_floats)
 
     def __init__(
         self, W: Any, totals: LimbArray, left: bool, b: LimbArray, first: Array, shift: int
     ) -> None:
-        self.shape, self.places = b.shape, b.places
-        rows, cols, minus_A = _entries(W, totals, left, b.shape[1])
-        b, sizes = b.reshape(-1), np.abs(first.ravel())
-        self.times = _Pattern(rows, cols, len(b)).times
-        self.terms = self.times(np.ones(len(rows)), np.sign(sizes))  # those that are not 0
+        (n, copies), self.places = b.shape, b.places + 1  # one more, since many jumps magnify r
+        self.shape, b, sizes = (copies, n), b.T.reshape(-1), np.abs(first.T.ravel())
+        W, totals = _repeated(W, totals, copies)
+        rows, cols = (W.cols, W.rows) if left else (W.rows, W.cols)
+        matrix = partial(_Matrix, W.cols, W.row_starts(), left)
+        self.terms = matrix(np.ones(len(rows)), np.ones(len(b))) @ np.sign(sizes)  # that are not 0
         if self.terms.max() > _MOST_TERMS:
             raise Unrefined
 
         exponents = np.floor((np.log2(sizes) - shift) / math.log2(BASE))
         self.exponents = np.where(sizes > 0, exponents, NOTHING).astype(np.int64)
-        row_exponents, of_columns = b.exponent.copy(), self.exponents[cols]
-        np.maximum.at(row_exponents, rows, minus_A.exponent + of_columns)
+        of_rows = np.maximum(b.exponent, totals.exponent + self.exponents)
+        np.maximum.at(of_rows, rows, W.values.exponent + (of_cols := self.exponents[cols]))
         self.units = conversion.scaled(1.0, self.exponents, shift)
         self.units[sizes == 0] = np.inf  # so that y stays 0 there
-        self.row_units = conversion.scaled(1.0, row_exponents, shift)
+        self.row_units = conversion.scaled(1.0, of_rows, shift)
 
-        self.minus_A, self.radii = minus_A.in_units(row_exponents[rows] - of_columns, b.places + 1)
-        self.r, self.r_radii = b.in_units(row_exponents, b.places + 1)
+        off, off_radii = W.values.in_units(of_rows[rows] - of_cols, self.places)
+        diagonal, radii = (-totals).in_units(of_rows - self.exponents, self.places)
+        self.minus_A = [matrix(*x) for x in zip_longest(off, diagonal, fillvalue=0)]
+        self.radii = matrix(off_radii, radii)
+        self.W = matrix(np.maximum(integers.to_floats(off), 0), 0)  # as no true weight is below 0
+        self.totals = -integers.to_floats(diagonal)
+        self.r, self.r_radii = b.in_units(of_rows, self.places)
         self.r_starts = 0  # the place of its first limb: those before have become 0
         self.zero = np.zeros(len(b), np.int64)
-        self.y, self.sizes = [self.zero], np.maximum(sizes / self.units, 1)
+        self.y, self.y_bound = [self.zero], np.zeros(len(b))
+        self.sizes = np.maximum(sizes / self.units, 1)
         self.add(first, 0)
 
     def add(self, correction: Array, gained: int) -> None:
@@ -66,11 +76,12 @@ class LimbApproximation(Approximation):
             step * float(BASE) ** first, min(last, self.places) + 1 - first
         )
         self.y = integers.added(self.y, [self.zero] * first + limbs)
+        self.y_bound += (np.abs(limbs[0]) + np.abs(np.sign(step))) * float(BASE) ** -first
 
-        count = self.places + 4 - first
+        count = self.places + 3 - first
         if len(self.minus_A) + len(limbs) - 1 > count:  # the products that are left out
-            self.r_radii = self.r_radii + self.terms * float(BASE) ** -(self.places + 1)
-        product = integers.multiplied(self.minus_A, limbs, count, self.times)
+            self.r_radii = self.r_radii + self.terms * float(BASE) ** -self.places
+        product = integers.multiplied(self.minus_A, limbs, count, operator.matmul)
         starts = min(first, self.r_starts)
         r = [self.zero] * (self.r_starts - starts) + self.r
         r = integers.carried(integers.added(r, [self.zero] * (first - starts) + product))
@@ -87,51 +98,53 @@ class LimbApproximation(Approximation):
         """A v is formed in floats. With k terms, they are off by less than (k + 64) u |A| v."""
         v = self._in_units(v, gained)
         v = np.where(v > 0, np.maximum(v, _LEAST_RADIUS), 0)
-        A = -integers.to_floats(self.minus_A)
-        rounding = (self.terms + 64) * 2.0**-53 * self.times(np.abs(A), v)
-        needed = OUTWARD * (self._bound() + self.times(self.radii, v) + rounding)
-        if not np.all((self.times(A, v) >= needed) & np.isfinite(needed)):
+        leaving, onward = self.totals * v, self.W @ v
+        rounding = (self.terms + 64) * 2.0**-53 * (leaving + onward)
+        needed = OUTWARD * (self._bound() + self.radii @ v + rounding)
+        if not np.all((leaving - onward >= needed) & np.isfinite(needed)):
             raise Unrefined
-        return LimbArray.of(self.y, self.exponents, v, self.places).reshape(self.shape)
+        return LimbArray.of(self.y, self.exponents, v, self.places - 1).reshape(self.shape).T
 
     def _midpoints(self) -> Array:
         return integers.to_floats(self.r) * float(BASE) ** -self.r_starts
 
     def _bound(self) -> Array:
         """On |r|, to well within the factor OUTWARD."""
-        bound = np.abs(self._midpoints()) + self.r_radii
-        if self.radii.any():
-            bound += self.times(self.radii, integers.to_floats([np.abs(x) for x in self.y]))
-        return bound
+        return np.abs(self._midpoints()) + self.r_radii + self.radii @ self.y_bound
 
     def _in_units(self, floats: Array, gained: int) -> Array:
-        return floats.ravel() / self.units * 2.0**-gained
+        return floats.T.ravel() / self.units * 2.0**-gained
 
     def _from_row_units(self, values: Array, gained: int) -> Array:
-        return (values * 2.0**gained * self.row_units).reshape(self.shape)
+        return (values * 2.0**gained * self.row_units).reshape(self.shape).T
 
 
-class _Pattern:
-    """The places of a square sparse matrix, for products with one set of values after another."""
+class _Matrix:
+    """A diagonal and some values in the places of a sparse matrix, or of its transpose."""
 
-    def __init__(self, rows: Array, cols: Array, n: int) -> None:
-        from scipy.sparse import coo_array
+    def __init__(self, cols: Array, starts: Array, left: bool, values: Any, diagonal: Any) -> None:
+        from scipy.sparse import csr_array
 
-        self.matrix = coo_array((np.empty(len(rows)), (rows, cols)), (n, n))
+        self.diagonal, self.rest, n = diagonal, None, len(starts) - 1
+        if count := np.count_nonzero(values):
+            is_thin = count < 0.7 * len(cols)  # as a limb is, if the values differ in size
+            rest = csr_array((values, cols, starts), (n, n), copy=is_thin)
+            if is_thin:
+                rest.eliminate_zeros()
+            self.rest = rest.T if left else rest
 
-    def times(self, values: Array, x: Array) -> Array:
-        self.matrix.data = values
-        return np.reshape(self.matrix @ x, -1)  # scipy gives a scalar for one state
+    def __matmul__(self, x: Array) -> Array:
+        product = self.diagonal * x
+        if self.rest is not None:
+            product += self.rest @ x
+        return product
 
 
-def _entries(W: Any, totals: Any, left: bool, count: int) -> tuple[Array, Array, Any]:
-    """The rows, columns and values of -A, or its transpose, for this many interleaved copies."""
-    W = W if isinstance(W, Edges) else Edges.of(W, ~W.is_zero())
-    states = np.arange(len(totals))
-    rows, cols, values = map(
-        np.concatenate, [(W.rows, states), (W.cols, states), (W.values, -totals)]
-    )
-    if count > 1:
-        entry, copy = np.divmod(np.arange(len(rows) * count), count)
-        rows, cols, values = rows[entry] * count + copy, cols[entry] * count + copy, values[entry]
-    return (cols, rows, values) if left else (rows, cols, values)
+def _repeated(W: Any, totals: LimbArray, copies: int) -> tuple[Any, LimbArray]:
+    """The weights, as Edges, and the totals of this many separate copies of a system."""
+    W, n = W if isinstance(W, Edges) else Edges.of(W, ~W.is_zero()), len(totals)
+    if copies == 1:
+        return W, totals
+    rows, cols = ((x + n * np.arange(copies)[:, None]).ravel() for x in (W.rows, W.cols))
+    values, repeated = (np.concatenate([x] * copies) for x in (W.values, totals))
+    return Edges((n * copies, n * copies), rows, cols, values), repeated  # type: ignore[return-value]

@@ -173,7 +173,7 @@ class Small:
             self.W[1:, 0],
             ball_residuals.BallApproximation,
             100,
-            lambda chosen: whole if chosen.all() else useless,
+            lambda W, exits: whole if len(W) == 5 else useless,
         )
         with suppress(Unrefined):
             return system.solve(self.mu[1:])
