@@ -6,13 +6,12 @@ import numpy as np
 from flint import arb, arb_mat
 
 from numeric.arithmetic.base import Unrefined
-from numeric.arithmetic.numbers import each
+from numeric.arithmetic.numbers import each, each_distinct
 from numeric.arithmetic.refinement import Approximation
 from numeric.matrices import Array, Edges, Matrix, elementwise
+from numeric.reduction.ordering import has_few_cycles
 
 _FEWEST_STATES = 32  # fewer are reduced as quickly
-_SMALL_CLASS = 4  # states, whose cycles cost next to nothing
-_STATES_PER_CYCLE = 30  # refining this many takes about as long as the fill of one cycle
 _MOST_BITS = 4000  # the corrections grow in number with the bits, and each one in length
 
 
@@ -23,33 +22,25 @@ def applies(W: Matrix, exits: Array, bits: float) -> bool:
     """
     if len(exits) < max(_FEWEST_STATES, bits / 16) or bits > _MOST_BITS:
         return False
-    if isinstance(W, Edges) and _has_few_cycles(W):
+    if isinstance(W, Edges) and has_few_cycles(W):
         return False
     return bool(np.all(exits >= arb(0)))
 
 
-def _has_few_cycles(W: Edges) -> bool:
-    """Whether each class is small or close to a tree, so that reducing makes hardly any fill."""
-    from scipy.sparse.csgraph import connected_components
-
-    n, (_, classes) = W.shape[0], connected_components(W.pattern(), connection="strong")
-    sizes = np.bincount(classes)
-    inner = W.where((classes[W.rows] == classes[W.cols]) & (sizes[classes[W.rows]] > _SMALL_CLASS))
-    pairs = np.sort(np.minimum(inner.rows, inner.cols) * n + np.maximum(inner.rows, inner.cols))
-    in_trees = (sizes[sizes > _SMALL_CLASS] - 1).sum()
-    return bool(np.count_nonzero(np.diff(pairs)) - in_trees < n / _STATES_PER_CYCLE)
-
-
-def to_floats(values: Array, shift: int = 0) -> Array:
+def to_floats(values: Array, shift: Any = 0) -> Array:
     """Floats close to the midpoints of some intervals times 2 to the `shift`."""
     values = np.asarray(values)
-    return each(float, values * arb(2) ** shift if shift else values, np.float64)
+    return each(float, values * _powers_of_two(shift) if np.any(shift) else values, np.float64)
 
 
-def to_balls(values: Array, shift: int = 0) -> Array:
+def to_balls(values: Array, shift: Any = 0) -> Array:
     """Floats times 2 to the `shift`, as intervals with no radius."""
     balls = np.fromiter(map(arb, values.ravel().tolist()), object, values.size)
-    return balls.reshape(values.shape) * arb(2) ** shift
+    return balls.reshape(values.shape) * _powers_of_two(shift)
+
+
+def _powers_of_two(exponents: Any) -> Array:
+    return each_distinct(lambda k: arb(2) ** int(k), np.atleast_1d(exponents))
 
 
 def to_array(matrix: Any) -> Array:
@@ -63,13 +54,23 @@ class BallApproximation(Approximation):
     to_floats = staticmethod(to_floats)
 
     def __init__(
-        self, W: Matrix, totals: Array, left: bool, b: Array, first: Array, shift: int
+        self, W: Matrix, totals: Array, left: bool, b: Array, first: Array, shift: Any
     ) -> None:
         W = elementwise(np.asarray, W.T if left else W)
         self.W = W if isinstance(W, Edges) else arb_mat(W.tolist())
         self.totals, self.shift, self.array_type = np.asarray(totals)[:, None], shift, type(b)
         self.y = to_balls(first, -shift)
         self.r = np.asarray(b) - self._product(self.y)
+
+    @staticmethod
+    def log2(values: Array) -> Array:
+        def size(ball: Any) -> float:
+            if not (ball := arb(ball)).is_finite():
+                raise Unrefined
+            mantissa, exponent = ball.mid().man_exp()
+            return mantissa.bit_length() + float(exponent) if mantissa else -np.inf
+
+        return each(size, np.asarray(values), np.float64)
 
     def add(self, correction: Array, gained: int) -> None:
         step = to_balls(correction, -self.shift - gained)

@@ -15,40 +15,45 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
 from numeric.arithmetic.base import Unrefined
-from numeric.matrices import Array, Matrix, System, elementwise, row_sums
+from numeric.arithmetic.layers import DEPTH, HEADROOM, InFloats, Layers
+from numeric.matrices import Array, Edges, Matrix, System, elementwise, row_sums
 from numeric.reduction.last_state import OneStateLast
-
-InFloats: TypeAlias = Callable[[Matrix, Array], System]  # from weights and exits in float64
+from numeric.reduction.ordering import has_few_cycles
 
 _MOST_JUMPS = 2.0**43  # to the way out: beyond this, a correction in float64 gains too little
 _LEAST_GAIN = 4  # bits, for a correction to count as progress
 _NOISE = 2.0**-44  # what rounding may leave in A v, beside the size of its terms
-_HEADROOM = 700  # floats are scaled to about 2 to this power, so that their tails stay in range
 _LEAST = 2.0**-900  # a smaller guess may have lost its tail to underflow
+_SLIGHT_LEAK = 2.0**-200  # of a state's total weight: it keeps the visits to any state in range
 _MOST_COLUMNS = 8  # more right sides than this repay a reduction in intervals
 
 
 class Approximation(ABC):
     """y and its residual r = b - A y, in one kind of intervals, for A = diag(totals) - W.
 
-    If `left`, A is transposed. y begins as the floats `first`, in units of 2^-shift. The floats of
-    each method are in units of 2^-(shift + gained).
+    If `left`, A is transposed. y begins as the floats `first`, in units of 2^-shift, where each
+    entry may have a shift of its own. Each method has floats in units of 2^-(shift + gained).
     """
 
     @abstractmethod
     def __init__(
-        self, W: Any, totals: Any, left: bool, b: Any, first: Array, shift: int
+        self, W: Any, totals: Any, left: bool, b: Any, first: Array, shift: Any
     ) -> None: ...
 
     @staticmethod
     @abstractmethod
-    def to_floats(values: Any, shift: int = 0) -> Array:
+    def to_floats(values: Any, shift: Any = 0) -> Array:
         """Floats close to the midpoints of some intervals times 2 to the `shift`."""
+
+    @staticmethod
+    @abstractmethod
+    def log2(values: Any) -> Array:
+        """Roughly the logarithms of their sizes, which may be beyond floats; -inf for 0."""
 
     @abstractmethod
     def add(self, correction: Array, gained: int) -> None:
@@ -101,10 +106,8 @@ class RefinedSystem:
 def _attempts(W: Matrix, exits: Array, refiner: Callable[..., "_Refiner"]) -> Iterator[System]:
     """Refine the whole system; and if that fails, all but the state that is visited most."""
     yield (whole := refiner(W, exits))
-    if (n := len(exits)) > 1 and not whole.has_underflowed:
-        stays = whole.rough.solve_left(np.full(n, 2.0**-_HEADROOM))
-        k = int((stays * whole.rough_totals[:, 0]).argmax())
-        yield OneStateLast(W, exits, k, refiner)
+    if len(exits) > 1 and not whole.has_long_tail:
+        yield OneStateLast(W, exits, whole.busiest(), refiner)
 
 
 class _Refiner:
@@ -116,11 +119,12 @@ class _Refiner:
     def __init__(
         self, kind: type[Approximation], bits: float, in_floats: InFloats, W: Matrix, exits: Array
     ) -> None:
-        self.kind, self.bits = kind, bits
-        self.rough = in_floats(elementwise(kind.to_floats, W), kind.to_floats(exits))
+        self.kind, self.bits, self.in_floats = kind, bits, in_floats
         self.W, self.totals = W, row_sums(W) + exits
+        self.rough_W, self.rough_exits = elementwise(kind.to_floats, W), kind.to_floats(exits)
         self.rough_totals = kind.to_floats(self.totals)[:, None]
-        self.has_underflowed = False  # which no other order of the states would mend
+        self.rough = in_floats(self.rough_W, self.rough_exits)
+        self.has_long_tail = False  # which no other order of the states would mend
 
     def solve(self, b: Array) -> Array:
         return self._enclosure(b.reshape(len(b), -1), left=False).reshape(b.shape)
@@ -128,15 +132,45 @@ class _Refiner:
     def solve_left(self, b: Array) -> Array:
         return self._enclosure(b.reshape(len(b), -1), left=True).reshape(b.shape)
 
+    def busiest(self) -> int:
+        """The state that is visited most, from a start in every state."""
+        totals, start = self.rough_totals[:, 0], np.full(len(self.totals), 2.0**-HEADROOM)
+        if not np.isfinite(stays := self.rough.solve_left(start)).all():
+            leaking = self.in_floats(self.rough_W, self.rough_exits + _SLIGHT_LEAK * totals)
+            stays = leaking.solve_left(start)
+        return int((stays * totals).argmax())
+
     def _enclosure(self, b: Array, left: bool) -> Array:
-        rough, to_floats = self.rough.solve_left if left else self.rough.solve, self.kind.to_floats
-        shift = _HEADROOM - math.frexp(np.abs(to_floats(b)).max())[1]
-        first = rough(rough_b := to_floats(b, shift))
-        terms = self.rough_totals * np.abs(first)  # the size of those in A y
-        if not self._least_jumps(np.abs(rough_b), terms, left) < 8 * _MOST_JUMPS:
+        """With one scale for all the floats; or else, if the solution has a tail, in layers."""
+        sizes, rough = self.kind.log2(b), self.rough.solve_left if left else self.rough.solve
+        shift = HEADROOM - int(sizes.max(initial=-(2**30)))
+        first = rough(rough_b := self.kind.to_floats(b, shift))
+        if not self._least_jumps(np.abs(rough_b), np.abs(first), left) < 8 * _MOST_JUMPS:
             raise Unrefined
-        self.has_underflowed = bool(np.any((first != 0) & (terms <= _LEAST)))
-        if self.has_underflowed:
+        try:
+            return self._refined(b, left, first, shift, rough)
+        except Unrefined:
+            if np.all(first >= DEPTH * first.max()):
+                raise
+        columns = [self._in_layers(b[:, [j]], sizes[:, [j]], left) for j in range(b.shape[1])]
+        return np.concatenate(columns, axis=1)
+
+    def _in_layers(self, b: Array, sizes: Array, left: bool) -> Array:
+        self.has_long_tail = True
+        if isinstance(self.W, Edges) and has_few_cycles(self.W):  # its reduction is quicker
+            raise Unrefined
+        shifts = -np.where(np.isfinite(sizes), sizes, 0).astype(np.int64)
+        system = self.rough_W, self.rough_exits, left, self.in_floats, self.rough
+        layers = Layers(*system, self.kind.to_floats(b, shifts)[:, 0], shifts[:, 0])
+        self.has_long_tail = False
+        return self._refined(b, left, layers.first[:, None], layers.shifts[:, None], layers.solve)
+
+    def _refined(
+        self, b: Array, left: bool, first: Array, shift: Any, rough: Callable[[Array], Array]
+    ) -> Array:
+        """The proved solution, from a first guess and a rough solver in units of 2^-shift."""
+        terms = self.rough_totals * np.abs(first)  # the size of those in A y
+        if np.any((first != 0) & (terms <= _LEAST)):
             raise Unrefined
         spread = rough(terms)  # the error that a residual as large as the terms would make
         if not (jumps := _largest_ratio(spread, first)) < _MOST_JUMPS:
@@ -160,11 +194,11 @@ class _Refiner:
         # The input is wide, and perhaps only in places.
         return y.enclosure(rough(wanted + _NOISE * jumps * size * terms), gained)
 
-    def _least_jumps(self, b: Array, terms: Array, left: bool) -> float:
-        """About how many jumps it takes at the least to gather a solution with these terms."""
+    def _least_jumps(self, b: Array, x: Array, left: bool) -> float:
+        """About how many jumps it takes, at the least, to gather the solution x from b."""
         if left:
-            return _largest_ratio(terms.sum(axis=0), b.sum(axis=0))
-        return _largest_ratio(*((x / self.rough_totals).max(axis=0) for x in (terms, b)))
+            return _largest_ratio((self.rough_totals * x).sum(axis=0), b.sum(axis=0))
+        return _largest_ratio(x.max(axis=0), (b / self.rough_totals).max(axis=0))
 
 
 def _largest_ratio(a: Array, b: Array) -> float:

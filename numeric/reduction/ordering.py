@@ -12,6 +12,8 @@ from numeric.matrices import Edges, Indices, Mask
 
 _CHEAP = 16  # a state is cheap to remove if at most this many two-step paths pass through it
 _LEAF = 96  # states: a part this small is not dissected
+_SMALL_CLASS = 4  # states, whose cycles cost next to nothing
+_STATES_PER_CYCLE = 30  # this many cost about as much to refine as the fill of one cycle to make
 
 
 class Front(NamedTuple):
@@ -39,6 +41,18 @@ def ranked(classes: Indices, P: Edges) -> Indices:
     for source, target in zip(classes[P.rows].tolist(), classes[P.cols].tolist(), strict=True):
         later[source] |= {target} - {source}
     return np.argsort(list(TopologicalSorter(later).static_order()))[classes]
+
+
+def has_few_cycles(W: Edges) -> bool:
+    """Whether each class is small or close to a tree, so that reducing makes hardly any fill."""
+    from scipy.sparse.csgraph import connected_components
+
+    n, (_, classes) = W.shape[0], connected_components(W.pattern(), connection="strong")
+    sizes = np.bincount(classes)
+    inner = W.where((classes[W.rows] == classes[W.cols]) & (sizes[classes[W.rows]] > _SMALL_CLASS))
+    pairs = np.sort(np.minimum(inner.rows, inner.cols) * n + np.maximum(inner.rows, inner.cols))
+    in_trees = (sizes[sizes > _SMALL_CLASS] - 1).sum()
+    return bool(np.count_nonzero(np.diff(pairs)) - in_trees < n / _STATES_PER_CYCLE)
 
 
 def independent_set(P: Edges, costly: bool) -> Mask | None:

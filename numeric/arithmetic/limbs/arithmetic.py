@@ -10,12 +10,13 @@ import numpy as np
 
 from numeric.arithmetic.balls import Balls
 from numeric.arithmetic.base import Arithmetic
+from numeric.arithmetic.layers import InFloats
 from numeric.arithmetic.limbs import conversion
 from numeric.arithmetic.limbs.array import MOST_PLACES
 from numeric.arithmetic.limbs.integers import DIGITS
 from numeric.arithmetic.limbs.residuals import LimbApproximation
 from numeric.arithmetic.numbers import Numbers, RowDivision
-from numeric.arithmetic.refinement import InFloats, RefinedSystem
+from numeric.arithmetic.refinement import RefinedSystem
 from numeric.matrices import Array, Matrix, System, by_row, elementwise, row_sums
 
 MOST_DIGITS = DIGITS * MOST_PLACES  # with the spare ones

@@ -13,13 +13,15 @@ from numeric.arithmetic.limbs import integers
 from numeric.arithmetic.limbs.array import OUTWARD, LimbArray
 from numeric.arithmetic.limbs.integers import BASE, DIGITS, Fixed
 from numeric.arithmetic.numbers import distinct_entries, each, each_distinct
+from numeric.arithmetic.pairs import two_product
 from numeric.arithmetic.scalars import to_ratio
 from numeric.arithmetic.shortest import shortest_decimals
 from numeric.matrices import Array, Mask
 
 _TENS = 10 ** np.arange(19)
 _THREE_DIGITS = np.array([b"%03d" % k for k in range(1000)])
-_FLOAT_EXPONENTS = 120  # of BASE, beyond which no scaling that we use brings a number into range
+_LOG2 = np.array([19.931568569324174, 1.0879209048403005e-16])  # of BASE, as a sum of two floats
+_EXPONENTS = 6000  # of BASE, in a table: an entry so far below the largest is as good as 0
 _SAMPLE = 256  # floats, which show whether a chain's weights repeat
 
 
@@ -65,25 +67,30 @@ def from_integers(values: Array, places: int) -> LimbArray:
     return LimbArray.of([whole.astype(np.int64), *limbs], cuts.astype(int) + count, radius, places)
 
 
-def to_floats(values: LimbArray, shift: int = 0) -> Array:
+def to_floats(values: LimbArray, shift: Any = 0) -> Array:
     """Floats close to the midpoints times 2 to the `shift`."""
     return scaled(integers.to_floats(values.limbs[:4]), values.exponent, shift)
 
 
-def scaled(values: Any, exponents: Array, shift: int) -> Array:
+def scaled(values: Any, exponents: Array, shift: Any) -> Array:
     """Floats close to values × BASE^exponents × 2^shift."""
-    mantissas, twos = _powers_of_base()
-    places = np.clip(exponents, -_FLOAT_EXPONENTS, _FLOAT_EXPONENTS) + _FLOAT_EXPONENTS
+    last = -(-int(exponents.max(initial=0)) // 1000) * 1000
+    mantissas, twos = _powers_of_base(last)
+    places = np.maximum(exponents - last + _EXPONENTS - 1, 0)
     return np.ldexp(values * mantissas[places], twos[places] + shift)
 
 
 @cache
-def _powers_of_base() -> tuple[Array, Array]:
-    """Each as a float times a power of 2, since most are beyond the range of floats."""
-    exponents = np.arange(-_FLOAT_EXPONENTS, _FLOAT_EXPONENTS + 1)
-    twos = np.rint(exponents * math.log2(BASE)).astype(np.int32)
-    pairs = zip(exponents.tolist(), twos.tolist(), strict=True)
-    return np.array([float(Fraction(BASE) ** e / Fraction(2) ** k) for e, k in pairs]), twos
+def _powers_of_base(last: int) -> tuple[Array, Array]:
+    """Those up to this one, each as a float times a power of 2."""
+    high, low = two_product(exponents := np.arange(last + 1.0 - _EXPONENTS, last + 1), _LOG2[0])
+    twos = np.rint(high)
+    return np.exp2((high - twos) + (low + exponents * _LOG2[1])), twos.astype(np.int64)
+
+
+def log2(values: LimbArray) -> Array:
+    """Roughly the logarithms of the sizes of the midpoints."""
+    return np.log2(np.abs(values.limbs[0])) + values.exponent * _LOG2[0]
 
 
 def to_balls(values: LimbArray) -> Array:

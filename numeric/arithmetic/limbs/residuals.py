@@ -30,12 +30,14 @@ class LimbApproximation(Approximation):
     """The columns of b are laid end to end, as the right side of one longer system."""
 
     to_floats = staticmethod(conversion.to_floats)
+    log2 = staticmethod(conversion.log2)
 
     def __init__(
-        self, W: Any, totals: LimbArray, left: bool, b: LimbArray, first: Array, shift: int
+        self, W: Any, totals: LimbArray, left: bool, b: LimbArray, first: Array, shift: Any
     ) -> None:
         (n, copies), self.places = b.shape, b.places + 1  # one more, since many jumps magnify r
         self.shape, b, sizes = (copies, n), b.T.reshape(-1), np.abs(first.T.ravel())
+        shift = np.ravel(shift)  # one for all, or those of a single column
         W, totals = _repeated(W, totals, copies)
         rows, cols = (W.cols, W.rows) if left else (W.rows, W.cols)
         matrix = partial(_Matrix, W.cols, W.row_starts(), left)

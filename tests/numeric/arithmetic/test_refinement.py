@@ -21,6 +21,7 @@ from numeric.arithmetic.scalars import round_to_digits
 from numeric.reduction import halving
 
 N = 36
+FEWEST_IN_LIMBS = "numeric.quantities.quantity._FEWEST_IN_LIMBS"
 
 
 def spread(rng, decades):
@@ -82,6 +83,7 @@ def text(values):
 
 def by_reduction(monkeypatch, job):
     with monkeypatch.context() as patch:
+        patch.setattr(FEWEST_IN_LIMBS, np.inf)
         patch.setattr(Balls, "refined", lambda *_: None)
         patch.setattr(Balls, "refined_times", lambda *_: None)
         return job()
@@ -134,6 +136,26 @@ def test_a_rare_target_needs_no_reduction(monkeypatch, proofs, quantity):
     assert proofs and all(proofs)
 
 
+@pytest.mark.parametrize("in_limbs", [False, True])
+@pytest.mark.parametrize("decades", [400, 900, 30_000])
+def test_values_beyond_floats_are_refined_in_layers(monkeypatch, proofs, decades, in_limbs):
+    """The tail of π, the time to reach it, and chances far below the range. Few layers pay."""
+    monkeypatch.setattr(FEWEST_IN_LIMBS, 0 if in_limbs else np.inf)
+    steps, rng = 150, np.random.default_rng(decades)
+    rail = np.diag([10 ** -(decades / steps)] * steps, 1) + np.eye(steps + 1, k=-1)
+    rungs = np.kron(np.diag(rng.random(steps + 1)), 1 - np.eye(2))
+    chain, last = Chain.from_rates(np.kron(rail, np.eye(2)) + rungs), 2 * steps
+    for job in (
+        partial(numeric.stationary, chain),
+        partial(numeric.hitting_probabilities, chain, last, 0),
+        partial(numeric.hitting_times, chain, last),
+        partial(numeric.expected_reward, chain, {last: 1, last - 9: -1}, 0),
+    ):
+        job = partial(job, precision=Certified(30))
+        assert text(job()) == text(by_reduction(monkeypatch, job))
+    assert proofs and set(proofs) == {decades < 1000}
+
+
 def test_a_total_of_nothing_is_exactly_zero(proofs):
     rates = blocks(np.random.default_rng(0), 0) * (1 - np.eye(N))
     rates[: N // 2, N // 2 :] = 0  # the first half never reaches the reward
@@ -167,7 +189,7 @@ class Small:
     def times(self, solve):
         """The times to state 0, or None if the reduction is asked for."""
         whole = SimpleNamespace(solve=solve, solve_left=lambda b: b)
-        useless = SimpleNamespace(solve_left=lambda b: b * np.nan)
+        useless = SimpleNamespace(solve=lambda b: b * np.nan, solve_left=lambda b: b * np.nan)
         system = refinement.RefinedSystem(
             self.W[1:, 1:],
             self.W[1:, 0],
@@ -199,7 +221,7 @@ def test_the_intervals_carry_the_radii_of_the_input(small_chains_too, radius):
 def test_a_wrong_guess_is_corrected_or_rejected(small_chains_too, error):
     small = Small()
     wrong = np.where(np.arange(6) == 2, 1 + error, 1)[:, None]
-    times = small.times(lambda b: wrong[1:] * np.linalg.solve(small.A, b))
+    times = small.times(lambda b: (wrong[1:, 0] * np.linalg.solve(small.A, b).T).T)
     with np.errstate(all="ignore"):
         M = long_division.passage_times(
             small.W, small.mu, 100, lambda W, mu: wrong * halving.passage_times(W, mu)

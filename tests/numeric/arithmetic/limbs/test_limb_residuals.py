@@ -123,7 +123,7 @@ def test_a_long_path_has_its_closed_form(exported):
     assert exported
 
 
-def test_a_tail_beyond_floats_is_left_to_the_reduction(at_any_size, exported):
+def test_the_long_tail_of_a_path_is_left_to_the_reduction(at_any_size, exported):
     n = 600
     pi = numeric.stationary(path(n, 0.01, 1.0), precision=Certified(20))
     total = sum(Fraction(1, 100**i) for i in range(n))
