@@ -1,9 +1,11 @@
 """The rules for rows of formulas. They follow those for numbers wherever a sum is a number."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from numeric.arithmetic.numbers import each_distinct
 from numeric.checks.entries import position
 from numeric.checks.evidence import AS_RATES, DIAGONAL, EXIT
 from numeric.checks.holding import impossible
@@ -19,7 +21,6 @@ from numeric.matrices import (
     diagonal,
     divide_rows,
     entries,
-    row_sums,
     with_diagonal,
 )
 from symbolic_mrp.algebra.field import Field
@@ -59,7 +60,7 @@ def probabilities(
     """A stochastic matrix. What was `assumed_before` gets no second warning."""
     require_repair(repair, rates=False)
     zero = field.constant(0)
-    totals, written = row_sums(P) + zero, diagonal(P) + zero
+    totals, written = _row_sums(P, zero), each_distinct(lambda x: x + zero, diagonal(P))
     generator = [] if totals.any() else [AS_RATES._replace(when="This is a generator:")]
     require_nonnegative(with_diagonal(P, None), field, labels, "A probability cannot be.")
     negative_loops = [i for i, x in enumerate(written) if x and field.sign(x) == -1]
@@ -74,10 +75,10 @@ def probabilities(
         P = _with_exit(P, 1 - totals, field, labels, np.full(len(totals), zero + 1), noise)
         last = np.array([len(totals) - 1])
         P = P + Edges(P.shape, last, last, np.full(1, zero + 1))
-        totals = row_sums(P) + zero
+        totals = _row_sums(P, zero)
 
     def if_transposed() -> tuple[Part, ...]:
-        fit = all(field.vanishes(total - 1) for total in row_sums(P.T) + zero)
+        fit = all(field.vanishes(total - 1) for total in _row_sums(P.T, zero))
         return columns_sum_to(1) if fit else ()
 
     def with_sums(rows: list[int]) -> str:
@@ -109,7 +110,7 @@ def probabilities(
 
     W = with_diagonal(P, None)
     W = divide_rows(W, divisors) if any(x != 1 for x in divisors) else W
-    loops = 1 - (row_sums(W) + zero)
+    loops = each_distinct(lambda x: 1 - x, _row_sums(W, zero))
     for i, loop in enumerate(loops):
         if loop and field.sign(loop) == -1:
             fault = f" sums to {field.expression(1 - loop)} without its diagonal. Correct it."
@@ -128,7 +129,7 @@ def probabilities(
     if empty := [i for i, total in enumerate(totals) if not total]:
         rows = labels.quoted(empty)
         warn(f"taken as absorbing, having no transitions: row {rows}.", *if_transposed())
-    field = field.assuming(totals[assumed], W.values) if assumed else field
+    field = field.assuming(list(totals[assumed]), W.values) if assumed else field
     return Rows(W, loops, field, {i: written[i] for i in assumed})
 
 
@@ -138,15 +139,27 @@ def rates(Q: Edges, field: Field, labels: Labels, noise: float, repair: str | No
     zero, W, written = field.constant(0), with_diagonal(Q, None), diagonal(Q)
     require_nonnegative(W, field, labels, "Only the diagonal of a generator can be.")
     if repair == "exit":
-        W = _with_exit(W, -(row_sums(Q) + zero), field, labels, written + zero, noise)
-    for i, total in enumerate(row_sums(Q) + zero if repair is None and written.any() else ()):
+        W = _with_exit(W, -_row_sums(Q, zero), field, labels, written + zero, noise)
+    for i, total in enumerate(_row_sums(Q, zero) if repair is None and written.any() else ()):
         if field.vanishes(total) or (written[i] and field.size(total / written[i]) <= noise):
             continue
-        transposed = all(map(field.vanishes, row_sums(Q.T) + zero))
+        transposed = all(map(field.vanishes, _row_sums(Q.T, zero)))
         advice = columns_sum_to(0) if transposed else ()
         fault = f" sums to {field.expression(total)}, not 0."
         raise RowSumError(Place(row=labels[i]), fault, *advice)
     return Rows(W, np.full(labels.count, zero), field, {})
+
+
+def _row_sums(W: Edges, zero: Ratio) -> Array:
+    """The sum of each row. A large model has few distinct rows, and each is added up once."""
+    values, sums = W.values.tolist(), np.empty(W.shape[0], dtype=object)
+    names = list(map(id, values))
+    known: dict[tuple[int, ...], Ratio] = {}
+    for i, (start, stop) in enumerate(pairwise(W.row_starts().tolist())):
+        if (row := tuple(names[start:stop])) not in known:
+            known[row] = sum(values[start:stop], zero)
+        sums[i] = known[row]
+    return sums
 
 
 def _with_exit(
