@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
-from itertools import groupby, islice
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import InitVar, dataclass, field, replace
+from itertools import groupby, islice, repeat
 
 import numpy as np
 
@@ -25,14 +25,16 @@ class Row:
     plain: list[str]  # the same, with numbers in plain spelling
     values: Array  # NaN for words, and 0 for an empty cell
     offset: int = 0  # the columns that were cut off its left
+    words: InitVar[Sequence[int] | None] = None  # the places of the NaNs, if they are known
     texts: list[str] = field(init=False)  # the cells that are not numbers
     filled: int = field(init=False)  # how many cells are not empty
     start: int = field(init=False)  # the first of those
     stop: int = field(init=False)  # just after the last
 
-    def __post_init__(self) -> None:
+    def __post_init__(self, words: Sequence[int] | None) -> None:
         cells, width = self.written, len(self.written)
-        self.texts = [cells[j] for j in np.isnan(self.values).nonzero()[0].tolist()]
+        words = np.isnan(self.values).nonzero()[0].tolist() if words is None else words
+        self.texts = [cells[j] for j in words] if words else []
         self.filled, self.start, self.stop = width - cells.count(""), 0, width
         if self.filled < width:
             self.start = next((j for j, cell in enumerate(cells) if cell), width)
@@ -101,7 +103,9 @@ def parsed_rows(lines: Iterable[tuple[int, list[str]]]) -> Iterator[Row]:
             numbers, written = zip(*batch, strict=True)
             columns = list(map(list, zip(*written, strict=True)))
             values = np.column_stack(list(map(floats, columns)))
-            yield from map(Row, numbers, written, map(list, zip(*columns, strict=True)), values)
+            is_word, plain = np.isnan(values), map(list, zip(*columns, strict=True))
+            words = np.flatnonzero(is_word[0]).tolist() if (is_word == is_word[0]).all() else None
+            yield from map(Row, numbers, written, plain, values, repeat(0), repeat(words))
 
 
 def filled_rows(rows: list[Row]) -> list[Row]:
