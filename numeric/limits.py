@@ -19,6 +19,7 @@ MAX_INPUT_TERMS = 10_000  # of one formula in the input, multiplied out
 MAX_TERMS = 20_000_000  # of a polynomial on the way to a result
 MAX_WORK = 1e14  # operations of a matrix product in floats, or their like: about half an hour
 
+FLOAT_DIGITS = 17  # that tell any two float64s apart
 BYTES_PER_STATE = 400  # to check and solve a sparse chain, before any of its transitions
 
 ROUNDING = 0.01 + 1e-12  # what the rounding of a printed table can do to the sum of a row

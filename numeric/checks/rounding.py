@@ -8,12 +8,13 @@ from numeric.arithmetic.precision import Certified, Precision, checked
 from numeric.arithmetic.scalars import round_to_digits
 from numeric.checks.scipy_laws import Estimate
 from numeric.errors import ChainError, ChainWarning, Remedy, warn
+from numeric.limits import FLOAT_DIGITS
 
 Asked = str | int | Certified | None  # a checked precision; None if a fraction is taken as it is
 Caveat = ChainError | ChainWarning
 
 ENOUGH_FOR_FLOATS = 12  # digits of a moment, below which even a result in floats gets a warning
-_FLOAT_DIGITS, _SPARE_DIGITS, _SPARE_IF_CERTIFIED = 17, 20, 100
+_SPARE_DIGITS, _SPARE_IF_CERTIFIED = 20, 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,14 +41,14 @@ class Rounded(Numbers):
 def digits_of(precision: Precision | None) -> int | None:
     """To how many digits an irrational entry is worked out; None if it must be a fraction."""
     kind = "float64" if precision is None else checked(precision)
-    return kind if isinstance(kind, int) else _FLOAT_DIGITS if "float" in str(kind) else None
+    return kind if isinstance(kind, int) else FLOAT_DIGITS if "float" in str(kind) else None
 
 
 def working_digits(precision: Asked) -> int:
     """To how many digits an irrational moment is worked out."""
     if isinstance(precision, Certified):
         return precision.digits + _SPARE_IF_CERTIFIED
-    return max(precision if isinstance(precision, int) else 0, _FLOAT_DIGITS) + _SPARE_DIGITS
+    return max(precision if isinstance(precision, int) else 0, FLOAT_DIGITS) + _SPARE_DIGITS
 
 
 def shortfall(estimate: Estimate, order: int, precision: Asked) -> Caveat | None:

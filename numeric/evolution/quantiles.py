@@ -16,11 +16,12 @@ from numeric.errors import ChainError, Remedy
 from numeric.evolution.arguments import Exact
 from numeric.evolution.tails import CDF, DENSITY, SF, Tails
 from numeric.evolution.uniformized import log2, uniform_rate
+from numeric.limits import FLOAT_DIGITS
 
 _CLOSE = 1e-11  # a relative gap that floats are not trusted to see
 _LEAST_IN_FLOATS = 1e-290  # a smaller chance is too near the end of their range
 _FLAT = Fraction(1, 64)  # t · pdf(t) / chance. Below this, t has fewer digits than the chance has.
-_FLOAT_DIGITS, _GUARD = 17, 20  # digits
+_GUARD = 20  # digits
 _FEW_STEPS = 64
 _MORE_DIGITS = (0, 100, 400, 1600)  # tried in turn on a flat stretch
 
@@ -107,7 +108,7 @@ class Quantile:
             if self._slope(t, "float64") >= _FLAT:
                 return t, 0
         for more in _MORE_DIGITS:
-            digits = _FLOAT_DIGITS + _GUARD + more
+            digits = FLOAT_DIGITS + _GUARD + more
             if not self._is_crossed(digits, Fraction(1000, 10**digits)):
                 continue
             t = self._root(digits)

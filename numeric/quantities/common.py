@@ -53,6 +53,15 @@ def only_closed_class(model: Model, what: str, remedy: str) -> Indices:
     return closed[0]
 
 
+def require_markov_chain(model: Model, what: str) -> None:
+    """Refuse a renewal process, for something that its mean holding times do not fix."""
+    if model.holding:
+        raise ChainError(
+            f"{what} needs a Markov chain, and a renewal process has holding times. If they are "
+            "exponential, give the chain by its rates."
+        )
+
+
 def has_few_closed_classes(model: Model, **_: Any) -> bool:
     """Whether a solve for each closed class is still little work. Any options are ignored."""
     return len(model.graph.closed) <= 8

@@ -13,7 +13,7 @@ from numeric.labels import States
 from numeric.matrices import Array, Indices, Mask, block, row_sums
 from numeric.model import Model
 from numeric.process import Process
-from numeric.quantities.common import named_classes, target_set
+from numeric.quantities.common import named_classes, require_markov_chain, target_set
 from numeric.quantities.inverse_iteration import slowest_mode
 from numeric.quantities.quantity import Axis, Quantity
 from numeric.structure import Graph
@@ -100,11 +100,7 @@ def quasi_stationary(
 
 def _checked_targets(model: Model, targets: States) -> Mask:
     graph = model.graph
-    if model.holding:
-        raise ChainError(
-            "a decay rate needs a Markov chain, and a renewal process has holding times. If they "
-            "are exponential, give the chain by its rates."
-        )
+    require_markov_chain(model, "a decay rate")
     if targets is None and not graph.absorbing.any():
         raise ChainError("no state is absorbing, so this needs targets.", Remedy({"targets": ...}))
     T = graph.absorbing if targets is None else target_set(model, targets)

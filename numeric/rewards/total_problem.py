@@ -16,7 +16,7 @@ from numeric.labels import States
 from numeric.matrices import Array, Mask
 from numeric.model import Model, Moment
 from numeric.process import Process
-from numeric.quantities.common import checked_flag
+from numeric.quantities.common import checked_flag, require_markov_chain
 from numeric.quantities.hitting_problem import HittingProblem, hitting_problem
 from numeric.quantities.options import OptionReader
 from numeric.rewards.checked import RewardModel, checked_discount_rate, checked_rewards
@@ -100,11 +100,7 @@ def _checked_horizon(horizon: Any, model: Model) -> Fraction | None:
         raise ChainError(Place(argument="horizon"), f" must be one time, not {quoted(horizon)}.")
     if given[()] == np.inf:
         return None
-    if model.holding:
-        raise ChainError(
-            "a horizon needs a Markov chain, and a renewal process has holding times. If they are "
-            "exponential, give the chain by its rates."
-        )
+    require_markov_chain(model, "a horizon")
     return checked_time(given.item(), model.rates, "horizon")
 
 

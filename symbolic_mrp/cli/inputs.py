@@ -24,12 +24,12 @@ from numeric.files.holding_times import read_times
 from numeric.files.source import Options, Source
 from numeric.files.tables.cells import looks_numeric
 from numeric.files.tables.headers import LABELS
+from numeric.limits import FLOAT_DIGITS
 from symbolic_mrp.cli import rewards
 from symbolic_mrp.cli.family_text import text_of_family
 from symbolic_mrp.cli.messages import say
 from symbolic_mrp.cli.settings import Settings, formula, key
 
-_FLOAT_DIGITS = 17
 _FORMULA_WITH_BRACKETS = re.compile(r"(?!\\begin|\w+ *[(=])[^\[{;\n][^;\n]*")  # as E[U],k_{-1}
 
 
@@ -190,7 +190,7 @@ class Input:
                 found = settings.applied(found, quiet=is_typed(name))
             except ChainError as error:
                 raise reading.with_other_readings(error, found) from None
-            if found.clocks and (settings.digits or 0) > _FLOAT_DIGITS:
+            if found.clocks and (settings.digits or 0) > FLOAT_DIGITS:
                 kind = symbolic_mrp.Chain  # whose integrals can be had to any number of digits
             return reading.build(kind, found, options), found, settings
 

@@ -13,6 +13,7 @@ from numeric.checks.laws import FixedTime
 from numeric.checks.races import WinningTime, race
 from numeric.errors import ChainError, quoted
 from numeric.labels import Labels
+from numeric.limits import FLOAT_DIGITS
 from numeric.matrices import Edges
 from numeric.model import Model
 from symbolic_mrp.algebra.kinds import Expression
@@ -22,8 +23,6 @@ from symbolic_mrp.notation.expressions import random_variables
 from symbolic_mrp.notation.races import WinningFormula
 from symbolic_mrp.notation.unknown_laws import Fixed
 from symbolic_mrp.notation.variates import Variate, as_line
-
-_FLOAT_DIGITS = 17
 
 
 def numeric_law(time: Any) -> Any:
@@ -50,7 +49,7 @@ def model_in_floats(clocks: Edges, labels: Labels) -> Model | None:
 def _of_expression(time: Expression) -> Any:
     variables = random_variables(time)
     if not variables:
-        return approximately(time, _FLOAT_DIGITS)
+        return approximately(time, FLOAT_DIGITS)
     if isinstance(time, sympy.Min):
         if sum(len(random_variables(x)) for x in time.args) == len(variables):
             (outcome,) = race([list(map(_of_expression, time.args))])
@@ -85,5 +84,5 @@ def _shifted(variable: Expression, offset: Expression, slope: Expression) -> Any
 
 
 def _number(constant: Expression) -> Fraction | Parameter:
-    value = approximately(constant, _FLOAT_DIGITS)
-    return value if constant.is_Rational else Parameter.of(value, _FLOAT_DIGITS + SPARE_DIGITS)
+    value = approximately(constant, FLOAT_DIGITS)
+    return value if constant.is_Rational else Parameter.of(value, FLOAT_DIGITS + SPARE_DIGITS)

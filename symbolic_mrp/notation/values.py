@@ -22,6 +22,7 @@ from numeric.checks.races import WinningTime
 from numeric.checks.rounding import digits_of
 from numeric.checks.scipy_laws import is_scipy_law
 from numeric.errors import ChainError, Place, listed, quoted, warn
+from numeric.limits import FLOAT_DIGITS
 from numeric.matrices import DENSE_UP_TO, Mask, Matrix, aligned, dense, elementwise, entries
 from numeric.model import Model
 from symbolic_mrp.algebra.kinds import Expression, Symbol
@@ -34,8 +35,6 @@ from symbolic_mrp.notation.numeric_laws import model_in_floats, numeric_law
 from symbolic_mrp.notation.transforms import discount
 from symbolic_mrp.notation.typed_laws import to_time
 from symbolic_mrp.notation.unknown_laws import Fixed, UnknownLaw
-
-_FLOAT_DIGITS = 17
 
 
 def symbols_of(typed: Given) -> ByName[Symbol]:
@@ -153,7 +152,7 @@ def in_numbers(typed: Given, precision: Precision | None, order: int, needed: Ma
     if rounded:
         typed = typed._replace(matrix=with_row_sums_kept(typed.matrix, formulas, digits))
     if rounded and precision is None:
-        kept = _FLOAT_DIGITS + SPARE_DIGITS
+        kept = FLOAT_DIGITS + SPARE_DIGITS
         warn(f"{quoted(rounded[0])} is irrational, and is kept to {kept} digits.")
     matrix = dense(typed.matrix) if typed.labels.count <= DENSE_UP_TO else typed.matrix
     model = checked_model(typed._replace(matrix=matrix, clocks=None), "decimal")
