@@ -101,8 +101,8 @@ def _decimal(text: str) -> Fraction:
 
 def to_fraction(value: Any, binary: bool = False) -> Fraction:
     """The exact meaning of an input. A float is the decimal that prints it, or else its bits."""
-    if type(value) is Fraction:
-        return value
+    if type(value) is Fraction and type(value.numerator) is type(value.denominator) is int:
+        return value  # and one that holds NumPy's integers, which wrap around, is made anew
     if isinstance(value, Parameter):
         return value.exact
     if isinstance(value, float | np.floating):

@@ -101,3 +101,17 @@ def test_names_that_load_on_first_use_are_all_there():
         "assert numeric.files.reading.read is numeric.read; from numeric import *"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+@pytest.mark.parametrize("precision", ["exact", numeric.Certified(20)])
+def test_a_fraction_may_hold_integers_of_numpy(precision):
+    """As Fraction(count, row.sum()) does. Their sums must not wrap around at 64 bits."""
+
+    def chain(integer):
+        P = [[Fraction(1, 30)] * 30 for _ in range(30)]
+        P[1] = [Fraction(1, integer(64 + j)) for j in range(30)]
+        P[1][1] = 1 - sum(Fraction(1, 64 + j) for j in range(30) if j != 1)
+        return P
+
+    found, truth = (numeric.hitting_variances(chain(x), 0, precision) for x in (np.int64, int))
+    assert list(found) == list(truth)
