@@ -98,14 +98,14 @@ class Numbers:
 
 
 class RowDivision(NamedTuple):
-    """Each row of `weights` over its sum with the `diagonal`, except for the rows that are `kept`.
+    """Each row of `weights` over its sum with the `diagonal`, except for the `undivided` rows.
 
     With no diagonal, only a sum that is above 1 divides its row.
     """
 
     weights: Numbers
     diagonal: Numbers | None = None
-    kept: Mask | None = None
+    undivided: Mask | None = None
 
 
 def each(function: Callable[[Any], Any], values: Array, dtype: Any = object) -> Array:

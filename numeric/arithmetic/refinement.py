@@ -145,8 +145,8 @@ class _Refiner:
         sizes, rough = self.kind.log2(b), self.rough.solve_left if left else self.rough.solve
         shift = HEADROOM - int(sizes.max(initial=-(2**30)))
         first = rough(rough_b := self.kind.to_floats(b, shift))
-        if not self._least_jumps(np.abs(rough_b), np.abs(first), left) < 8 * _MOST_JUMPS:
-            raise Unrefined
+        if not self._least_jumps(np.abs(rough_b), np.abs(first), left) < _MOST_JUMPS:
+            raise Unrefined  # without paying for the solve that would show it
         try:
             return self._refined(b, left, first, shift, rough)
         except Unrefined:
@@ -195,10 +195,10 @@ class _Refiner:
         return y.enclosure(rough(wanted + _NOISE * jumps * size * terms), gained)
 
     def _least_jumps(self, b: Array, x: Array, left: bool) -> float:
-        """About how many jumps it takes, at the least, to gather the solution x from b."""
+        """A low estimate of the jumps to the way out, from how many it takes to gather x from b."""
         if left:
-            return _largest_ratio((self.rough_totals * x).sum(axis=0), b.sum(axis=0))
-        return _largest_ratio(x.max(axis=0), (b / self.rough_totals).max(axis=0))
+            return _largest_ratio((self.rough_totals * x).sum(axis=0), b.sum(axis=0)) / 8
+        return _largest_ratio(x.max(axis=0), (b / self.rough_totals).max(axis=0)) / 8
 
 
 def _largest_ratio(a: Array, b: Array) -> float:

@@ -21,7 +21,7 @@ MOST_STATES, _MOST_IF_COMPILED = 63, 250
 
 
 def shares(process: Process, mu: Array) -> Array | None:
-    """π_j μ_j / Σ_k π_k μ_k of a chain. It may be None unless the chain is irreducible."""
+    """π_j μ_j / Σ_k π_k μ_k of a chain. It is always None if there are several closed classes."""
     try:
         if process.n <= MOST_STATES:
             r = _times_in_a_cycle(dense(process.W_in_range), mu)

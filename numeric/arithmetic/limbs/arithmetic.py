@@ -46,16 +46,15 @@ class Limbs(Arithmetic):
 
     def _divided(self, division: RowDivision) -> Any:
         W, one = self.array(division.weights), self.full(1, (1,))
-        excess = row_sums(W) - one
         if division.diagonal is None:
-            excess = excess.positive_part()
+            totals = one + (row_sums(W) - one).positive_part()
         else:
-            excess += self.array(division.diagonal)
-        if division.kept is not None:
-            excess[division.kept] = self.full(0, (1,))
-        if excess.is_zero().all():
+            totals = row_sums(W) + self.array(division.diagonal)
+        if division.undivided is not None:
+            totals[division.undivided] = one
+        if totals.is_one():
             return W
-        factors = one / (one + excess)
+        factors = one / totals
         return elementwise(lambda values: values * by_row(W, factors), W)
 
     def full(self, value: int, shape: tuple[int, ...]) -> Any:

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from itertools import pairwise
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -54,7 +54,10 @@ class LimbArray:
         return cls([np.zeros(shape, np.int64)], np.full(shape, NOTHING), np.zeros(shape), places)
 
     def in_units(self, exponent: Array, places: int) -> tuple[Fixed, Array]:
-        """The limbs and the radii over BASE to exponents that are no less than its own."""
+        """The limbs and the radii over BASE to exponents that are no less than its own.
+
+        Beyond the last place, a longer shift would only shrink the radius, so it is not made.
+        """
         shift = np.minimum(exponent - self.exponent, places + 1) * ~self.is_zero()
         return _truncated(integers.shifted(self.limbs, shift), self.radius * _POWERS[shift], places)
 
@@ -62,7 +65,8 @@ class LimbArray:
         """Which entries are exactly 0."""
         return self.exponent == NOTHING
 
-    def _is_one(self) -> bool:
+    def is_one(self) -> bool:
+        """Whether every entry is exactly 1."""
         is_whole = len(self.limbs) == 1 and not (self.exponent.any() or self.radius.any())
         return is_whole and bool((self.limbs[0] == 1).all())
 
@@ -87,7 +91,7 @@ class LimbArray:
         return self + -other
 
     def __mul__(self, other: LimbArray) -> LimbArray:
-        if other._is_one() and self.shape == np.broadcast_shapes(self.shape, other.shape):
+        if other.is_one() and self.shape == np.broadcast_shapes(self.shape, other.shape):
             return self.copy()  # as when every step takes the time 1
         a, b, count = self.magnitude(), other.magnitude(), self.places + 3
         radius = a * other.radius + (b + other.radius) * self.radius
@@ -171,8 +175,10 @@ class LimbArray:
     def _moved(self, move: Callable[[Array], Array]) -> LimbArray:
         return _combined(lambda parts: move(parts[0]), [self])
 
-    def __array__(self, *_: Any, **__: Any) -> Array:
-        raise TypeError("a LimbArray is not an ndarray")
+    def _refuse(self, *_: Any, **__: Any) -> NoReturn:
+        raise TypeError("a LimbArray is not an ndarray, and its intervals cannot be compared")
+
+    __array__ = __bool__ = __eq__ = __ne__ = _refuse
 
     def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
         sums = {"reduce": self.sum, "reduceat": self._sums_of_runs}

@@ -110,7 +110,8 @@ def to_decimals(values: LimbArray, context: Context) -> tuple[Array, Mask]:
     balanced, are its distance from the nearest such number.
     """
     limbs = _sizes(values)
-    before_point = np.searchsorted(_TENS, limbs[0], "right")  # digits
+    before_point = np.searchsorted(_TENS, limbs[0], "right")  # digits, from 0 to 6
+    # A new first limb takes the carry. It and the next get `leading` digits, and the others 6 each.
     kept, leading = context.prec // DIGITS + 1, context.prec % DIGITS + DIGITS
     factor, zero = _TENS[leading - before_point], np.zeros_like(before_point)
     limbs = [zero, *(x * factor for x in limbs), *[zero] * (kept - len(limbs))]

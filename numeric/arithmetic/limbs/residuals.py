@@ -72,21 +72,22 @@ class LimbApproximation(Approximation):
             raise Unrefined
         if largest < float(BASE) ** -self.places:
             return
-        first = max(math.ceil(-math.log(largest, BASE)), 0)
-        last = math.ceil(-math.log(np.abs(step / self.sizes).max() * _RESOLVED, BASE))
+        place = max(math.ceil(-math.log(largest, BASE)), 0)
+        finest = math.ceil(-math.log(np.abs(step / self.sizes).max() * _RESOLVED, BASE))
         limbs = integers.from_floats(
-            step * float(BASE) ** first, min(last, self.places) + 1 - first
+            step * float(BASE) ** place, min(finest, self.places) + 1 - place
         )
-        self.y = integers.added(self.y, [self.zero] * first + limbs)
-        self.y_bound += (np.abs(limbs[0]) + np.abs(np.sign(step))) * float(BASE) ** -first
+        self.y = integers.added(self.y, [self.zero] * place + limbs)
+        # The later limbs of a step come to less than one unit of its first.
+        self.y_bound += (np.abs(limbs[0]) + (step != 0)) * float(BASE) ** -place
 
-        count = self.places + 3 - first
+        count = self.places + 3 - place
         if len(self.minus_A) + len(limbs) - 1 > count:  # the products that are left out
             self.r_radii = self.r_radii + self.terms * float(BASE) ** -self.places
         product = integers.multiplied(self.minus_A, limbs, count, operator.matmul)
-        starts = min(first, self.r_starts)
+        starts = min(place, self.r_starts)
         r = [self.zero] * (self.r_starts - starts) + self.r
-        r = integers.carried(integers.added(r, [self.zero] * (first - starts) + product))
+        r = integers.carried(integers.added(r, [self.zero] * (place - starts) + product))
         zeros = next((s for s, limb in enumerate(r) if limb.any()), 0)
         self.r, self.r_starts = r[zeros:], starts + zeros
 
@@ -97,7 +98,10 @@ class LimbApproximation(Approximation):
         return self._from_row_units(self._bound(), gained)
 
     def enclosure(self, v: Array, gained: int) -> LimbArray:
-        """A v is formed in floats. With k terms, they are off by less than (k + 64) u |A| v."""
+        """Check that mid(A) v ≥ |r| + rad(A) v, in floats.
+
+        A sum of k terms rounds k times, and to make each from its limbs takes under 64 roundings.
+        """
         v = self._in_units(v, gained)
         v = np.where(v > 0, np.maximum(v, _LEAST_RADIUS), 0)
         leaving, onward = self.totals * v, self.W @ v

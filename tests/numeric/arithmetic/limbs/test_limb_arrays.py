@@ -124,7 +124,7 @@ def test_an_assignment_changes_no_other_array():
 
 def test_what_it_cannot_do_is_an_error():
     x = read([1, 2], 4)
-    for attempt in (np.asarray, np.sqrt, np.cumsum, np.maximum.reduce):
+    for attempt in (np.asarray, np.sqrt, np.cumsum, np.maximum.reduce, bool, lambda x: x == 0):
         with pytest.raises(TypeError):
             attempt(x)
 
@@ -164,3 +164,9 @@ def test_values_around_a_power_of_ten_are_settled_unless_they_tie(digits, power)
 def test_an_interval_that_reaches_the_finer_digits_below_one_is_not_settled():
     x = widened(read([1], 9), 0.002)  # to 3 digits its ends are 0.998 and 1.00
     assert not conversion.to_decimals(x, decimal_context(3))[1].any()
+
+
+def test_an_interval_around_zero_or_a_vast_exponent_is_not_settled():
+    one, zero = np.ones(1, int), np.zeros(1, int)
+    for x in (LimbArray.of([zero], 0, 1e-50, 9), LimbArray.of([one], -(10**6), 0, 9)):
+        assert not conversion.to_decimals(x, decimal_context(3))[1].any()

@@ -111,6 +111,18 @@ def test_an_absorbing_chain(at_any_size, exported):
     assert len(exported) == 4
 
 
+def test_only_the_rows_that_were_rescaled_are_divided(at_any_size, exported):
+    with pytest.warns(numeric.ChainWarning, match="rescaled"):
+        chain = Chain([[0.3333] * 3, [1 / 3] * 3, [0, 0, 1]])
+    job = partial(numeric.hitting_times, chain, 2)
+    assert text(job(Certified(30))) == rounded(job("exact"), 30) and exported
+
+
+def test_a_row_of_tiny_weights_is_rescaled_in_limbs(at_any_size, exported):
+    job = partial(numeric.stationary, Chain(WEIGHTS * 1e-60, repair="rescale"), False)
+    assert text(job(Certified(30))) == rounded(job("exact"), 30) and exported
+
+
 def path(n, up, down):
     steps = [np.full(n - 1, x) for x in (down, up)]
     return Chain.from_rates(sparse.diags_array(steps, offsets=[-1, 1]))
@@ -181,6 +193,23 @@ def test_a_bound_is_accepted_only_if_it_holds(radius, error):
             for ball, truth in zip(conversion.to_balls(x[:, 0]), system.x[:, 0], strict=True):
                 assert (ball * truth.denominator).contains(truth.numerator)
     assert max(radius, abs(error), 1e-18) < min(accepted) < 100 * max(radius, abs(error), 1e-16)
+
+
+@pytest.mark.parametrize(
+    ("wide", "worst"), [("W", 2 / (4 - 2.25)), ("totals", 2 / (3.5 - 2)), ("b", 2.25 / 2)]
+)
+def test_each_radius_counts_in_full(wide, worst):
+    """The midpoints say 4x - 2x = 2000. With one input an eighth off, x may be 1000 × worst."""
+
+    def read(name, values):
+        x = conversion.from_written(np.array(values, dtype=float), False, 9)
+        return LimbArray.of(x.limbs, x.exponent, (name == wide) / 8 * x.magnitude(), 9)
+
+    system = read("W", [[0, 2], [2, 0]]), read("totals", [4, 4]), False, read("b", [[2000]] * 2)
+    y = LimbApproximation(*system, np.full((2, 1), 1000.0), 0)
+    assert y.enclosure(np.full((2, 1), 1010 * (worst - 1)), 0).radius.all()
+    with pytest.raises(Unrefined):
+        y.enclosure(np.full((2, 1), 990 * (worst - 1)), 0)
 
 
 @pytest.mark.parametrize("bad", [np.nan, np.inf, -np.inf, 1e300])
