@@ -9,8 +9,10 @@ from unittest.mock import patch
 import flint
 import mpmath
 import numpy as np
+from scipy import sparse
 
 import numeric
+from benchmarks.many_parts import polling, queues, repairable
 from benchmarks.measure import Job, coupled_blocks, medians, ratio_header, ratio_row
 from benchmarks.rules import walk
 from numeric.arithmetic.balls import Balls
@@ -19,6 +21,57 @@ from numeric.quantities.quantity import Quantity
 
 DIGITS = 50
 Moves = Iterator[tuple[Any, float]]
+
+
+def _by_rates(rule: Callable[..., Moves], size: int) -> numeric.Chain:
+    return numeric.Chain.from_rule(partial(rule, size), (0, 0), rates=True)
+
+
+def _uneven(rates: Any) -> numeric.Chain:
+    """With each rate scaled at random, so that all are distinct and have 16 digits."""
+    rates = sparse.csr_array(rates, copy=True)
+    rates.data *= 1 + np.random.default_rng(0).random(rates.nnz) / 100
+    return numeric.Chain.from_rates(rates)
+
+
+def _to_last(quantity: Callable[..., Any], chain: numeric.Chain, precision: Any) -> Any:
+    return quantity(chain, len(chain) - 1, precision=precision)
+
+
+_TO_FIRST = partial(numeric.hitting_times, targets=0)
+_TO_LAST = partial(_to_last, numeric.hitting_times)
+SPARSE: dict[str, tuple[Callable[[], numeric.Chain], Callable[..., Any]]] = {
+    "times until both queues are full, 10⁴ states": (lambda: _by_rates(_queues, 100), _TO_LAST),
+    "π, two queues with distinct rates, 10⁴ states": (
+        lambda: _uneven(queues(2, 100).rates),
+        numeric.stationary,
+    ),
+    "π down to 1e-600, two queues, 22,500 states": (
+        lambda: numeric.Chain.from_rates(queues(2, 150, load=0.01).rates),
+        numeric.stationary,
+    ),
+    "π, polling, 73,728 states": (
+        lambda: numeric.Chain.from_rates(polling(12).rates),
+        numeric.stationary,
+    ),
+    "times until 14 parts are down, 16,384 states": (
+        lambda: numeric.Chain.from_rates(repairable(14, 2.0**-14, decades=3).rates),
+        _TO_LAST,
+    ),
+    "chances, an acyclic race, 10⁵ states": (
+        lambda: _by_rates(_race, 316),
+        partial(_to_last, numeric.hitting_probabilities),
+    ),
+    "times, a path, 10⁵ states": (lambda: numeric.Chain.from_rule(walk, 0), _TO_FIRST),
+    "times, a path with distinct rates, 10⁵ states": (
+        lambda: _uneven(queues(1, 10**5).rates),
+        _TO_FIRST,
+    ),
+    "π down to 1e-12000, a path, 10⁵ states": (
+        lambda: numeric.Chain.from_rates(queues(1, 10**5).rates),
+        numeric.stationary,
+    ),
+}
 
 
 def run() -> None:
@@ -54,10 +107,10 @@ def run() -> None:
 
 
 def sparse_chains() -> None:
-    """`Certified(30)` against float64. The last two chains have no fill, so floats do little."""
+    """`Certified(30)` against float64."""
     ratio_header()
     for side, size, rounds in [(100, "10⁴", 5), (316, "10⁵", 3)]:
-        chain = numeric.Chain.from_rule(partial(_queues, side), (0, 0), rates=True)
+        chain = _by_rates(_queues, side)
         last = len(chain) - 1
         for what, quantity in {
             "times": partial(numeric.hitting_times, chain, 0),
@@ -65,21 +118,15 @@ def sparse_chains() -> None:
             "π": partial(numeric.stationary, chain),
         }.items():
             _against_floats(f"{what}, two queues, {size} states", quantity, rounds)
-    chain = numeric.Chain.from_rule(partial(_queues, 100), (0, 0), rates=True)
-    rare = partial(numeric.hitting_times, chain, len(chain) - 1)
-    _against_floats("times until both queues are full, 10⁴ states", rare, 3)
-    chain = numeric.Chain.from_rule(partial(_race, 316), (0, 0), rates=True)
-    winning = partial(numeric.hitting_probabilities, chain, len(chain) - 1)
-    _against_floats("chances, an acyclic race, 10⁵ states", winning, 3)
-    chain = numeric.Chain.from_rule(walk, 0)
-    _against_floats("times, a path, 10⁵ states", partial(numeric.hitting_times, chain, 0), 3)
+    for name, (build, quantity) in SPARSE.items():
+        _against_floats(name, partial(quantity, build()), 5)
 
 
 def giving_up() -> None:
     """Chains with several nearly closed sets, which floats cannot refine."""
     ratio_header()
     certified = numeric.Certified(30)
-    rooms = numeric.Chain.from_rule(partial(_rooms, 60), (0, 0), rates=True)
+    rooms = _by_rates(_rooms, 60)
     small, large = (numeric.Chain(coupled_blocks(n, 1e-20)) for n in (40, 200))
     for name, job in {
         "times, a 60×60 grid with walls": partial(numeric.hitting_times, rooms, 0, certified),

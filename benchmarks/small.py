@@ -32,10 +32,13 @@ def run() -> None:
         for n in (5, 10):
             P = random_chain(n)
             np.testing.assert_allclose(plain_gth(P), numeric.stationary(P), rtol=1e-13)
-            jobs = numeric.stationary, partial(numeric.hitting_times, targets=0), plain_gth
-            pi, times, plain = _each_call([partial(job, P) for job in jobs], 201)
+            absorbing = np.vstack([np.eye(n)[0], P[1:]])
+            to_first = partial(numeric.hitting_times, targets=0)
+            jobs = [partial(job, P) for job in (numeric.stationary, to_first, plain_gth)]
+            pi, times, plain, absorbed = _each_call([*jobs, partial(to_first, absorbing)], 201)
             ratio_row(f"π, N = {n}", "a plain NumPy GTH loop", pi, plain)
             ratio_row(f"hitting times, N = {n}", "a plain NumPy GTH loop", times, plain)
+            ratio_row(f"times to absorption, N = {n}", "a plain NumPy GTH loop", absorbed, plain)
         _mid_sized("without the extra")
     if find_spec("numba"):
         _mid_sized("with the extra")
