@@ -13,7 +13,7 @@ from flint import arb, arb_mat
 
 from numeric.arithmetic import ball_residuals, long_division
 from numeric.arithmetic.base import Arithmetic, Tie, Undecided
-from numeric.arithmetic.layers import InFloats
+from numeric.arithmetic.beyond_floats import InFloats
 from numeric.arithmetic.numbers import Numbers, each, each_distinct
 from numeric.arithmetic.objects import ObjectArray, flint_product
 from numeric.arithmetic.refinement import RefinedSystem

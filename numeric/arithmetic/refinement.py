@@ -20,10 +20,15 @@ from typing import Any
 import numpy as np
 
 from numeric.arithmetic.base import Unrefined
-from numeric.arithmetic.layers import DEPTH, HEADROOM, InFloats, Layers
-from numeric.matrices import Array, Edges, Matrix, System, elementwise, row_sums
+from numeric.arithmetic.beyond_floats import (
+    DEPTH,
+    HEADROOM,
+    InFloats,
+    RoughSystem,
+    guess_for,
+)
+from numeric.matrices import Array, Matrix, System, elementwise, row_sums
 from numeric.reduction.last_state import OneStateLast
-from numeric.reduction.ordering import has_few_cycles
 
 _MOST_JUMPS = 2.0**43  # to the way out: beyond this, a correction in float64 gains too little
 _LEAST_GAIN = 4  # bits, for a correction to count as progress
@@ -119,11 +124,11 @@ class _Refiner:
     def __init__(
         self, kind: type[Approximation], bits: float, in_floats: InFloats, W: Matrix, exits: Array
     ) -> None:
-        self.kind, self.bits, self.in_floats = kind, bits, in_floats
+        self.kind, self.bits = kind, bits
         self.W, self.totals = W, row_sums(W) + exits
-        self.rough_W, self.rough_exits = elementwise(kind.to_floats, W), kind.to_floats(exits)
+        W, exits = elementwise(kind.to_floats, W), kind.to_floats(exits)
+        self.rough = RoughSystem(W, exits, in_floats(W, exits), in_floats)
         self.rough_totals = kind.to_floats(self.totals)[:, None]
-        self.rough = in_floats(self.rough_W, self.rough_exits)
         self.has_long_tail = False  # which no other order of the states would mend
 
     def solve(self, b: Array) -> Array:
@@ -135,14 +140,15 @@ class _Refiner:
     def busiest(self) -> int:
         """The state that is visited most, from a start in every state."""
         totals, start = self.rough_totals[:, 0], np.full(len(self.totals), 2.0**-HEADROOM)
-        if not np.isfinite(stays := self.rough.solve_left(start)).all():
-            leaking = self.in_floats(self.rough_W, self.rough_exits + _SLIGHT_LEAK * totals)
-            stays = leaking.solve_left(start)
+        W, exits, whole, in_floats = self.rough
+        if not np.isfinite(stays := whole.solve_left(start)).all():
+            stays = in_floats(W, exits + _SLIGHT_LEAK * totals).solve_left(start)
         return int((stays * totals).argmax())
 
     def _enclosure(self, b: Array, left: bool) -> Array:
-        """With one scale for all the floats; or else, if the solution has a tail, in layers."""
-        sizes, rough = self.kind.log2(b), self.rough.solve_left if left else self.rough.solve
+        """With one scale for all the floats; or else, if the solution has a tail, with many."""
+        sizes, whole = self.kind.log2(b), self.rough.whole
+        rough = whole.solve_left if left else whole.solve
         shift = HEADROOM - int(sizes.max(initial=-(2**30)))
         first = rough(rough_b := self.kind.to_floats(b, shift))
         if not self._least_jumps(np.abs(rough_b), np.abs(first), left) < _MOST_JUMPS:
@@ -152,18 +158,16 @@ class _Refiner:
         except Unrefined:
             if np.all(first >= DEPTH * first.max()):
                 raise
-        columns = [self._in_layers(b[:, [j]], sizes[:, [j]], left) for j in range(b.shape[1])]
+        columns = [self._with_tail(b[:, [j]], sizes[:, [j]], left) for j in range(b.shape[1])]
         return np.concatenate(columns, axis=1)
 
-    def _in_layers(self, b: Array, sizes: Array, left: bool) -> Array:
+    def _with_tail(self, b: Array, sizes: Array, left: bool) -> Array:
         self.has_long_tail = True
-        if isinstance(self.W, Edges) and has_few_cycles(self.W):  # its reduction is quicker
-            raise Unrefined
         shifts = -np.where(np.isfinite(sizes), sizes, 0).astype(np.int64)
-        system = self.rough_W, self.rough_exits, left, self.in_floats, self.rough
-        layers = Layers(*system, self.kind.to_floats(b, shifts)[:, 0], shifts[:, 0])
+        rough_b = self.kind.to_floats(b, shifts)[:, 0]
+        guess = guess_for(self.rough, left, rough_b, shifts[:, 0])
         self.has_long_tail = False
-        return self._refined(b, left, layers.first[:, None], layers.shifts[:, None], layers.solve)
+        return self._refined(b, left, guess.first[:, None], guess.shifts[:, None], guess.solve)
 
     def _refined(
         self, b: Array, left: bool, first: Array, shift: Any, rough: Callable[[Array], Array]

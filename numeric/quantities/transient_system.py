@@ -209,8 +209,10 @@ def _reserve(entry_size: float, count: float) -> None:
 
 
 def _in_floats(W: Matrix, exits: Array) -> System:
-    """A system in float64 whose solutions are only guesses, so that nothing guards their range."""
+    """A system in floats whose solutions are only guesses, so that nothing guards their range."""
     reserve = partial(_reserve, exits.itemsize)
+    if isinstance(W, Edges) and exits.dtype != np.float64:  # they have long exponents
+        return sparse.system(W, exits, reserve, False)
     if isinstance(W, Edges):
         alternative = partial(iterated.system, is_guess=True)
         return sparse.system(W, exits, reserve, False, alternative, is_guess=True)

@@ -10,7 +10,7 @@ import numpy as np
 
 from numeric.arithmetic.balls import Balls
 from numeric.arithmetic.base import Arithmetic
-from numeric.arithmetic.layers import InFloats
+from numeric.arithmetic.beyond_floats import InFloats
 from numeric.arithmetic.limbs import conversion
 from numeric.arithmetic.limbs.array import MOST_PLACES
 from numeric.arithmetic.limbs.integers import DIGITS

@@ -135,11 +135,24 @@ def test_a_long_path_has_its_closed_form(exported):
     assert exported
 
 
-def test_the_long_tail_of_a_path_is_left_to_the_reduction(at_any_size, exported):
-    n = 600
-    pi = numeric.stationary(path(n, 0.01, 1.0), precision=Certified(20))
-    total = sum(Fraction(1, 100**i) for i in range(n))
-    assert text(pi) == rounded([Fraction(1, 100**i) / total for i in range(n)], 20)
+def test_a_path_has_values_far_beyond_floats(at_any_size, exported):
+    n, ratio = 500, Fraction(1, 1000)
+    chain, powers = path(n, float(ratio), 1.0), np.array([ratio**i for i in range(n)])
+    pi = numeric.stationary(chain, precision=Certified(20))
+    assert text(pi) == rounded(powers / powers.sum(), 20)
+    chances = numeric.hitting_probabilities(chain, n - 1, 0, Certified(20))
+    assert text(chances) == rounded((1 - 1 / powers) / (1 - 1 / powers[-1]), 20)
+    time = numeric.hitting_times(chain, n - 1, Certified(20), start=0)
+    assert text(time) == rounded((powers.cumsum()[:-1] / powers[1:]).sum(), 20)
+    assert len(exported) == 3
+
+
+def test_a_long_acyclic_tail_is_left_to_the_reduction(at_any_size, exported):
+    n = 300
+    rates = sparse.eye_array(n, k=1).tolil()
+    rates[:-2, -1], rates[-2, -1] = 999, 0
+    chances = numeric.hitting_probabilities(Chain.from_rates(rates), n - 2, (), Certified(20))
+    assert text(chances) == rounded([Fraction(1, 1000**k) for k in range(n - 2, -1, -1)] + [0], 20)
     assert not exported
 
 
