@@ -7,7 +7,7 @@ edge of a product of the matrix with a vector, which takes about a nanosecond.
 from numeric.matrices import Edges
 from numeric.reduction.ordering import Dissection
 
-_SHARE = 0.45  # of the reduction's work, so that giving up costs at most half as much again
+_SHARE = 0.4  # of the reduction's work, so that giving up costs at most half as much again
 
 
 class GiveUp(ArithmeticError):
@@ -20,7 +20,7 @@ class Budget:
     def __init__(self, P: Edges, dissection: Dissection) -> None:
         n = P.shape[0]
         self.sweep = 1.2 * len(P.rows) + 17.0 * n + 40_000
-        self.predictions = (0.15 * products + 12_000.0 * n for products in dissection.products())
+        self.predictions = (0.04 * products + 14_000.0 * n for products in dissection.products())
         self.spent = self.predicted = 0.0
 
     def allows(self, sweeps: float) -> bool:

@@ -15,7 +15,7 @@ from numeric.reduction.last_state import OneStateLast
 from numeric.reduction.ordering import Dissection
 
 _EASY_SOLVE = 100  # sweeps for one right side, on a chain that mixes quickly
-_WORTH_TRYING = 600  # sweeps: with a smaller budget, too many chains would use it up
+_WORTH_TRYING = 550  # sweeps: with a smaller budget, too many chains would use it up
 _FEWEST_STATES = 1000  # fewer never have that budget, so they are spared the prediction
 _MOST_TRAPS = 8  # nearly closed sets, each of which has a state removed last
 _AFTER_A_TRAP = 2.5  # times the work of finding one, which the solves that follow take at least

@@ -12,6 +12,7 @@ from numeric.matrices import Edges, Indices, Mask
 
 _CHEAP = 16  # a state is cheap to remove if at most this many two-step paths pass through it
 _LEAF = 96  # states: a part this small is not dissected
+_GATHERING = 200  # multiplications in BLAS, which take as long as to gather one entry of a front
 _SMALL_CLASS = 4  # states, whose cycles cost next to nothing
 _STATES_PER_CYCLE = 30  # this many cost about as much to refine as the fill of one cycle to make
 
@@ -99,7 +100,7 @@ class Dissection:
         return _fronts(self.P, [group for group in reversed(self._groups) if len(group)])
 
     def products(self) -> Iterator[float]:
-        """Rising lower bounds on the multiplications in the fronts. The last is their number."""
+        """Rising lower bounds on the work in the fronts, in multiplications. The last is exact."""
         if self.P.shape[0] > _LEAF:
             total, graph = 0.0, self.P.pattern()
             for cut, part in self._later_groups:
@@ -111,8 +112,8 @@ class Dissection:
 
 
 def _products(size: int, front: int) -> float:
-    """The multiplications that remove this many states of a front."""
-    return (front**3 - (front - size) ** 3) / 3
+    """The work to gather a front, and to remove this many of its states."""
+    return _GATHERING * front**2 + (front**3 - (front - size) ** 3) / 3
 
 
 def _count_outside(graph: Any, part: Indices) -> int:
