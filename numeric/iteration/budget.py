@@ -20,7 +20,7 @@ class Budget:
     def __init__(self, P: Edges, dissection: Dissection) -> None:
         n = P.shape[0]
         self.sweep = 1.2 * len(P.rows) + 17.0 * n + 40_000
-        self.predictions = (0.04 * products + 14_000.0 * n for products in dissection.products())
+        self.predictions = (0.04 * products + 18_000.0 * n for products in dissection.products())
         self.spent = self.predicted = 0.0
 
     def allows(self, sweeps: float) -> bool:
