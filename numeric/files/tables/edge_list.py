@@ -101,6 +101,9 @@ def read(rows: list[Row], options: Options, with_rest: bool = False) -> Reading:
     left_out = []
     if body and TOTAL.fullmatch(body[-1].first) and not all(map(body[-1].cell, used)):
         body, left_out = body[:-1], ["the row of totals"]
+    if columns.weight is not None and (dashes := set(filter(_is_dashes, body))):
+        left_out += [f"line {listed(sorted(row.number for row in dashes))}"]
+        body = [row for row in body if row not in dashes]
     for row in (row for row in body if not row.filled == row.stop == len(header)):
         if not all(map(row.cell, used)) or row.stop > len(header):
             raise ChainError(
@@ -260,6 +263,11 @@ def _columns(
     ]
     texts = [j for j in others if j not in candidates and any(row.cell(j) for row in body)]
     return header, body, *rules.guessed(header, pair, candidates, texts, options.holding)
+
+
+def _is_dashes(row: Row) -> bool:
+    """Whether a row is a rule, or says that no column has a unit. It names no state "-"."""
+    return row.first[0] in "-–—−" and not "".join(row.written).strip("-–—−")
 
 
 def _is_time(name: str, options: Options) -> bool:

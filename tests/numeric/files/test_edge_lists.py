@@ -154,3 +154,14 @@ def test_a_long_list_names_its_broken_line():
     lines = [f"{k},{k + 1},{'' if k == 700 else 1}" for k in range(900)]
     with pytest.raises(ChainError, match="line 702"):
         numeric.read(io.StringIO("\n".join(["from,to,rate", *lines])))
+
+
+@pytest.mark.parametrize("dashes", ["-,-,-", "–,–,–", "--,--,"])
+def test_a_row_of_dashes_is_no_transition(dashes):
+    chain = numeric.read(io.StringIO(f"from,to,rate\n{dashes}\n0,1,2\n1,0,3\n1,2,1\n2,0,1"))
+    assert chain.states == ("0", "1", "2")
+
+
+def test_a_state_may_be_named_by_a_dash():
+    chain = numeric.read(io.StringIO("from,to,rate\n-,+,2\n+,-,3"))
+    assert list(numeric.stationary(chain)) == pytest.approx([0.6, 0.4])
