@@ -17,20 +17,21 @@ State: TypeAlias = Hashable  # a position, a label, or whatever named the state
 States: TypeAlias = State | Iterable[State]
 
 
+_NUMPY_NAMES = (np.integer, np.str_, np.bytes_, np.float64)
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 _INTEGERS = re.compile(r"\(-?[0-9]+(, ?-?[0-9]+)+\)")
 
 
 def label_of(state: object) -> str:
     """The text of a state's name. NumPy's scalars count as Python's, within a tuple too."""
-
-    def plain(x: object) -> object:
-        if type(x) is tuple:
-            return tuple(map(plain, x))
-        return x.item() if isinstance(x, np.integer | np.str_ | np.bytes_ | np.float64) else x
-
-    state = plain(state)
+    state = _plain(state)
     return state.decode(errors="backslashreplace") if isinstance(state, bytes) else str(state)
+
+
+def _plain(x: object) -> object:
+    if type(x) is tuple:
+        return tuple(map(_plain, x))
+    return x.item() if isinstance(x, _NUMPY_NAMES) else x
 
 
 class Labels:
