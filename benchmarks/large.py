@@ -32,6 +32,7 @@ MANY_PARTS = {
     "14 parts, speeds over 8 decades": partial(repairable, 14, failure=0.5, decades=8),
     "5 queues in a row": partial(queues, 5, 8),
     "4 long queues in a row": partial(queues, 4, 16, load=0.9),
+    "3 longer queues in a row": partial(queues, 3, 30, load=0.8),
     "polling of 12 stations": partial(polling, 12),
     "17 parts, one repairer": partial(repairable, 17, shared=True),
     "20 parts": partial(repairable, 20),
