@@ -66,6 +66,7 @@ class _Corrected:
 
     If the class is nearly closed, its busiest state is removed last, which `traps` more levels
     may do again. The other states soon lead to that one, so their system is an easy one.
+    With `is_guess`, a class that is not nearly closed is spared the corrections and the proof.
     """
 
     def __init__(
