@@ -471,7 +471,5 @@ def require_complete(*arguments: object) -> None:
 def _for_user(matrix: Matrix) -> Any:
     if not isinstance(matrix, Edges):
         return matrix
-    from scipy.sparse import csr_array
-
     matrix = matrix.where(matrix.values != 0)
-    return csr_array((matrix.values, (matrix.rows, matrix.cols)), shape=matrix.shape)
+    return matrix.in_scipy().tocsr()

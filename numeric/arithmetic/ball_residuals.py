@@ -39,8 +39,13 @@ def to_balls(values: Array, shift: Any = 0) -> Array:
     return balls.reshape(values.shape) * _powers_of_two(shift)
 
 
+def power_of_two(exponent: Any) -> Any:
+    """As an interval with no radius."""
+    return arb(2) ** int(exponent)
+
+
 def _powers_of_two(exponents: Any) -> Array:
-    return each_distinct(lambda k: arb(2) ** int(k), np.atleast_1d(exponents))
+    return each_distinct(power_of_two, np.atleast_1d(exponents))
 
 
 def to_array(matrix: Any) -> Array:

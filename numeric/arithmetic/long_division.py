@@ -18,7 +18,7 @@ import numpy as np
 from flint import arb, arb_mat
 
 from numeric.arithmetic import progress
-from numeric.arithmetic.ball_residuals import to_array, to_floats
+from numeric.arithmetic.ball_residuals import power_of_two, to_array, to_floats
 from numeric.arithmetic.numbers import each
 from numeric.matrices import Array, with_diagonal
 
@@ -53,7 +53,7 @@ def passage_times(
     if places > _MOST_PLACES or 4 * n * (count + 1) * _BASE**2 > _EXACT:
         return None
 
-    row_scales, unit = each(_power_of_two, row_powers), _power_of_two(math.frexp(longest)[1] + 1)
+    row_scales, unit = each(power_of_two, row_powers), power_of_two(math.frexp(longest)[1] + 1)
     scaled_W, scaled_mu = W * row_scales[:, None], mu * row_scales / unit
     found = _divide(_digits(scaled_W, places), _digits(scaled_mu, places), M, count)
     if found is None:
@@ -63,8 +63,8 @@ def passage_times(
     # The residual that was formed; what the places beyond the last would have added to it, for
     # each digit of Y and for μ; and the effect of the radii, since |y_ij - y_kj| < 5.
     residuals = (
-        arb(remainder) * _power_of_two(-_BITS * (count + 1))
-        + (4 * n * count + 1) * _power_of_two(-_BITS * places)
+        arb(remainder) * power_of_two(-_BITS * (count + 1))
+        + (4 * n * count + 1) * power_of_two(-_BITS * places)
         + 5 * each(arb.rad, scaled_W.sum(axis=1))
         + each(arb.rad, scaled_mu)
     )
@@ -123,7 +123,7 @@ def _leading(R: Array) -> Array:
 
 def _digits(values: Array, places: int) -> Array:
     """The first digits after the point of the midpoints, which lie in [0, 1), on a new axis."""
-    shifted = each(arb.mid, values * _power_of_two(_BITS * places))
+    shifted = each(arb.mid, values * power_of_two(_BITS * places))
     integers = [int(x.floor().unique_fmpz()) for x in shifted.flat]
     digits = np.frombuffer(b"".join([k.to_bytes(2 * places) for k in integers]), ">u2")
     return digits.reshape(-1, places).T.astype(np.float64, order="C").reshape(-1, *values.shape)
@@ -134,9 +134,5 @@ def _from_digits(digits: list[Array]) -> Any:
     total = arb_mat(*digits[0].shape)
     for t in range(0, len(digits), 3):
         group = sum(digit / _BASE**s for s, digit in enumerate(digits[t : t + 3]))
-        total += arb_mat(np.asarray(group).tolist()) * _power_of_two(-_BITS * (t + 1))
+        total += arb_mat(np.asarray(group).tolist()) * power_of_two(-_BITS * (t + 1))
     return total
-
-
-def _power_of_two(exponent: Any) -> Any:
-    return arb(2) ** int(exponent)

@@ -42,9 +42,7 @@ def for_user(matrix: Edges) -> Any:
         result = SparseNumbers(zip(places, matrix.values, strict=True))
         result.shape = matrix.shape
         return result
-    from scipy.sparse import csr_array
-
-    return csr_array((matrix.values, (matrix.rows, matrix.cols)), shape=matrix.shape)
+    return matrix.in_scipy().tocsr()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
