@@ -189,7 +189,7 @@ class LimbArray:
     def __array_function__(self, function: Any, _: Any, arguments: Any, options: Any) -> Any:
         if function is np.zeros_like:
             return self.zeros(options.get("shape", self.shape), self.places)
-        if function in (np.concatenate, np.column_stack):
+        if function is np.concatenate:
             return _combined(lambda parts: function(parts, **options), *arguments)
         return NotImplemented
 

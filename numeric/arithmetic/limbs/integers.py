@@ -95,10 +95,6 @@ def shifted(limbs: Fixed, places: Array) -> Fixed:
     """Each number over BASE to its own number of places, which is not negative."""
     if not (most := int(places.max(initial=0))):
         return [np.broadcast_to(limb, places.shape) for limb in limbs]
-    if most == 1:
-        moved = [limb * places for limb in limbs]
-        staying = [limb - x for limb, x in zip(limbs, moved, strict=True)]
-        return staying[:1] + added(moved, staying[1:])
     result = np.zeros((len(limbs) + most, *places.shape), np.int64)
     spots = places * places.size + np.arange(places.size).reshape(places.shape)
     for s, limb in enumerate(limbs):
