@@ -190,11 +190,14 @@ def test_both_kinds_of_sweep_solve_the_triangles(in_place, monkeypatch):
         np.testing.assert_allclose(solve(b), np.linalg.solve(np.eye(8) - triangle, b), rtol=1e-14)
 
 
-def test_the_predicted_work_rises_to_that_of_the_fronts():
+def test_the_predicted_work_rises_to_that_of_the_fronts(monkeypatch):
     W = sparse.coo_array(parts([1] * 11, [1] * 11))
     P = Edges.collect(W.shape, W.row.astype(int), W.col.astype(int), W.data)
     *bounds, work = Dissection(P).products()
     assert bounds == sorted(bounds) and bounds[0] < bounds[-1] <= work
+    monkeypatch.setattr("numeric.reduction.ordering._count_outside", lambda *_: 0)
+    *from_cuts_alone, _ = Dissection(P).products()
+    assert from_cuts_alone[-1] < bounds[-1]
 
 
 def test_rewards_of_very_different_sizes_are_proved(both_ways, reduced):
