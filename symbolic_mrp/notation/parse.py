@@ -28,8 +28,12 @@ _FUNCTIONS = {
 _OF_A_FAMILY = {
     **{"min": sympy.Min, "Min": sympy.Min, "max": sympy.Max, "Max": sympy.Max},
     **{"factorial": sympy.factorial, "floor": sympy.floor, "ceil": sympy.ceiling},
+    **{"abs": sympy.Abs, "Abs": sympy.Abs, "ceiling": sympy.ceiling},
 }
-_ALSO_SYMBOLS = ("erf", "erfc", "binomial")  # where no bracket follows
+_ALSO_SYMBOLS = ("erf", "erfc", "binomial", "abs", "Abs", "ceiling")  # where no bracket follows
+# Words that join formulas. Some are also names, such as If, which one factor may stand beside.
+_KEYWORDS = "if then else elif otherwise unless when where for and or not".split()
+_INFIX = (*_KEYWORDS, *"mod modulo div xor choose times plus minus over".split())
 # Nobody means atan(x + 1) as a product, or as a function of which nothing is known.
 _OTHER_FUNCTIONS = re.compile(
     r"(?i)(?:a|arc)?(?:sin|cos|tan|cot|sec|csc)h?|exp|expm1|ln|log\w*|sqrt|cbrt|root|pow|erfc?|abs|"
@@ -80,6 +84,8 @@ class _Parser:
             result = build(*arguments)
         except ChainError as error:
             self.fail(str(error), place)
+        except ZeroDivisionError:  # as in mod(a, 0)
+            result = sympy.nan
         if result.has(sympy.zoo, sympy.nan, sympy.oo, -sympy.oo):
             self.fail("this divides by zero, or is undefined", place)
         if result.is_number and result.is_real is False:
@@ -145,16 +151,36 @@ class _Parser:
         if kind not in ("number", "name", "command") and text != "√":
             self.fail("a number, a name or a bracket is expected")
         call = call_at(self.tokens, self.at) if kind == "name" else None
+        if kind == "name":
+            self.require_no_keyword(call)
         self.pop()
         if kind == "number":
+            if re.search(r"\s\\?%", text) and (self.next.kind == "name" or self.next.text == "("):
+                self.fail("this could be a remainder: write mod(a, b), or 5% with no space", place)
             return self.placed(place, _number, text.replace("\\", ""))
         if text in ("√", r"\sqrt", "sqrt"):
             return self.root(place)
-        if text.lstrip("\\") in _FUNCTIONS and (call or text not in _ALSO_SYMBOLS):
-            return self.function(_FUNCTIONS[text.lstrip("\\")], place)
-        if self.usage.in_family and text.lstrip("\\") in _OF_A_FAMILY:
-            return self.function(_OF_A_FAMILY[text.lstrip("\\")], place)
+        functions = _FUNCTIONS | (_OF_A_FAMILY if self.usage.in_family else {})
+        if text.lstrip("\\") in functions and (call or text not in _ALSO_SYMBOLS):
+            return self.function(functions[text.lstrip("\\")], place)
+        if text in ("mod", "Mod") and call and "," in call.outermost:
+            return self.function(sympy.Mod, place)
         return self.command(text, place) if kind == "command" else self.name(text, call, place)
+
+    def require_no_keyword(self, call: Call | None) -> None:
+        """Refuse "i mod N" and "a if c else b", which would be read as products."""
+        word, before, after = self.next.text, self.tokens[self.at - 1], self.tokens[self.at + 1]
+        follows = self.at > 0 and (before.kind != "operator" or before.text in (*")]}", "!"))
+        follows &= before.kind != "command"
+        precedes = after.kind not in ("operator", "end", "raised") or after.text in _CLOSING
+        is_call = call is not None and call.adjacent and "," in call.outermost
+        is_infix = word.lower() in _INFIX and follows and precedes and not is_call
+        if word in self.known or not (is_infix or (word in _KEYWORDS and (follows or precedes))):
+            return
+        remedy = "write mod(a, b)" if word.lower().startswith("mod") else "leave it out"
+        self.fail(
+            f"{quoted(word)} is no operator here: {remedy}, or put * beside a symbol so named"
+        )
 
     def command(self, text: str, place: int) -> Expression:
         if text in _FRACTIONS:

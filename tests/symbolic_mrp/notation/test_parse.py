@@ -111,3 +111,17 @@ FORMULAS = st.recursive(
 @given(FORMULAS)
 def test_printed_formulas_read_back(formula):
     assert sympy.cancel(parse(plain(formula)) - formula) == 0
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["i mod N + 1", "(i+1) mod (N)", "a if c else b", "p and q", "not p", "if(p, 1, 2)", "i^2 % N"],
+)
+def test_a_word_that_joins_formulas_is_no_factor(text):
+    with pytest.raises(ChainError, match=r"no operator|remainder"):
+        parse(text)
+
+
+def test_mod_is_a_function_or_a_name():
+    assert parse("2 mod(p, q)") == parse(plain(2 * sympy.Mod(p, q))) == 2 * sympy.Mod(p, q)
+    assert parse("p*mod*q + 2 mod") == sympy.expand((p * q + 2) * Symbol("mod"))
