@@ -17,6 +17,8 @@ def count(value: Expression, show: Print) -> str:
     """A limit, an exponent or an argument, with its number last: K - c + 1."""
     number, rest = value.as_coeff_Add()
     is_minus_first = all(map(is_negative, sympy.Add.make_args(rest)))
+    if isinstance(rest, sympy.Mod):  # only a whole sum gives it brackets
+        return show(value)
     if not number.is_Integer or number == 0 or rest.is_number or is_minus_first:
         return show(value)
     return f"{show(rest)} {'-' if number < 0 else '+'} {abs(number)}"

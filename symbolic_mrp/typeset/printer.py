@@ -201,7 +201,8 @@ class Printer(LatexPrinter):  # type: ignore[misc]
         return [_bracketed(pieces[0])] if len(pieces) == 1 else enclosed(pieces, "(", ")")
 
     def _needs_brackets(self, value: Expression) -> bool:
-        return bool((value.is_Add and value not in self.named) or is_negative(value))
+        is_sum = value.is_Add and value not in self.named
+        return bool(is_sum or is_negative(value) or isinstance(value, sympy.Mod))
 
     def _factor(self, value: Expression) -> str:
         text = self._print(value)
@@ -334,6 +335,10 @@ class Printer(LatexPrinter):  # type: ignore[misc]
             return super()._print_Function(expr, exp)
         arguments = (indexed.count(x, self._print) for x in expr.args)
         return symbols.symbol(expr.name) + _bracketed(", ".join(arguments))
+
+    def _print_Mod(self, expr: Expression, exp: Any = None) -> str:
+        a, b = (self._print(x) if x.is_Atom else _bracketed(self._print(x)) for x in expr.args)
+        return rf"{a} \bmod {b}"
 
     def _print_Sum(self, expr: Expression) -> str:
         return indexed.signs(expr, self._print) + self._factor(expr.function)

@@ -133,3 +133,9 @@ def test_notebook_display():
     for result in (closed_form(6), closed_form(6).M, closed_form(6).deltas):
         assert "too long to show" in shown(result)["text/latex"]
         assert sum(map(len, shown(result).values())) < 300
+
+
+def test_a_remainder_has_brackets():
+    a, b, c = sympy.symbols("a b c")
+    assert r"c (a \bmod b)" in latex(c * sympy.Mod(a, b))
+    assert r"1 + (a \bmod (b c))" in latex(1 + sympy.Mod(a, b * c))
