@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
+from itertools import chain, count
 from typing import Any, TypeAlias
 
 import sympy
+from sympy.core.function import AppliedUndef
 
 from numeric.errors import ChainError, Place, listed, quoted, warn
 from symbolic_mrp.algebra.field import Field
@@ -14,6 +16,7 @@ from symbolic_mrp.algebra.using import Definitions, in_terms_of
 from symbolic_mrp.notation.expressions import (
     merging_of_namesakes,
     own_symbols,
+    parts_of,
     symbols_in,
     to_expression,
 )
@@ -24,6 +27,7 @@ from symbolic_mrp.typeset.printer import plain
 Using: TypeAlias = Mapping[Any, Any]  # a symbol or its text → an expression or its text
 
 _USING = Place(argument="using")
+_BINDING = (sympy.Sum, sympy.Product, sympy.Integral)
 
 
 def checked_definitions(using: Using, symbols: Mapping[str, Symbol]) -> Definitions:
@@ -47,6 +51,7 @@ def rewritten(
     formulas: Sequence[Expression], definitions: Definitions, field: Field
 ) -> list[Expression]:
     """The formulas of one result, with those of the names that shorten it."""
+    formulas = _with_indices_apart(formulas, definitions)
     symbols = symbols_in([*formulas, *field.expressions])
     if taken := [x for x in definitions if x in symbols]:
         raise ChainError(
@@ -87,11 +92,34 @@ def to_state(value: Any, using: Using | None) -> tuple[Any, Definitions]:
     values = as_entries(value)
     if not all(isinstance(x, sympy.Expr) for x in values.flat):
         raise ChainError(_USING, " is for formulas, and these are numbers. Leave it out.")
-    symbols = symbols_in(given := list(values.flat))
-    definitions = checked_definitions(using, {x.name: x for x in symbols})
-    if symbols.isdisjoint(definitions):
+    definitions = checked_definitions(using, {x.name: x for x in symbols_in(values.flat)})
+    values.flat[:] = given = _with_indices_apart(list(values.flat), definitions)
+    if symbols_in(given).isdisjoint(definitions):
         values.flat[:] = rewritten(given, definitions, Field())
     return values, needed_by(list(values.flat), definitions, given)
+
+
+def _with_indices_apart(
+    formulas: Sequence[Expression], definitions: Definitions
+) -> list[Expression]:
+    """With another letter for each index of a sum, product or integral that a definition uses."""
+    defined = {x.name for x in symbols_in([*definitions, *definitions.values()])}
+    parts = parts_of(formulas)
+    indices = {k for x in parts if isinstance(x, _BINDING) for k in x.bound_symbols}
+    if not (clashing := sorted((k for k in indices if k.name in defined), key=str)):
+        return list(formulas)
+    taken = defined | {x.name for x in parts if isinstance(x, sympy.Symbol | AppliedUndef)}
+    letters = (x for x in chain("jlmrsuv", (f"k_{n}" for n in count(1))) if x not in taken)
+    new = {k: sympy.Symbol(next(letters), **k.assumptions0) for k in clashing}
+
+    def renamed(x: Expression) -> Expression:
+        body = x.function
+        for k, *ends in x.limits:  # the innermost first; an index is not bound in its own limits
+            change = {k: new[k]} if ends and k in new else {}
+            body = x.func(body.xreplace(change), (change.get(k, k), *ends))
+        return body
+
+    return [x.replace(lambda y: isinstance(y, _BINDING), renamed) for x in formulas]
 
 
 def _read(given: Any, known: ByName[Symbol]) -> Expression:

@@ -111,3 +111,18 @@ def test_names_never_change_a_value_nor_lengthen_a_result(rates, first, second):
     values = {sympy.Symbol(name): parse(value).xreplace(POINT) for name, value in using.items()}
     assert found.xreplace(POINT | values) == shares.xreplace(POINT)
     assert length_of(*found).marks <= length_of(*shares).marks
+
+
+@pytest.mark.parametrize("repeated", [sympy.Sum, sympy.Product, sympy.Integral])
+def test_a_name_never_takes_in_a_bound_index(repeated):
+    a, k, y = sympy.symbols("a k y")
+    formula = a * k + repeated((a * k) ** 2 + a * k, (k, 1, 3))
+    found = tidy(formula, using={"y": "a k"})
+    assert sympy.expand(found.doit().subs(y, a * k) - formula.doit()) == 0
+
+
+def test_an_index_gives_way_to_a_name():
+    a, b, j, k, n = sympy.symbols("a b j k n")
+    formula = sympy.Sum((a / b) ** k / k, (k, 1, n))
+    assert tidy(formula, using={"k": "a/b"}) == sympy.Sum(k**j / j, (j, 1, n))
+    assert r"\sum_{j=1}^{n} \frac{k^{j}}{j}" in latex(formula, using={"k": "a/b"})
