@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import sympy
 
 from symbolic_mrp.algebra.kinds import Expression
+from symbolic_mrp.families.convergence import Criterion
 from symbolic_mrp.families.inequalities import at_most, sides
 from symbolic_mrp.families.terms import factored, prime_powers, sign_of, typical_value
 from symbolic_mrp.typeset.printer import plain
@@ -28,19 +29,22 @@ class Assumptions:
             if factor.is_Add and exponent.is_positive and sign_of(factor) is None:
                 self.nonzero.add(factor if typical_value(factor) >= 0 else -factor)
 
-    def note_convergence(self, test: tuple[Expression, Expression] | None) -> None:
-        """Record that a series converges, which it does if a < b."""
-        if test is None:
-            self.remarks.add("the series converge")
+    def note(self, criterion: Criterion | None, otherwise: str) -> None:
+        """Record a criterion; or if none was found, what it would have ensured."""
+        if criterion is None:
+            self.remarks.add(otherwise)
         else:
-            self.less.add(test)
+            self.less.add(criterion)
 
     def in_words(self) -> list[str]:
         """Each of them as text, such as "λ < μ"."""
         gaps = {factored(b - a) for a, b in self.less}
         settled = {sign * x for gap in gaps for x in prime_powers(gap) for sign in (1, -1)}
+        for gap in sorted(gaps, key=str):
+            if any(_follows(gap, other) for other in gaps - {gap}):
+                gaps.remove(gap)
         relations = [
-            *(at_most(a, b) for a, b in self.sizes),
+            *(at_most(a, b) for a, b in _strongest(self.sizes)),
             *sorted((_relation(sympy.Lt, gap) for gap in gaps), key=str),
             *sorted((_relation(sympy.Ne, x) for x in self.nonzero - settled), key=str),
         ]
@@ -48,6 +52,23 @@ class Assumptions:
             f"{plain(x.lhs)} {_SIGNS.get(x.rel_op, x.rel_op)} {plain(x.rhs)}" for x in relations
         )
         return [*dict.fromkeys(texts), *sorted(self.remarks)]
+
+
+def _strongest(sizes: list[tuple[Expression, Expression]]) -> list[tuple[Expression, Expression]]:
+    """Without n ≥ 19, if n ≥ 20 is there too."""
+    slack = [sympy.expand(b - a) for a, b in sizes]
+    return [
+        pair
+        for pair, gap in zip(sizes, slack, strict=True)
+        if not any((gap - other).is_Integer and gap - other > 0 for other in slack)
+    ]
+
+
+def _follows(gap: Expression, other: Expression) -> bool:
+    """Whether gap > 0 follows from other > 0, as μ - λ > 0 does from μ - 3λ > 0."""
+    ours, theirs = (sympy.expand(x).as_coefficients_dict() for x in (gap, other))
+    multiples = {ours[x] / theirs[x] for x in ours.keys() & theirs.keys()}
+    return any(c > 0 and sign_of(gap - c * other) in (0, 1) for c in multiples)
 
 
 def _relation(kind: type, gap: Expression) -> Expression:

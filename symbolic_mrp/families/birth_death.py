@@ -20,17 +20,24 @@ import sympy
 
 from symbolic_mrp.algebra.kinds import Expression
 from symbolic_mrp.families.calculus import Calculus, Term
+from symbolic_mrp.families.convergence import eventually, ratio_test
 from symbolic_mrp.families.moves import Moves, State
 from symbolic_mrp.families.shaping import length, shortened
-from symbolic_mrp.families.stretch import Kind, Stretch, in_order, several_classes
+from symbolic_mrp.families.stretch import (
+    ClosedClass,
+    Kind,
+    Stretch,
+    in_order,
+    may_escape_error,
+    several_classes,
+)
 
 
 class BirthDeath(Kind):
-    """If `may_escape`, an infinite chain is taken to drift off, unless it never can."""
+    """Steps of ±1."""
 
     def __init__(self, moves: Moves, may_escape: bool) -> None:
-        super().__init__(moves)
-        self.may_escape = may_escape
+        super().__init__(moves, may_escape)
         self.up, self.down = (self.weight(moves.variable + step) for step in (1, -1))
 
     def b(self, i: Expression) -> Expression:
@@ -48,9 +55,10 @@ class BirthDeath(Kind):
         floors = [self.moves.first, *self.zeros(self.down, calculus)]
         return floors, [self.moves.last, *self.zeros(self.up, calculus)]
 
-    def closed_class(self, calculus: Calculus) -> tuple[Expression, Expression, Term]:
+    def closed_class(self, calculus: Calculus) -> ClosedClass:
         floors, ceilings = self._barriers(calculus)
-        rising = in_order({*floors, *ceilings} - {sympy.oo}, calculus)[0]
+        barriers = {*floors, *ceilings} - {sympy.oo}
+        rising, calculus = in_order(barriers, calculus, may_coincide=barriers)
         classes: list[tuple[Expression, Expression]] = []
         floor = None
         for x in [*rising, *({sympy.oo} & {*ceilings})]:
@@ -60,11 +68,15 @@ class BirthDeath(Kind):
         if len(classes) > 1:
             raise several_classes()
         first, last = classes[0]
+        self.require_positive(self.up, self.moves.first, first - 1, calculus)
+        self.require_positive(self.down, first + 1, self.moves.last, calculus)
+        if self._drifts_off(calculus):
+            raise may_escape_error()
 
         def weight(i: Expression, calculus: Calculus) -> Expression:
             return calculus.product(lambda m, _: self.b(m - 1) / self.d(m), first + 1, i)
 
-        return first, last, weight
+        return ClosedClass(first, last, weight, calculus)
 
     def by_stretch(
         self,
@@ -75,8 +87,8 @@ class BirthDeath(Kind):
     ) -> Expression:
         stretches: list[tuple[Expression, Callable[[Calculus], Stretch]]] = []
         if stops[0] != self.moves.first:
-            stretches.append((stops[0], partial(_ToOneStop, self, stops[0], 1)))
-        stretches += [(b, partial(_BetweenStops, self, a, b)) for a, b in pairwise(stops)]
+            stretches.append((stops[0], lambda _: _ToOneStop(self, stops[0], 1)))
+        stretches += [(b, partial(self._between, a, b)) for a, b in pairwise(stops)]
         if stops[-1] != self.moves.last:
             stretches.append((self.moves.last, partial(self._above, stops[-1])))
 
@@ -92,14 +104,24 @@ class BirthDeath(Kind):
 
         return from_stretch(0, calculus)
 
+    def _between(self, lower: Expression, upper: Expression, _: Calculus) -> Stretch:
+        return _BetweenStops(self, lower, upper)
+
     def _above(self, stop: Expression, calculus: Calculus) -> Stretch:
-        """The states above the last stop. An infinite chain escapes if S(∞) is finite."""
-        if self.moves.is_infinite:
-            escapes = calculus.convergence(partial(self.gamma, stop), stop)
-            if escapes or (escapes is None and self.may_escape):
-                calculus.assumptions.escapes = True
-                return _BetweenStops(self, stop, sympy.oo, calculus)
-        return _ToOneStop(self, stop, -1, calculus)
+        """The states above the last stop."""
+        if self._drifts_off(calculus):
+            return _BetweenStops(self, stop, sympy.oo)
+        return _ToOneStop(self, stop, -1)
+
+    def _drifts_off(self, calculus: Calculus) -> bool:
+        """Whether the chain escapes to infinity, which it does if S(∞) is finite."""
+        i = self.moves.variable
+        if not self.moves.is_infinite or eventually(self.up, i) == 0:
+            return False
+        criterion = ratio_test(self.d(i + 1) / self.b(i + 1), i, calculus.positive)
+        if criterion is None:
+            self.require_symbols_in(self.down / self.up)
+        return self.escapes(criterion, calculus)
 
     def gamma(self, lower: Expression, j: Expression, calculus: Calculus) -> Expression:
         return calculus.product(lambda m, _: self.d(m) / self.b(m), lower + 1, j)
@@ -108,11 +130,12 @@ class BirthDeath(Kind):
 class _ToOneStop(Stretch):
     """The states on one side of a stop, which they reach by steps in this direction."""
 
-    def __init__(
-        self, kind: BirthDeath, stop: Expression, direction: int, calculus: Calculus
-    ) -> None:
+    def __init__(self, kind: BirthDeath, stop: Expression, direction: int) -> None:
         self.kind, self.stop, self.is_up, self.ends = kind, stop, direction > 0, {stop}
         self.toward = kind.b if self.is_up else kind.d
+
+    def require_ending(self, calculus: Calculus) -> None:
+        kind, stop = self.kind, self.stop
         if self.is_up:
             kind.require_positive(kind.up, kind.moves.first, stop - 1, calculus)
         else:
@@ -159,13 +182,13 @@ class _ToOneStop(Stretch):
 class _BetweenStops(Stretch):
     """The states from one stop to the next, which may be at infinity."""
 
-    def __init__(
-        self, kind: BirthDeath, lower: Expression, upper: Expression, calculus: Calculus
-    ) -> None:
+    def __init__(self, kind: BirthDeath, lower: Expression, upper: Expression) -> None:
         self.kind, self.lower, self.upper, self.ends = kind, lower, upper, {lower, upper}
         self.gamma = partial(kind.gamma, lower)
-        for weight in (kind.up, kind.down):
-            kind.require_positive(weight, lower + 1, upper - 1, calculus)
+
+    def require_ending(self, calculus: Calculus) -> None:
+        for weight in (self.kind.up, self.kind.down):
+            self.kind.require_positive(weight, self.lower + 1, self.upper - 1, calculus)
 
     def chance(self, goal: Collection[State], x: Expression, calculus: Calculus) -> Expression:
         whole = self._scale(self.lower, self.upper, calculus)

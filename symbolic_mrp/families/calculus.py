@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import Any
 
 import sympy
@@ -10,16 +11,19 @@ from symbolic_mrp.algebra.kinds import Expression, Symbol
 from symbolic_mrp.families import series, sums
 from symbolic_mrp.families.assumptions import Assumptions
 from symbolic_mrp.families.cases import condition_without, resolved, turning_points
+from symbolic_mrp.families.convergence import series_test, verdict
 from symbolic_mrp.families.inequalities import Inequalities, at_most
-from symbolic_mrp.families.products import closed_product
+from symbolic_mrp.families.products import closed_product, infinite_product, open_product
 from symbolic_mrp.families.shaping import length, shortened
-from symbolic_mrp.families.telescoping import telescoped
-from symbolic_mrp.families.terms import factored, like_terms, sign_of
+from symbolic_mrp.families.signs import has_no_whole_root
+from symbolic_mrp.families.telescoping import telescoped_sum
+from symbolic_mrp.families.terms import factored, like_terms, prime_powers, sign_of
 
 # A formula in an index. It is also told what is known there, which includes the index's range.
 Term = Callable[[Expression, "Calculus"], Expression]
 
 _WRITTEN_OUT = 3  # terms, up to which a sum or a product needs no index
+_AT_THE_END = 2  # a zero this near to an end of the range shows in the check
 _CLOSED_IS_WORTH = 4  # times the length of the open sum
 
 
@@ -29,15 +33,38 @@ class Divergent(Exception):
 
 @dataclass(frozen=True)
 class Calculus:
-    """Builds formulas where some inequalities are `known`. Sums stay open unless it `closes`."""
+    """Builds formulas where some inequalities are `known`. It `closes` sums, products or both."""
 
     known: Inequalities
     assumptions: Assumptions = field(default_factory=Assumptions)
-    closes: bool = True
+    closes: tuple[type, ...] = (sympy.Sum, sympy.Product)
+    positive: frozenset[Expression] = frozenset()  # factors of the weights, such as 1 - p
 
     def given(self, *rising: Expression) -> "Calculus":
         """Where a ≤ b ≤ ... is known too."""
         return replace(self, known=self.known.with_order(*rising))
+
+    def assuming(self, *rising: Expression) -> "Calculus":
+        """As `given`, with a record of those inequalities that are not known yet."""
+        for a, b in pairwise(rising):
+            if not self.known.implies(b - a):
+                self.assumptions.sizes.append((a, b))
+                self = self.given(a, b)
+        return self
+
+    def assume_positive(self, x: Expression) -> bool:
+        """Record that x > 0, unless that cannot be."""
+        if self.known.is_whole(x):
+            return self.assuming(sympy.S.One, x).known.is_possible
+        self.assumptions.less.add((sympy.S.Zero, x))
+        return True
+
+    def may_vanish(self, factor: Expression) -> bool:
+        """Whether an irreducible polynomial may be 0, other than at the ends of the ranges."""
+        if factor.is_number or sign_of(factor) or {factor, -factor} & self.positive:
+            return False
+        is_one_signed = any(self.known.implies(x + _AT_THE_END) for x in (factor, -factor))
+        return not (is_one_signed or has_no_whole_root(factor, self.known))
 
     def either(
         self,
@@ -63,16 +90,6 @@ class Calculus:
         """Π factor(k) over k = first..last, where last ≥ first - 1."""
         return self._repeated(sympy.Mul, factor, first, last)
 
-    def convergence(self, term: Term, first: Expression) -> bool | None:
-        """Whether Σ term(k) to infinity converges; None if that depends on the symbols."""
-        k = sympy.Dummy("k")
-        inner = self.given(first, k)
-        formula = term(k, inner)
-        for points in turning_points(formula, k):
-            inner = inner.given(points[-1] + 1, k)
-        outcomes = {_outcome(x, k) for x in like_terms(resolved(formula, inner.known), k)}
-        return False if False in outcomes else None if None in outcomes else True
-
     def _repeated(self, join: Any, term: Term, first: Expression, last: Expression) -> Expression:
         first, last = sympy.expand(first), sympy.expand(last)
         if (count := last - first + 1).is_Integer and count <= _WRITTEN_OUT:
@@ -90,8 +107,8 @@ class Calculus:
         if (count := last - first + 1).is_Integer and count <= _WRITTEN_OUT:
             values = join(*(term.xreplace({k: first + n}) for n in range(count)))
             return shortened(sums.written_out_if_short(values))
-        changes = turning_points(term, k)
-        points = next((x for x in changes if self.known.is_whole(x[0])), None)
+        changes = (x for x in turning_points(term, k) if self.known.is_whole(x[0]))
+        points = next((x for x in changes if all(inner.known.leaves_open(k, p) for p in x)), None)
 
         def again(calculus: Calculus) -> Expression:
             return calculus._by_cases(join, term, k, first, last)
@@ -99,9 +116,15 @@ class Calculus:
         if points is None:
             if outer := condition_without(term, k, self.known):
                 return self.either(*outer, again, again)
-            if join is sympy.Mul:
-                return closed_product(term, k, first, last)
-            return shortened(inner._summed(term, k, first, last))
+            if join is sympy.Add:
+                return shortened(inner._summed(term, k, first, last))
+            if term == 0:
+                return self.either(first, last, lambda _: sympy.S.Zero, lambda _: sympy.S.One)
+            if sympy.Product not in self.closes:
+                return open_product(term, k, first, last)
+            if last is sympy.oo:
+                return infinite_product(term, k, first)
+            return closed_product(term, k, first, last, self.known)
         for p in points:
             if self.known.implies(p - first + 1) and self.known.implies(last - p):
                 lower = self._by_cases(join, term, k, first, p)
@@ -114,13 +137,13 @@ class Calculus:
         self, term: Expression, k: Symbol, first: Expression, last: Expression
     ) -> Expression:
         """Close each group of like terms that can be closed, unless one open sum is far shorter."""
-        terms = like_terms(term, k)
+        terms = [x for x in like_terms(term, k) if x != 0]
         if last is sympy.oo:
             for x in terms:
                 self._require_convergence(x, k)
         if not terms:
             return sympy.S.Zero
-        if not self.closes:
+        if sympy.Sum not in self.closes:
             return sums.open_sum(term, k, first, last)
         closed = [self._closed(x, k, first, last) for x in terms]
         if None not in closed:
@@ -143,29 +166,35 @@ class Calculus:
         if (z := sums.geometric_ratio(term, k)) is not None:
             self.assumptions.note_nonzero(1 - z)
             return sums.geometric_sum(term, z, k, first, last)
-        if (value := series.classical_sum(term, k, first, last, self.known)) is not None:
-            return value
-        if (T := telescoped(term, k)) is None:
+        value = series.classical_sum(term, k, first, last, self.known)
+        if value is None and (value := telescoped_sum(term, k, first, last)) is None:
             return None
-        if last is sympy.oo and T.is_rational_function(k):
-            end = sympy.limit(T, k, sympy.oo)
-        else:  # T(last + 1) may be 0/0, where the term ratio is 0 or infinite
-            end = factored(T + term).xreplace({k: last}) if last is not sympy.oo else 0
-        value = end - T.xreplace({k: first})
-        return None if value.has(sympy.zoo, sympy.nan, sympy.oo) else value
+        ends = [term.xreplace({k: x}) for x in (first, last) if x is not sympy.oo]
+        new = [x for x in _divisors(value) - _divisors(*ends) if self.may_vanish(x)]
+        if any(x.has(sympy.Dummy) for x in new):  # it would be 0 at some term of an outer sum
+            return None
+        counts = value.atoms(sympy.factorial) - sympy.Tuple(*ends).atoms(sympy.factorial)
+        if any(self._may_be_a_pole(x.args[0]) for x in counts):
+            return None
+        self.assumptions.nonzero.update(new)
+        return value
+
+    def _may_be_a_pole(self, count: Expression) -> bool:
+        """Whether the factorial of this may be that of a negative whole number, far inside."""
+        return self.known.is_whole(count) and not self.known.implies(count + _AT_THE_END + 1)
 
     def _require_convergence(self, term: Expression, k: Symbol) -> None:
-        if (outcome := _outcome(term, k)) is False:
+        if (converges := verdict(criterion := series_test(term, k, self.positive))) is False:
             raise Divergent
-        if outcome is None:
-            self.assumptions.note_convergence(series.convergence_test(term, k))
+        if converges is None:
+            self.assumptions.note(criterion, "the series converge")
 
 
-def _outcome(term: Expression, k: Symbol) -> bool | None:
-    """Whether its series converges; None if that depends on the symbols, or is not known."""
-    test = series.convergence_test(term, k)
-    sign = None if test is None else sign_of(test[1] - test[0])
-    return None if sign is None else sign > 0
+def _divisors(*formulas: Expression) -> set[Expression]:
+    """The irreducible polynomials that stand below a bar in them."""
+    powers = sympy.Tuple(*formulas).atoms(sympy.Pow)
+    bases = (x.base for x in powers if x.exp.is_negative and x.base.is_rational_function())
+    return {x for base in bases for x, n in prime_powers(factored(base)).items() if n > 0}
 
 
 def _length_of_sums(formula: Expression) -> float:

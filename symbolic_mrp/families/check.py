@@ -7,10 +7,11 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
+import sympy
 
 import numeric
 from numeric.errors import ChainError, held_warnings
-from symbolic_mrp.algebra.kinds import Expression
+from symbolic_mrp.algebra.kinds import Expression, Symbol
 from symbolic_mrp.families.assumptions import Assumptions
 from symbolic_mrp.families.evaluation import Evaluator, Values
 from symbolic_mrp.families.inequalities import Inequalities
@@ -18,7 +19,9 @@ from symbolic_mrp.families.question import Question
 from symbolic_mrp.families.samples import Invalid, draws, row, small_sizes
 
 _SMALLEST, _SPREAD = 6, 4  # members that are checked: the smallest, and some from all the rest
-_CUTS = (14, 28)  # how far an infinite chain is followed past the states that the question names
+_CUT = 14  # states past those that the question names, where an infinite chain is first cut
+_FURTHEST_MARK = 60  # a state at which a weight changes, up to which the check goes past it
+_LONGER = 12  # times as far, where a closed form is compared if its series converge slowly
 _NEAR = 5  # states at either end that are compared; so are those next to a size or a threshold
 _ROUNDING = Fraction(1, 10**40)  # of irrational values, which are kept to twice these digits
 
@@ -28,40 +31,50 @@ class Check:
 
     def __init__(self, question: Question, known: Inequalities, assumptions: Assumptions) -> None:
         self.question, self.moves, self.assumptions = question, question.moves, assumptions
-        sizes = small_sizes(self.moves, known)
+        formulas = [*self.moves.formulas, question.reward, question.discount_rate]
+        self.marks = [x for x in question.landmarks if abs(x) <= _FURTHEST_MARK]
+        sizes = self._sizes(known)
         rest = sizes[_SMALLEST:]
         self.sizes = sizes[:_SMALLEST] + rest[:: -max(len(rest) // _SPREAD, 1)]
-        formulas = [*self.moves.formulas, question.reward, question.discount_rate]
+        if (mark := max(self.marks, default=0)) > _NEAR and not self.moves.is_infinite:
+            self.sizes += self._sizes(known.with_order(mark + 2, self.moves.last))[:1]
         self.parameters = {symbol for x in formulas for symbol in x.free_symbols}
         self.parameters -= {self.moves.variable, *known.symbols}
 
+    def _sizes(self, known: Inequalities) -> list[dict[Symbol, Fraction]]:
+        value = Evaluator()
+        nonzero = [x for x in self.assumptions.nonzero if x.free_symbols <= known.symbols]
+        return [x for x in small_sizes(self.moves, known) if all(value(y, x) for y in nonzero)]
+
     def outcomes(self, formula: Expression) -> Iterator[tuple[float, bool]]:
         """For each member that can be solved: last - first, and whether the formula agrees."""
+        is_closed = not formula.has(sympy.Sum, sympy.Product)
+        is_cheap = is_closed and all(x.is_rational_function() for x in self.moves.weights.values())
         for sizes in self.sizes:
-            value = Evaluator()
-            first, last = int(value(self.moves.first, sizes)), value(self.moves.last, sizes)
-            marks: list[Any] = [
-                first,
-                *sizes.values(),
-                *(value(x, sizes) for x in self._named_states()),
-            ]
-            tops = [max(marks) + n for n in _CUTS] if self.moves.is_infinite else [last]
-            states = [range(first, int(top) + 1) for top in tops]
-            if (values := self._values(sizes, states[-1], value)) is None:
-                continue
-            try:
-                solved = [self._solved(values, x, value) for x in states]
-            except ChainError:  # a tiny member may have, say, a target that is also avoided
-                continue
-            near = [*marks, *([] if self.moves.is_infinite else [last])]
-            points = [i for i in states[0] if any(abs(i - x) < _NEAR for x in near)]
-            value.horizon = states[-1][-1]
-            yield last - first, self._agrees(formula, values, points, solved, value)
+            outcome = self._outcome(formula, sizes, _CUT)
+            if outcome and not outcome[1] and self.moves.is_infinite and is_cheap:
+                outcome = self._outcome(formula, sizes, _CUT * _LONGER) or outcome
+            if outcome:
+                yield outcome
 
-    def _named_states(self) -> list[Expression]:
-        question = self.question
-        states = (*(question.targets or ()), *question.avoid, *question.thresholds, question.start)
-        return [x for x in states if not isinstance(x, str) and x != self.moves.variable]
+    def _outcome(self, formula: Expression, sizes: Values, cut: int) -> tuple[float, bool] | None:
+        value = Evaluator()
+        first, last = int(value(self.moves.first, sizes)), value(self.moves.last, sizes)
+        named = (value(x, sizes) for x in self.question.named_states)
+        marks: list[Any] = [first, *sizes.values(), *self.marks, *named]
+        top = max(marks) + cut
+        tops = [top, top + min(top - first, 5 * cut)] if self.moves.is_infinite else [last]
+        states = [range(first, int(top) + 1) for top in tops]
+        if (values := self._values(sizes, states[-1], value)) is None:
+            return None
+        try:
+            solved = [self._solved(values, x, value) for x in states]
+        except ChainError:  # a tiny member may have, say, a target that is also avoided
+            return None
+        near = [*marks, *([] if self.moves.is_infinite else [last])]
+        points = [i for i in states[0] if any(abs(i - x) < _NEAR for x in near)]
+        value.horizon = states[-1][-1]
+        return last - first, self._agrees(formula, values, points, solved, value)
 
     def _values(self, sizes: Values, states: range, value: Evaluator) -> Values | None:
         """Values that give a chain. Those at which the series converge quickly are best."""
@@ -115,6 +128,10 @@ class Check:
             options["avoid"] = named(question.avoid)
         if question.conditional:
             options["conditional"] = True
+            if (
+                cut is not None
+            ):  # it is not one of the absorbing states that are the default targets
+                options["avoid"] = [*options.get("avoid", ()), str(cut)]
         with held_warnings():
             chain = numeric.Chain.from_edges(edges, states=labels, rates=moves.rates)
             result = getattr(numeric, question.name)(chain, precision="exact", **options)

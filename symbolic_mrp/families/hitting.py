@@ -31,6 +31,8 @@ class Hitting:
                 raise ChainError(
                     "this process never ends, so its total needs targets.", Remedy({"targets": ...})
                 )
+        for x in absorbing:
+            calculus = calculus.assuming(self.moves.first, x, self.moves.last)
         stops = [x for x in (*self.targets, *question.avoid, *absorbing) if not isinstance(x, str)]
         self.stops, self.calculus = in_order(
             stops, calculus, {*kind.dead_ends} - {*self.targets, *question.avoid}
@@ -57,8 +59,11 @@ class Hitting:
         return self.kind.by_stretch(self.stops, x, calculus, of_stretch)
 
     def _chance(self, stretch: Stretch, x: Expression, calculus: Calculus) -> Expression:
-        if stretch.ends <= self.targets or stretch.ends.isdisjoint(self.targets):
-            return sympy.Integer(stretch.ends <= self.targets)
+        if stretch.ends.isdisjoint(self.targets):
+            return sympy.S.Zero
+        stretch.require_ending(calculus)
+        if stretch.ends <= self.targets:
+            return sympy.S.One
         return stretch.chance(self.targets, x, calculus)
 
     def _moment(self, stretch: Stretch, x: Expression, calculus: Calculus) -> Expression:
@@ -67,8 +72,11 @@ class Hitting:
         if question.conditional and lost == stretch.ends:
             return sympy.oo
         if not question.conditional and (infinite := sympy.Add(*map(self._if_lost, lost))) != 0:
+            if question.name == "expected_reward" or lost != stretch.ends:
+                stretch.require_reaching({x for x in lost if self._if_lost(x) != 0}, calculus)
             arrived = [end for end in self.stops if end in stretch.ends & self.targets]
             return sympy.Piecewise(*((0, sympy.Eq(x, end)) for end in arrived), (infinite, True))
+        stretch.require_ending(calculus)
         if question.name != "hitting_variances":
             return self._mean(stretch, x, calculus) / self._given(stretch, x, calculus)
         if (variance := stretch.variance(x, calculus)) is not None:

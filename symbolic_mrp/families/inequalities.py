@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from functools import lru_cache
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import NamedTuple
 
 import sympy
@@ -27,14 +27,22 @@ class Inequalities(NamedTuple):
     def symbols(self) -> set[Symbol]:
         return {symbol for x in self.nonnegative for symbol in x.free_symbols}
 
+    @property
+    def is_possible(self) -> bool:
+        return not _contradict(self.nonnegative)
+
     def with_order(self, *rising: Expression | int) -> "Inequalities":
         """With a ≤ b ≤ ..., where the last may be infinite."""
         gaps = (sympy.expand(b - a) for a, b in pairwise(rising))
-        return Inequalities(self.nonnegative | {x for x in gaps if x.is_finite is not False})
+        return Inequalities(self.nonnegative | {x for x in gaps if not x.has(sympy.oo)})
 
     def is_whole(self, x: Expression) -> bool:
         """Whether it is sure to be a whole number."""
         return is_linear(x) and x.free_symbols <= self.symbols
+
+    def leaves_open(self, a: Expression, b: Expression) -> bool:
+        """Whether both a ≤ b and a > b may hold."""
+        return not (self.implies(b - a) or self.implies(a - b - 1))
 
     def implies(self, x: Expression) -> bool:
         """Whether x ≥ 0 follows."""
@@ -70,16 +78,17 @@ def sides(difference: Expression) -> tuple[Expression, Expression]:
 @lru_cache(maxsize=4096)
 def _contradict(nonnegative: frozenset[Expression]) -> bool:
     """Whether they cannot all hold. One symbol after another is eliminated (Fourier-Motzkin)."""
-    if any(x.is_Rational and x < 0 for x in nonnegative):
-        return True
-    if not (symbols := Inequalities(nonnegative).symbols):
-        return False
-    symbol = min(symbols, key=lambda s: sum(x.has(s) for x in nonnegative))
-    return _contradict(frozenset(_without(symbol, nonnegative)))
+    terms = [*sorted(Inequalities(nonnegative).symbols, key=sympy.default_sort_key), sympy.S.One]
+    parts = [x.as_coefficients_dict() for x in nonnegative]
+    rows = {tuple(int(x.get(term, 0)) for term in terms) for x in parts}
+    for _ in terms[:-1]:
+        rows = set(_without_first(rows))
+    return any(constant < 0 for (constant,) in rows)
 
 
-def _without(symbol: Symbol, nonnegative: frozenset[Expression]) -> Iterable[Expression]:
-    slopes = {x: x.coeff(symbol) for x in nonnegative}
-    yield from (x for x, slope in slopes.items() if not slope)
-    for lower, up in slopes.items():
-        yield from (up * upper - down * lower for upper, down in slopes.items() if down < 0 < up)
+def _without_first(rows: set[tuple[int, ...]]) -> Iterable[tuple[int, ...]]:
+    """The inequalities that follow for the other symbols, as rows of coefficients."""
+    yield from (tuple(rest) for slope, *rest in rows if not slope)
+    for (up, *lower), (down, *upper) in product(rows, rows):
+        if down < 0 < up:
+            yield tuple(up * y - down * x for x, y in zip(lower, upper, strict=True))

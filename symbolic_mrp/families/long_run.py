@@ -15,7 +15,7 @@ def long_run(question: Question, kind: Kind, calculus: Calculus) -> Expression:
     moves, i = question.moves, question.start
     if question.embedded and moves.rates:
         raise ChainError("a family has no embedded chain. Give its chances, or use .chain.")
-    first, last, weight = kind.closed_class(calculus)
+    first, last, weight, calculus = kind.closed_class(calculus)
     total = calculus.sum(weight, first, last)
     if question.name == "long_run_reward":
         earned = calculus.sum(lambda k, c: moves.at(question.reward, k) * weight(k, c), first, last)

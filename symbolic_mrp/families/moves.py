@@ -56,6 +56,10 @@ class Moves:
         found = {symbol for x in self.formulas for symbol in x.free_symbols}
         return ByName({x.name: x for x in sorted(found, key=str)})
 
+    def is_fixed(self, state: Expression) -> bool:
+        """Whether it is at a fixed distance from an end of the range, as 20 and n - 20 in 0..n."""
+        return any((state - end).is_Integer for end in (self.first, self.last))
+
     def at(self, formula: Expression, state: Expression) -> Expression:
         """A formula in the variable, at this value of it."""
         return formula.xreplace({self.variable: state})

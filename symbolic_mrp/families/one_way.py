@@ -17,9 +17,18 @@ import sympy
 from numeric.errors import ChainError, quoted
 from symbolic_mrp.algebra.kinds import Expression
 from symbolic_mrp.families.calculus import Calculus, Term
+from symbolic_mrp.families.cases import resolved
+from symbolic_mrp.families.convergence import eventually, series_test, verdict
 from symbolic_mrp.families.moves import Moves, State
-from symbolic_mrp.families.stretch import Kind, Stretch, several_classes
-from symbolic_mrp.families.terms import factored
+from symbolic_mrp.families.signs import Span, zeros
+from symbolic_mrp.families.stretch import (
+    ClosedClass,
+    Kind,
+    Stretch,
+    may_escape_error,
+    several_classes,
+)
+from symbolic_mrp.families.terms import factored, sign_of
 
 _DISCOUNT = ""  # the exit that a discount makes; no state has this name
 
@@ -27,8 +36,10 @@ _DISCOUNT = ""  # the exit that a discount makes; no state has this name
 class OneWay(Kind):
     """The steps go up if the `direction` is 1, and down if it is -1."""
 
-    def __init__(self, moves: Moves, direction: int, discount_rate: Expression) -> None:
-        super().__init__(moves)
+    def __init__(
+        self, moves: Moves, direction: int, discount_rate: Expression, may_escape: bool
+    ) -> None:
+        super().__init__(moves, may_escape)
         self.direction = direction
         self.origin, self.far_end = (moves.first, moves.last)[::direction]
         self.step, self.returning = (
@@ -50,15 +61,46 @@ class OneWay(Kind):
         onward = factored(self.step / (self.step + self.aside))
         return calculus.product(lambda m, _: self.moves.at(onward, m), *self.span(x, k))
 
-    def absorbing(self, calculus: Calculus) -> list[Expression]:
-        stuck = {self.far_end, *self.zeros(self.step, calculus)}
-        for weight in self.exits.values():
-            stuck &= {*self.zeros(weight, calculus)}
-        if self.returning != 0:
-            stuck &= {self.origin, *self.zeros(self.returning, calculus)}
-        return list(stuck - {sympy.oo})
+    def climbs_for_ever(self, calculus: Calculus) -> bool:
+        """Whether u(x, ∞) > 0, which it is if the odds against a step have a finite sum."""
+        i = self.moves.variable
+        if self.far_end is not sympy.oo or eventually(self.step, i) == 0:
+            return False
+        odds = factored(eventually(self.aside / self.step, i))
+        criterion = series_test(odds, i, calculus.positive)
+        if verdict(criterion) is None:  # one of its positive parts may diverge by itself
+            parts = sympy.Add.make_args(self.aside)
+            for part in parts if all(sign_of(x) == 1 for x in parts) else ():
+                if verdict(series_test(part / self.step, i, calculus.positive)) is False:
+                    return False
+        if criterion is None and not self.may_escape:  # or else 1 - u(x, ∞) is right either way
+            self.require_symbols_in(odds)
+        return self.escapes(criterion, calculus)
 
-    def closed_class(self, calculus: Calculus) -> tuple[Expression, Expression, Term]:
+    def absorbing(self, calculus: Calculus) -> list[Expression]:
+        def is_zero(weight: Expression, x: Expression) -> bool:
+            return bool(factored(resolved(self.moves.at(weight, x), calculus.known)) == 0)
+
+        weights = (self.step, self.returning, *self.exits.values())
+        states = {self.far_end, *(x for w in weights if w != 0 for x in self.zeros(w, calculus))}
+        return [
+            x
+            for x in sorted(states - {sympy.oo}, key=sympy.default_sort_key)
+            if (x == self.far_end or is_zero(self.step, x))
+            and (x == self.origin or is_zero(self.returning, x))
+            and all(is_zero(weight, x) for weight in self.exits.values())
+        ]
+
+    def require_moving(
+        self, start: Expression, stop: Expression | None, calculus: Calculus
+    ) -> None:
+        """Refuse a state with no move at all, from the start to just before the stop."""
+        end = self.far_end if stop is None else stop
+        self.require_positive(self.step + self.aside, *self.span(start, end), calculus)
+        if stop is None and end is not sympy.oo:
+            self.require_positive(self.aside, end, end, calculus)
+
+    def closed_class(self, calculus: Calculus) -> ClosedClass:
         absorbing, at = self.absorbing(calculus), self.moves.at
         if len(absorbing) + len(self.exits) > 1:
             raise several_classes()
@@ -67,8 +109,15 @@ class OneWay(Kind):
                 f"this family ends in {quoted(self.moves.exits[0])}, and stays there. Ask for the "
                 "time until then."
             )
-        if absorbing:
-            return absorbing[0], absorbing[0], lambda i, _: sympy.S.One
+        if self.climbs_for_ever(calculus):
+            raise may_escape_error()
+        for end in absorbing:
+            calculus = calculus.assuming(self.moves.first, end, self.moves.last)
+            self.require_positive(self.step, *self.span(self.origin, end), calculus)
+            if end != self.far_end:
+                self.require_moving(end + self.direction, None, calculus)
+            return ClosedClass(end, end, lambda i, _: sympy.S.One, calculus)
+        self.require_moving(self.origin, None, calculus)
 
         def weight(i: Expression, calculus: Calculus) -> Expression:
             def share(k: Expression, leaving: Expression, calculus: Calculus) -> Expression:
@@ -82,7 +131,7 @@ class OneWay(Kind):
                 return calculus.either(i, self.far_end - 1, usual, at_far_end)
             return calculus.either(i, self.far_end, at_far_end, usual)
 
-        return self.moves.first, self.moves.last, weight
+        return ClosedClass(self.moves.first, self.moves.last, weight, calculus)
 
     def ends_by_itself(self, calculus: Calculus) -> bool:
         """Whether no step is cut off at the far end, so that it is like any other state."""
@@ -99,7 +148,7 @@ class OneWay(Kind):
 
         def from_stop(n: int, calculus: Calculus) -> Expression:
             def here(calculus: Calculus) -> Expression:
-                return formula(_Pass(self, stops, n), calculus)
+                return formula(_Pass(self, stops, n, calculus), calculus)
 
             if n == len(stops):
                 return here(calculus)
@@ -114,14 +163,59 @@ class OneWay(Kind):
 class _Pass(Stretch):
     """The states whose next stop is the nth. Past the last, a pass goes on to the far end."""
 
-    def __init__(self, kind: OneWay, stops: list[Expression], n: int) -> None:
+    def __init__(self, kind: OneWay, stops: list[Expression], n: int, calculus: Calculus) -> None:
         self.kind, self.stop = kind, stops[n] if n < len(stops) else None
-        self.again = self if n == 0 else _Pass(kind, stops, 0)  # the pass that follows a return
+        self.start = stops[n - 1] + kind.direction if n else kind.origin
+        self.again = self if n == 0 else _Pass(kind, stops, 0, calculus)  # it follows a return
         self.ends = set() if self.stop is None else {self.stop}
         if self.stop != kind.origin:
             self.ends |= {*kind.exits, *(self.again.ends if kind.returning != 0 else ())}
-        if self.stop is None and kind.aside == 0:
+        self.escapes = self.stop is None and kind.climbs_for_ever(calculus)
+        if self.escapes:
             self.ends.add(sympy.oo)
+
+    def require_ending(self, calculus: Calculus) -> None:
+        kind, again = self.kind, self.again
+        kind.require_moving(self.start, self.stop, calculus)
+        if kind.returning != 0:  # the passes from the origin must not all return
+            kind.require_moving(again.start, again.stop, calculus)
+            exits = kind.moves.at(kind.aside - kind.returning, kind.origin)
+            if sign_of(factored(exits)) != 1:
+                again._require_a_way_to(again.ends, calculus)
+
+    def require_reaching(self, ends: Collection[State], calculus: Calculus) -> None:
+        is_direct = any(x in ends for x in (self.stop, sympy.oo, *self.kind.exits))
+        (self if is_direct else self.again)._require_a_way_to(ends, calculus)
+        if not is_direct:
+            self._require_a_way(self.kind.returning, calculus)
+
+    def _require_a_way_to(self, ends: Collection[State], calculus: Calculus) -> None:
+        """Refuse, unless each state of the pass leads to one of these ends without a return."""
+        kind = self.kind
+        exits = sympy.Add(*(weight for name, weight in kind.exits.items() if name in ends))
+        if self.stop in ends or (self.escapes and sympy.oo in ends):
+            kind.require_positive(kind.step + exits, *self._span(), calculus)
+        else:
+            self._require_a_way(exits, calculus)
+
+    def _require_a_way(self, weight: Expression, calculus: Calculus) -> None:
+        """Refuse, unless each state of the pass leads on to a move that has this weight."""
+        kind, (first, last) = self.kind, self._span()
+        kind.require_positive(kind.step + weight, first, last, calculus)
+        end = kind.far_end if self.stop is None else self.stop - kind.direction
+        if end is sympy.oo:
+            found = zeros(weight, Span(kind.moves.variable, first, last, calculus.known))
+            if any(zero.span.last is sympy.oo for zero in found):
+                kind.require_positive(weight, first, last, calculus)
+            return
+        # It must be positive at or just before the end. The check sees the few states beyond.
+        before = end - kind.direction
+        calculus = calculus.given(*kind.span(kind.origin + kind.direction, end))
+        if zeros(weight, Span(kind.moves.variable, before, before, calculus.known)):
+            kind.require_positive(weight, end, end, calculus)
+
+    def _span(self) -> tuple[Expression, Expression]:
+        return self.kind.span(self.start, self.kind.far_end if self.stop is None else self.stop)
 
     def chance(self, goal: Collection[State], x: Expression, calculus: Calculus) -> Expression:
         return self._renewed(lambda self, x: self._ending(goal, x, calculus), x, calculus)
@@ -154,7 +248,8 @@ class _Pass(Stretch):
     def _ending(self, goal: Collection[State], x: Expression, calculus: Calculus) -> Expression:
         """The chance that this one pass ends in the goal."""
         exits = sympy.Add(*(weight for name, weight in self.kind.exits.items() if name in goal))
-        reached = self.kind.reach(x, self.stop, calculus) if self.stop in goal else 0
+        end = sympy.oo if self.escapes else self.stop
+        reached = self.kind.reach(x, end, calculus) if end in goal else 0
         return reached + self._leaving(exits, x, calculus)
 
     def _leaving(self, weight: Expression, x: Expression, calculus: Calculus) -> Expression:
@@ -162,16 +257,11 @@ class _Pass(Stretch):
         kind = self.kind
         if weight == 0:
             return sympy.S.Zero
+        if self.escapes and not (share := factored(weight / kind.aside)).has(kind.moves.variable):
+            return share * (1 - kind.reach(x, sympy.oo, calculus))
         if weight != kind.aside:
             return self._earned(lambda k, _: kind.moves.at(weight, k), x, calculus)
-        if self.stop is not None:
-            return 1 - kind.reach(x, self.stop, calculus)
-        odds = kind.aside / kind.step  # if their series converges, a pass may never end
-        if kind.far_end is sympy.oo and calculus.convergence(
-            lambda k, _: kind.moves.at(odds, k), x
-        ):
-            raise ChainError('this family may climb for ever. Give its range an end, such as "K".')
-        return sympy.S.One
+        return sympy.S.One if self.stop is None else 1 - kind.reach(x, self.stop, calculus)
 
     def _earned(self, reward: Term, x: Expression, calculus: Calculus) -> Expression:
         """A(x)."""

@@ -7,15 +7,17 @@ from sympy.core.function import AppliedUndef
 
 from symbolic_mrp.algebra.kinds import Expression, Symbol
 from symbolic_mrp.algebra.pieces import is_count, is_negative
+from symbolic_mrp.families.inequalities import Inequalities
 from symbolic_mrp.families.shaping import length, shortened
 from symbolic_mrp.families.sums import polynomial_sum
-from symbolic_mrp.families.terms import factored, product_of
+from symbolic_mrp.families.terms import factored, prime_powers, product_of, sign_of
 
 INDEX = sympy.Dummy("m")  # of every product that is left open; they are never nested
+_MOST_LEFT_OUT = 6  # first factors of the product for sinh
 
 
 def closed_product(
-    factor: Expression, k: Symbol, first: Expression, last: Expression
+    factor: Expression, k: Symbol, first: Expression, last: Expression, known: Inequalities
 ) -> Expression:
     """Π factor over k = first..last, where last ≥ first - 1.
 
@@ -24,7 +26,7 @@ def closed_product(
     Examples
     --------
     >>> a, k, n = sympy.symbols("a k n")
-    >>> closed_product(a / k, k, sympy.S.One, n)
+    >>> closed_product(a / k, k, sympy.S.One, n, Inequalities())
     a**n/factorial(n)
     """
     count = last - first + 1
@@ -38,18 +40,62 @@ def closed_product(
             slope = sympy.expand(base).coeff(k)
             sign = -1 if slope.could_extract_minus_sign() else 1
             unit = sympy.expand(sympy.cancel(base / (sign * slope)))
+            if known.with_order(first, k, last).implies(-unit):  # k - n - 1 is -(n + 1 - k)
+                sign, unit = -sign, -unit
             least, most = (unit.xreplace({k: end}) for end in (first, last)[::sign])
+            if known.is_whole(most):
+                may_pass_zero = not known.implies(most)
+            else:  # as (k - c)² does, while a weight stays positive
+                may_pass_zero = exponent.is_even and not (first.is_number or sign_of(unit))
+            if may_pass_zero:  # the factorials of negative numbers have no value
+                left.append(x)
+                continue
             constants.append((sign * slope) ** exponent)
             closed.append((sympy.factorial(most) / sympy.factorial(least - 1)) ** exponent)
         else:
             left.append(x)
     if any(x.has(AppliedUndef) for x in left):  # nothing is gained by taking such a product apart
-        return _open(factor, k, first, last)
+        return open_product(factor, k, first, last)
     power = factored(product_of(constants)) ** count
-    return sympy.Mul(power, *closed, _open(sympy.Mul(*left), k, first, last))
+    return sympy.Mul(power, *closed, open_product(sympy.Mul(*left), k, first, last))
 
 
-def _open(factor: Expression, k: Symbol, first: Expression, last: Expression) -> Expression:
+def infinite_product(factor: Expression, k: Symbol, first: Expression) -> Expression:
+    """Π factor over k = first..∞. A rational one that converges is closed by Euler's products.
+
+    They give 1/Γ(first + α) for each factor k + α, and sinh(π√c)/(π√c) for k² + c from k = 1.
+
+    Examples
+    --------
+    >>> k = sympy.Symbol("k")
+    >>> [infinite_product(x, k, sympy.S(2)) for x in (1 - 1 / k**2, k**2 / (k**2 + 1))]
+    [1/2, 2*pi/sinh(pi)]
+    """
+    unclosed, closed = open_product(factor, k, first, sympy.oo), sympy.S.One
+    if not factor.is_rational_function(k):
+        return unclosed
+    above, below = (sympy.degree(x, k) for x in sympy.fraction(factored(factor - 1)))
+    if below - above < 2:
+        return unclosed
+    for x, times in prime_powers(factor).items():
+        if not x.has(k):  # these cancel against the leading coefficients of the others
+            continue
+        lead, second, *rest = sympy.Poly(x, k).all_coeffs()
+        start = sympy.expand(first + second / lead / (1 + len(rest)))
+        if not rest:
+            closed /= sympy.gamma(start) ** times
+            continue
+        c = factored(rest[0] / lead - (start - first) ** 2)
+        if len(rest) > 1 or start not in range(1, _MOST_LEFT_OUT + 1) or sign_of(c) != 1:
+            return unclosed
+        angle = sympy.pi * sympy.sqrt(c)
+        left_out = sympy.Mul(*(m**2 + c for m in range(1, start)))
+        closed *= (sympy.sinh(angle) / angle / left_out) ** times
+    return sympy.gammasimp(closed) if closed.has(sympy.gamma) else closed
+
+
+def open_product(factor: Expression, k: Symbol, first: Expression, last: Expression) -> Expression:
+    """Π factor over k = first..last, as a Product."""
     if factor == 1:
         return factor
     return sympy.Product(shortened(factor.xreplace({k: INDEX})), (INDEX, first, last))

@@ -7,8 +7,10 @@ from itertools import chain, count
 from typing import Any
 
 import sympy
+from sympy.polys.polyerrors import BasePolynomialError
 
-from numeric.errors import ChainError, listed, quoted, warn
+from numeric.errors import ChainError, Place, listed, quoted, warn
+from numeric.limits import MAX_EXPONENT
 from symbolic_mrp.algebra.budget import CALLS, OverBudget, within_budget
 from symbolic_mrp.algebra.kinds import Expression
 from symbolic_mrp.families import products, sums
@@ -16,19 +18,27 @@ from symbolic_mrp.families.assumptions import Assumptions
 from symbolic_mrp.families.birth_death import BirthDeath
 from symbolic_mrp.families.calculus import Calculus, Divergent
 from symbolic_mrp.families.check import Check
+from symbolic_mrp.families.convergence import eventually, leading_coefficient
 from symbolic_mrp.families.family import Family, moves_of
 from symbolic_mrp.families.hitting import Hitting
 from symbolic_mrp.families.long_run import long_run
+from symbolic_mrp.families.moves import Moves
 from symbolic_mrp.families.one_way import OneWay
 from symbolic_mrp.families.question import Question, read_question
+from symbolic_mrp.families.samples import require_valid_weights
 from symbolic_mrp.families.shaping import LONGEST_REGROUPED, with_complements
+from symbolic_mrp.families.signs import Span, zeros
 from symbolic_mrp.families.stretch import Kind
-from symbolic_mrp.families.terms import prime_powers
+from symbolic_mrp.families.terms import factored, prime_powers, sign_of
+from symbolic_mrp.typeset.printer import plain
 
 _LONG_RUN = ("stationary", "long_run_reward")
 _HITTING = ("hitting_probabilities", "hitting_times", "hitting_variances", "expected_reward")
 _TAKE_ONE = "For anything else, take one size with .chain(values)."
 _TINY = 2  # last - first, up to which a member may be an exception, which is then stated
+_CLOSED = ((sympy.Sum, sympy.Product), (sympy.Product,), ())
+_MOST_STATES = 100_000  # in a member that the check would solve
+_SYMPY_GIVES_UP = (ArithmeticError, BasePolynomialError, RuntimeError, TypeError, ValueError)
 _EFFORTS = ((150, 12 * CALLS), (35, 80 * CALLS))  # the longest formula to regroup, and the budget
 
 
@@ -49,15 +59,55 @@ def formula_and_assumptions(
             f"a family has formulas for {listed([*_LONG_RUN, *_HITTING])}. {_TAKE_ONE}"
         )
     question = read_question(moves_of(family), name, options)
+    try:
+        return _checked_formula(question)
+    except _SYMPY_GIVES_UP as error:
+        if isinstance(error, ChainError):
+            raise
+        raise ChainError(
+            "no formula could be worked out for weights or rewards of this form. Take one size of "
+            "a finite range with .chain(values)."
+        ) from error
+
+
+def _checked_formula(question: Question) -> tuple[Expression, list[str]]:
     kind = _kind_of(question)
-    for closes in (True, False):  # a closed form may be 0/0 at an end of the range
+    _require_small_members(question)
+    _require_values_far_inside(question)
+    for closes in _CLOSED:  # a closed form may be 0/0 at an end of the range
         formula, assumptions = _within_budget(partial(_derived, question, kind, closes))
         if _passes(formula, question, assumptions):
             return _with_letters(formula, question), assumptions.in_words()
     raise ChainError(
-        "no formula was found that agrees with the reduction at every size. A weight may be 0 "
-        "inside the range. Shorten the range, or take one size with .chain(values)."
+        "no formula was found that agrees with the reduction at every size. Take one size of a "
+        "finite range with .chain(values)."
     )
+
+
+def _require_small_members(question: Question) -> None:
+    moves = question.moves
+    for state in {moves.last, *question.named_states} - {sympy.oo}:
+        if abs((state - moves.first).as_coeff_Add()[0]) > _MOST_STATES:
+            raise ChainError(
+                f"a formula with the state {state} would be checked on over {_MOST_STATES:,} "
+                "states. Put a symbol for that number, and its value into the result."
+            )
+
+
+def _require_values_far_inside(question: Question) -> None:
+    """Refuse a weight that turns negative, and a weight or a reward with a pole, at any state."""
+    moves, i = question.moves, question.moves.variable
+    is_rational = all(x.is_rational_function(i) for x in moves.weights.values())
+    # A power or a factorial is too long to work out at a state such as 10⁹.
+    if marks := [x for x in question.landmarks if is_rational or abs(x) <= MAX_EXPONENT]:
+        require_valid_weights(moves, marks)
+    span = Span(i, moves.first, moves.last, question.known)
+    for zero in zeros(sympy.denom(factored(question.reward)), span):
+        if zero.span.first == zero.span.last and moves.is_fixed(state := zero.span.first):
+            raise ChainError(
+                Place(argument="rewards"),
+                f": {plain(question.reward)} has no value at {i} = {state}. Correct it.",
+            )
 
 
 def _within_budget(
@@ -84,11 +134,13 @@ def _joined(clauses: list[str]) -> str:
 def _kind_of(question: Question) -> Kind:
     moves, i = question.moves, question.moves.variable
     nexts = {x for x in moves.weights if not isinstance(x, str)} - {i}
+    may_escape = question.conditional or question.name == "hitting_probabilities"
     for direction, origin in ((1, moves.first), (-1, moves.last)):
         if nexts - {origin} == {i + direction}:
-            return OneWay(moves, direction, question.discount_rate)
+            # Its totals have one formula, whether it escapes or not.
+            may_escape |= question.name == "expected_reward"
+            return OneWay(moves, direction, question.discount_rate, may_escape)
     if nexts == {i + 1, i - 1} and not moves.exits and question.discount_rate == 0:
-        may_escape = question.conditional or question.name == "hitting_probabilities"
         return BirthDeath(moves, may_escape)
     has = f"moves to {listed(list(moves.weights), show=quoted)}"
     has += " and a discount, which is an exit" if question.discount_rate != 0 else ""
@@ -99,16 +151,16 @@ def _kind_of(question: Question) -> Kind:
     )
 
 
-def _derived(question: Question, kind: Kind, closes: bool) -> tuple[Expression, Assumptions]:
+def _derived(
+    question: Question, kind: Kind, closes: tuple[type, ...]
+) -> tuple[Expression, Assumptions]:
     moves, i = question.moves, question.moves.variable
-    calculus = Calculus(question.known, closes=closes).given(moves.first + 1, moves.last)
+    calculus = Calculus(question.known, closes=closes, positive=_positive_factors(moves))
+    calculus = calculus.given(moves.first + 1, moves.last)
     for point in question.thresholds:
         new = point.free_symbols - question.known.symbols
         calculus.assumptions.remarks |= {f"{x} is whole" for x in new if not x.is_integer}
-        for a, b in ((moves.first + 1, point), (point, moves.last)):
-            if not calculus.known.implies(b - a):
-                calculus.assumptions.sizes.append((a, b))
-            calculus = calculus.given(a, b)
+        calculus = calculus.assuming(moves.first + 1, point, moves.last).given(moves.first, point)
     calculus = calculus.given(moves.first, i, moves.last)
     try:
         if question.name in _LONG_RUN:
@@ -118,8 +170,19 @@ def _derived(question: Question, kind: Kind, closes: bool) -> tuple[Expression, 
     except Divergent:
         raise _divergent(question) from None
     formula = with_complements(products.with_rising_factorials(formula, calculus.known.symbols))
-    _note_denominators(formula, question, calculus.assumptions)
+    _note_denominators(formula, question, calculus)
     return formula, calculus.assumptions
+
+
+def _positive_factors(moves: Moves) -> frozenset[Expression]:
+    """What is positive because the weights and their sum are, far up the range."""
+    i, found = moves.variable, set()
+    for weight in (*moves.weights.values(), sympy.Add(*moves.weights.values())):
+        if (weight := eventually(weight, i)) != 0:
+            factors = [x for x in prime_powers(weight) if x.is_polynomial(i)]
+            leading = [x for x in factors if not x.has(i) or moves.is_infinite]
+            found |= {y for x in leading for y in prime_powers(leading_coefficient(x, i))}
+    return frozenset(x for x in found if x.free_symbols - moves.sizes)
 
 
 def _divergent(question: Question) -> ChainError:
@@ -130,20 +193,24 @@ def _divergent(question: Question) -> ChainError:
     )
 
 
-def _note_denominators(formula: Expression, question: Question, assumptions: Assumptions) -> None:
-    """Assume that no difference of parameters below a bar is 0, as a weight is not anyway."""
+def _note_denominators(formula: Expression, question: Question, calculus: Calculus) -> None:
+    """Assume that no difference of parameters below a bar is 0, as a weight is not anyway.
+
+    What closing a sum assumed of them is dropped if it has cancelled, and nothing can be 0/0.
+    """
+    assumptions, i, whole = calculus.assumptions, question.moves.variable, calculus.known.symbols
     weights = {x for weight in question.moves.weights.values() for x in prime_powers(weight)}
     weights |= {-x for x in weights}
-    whole = {*question.known.symbols, question.moves.variable}
-    for power in formula.atoms(sympy.Pow):
-        base = power.base
-        if power.exp.is_negative and base.is_Add and base.is_rational_function():
-            for factor in set(prime_powers(base)) - weights:
-                if factor.free_symbols - whole and not factor.has(
-                    sympy.Dummy, question.moves.variable
-                ):
-                    assumptions.note_nonzero(factor)
-    assumptions.nonzero = {x for x in assumptions.nonzero if x.free_symbols <= formula.free_symbols}
+    below = {x.base for x in formula.atoms(sympy.Pow) if x.exp.is_negative}
+    rational = {x for x in below if x.is_rational_function()}
+    factors = {x for base in rational if base.is_Add for x in prime_powers(base)}
+    if all(sign_of(x) or not x.has(sympy.Add) for x in below - rational):
+        assumptions.nonzero = {
+            x for x in assumptions.nonzero if x.free_symbols <= whole or {x, -x} & factors
+        }
+    for factor in factors - weights:
+        if factor.free_symbols - whole and not factor.has(sympy.Dummy, i):
+            assumptions.note_nonzero(factor)
 
 
 def _passes(formula: Expression, question: Question, assumptions: Assumptions) -> bool:

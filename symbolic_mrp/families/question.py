@@ -12,6 +12,7 @@ from symbolic_mrp.algebra.kinds import Expression
 from symbolic_mrp.families.cases import turning_points
 from symbolic_mrp.families.inequalities import Inequalities
 from symbolic_mrp.families.moves import Moves, State
+from symbolic_mrp.families.signs import landmarks
 from symbolic_mrp.families.terms import sign_of
 
 
@@ -34,6 +35,21 @@ class Question:
     embedded: bool
     reward: Expression
     discount_rate: Expression
+
+    @property
+    def named_states(self) -> list[Expression]:
+        """The values of the variable that it names, and its thresholds."""
+        states = (*(self.targets or ()), *self.avoid, *self.thresholds, self.start)
+        return [x for x in states if not isinstance(x, str) and x != self.moves.variable]
+
+    @property
+    def landmarks(self) -> set[int]:
+        """The states near which a weight or the reward may change its sign or its case."""
+        moves = self.moves
+        formulas = [*moves.weights.values(), self.reward]
+        if moves.is_infinite and not moves.rates:
+            formulas.append(1 - sympy.Add(*moves.weights.values()))
+        return landmarks(formulas, moves.variable)
 
 
 def require_one_reward(moves: Moves, rewards: Any) -> None:

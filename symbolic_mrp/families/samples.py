@@ -2,7 +2,7 @@
 
 import random
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from fractions import Fraction
 from itertools import product
 
@@ -76,15 +76,20 @@ def small_sizes(moves: Moves, known: Inequalities) -> list[dict[Symbol, Fraction
     )
 
 
-def require_valid_weights(moves: Moves) -> None:
-    """Refuse weights that give no chain at a large size, whatever values their symbols have."""
+def require_valid_weights(moves: Moves, marks: Collection[int] = ()) -> None:
+    """Refuse weights that give no chain at a large size, whatever values their symbols have.
+
+    They are tested near the ends, in the middle, and at the states in `marks`.
+    """
     value, faults = Evaluator(), Counter[tuple[object, ...]]()
     # Each size is larger than those before it, so that a range such as m..n is long.
     order = sorted(moves.sizes, key=lambda x: (moves.last.has(x), str(x)))
     sizes = {x: Fraction(_LARGE * (1 + n)) for n, x in enumerate(order)}
+    if order and moves.last.has(order[-1]):
+        sizes[order[-1]] += max([0, *marks])
     first, last = int(value(moves.first, sizes)), value(moves.last, sizes)
-    top = first + 10 * _LARGE if moves.is_infinite else int(last)
-    points = {*range(first, first + 12), (first + top) // 2, top - 1, top}
+    top = max([first + 10 * _LARGE, *marks]) if moves.is_infinite else int(last)
+    points = {*range(first, first + 12), (first + top) // 2, top - 1, top, *marks}
     parameters = set(moves.symbols.values()) - {moves.variable, *sizes}
     for values in draws(parameters, 5 if moves.is_infinite else max(top - first, 1)):
         try:

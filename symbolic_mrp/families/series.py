@@ -1,4 +1,4 @@
-"""The classical series, known by the ratio of their terms, and the test for convergence.
+"""The classical series, known by the ratio of their terms.
 
 With t(j + 1)/t(j) = z Π(j + a) / ((j + 1) Π(j + b)) and t(0) = 1, these have a closed sum:
 
@@ -16,23 +16,6 @@ from symbolic_mrp.families.sums import differences, polynomial_part
 from symbolic_mrp.families.terms import factored, sign_of, term_ratio
 
 _MOST_MISSING = 3  # terms at either end of a series
-
-
-def convergence_test(term: Expression, k: Symbol) -> tuple[Expression, Expression] | None:
-    """(a, b) such that Σ term converges if a < b; or None, if its term ratio is not rational.
-
-    It is the ratio test; and where the ratio is 1 - s/k + ..., Gauss's test that s > 1.
-    """
-    if (ratio := term_ratio(term, k)) is None:
-        return None
-    above, below = (sympy.Poly(x, k) for x in sympy.fraction(ratio))
-    if above.degree() != below.degree():
-        return sympy.Integer(above.degree()), sympy.Integer(below.degree())
-    if (limit := factored(above.LC() / below.LC())) != 1:
-        return sympy.fraction(abs(limit) if limit.is_number else limit)
-    n = above.degree()
-    s = (below.nth(n - 1) - above.nth(n - 1)) / above.LC() if n else sympy.S.Zero
-    return sympy.fraction(factored(s))[::-1]
 
 
 def classical_sum(

@@ -4,22 +4,37 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection
 from functools import cmp_to_key
 from itertools import pairwise
+from typing import NamedTuple
 
 import sympy
+from sympy.core.function import Application, AppliedUndef
 
 from numeric.errors import ChainError
 from symbolic_mrp.algebra.kinds import Expression
 from symbolic_mrp.families.calculus import Calculus, Term
 from symbolic_mrp.families.cases import resolved
+from symbolic_mrp.families.convergence import Criterion, eventually, verdict
+from symbolic_mrp.families.inequalities import is_linear
 from symbolic_mrp.families.moves import Moves, State
-from symbolic_mrp.families.terms import factored, prime_powers
+from symbolic_mrp.families.signs import Span, Zero, is_positive, zeros
+from symbolic_mrp.families.terms import factored
 from symbolic_mrp.typeset.printer import plain
+
+_SMOOTH = (sympy.exp, sympy.log, sympy.tanh, sympy.gamma, sympy.factorial, AppliedUndef)
 
 
 class Stretch(ABC):
     """Consecutive states that one formula serves. `ends` are where a path from them may end."""
 
     ends: set[State]
+
+    @abstractmethod
+    def require_ending(self, calculus: Calculus) -> None:
+        """Refuse, if a weight of 0 may keep a path from all of the ends."""
+
+    def require_reaching(self, ends: Collection[State], calculus: Calculus) -> None:
+        """Refuse, if a weight of 0 may keep a path from these ends, though it gets to others."""
+        self.require_ending(calculus)
 
     @abstractmethod
     def chance(self, goal: Collection[State], x: Expression, calculus: Calculus) -> Expression:
@@ -34,21 +49,34 @@ class Stretch(ABC):
         return None
 
 
+class ClosedClass(NamedTuple):
+    """The ends of a closed class, weights to which π is proportional, and what is known there."""
+
+    first: Expression
+    last: Expression
+    weight: Term
+    calculus: Calculus
+
+
 class Kind(ABC):
-    """A family of a kind that has formulas."""
+    """A family of a kind that has formulas.
+
+    Whether an infinite chain escapes to infinity may depend on its symbols. It is then taken to do
+    so if `may_escape`, and otherwise the formula assumes that it does not.
+    """
 
     dead_ends: tuple[Expression, ...] = ()  # stops that no path leaves toward another stop
 
-    def __init__(self, moves: Moves) -> None:
-        self.moves = moves
+    def __init__(self, moves: Moves, may_escape: bool) -> None:
+        self.moves, self.may_escape = moves, may_escape
 
     @abstractmethod
     def absorbing(self, calculus: Calculus) -> list[Expression]:
         """The values of the variable that are never left."""
 
     @abstractmethod
-    def closed_class(self, calculus: Calculus) -> tuple[Expression, Expression, Term]:
-        """The ends of the only closed class, and weights to which π is proportional there."""
+    def closed_class(self, calculus: Calculus) -> ClosedClass:
+        """The only closed class, which every path enters."""
 
     @abstractmethod
     def by_stretch(
@@ -63,36 +91,77 @@ class Kind(ABC):
     def weight(self, state: State) -> Expression:
         return self.moves.weights.get(state, sympy.S.Zero)
 
+    def escapes(self, criterion: Criterion | None, calculus: Calculus) -> bool:
+        """Whether the chain is taken to escape, which it does if this series converges."""
+        if (escapes := verdict(criterion)) is None and not self.may_escape:
+            opposite = criterion and Criterion(criterion.more, criterion.less)
+            calculus.assumptions.note(opposite, "the chain does not escape to infinity")
+        escapes = self.may_escape if escapes is None else escapes
+        calculus.assumptions.escapes |= escapes
+        return escapes
+
+    def require_symbols_in(self, odds: Expression) -> None:
+        """Refuse to assume what these odds do at infinity, if no choice of values affects that."""
+        if odds.free_symbols <= {self.moves.variable} and not odds.has(AppliedUndef):
+            raise ChainError(
+                "it could not be decided whether this chain escapes to infinity. Give its range "
+                'an end, such as "K", or take one size of that with .chain.'
+            )
+
     def zeros(self, weight: Expression, calculus: Calculus) -> list[Expression]:
-        """The states at which a weight is 0, at a fixed distance from either end of the range."""
-        moves, i = self.moves, self.moves.variable
-        ends = [x for x in (moves.first, moves.last) if x is not sympy.oo]
-        points = set(ends)
-        for part in (weight, *(y for x in weight.atoms(sympy.Min, sympy.Max) for y in x.args)):
-            for factor in prime_powers(part) if part != 0 else ():
-                if abs(slope := factor.coeff(i)) == 1:
-                    points.add(i - factor * slope)
+        """States at which a weight is known to be 0. Of consecutive ones, the first and last."""
+        moves, known = self.moves, calculus.known
+        found = zeros(weight, Span(moves.variable, moves.first, moves.last, known))
+        points = {moves.first, moves.last}
+        points |= {x for zero in found for x in (zero.span.first, zero.span.last)}
+
+        def is_in_range(x: Expression) -> bool:
+            is_inside = known.implies(x - moves.first) and known.implies(moves.last - x)
+            return is_inside or moves.is_fixed(x)
+
         return [
             x
-            for x in sorted(points, key=sympy.default_sort_key)
-            if any((x - end).is_Integer for end in ends)
-            and not (
-                calculus.known.implies(moves.first - x - 1)
-                or calculus.known.implies(x - moves.last - 1)
-            )
-            and factored(resolved(moves.at(weight, x), calculus.known)) == 0
+            for x in sorted(points - {sympy.oo}, key=sympy.default_sort_key)
+            if is_in_range(x) and factored(resolved(moves.at(weight, x), known)) == 0
         ]
 
     def require_positive(
         self, weight: Expression, first: Expression, last: Expression, calculus: Calculus
     ) -> None:
-        """Refuse a weight that the formula would divide by, if it is 0 within first..last."""
-        for x in self.zeros(weight, calculus):
-            if not (calculus.known.implies(first - x - 1) or calculus.known.implies(x - last - 1)):
+        """Refuse a weight that may be 0 within first..last, unless an assumption rules that out."""
+        i = self.moves.variable
+        for zero in zeros(weight, span := Span(i, first, last, calculus.known)):
+            if not self._ruled_out(zero, weight, span, calculus):
+                is_located = zero.factor == 0 or zero.span.first == zero.span.last
+                where = f"is 0 at {i} = {zero.span.first}" if is_located else "may be 0 at a state"
                 raise ChainError(
-                    f"the weight {plain(weight)} is 0 at {self.moves.variable} = {x}, so the chain "
-                    "falls into parts there. Give the range of one part, or use .chain."
+                    f"the weight {plain(weight)} {where}, so the chain falls into parts there. "
+                    "Give the range of one part, or use .chain."
                 )
+
+    def _ruled_out(self, zero: Zero, weight: Expression, span: Span, calculus: Calculus) -> bool:
+        """Whether it is 0 only for some values of the symbols. These are then assumed away."""
+        moves, i, factor = self.moves, self.moves.variable, zero.factor
+        if factor == 0 or (span.last is sympy.oo and eventually(factor, i) == 0):
+            return False
+        if zero.span.first == zero.span.last and moves.is_fixed(zero.span.first):
+            return False
+        if factor.has(i) and is_linear(factor) and zero.exponent.is_odd:
+            for signed in (factor, -factor):  # as N - i is, it is least at one end
+                end = span.first if signed.coeff(i) > 0 else span.last
+                if end is not sympy.oo and is_positive(factored(weight / signed), span):
+                    return calculus.assume_positive(moves.at(signed, end))
+        if factor.free_symbols <= calculus.known.symbols and not factor.has(AppliedUndef):
+            if (is_in_sizes := factor.is_polynomial() and not factor.has(i)) and (
+                calculus.may_vanish(factor)
+            ):
+                calculus.assumptions.nonzero.add(factor)
+            return is_in_sizes
+        # A factor such as 1 - p i changes sign, and weights are taken to be positive anyway.
+        is_smooth = all(isinstance(x, _SMOOTH) for x in factor.atoms(Application) if x.has(i))
+        if factor.has(i) and (zero.exponent.is_even or not is_smooth):
+            calculus.assumptions.remarks.add(f"{plain(factor)} is not 0 inside the range")
+        return True
 
 
 def in_order(
@@ -113,10 +182,15 @@ def in_order(
     rising = sorted(set(states), key=cmp_to_key(compared))
     for a, b in pairwise(rising):
         least = a if a in may_coincide or b in may_coincide else a + 1
-        if not calculus.known.implies(b - least):
-            calculus.assumptions.sizes.append((least, b))
-            calculus = calculus.given(least, b)
+        calculus = calculus.assuming(least, b)
     return rising, calculus
+
+
+def may_escape_error() -> ChainError:
+    return ChainError(
+        "this infinite chain may escape to infinity, so it has no stationary distribution: the "
+        'mean time to return diverges. Give its range an end, such as "K", and use .chain.'
+    )
 
 
 def several_classes() -> ChainError:

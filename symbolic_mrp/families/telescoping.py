@@ -11,25 +11,46 @@ import sympy
 
 from symbolic_mrp.algebra.budget import attempt
 from symbolic_mrp.algebra.kinds import Expression, Symbol
+from symbolic_mrp.families.sums import written_out_if_short
 from symbolic_mrp.families.terms import factored, term_ratio
 
 _CALLS = 150_000
 _MOST_DEGREE = 6  # of x, and of a shift
 
 
-def telescoped(term: Expression, k: Symbol) -> Expression | None:
-    """T with T(k + 1) - T(k) = term, if there is one of the same kind within the budget.
+def telescoped_sum(
+    term: Expression, k: Symbol, first: Expression, last: Expression
+) -> Expression | None:
+    """T(last + 1) - T(first), if T and its value at the end are found. A series must converge."""
+    if (multiple := telescoping_multiple(term, k)) is None:
+        return None
+    T = factored(multiple * term)
+    above, below = (sympy.degree(x, k) for x in sympy.fraction(multiple))
+    if last is not sympy.oo:  # T(last + 1) may be 0/0, where the term ratio is 0 or infinite
+        end = factored(T + term).xreplace({k: last})
+    elif above - below <= 1:  # in a convergent series of this kind, k t(k) tends to 0
+        end = sympy.S.Zero
+    elif T.is_rational_function(k):
+        end = sympy.limit(T, k, sympy.oo)
+    else:
+        return None
+    value = end - written_out_if_short(T.xreplace({k: first}))
+    return None if value.has(sympy.zoo, sympy.nan, sympy.oo, -sympy.oo) else value
+
+
+def telescoping_multiple(term: Expression, k: Symbol) -> Expression | None:
+    """T/term, where T(k + 1) - T(k) = term, if a rational one is found within the budget.
 
     Examples
     --------
     >>> k = sympy.Symbol("k")
-    >>> telescoped(k * sympy.factorial(k), k), telescoped(1 / k, k)
-    (factorial(k), None)
+    >>> telescoping_multiple(k * sympy.factorial(k), k), telescoping_multiple(1 / k, k)
+    (1/k, None)
     """
     if (ratio := term_ratio(term, k)) is None:
         return None
     multiple = attempt(lambda: _multiple(ratio, k), _CALLS)
-    return None if multiple is None else factored(multiple * term)
+    return None if multiple is None else factored(multiple)
 
 
 def _multiple(ratio: Expression, k: Symbol) -> Expression | None:

@@ -182,18 +182,23 @@ def term_ratio(term: Expression, k: Symbol) -> Expression | None:
     >>> term_ratio(a**k / sympy.factorial(k), k)
     a/(k + 1)
     """
+    ratio = next_over_this(term, k)
+    return ratio if ratio.is_rational_function(k) else None
+
+
+def next_over_this(term: Expression, k: Symbol) -> Expression:
+    """t(k + 1) / t(k), where a product up to k gives its next factor."""
     ratio = sympy.S.One
     for factor in sympy.Mul.make_args(term):
         base, exponent = factor.as_base_exp()
-        if isinstance(base, sympy.Product) and base.limits[0][2].coeff(k) == 1:
-            m, first, last = base.limits[0]
-            if first.has(k):
-                return None
+        m, first, last = base.limits[0] if isinstance(base, sympy.Product) else (k, k, k)
+        if last.coeff(k) == 1 and not first.has(k):
             ratio *= base.function.xreplace({m: last + 1}) ** exponent
+        elif base.has(k) and not (exponent.has(k) or exponent.is_Integer):  # a root, as of k!
+            ratio *= factored(base.xreplace({k: k + 1}) / base) ** exponent
         elif factor.has(k):
             ratio *= factor.xreplace({k: k + 1}) / factor
-    ratio = factored(ratio)
-    return ratio if ratio.is_rational_function(k) else None
+    return factored(ratio)
 
 
 def sign_of(formula: Expression) -> int | None:

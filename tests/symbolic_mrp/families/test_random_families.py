@@ -2,6 +2,7 @@
 
 import math
 import random
+import re
 from fractions import Fraction
 from functools import cache
 
@@ -10,6 +11,7 @@ import oracle
 import pytest
 import sympy
 
+import numeric
 import symbolic_mrp
 from symbolic_mrp import Family
 
@@ -82,3 +84,58 @@ def test_a_formula_holds_at_sizes_that_were_not_checked(seed):
         for x in {0, 1, size // 2, size}:
             ours = written_out(formula.xreplace({n: sympy.S(size), i: sympy.S(x)}))
             assert ours == sympy.Rational(truth[x])
+
+
+def far_weight(rng):
+    """At most 1/3 up to the size 60. It changes, or is 0, somewhere from 20 to 40."""
+    z, third = rng.randint(20, 40), sympy.Rational(1, 3)
+    return rng.choice(
+        [
+            (i - z) ** 2 / 5000,
+            (n - i - z) ** 2 / 5000,
+            (2 * i - 2 * z - 1) ** 2 / 20000,
+            sympy.Max(2 * z + 1 - 2 * i, 0) / 250,
+            (sympy.Max(z - i, 0) + 1) / 125,
+            sympy.Max(i - z, 0) / 125,
+            abs(i - z) / 125,
+            sympy.Mod(i + 1, z) / 125,
+            sympy.floor(z / (i + 1)) / 125,
+            sympy.Piecewise((third, i < z), (0, True)),
+            sympy.Piecewise((third / 2, sympy.Eq(i, z)), (third, True)),
+            (i + z) / 300,
+        ]
+    )
+
+
+def far_question(seed):
+    """Rates with one such weight, and a question that it may spoil."""
+    rng = random.Random(seed)
+    moves = random_moves(rng)
+    moves[rng.choice(list(moves))] = far_weight(rng)
+    end, hitting = 0 if n in moves else n, ["hitting_probabilities", "hitting_times"]
+    if "off" in moves:
+        return moves, rng.choice(hitting), [rng.choice([end, "off"])]
+    name = rng.choice(["stationary", *hitting])
+    return moves, name, [] if name == "stationary" else [rng.choice([end, end, n - end])]
+
+
+@pytest.mark.parametrize("seeds", [range(12), pytest.param(range(12, 60), marks=pytest.mark.slow)])
+def test_a_weight_that_changes_far_inside_gives_the_right_formula_or_none(seeds):
+    compared = 0
+    for seed in seeds:
+        moves, name, targets = far_question(seed)
+        try:
+            formula = getattr(symbolic_mrp, name)(Family(i, 0, n, moves, rates=True), *targets)
+        except symbolic_mrp.ChainError as error:
+            assert re.search("falls into parts|closed classes", str(error)), seed
+            continue
+        size = 43 + seed % 18
+        places = [size + 1 if x == "off" else int(sympy.S(x).subs(n, size)) for x in targets]
+        count = size + 1 + ("off" in moves)  # as rates, the entries of P give the same results
+        chain = numeric.Chain(matrix(moves, size)[:count, :count])
+        truth = getattr(numeric, name)(chain, *places, precision="exact")
+        for x in (1, size - 1):
+            ours = written_out(formula.xreplace({n: sympy.S(size), i: sympy.S(x)}))
+            assert ours == sympy.S(truth[x]), seed
+        compared += 1
+    assert compared >= len(seeds) / 2
