@@ -12,8 +12,10 @@ import mpmath
 import sympy
 from sympy.core.function import AppliedUndef
 
+from numeric.threads import one_at_a_time
 from symbolic_mrp.algebra.kinds import Expression, Symbol
 
+_mp = mpmath.MPContext()  # our own, since every thread sees the precision of the global one
 _SPARE_DIGITS = 6
 # Logarithms of the distance from an end, among which the peak is sought. None gives a round
 # distance, at which a zero of the integrand could pass for its tail.
@@ -26,6 +28,7 @@ class Divergent(ArithmeticError):
     """The integral or the series has no finite value."""
 
 
+@one_at_a_time
 def integral_value(f: Expression, t: Symbol, low: Expression, high: Expression, digits: int) -> Any:
     """∫ f dt as an mpmath number; or an ArithmeticError if it cannot be had to these digits."""
     if (high - low).is_extended_negative:
@@ -37,18 +40,19 @@ def integral_value(f: Expression, t: Symbol, low: Expression, high: Expression, 
     for a, b in pairwise(ends):
         reach = (b - a) / 2
         halves += [(x, sign, reach) for x, sign in ((a, 1), (b, -1)) if x.is_finite and reach != 0]
-    with mpmath.workdps(digits + _SPARE_DIGITS):
-        return mpmath.fsum(_from_end(f, t, *half, digits) for half in halves)
+    with _mp.workdps(digits + _SPARE_DIGITS):
+        return _mp.fsum(_from_end(f, t, *half, digits) for half in halves)
 
 
+@one_at_a_time
 def series_value(f: Expression, n: Symbol, low: Expression, high: Expression, digits: int) -> Any:
     """Σ f as an mpmath number; or an ArithmeticError if its terms do not soon fall away."""
     term, past = _function(f, n), max([low, *kinks(f, n, low, high)])
-    with mpmath.workdps(digits + _SPARE_DIGITS):
-        total, small = mpmath.mpf(0), 0
+    with _mp.workdps(digits + _SPARE_DIGITS):
+        total, small = _mp.mpf(0), 0
         for k in range(int(low), int(low) + _MOST_TERMS):
-            total += (last := term(mpmath.mpf(k)))
-            small = small + 1 if abs(last) * _MOST_TERMS < mpmath.eps * abs(total) else 0
+            total += (last := term(_mp.mpf(k)))
+            small = small + 1 if abs(last) * _MOST_TERMS < _mp.eps * abs(total) else 0
             if k == high or (small > 3 and k > past):
                 return total
     raise ArithmeticError
@@ -78,6 +82,8 @@ def _function(f: Expression, t: Symbol) -> Callable[[Any], Any]:
     if f.free_symbols - {t} or f.has(AppliedUndef):
         raise ArithmeticError
     compiled = sympy.lambdify(t, f, "mpmath", dummify=True, docstring_limit=0)
+    names = (x for x in compiled.__code__.co_names if hasattr(_mp, x))
+    compiled.__globals__.update({x: getattr(_mp, x) for x in names})
     return lambda x: compiled(x)  # a call of our own, at which a budget can stop the work
 
 
@@ -87,31 +93,31 @@ def _from_end(
     """The integral over a distance `reach` from one end, in u = the logarithm of that distance."""
     distance = sympy.Dummy(positive=True)
     at = _function(f.xreplace({t: end + sign * distance}), distance)
-    top = mpmath.log(reach._to_mpmath(mpmath.mp.prec)) if reach.is_finite else mpmath.inf
+    top = _mp.log(reach._to_mpmath(_mp.prec)) if reach.is_finite else _mp.inf
 
     def g(u: Any) -> Any:
         extra = max(0, int(-1.5 * u)) if end != 0 else 0  # bits, so that end + distance is not end
-        with mpmath.extraprec(extra):
-            return at(x := mpmath.exp(u)) * x
+        with _mp.extraprec(extra):
+            return at(x := _mp.exp(u)) * x
 
     peak, height = _peak(g, top)
     if not height:
         return height
-    negligible = height * mpmath.eps
-    points = [*reversed(_steps(g, peak, -1, -mpmath.inf, negligible)), peak]
+    negligible = height * _mp.eps
+    points = [*reversed(_steps(g, peak, -1, -_mp.inf, negligible)), peak]
     points += _steps(g, peak, 1, top, negligible)
-    tolerance = mpmath.mpf(10) ** -(digits + 2)
+    tolerance = _mp.mpf(10) ** -(digits + 2)
     pieces = (_piece(lambda u: g(u) / height, a, b, tolerance) for a, b in pairwise(points))
-    return height * mpmath.fsum(pieces)
+    return height * _mp.fsum(pieces)
 
 
 def _peak(g: Callable[[Any], Any], top: Any) -> tuple[Any, Any]:
     """Roughly where |g| is greatest, and its size there."""
-    peak = height = mpmath.mpf(0)
-    for u in (min(mpmath.mpf(x), top) for x in _SCANNED):
+    peak = height = _mp.mpf(0)
+    for u in (min(_mp.mpf(x), top) for x in _SCANNED):
         if (size := abs(g(u))) > height:
             peak, height = u, size
-        if u == top or size < height * mpmath.eps:
+        if u == top or size < height * _mp.eps:
             break
     return peak, height
 
@@ -130,8 +136,8 @@ def _steps(g: Callable[[Any], Any], start: Any, sign: int, stop: Any, negligible
 
 
 def _piece(g: Callable[[Any], Any], a: Any, b: Any, tolerance: Any, halvings: int = 0) -> Any:
-    degree = max(4, mpmath.mp.dps.bit_length() - 1)
-    value, error = mpmath.quad(g, [a, b], error=True, method="gauss-legendre", maxdegree=degree)
+    degree = max(4, _mp.dps.bit_length() - 1)
+    value, error = _mp.quad(g, [a, b], error=True, method="gauss-legendre", maxdegree=degree)
     if error <= tolerance * max(1, abs(value)):
         return value
     if halvings == _MOST_HALVINGS:

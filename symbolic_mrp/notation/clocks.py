@@ -14,6 +14,7 @@ from numeric.checks.scipy_laws import is_scipy_law
 from numeric.errors import ChainError, warn
 from numeric.labels import Labels
 from numeric.matrices import Edges
+from numeric.threads import one_at_a_time
 from symbolic_mrp.notation import laws
 from symbolic_mrp.notation.checked import Checked, checked
 from symbolic_mrp.notation.expectation import exactly
@@ -31,6 +32,7 @@ from symbolic_mrp.notation.usage import Usage
 from symbolic_mrp.notation.variates import Variate
 
 
+@one_at_a_time
 def checked_clocks(clocks: Edges, labels: Labels, again: bool = False) -> Checked:
     """Check the clocks, and run each state's race. With `again`, names get no second warning."""
     known = own_symbols(list(clocks.values))

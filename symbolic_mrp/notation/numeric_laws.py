@@ -16,6 +16,7 @@ from numeric.labels import Labels
 from numeric.limits import FLOAT_DIGITS
 from numeric.matrices import Edges
 from numeric.model import Model
+from numeric.threads import one_at_a_time
 from symbolic_mrp.algebra.kinds import Expression
 from symbolic_mrp.notation.constants import SPARE_DIGITS, approximately
 from symbolic_mrp.notation.expectation import exactly
@@ -25,6 +26,7 @@ from symbolic_mrp.notation.unknown_laws import Fixed
 from symbolic_mrp.notation.variates import Variate, as_line
 
 
+@one_at_a_time
 def numeric_law(time: Any) -> Any:
     """The time as `numeric` takes it: a distribution of scipy.stats, or a Fraction.
 
