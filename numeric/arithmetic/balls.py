@@ -1,7 +1,6 @@
 """Interval arithmetic on Arb balls, for values whose rounding is proved."""
 
 import math
-import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from decimal import MAX_EMAX, Decimal
@@ -20,8 +19,8 @@ from numeric.arithmetic.refinement import RefinedSystem
 from numeric.arithmetic.scalars import decimal_context
 from numeric.errors import ChainError, Remedy
 from numeric.matrices import Array, Indices, Matrix, System, elementwise
+from numeric.threads import SETTINGS
 
-_lock = threading.RLock()  # FLINT has one precision for the whole process
 _AS_GOOD_AS_TIED = 300  # bits beyond the digits asked for
 _HALF = arb(0.5)
 _BELOW_FLOATS = arb(2) ** -2000
@@ -60,11 +59,11 @@ class Balls(Arithmetic):
     @contextmanager
     def working(self) -> Iterator[None]:
         bits = math.ceil((self.digits + self.spare) * math.log2(10))
-        with _lock, flint.ctx.workprec(bits):
+        with SETTINGS, flint.ctx.workprec(bits):
             yield
 
     def array(self, numbers: Numbers, guarded: bool = False) -> Any:
-        balls = numbers.converted(lambda above, below: arb(above) / below)
+        balls = numbers.converted(lambda above, below: arb(above) / below, lambda x: x.ball())
         return elementwise(lambda values: values.view(_BallArray), balls)
 
     def refined(self, W: Matrix, exits: Array, in_floats: InFloats) -> System | None:

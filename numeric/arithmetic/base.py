@@ -31,6 +31,10 @@ class Unrefined(ArithmeticError):
     """Floats did not lead to a proved solution. A reduction in intervals will."""
 
 
+class NotRational(ChainError):
+    """Exact arithmetic was to settle a result, and met an irrational input."""
+
+
 def residue_of(numerator: Any, denominator: Any) -> int:
     """A quotient of integers modulo PRIME; or 0, if PRIME divides the denominator."""
     above, below = int(numerator % PRIME), int(denominator % PRIME)

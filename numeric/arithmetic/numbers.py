@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from numeric.arithmetic.scalars import exact_sum, nearest_float, to_fraction, to_ratio
+from numeric.arithmetic.scalars import Irrational, exact_sum, nearest_float, to_fraction, to_ratio
 from numeric.matrices import (
     Array,
     Edges,
@@ -62,11 +62,19 @@ class Numbers:
         convert = partial(to_fraction, binary=self.floats == "binary")
         return elementwise(partial(each_distinct, convert), self.written())
 
-    def converted(self, quotient: Callable[[int, int], Any]) -> Any:
-        """The same matrix, of what a function makes of each numerator and denominator."""
+    def converted(
+        self, quotient: Callable[[int, int], Any], irrational: Callable[[Irrational], Any]
+    ) -> Any:
+        """The same matrix, of what a function makes of each numerator and denominator.
+
+        Another function takes each entry that only stands for an irrational number.
+        """
         binary = self.floats == "binary"
-        convert = partial(each_distinct, lambda x: quotient(*to_ratio(x, binary)))
-        return elementwise(convert, self.written())
+
+        def convert(x: Any) -> Any:
+            return irrational(x) if type(x) is Irrational else quotient(*to_ratio(x, binary))
+
+        return elementwise(partial(each_distinct, convert), self.written())
 
     def exact_sums(self, rows: Mask) -> Array:
         """The sums of these rows, as Fractions."""

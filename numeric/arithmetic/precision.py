@@ -14,7 +14,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from numeric.arithmetic import progress
-from numeric.arithmetic.base import Arithmetic, OutOfRange, Tie, Undecided, Unrefined
+from numeric.arithmetic.base import Arithmetic, NotRational, OutOfRange, Tie, Undecided, Unrefined
 from numeric.arithmetic.floats import Floats
 from numeric.arithmetic.numbers import Numbers, each
 from numeric.arithmetic.scalars import round_to_digits
@@ -165,15 +165,17 @@ def _certified(
     from numeric.arithmetic.balls import Balls
 
     kind = partial(Balls, digits, for_floats=for_floats)
-    if not _mostly_ties(problem, digits) and (
-        found := _in_intervals(problem, kind, refines, in_limbs)
-    ):
-        return found
 
     def rounded(x: Any) -> Decimal:
         return round_to_digits(x, digits) if isinstance(x, Fraction) else Decimal(x)
 
-    return [each(rounded, exact) for exact in evaluate(problem, "exact")]
+    def exactly() -> list[Array]:
+        return [each(rounded, exact) for exact in evaluate(problem, "exact")]
+
+    if _mostly_ties(problem, digits):
+        with suppress(NotRational):
+            return exactly()
+    return _in_intervals(problem, kind, refines, in_limbs) or exactly()
 
 
 def _in_intervals(

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import fmpq, fmpq_mat, fmpz
 
-from numeric.arithmetic.base import Arithmetic, residue_of
+from numeric.arithmetic.base import Arithmetic, NotRational, residue_of
 from numeric.arithmetic.numbers import Numbers, each_distinct
 from numeric.arithmetic.objects import ObjectArray, flint_product
-from numeric.arithmetic.scalars import from_lowest_terms
+from numeric.arithmetic.scalars import Irrational, from_lowest_terms
 from numeric.matrices import Array, System, elementwise
 
 
@@ -35,12 +35,21 @@ class _Solved(NamedTuple):
         return _Solved(self.A.transpose()).solve(b)
 
 
+def _rounded(number: Irrational) -> fmpq:
+    if not number.may_be_rounded:
+        raise NotRational(
+            "a holding time makes this irrational, and no interval tells one of its entries from "
+            "0, or from a tie between two roundings. For a formula, use symbolic_mrp."
+        )
+    return fmpq(number.numerator, number.denominator)
+
+
 class Rationals(Arithmetic):
     exact = True
     entry_size = 300  # at the least: the numbers grow as the reduction goes on
 
     def array(self, numbers: Numbers, guarded: bool = False) -> Any:
-        fractions = numbers.converted(fmpq)
+        fractions = numbers.converted(fmpq, _rounded)
         return elementwise(lambda values: values.view(_RationalArray), fractions)
 
     def export(self, values: Array, probability: bool) -> Array:

@@ -3,6 +3,7 @@
 import math
 import numbers
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import timedelta
@@ -16,7 +17,7 @@ from decimal import (
     InvalidOperation,
 )
 from fractions import Fraction
-from functools import reduce
+from functools import partial, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -38,6 +39,35 @@ class Parallel:
     weights: tuple[Any, ...]
 
 
+class Irrational(Fraction):
+    """A fraction that stands for an irrational number, of which it has `digits` proved digits.
+
+    `ball()` encloses the number itself, at FLINT's working precision. Unless it `may_be_rounded`,
+    exact arithmetic refuses the fraction, so that no proof rests on it.
+    """
+
+    digits: float
+    ball: Callable[[], Any]
+    may_be_rounded: bool
+
+    @classmethod
+    def of(
+        cls, near: Fraction, digits: float, ball: Callable[[], Any], may_be_rounded: bool = True
+    ) -> "Irrational":
+        number = cls(near)
+        number.digits, number.ball, number.may_be_rounded = digits, ball, may_be_rounded
+        return number
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Irrational.of, (Fraction(self), self.digits, self.ball, self.may_be_rounded)
+
+    def __copy__(self) -> "Irrational":
+        return self
+
+    def __deepcopy__(self, memo: object) -> "Irrational":
+        return self
+
+
 class Parameter(float):
     """A float for scipy.stats that remembers the fraction, such as 1/3, that it stands for."""
 
@@ -47,8 +77,17 @@ class Parameter(float):
     @classmethod
     def of(cls, exact: Fraction, digits: float = math.inf) -> "Parameter":
         parameter = cls(exact)
+        if digits < math.inf:
+            exact = Irrational.of(exact, digits, partial(_within, exact, int(digits)))
         parameter.exact, parameter.digits = exact, digits
         return parameter
+
+
+def _within(near: Fraction, digits: int) -> Any:
+    """A ball around all the numbers that share so many digits with this one."""
+    from flint import arb
+
+    return arb(near.numerator) / near.denominator * arb(1, arb(10) ** -digits)
 
 
 def parse(text: str) -> Fraction:

@@ -14,7 +14,7 @@ from numeric.arithmetic.limbs.array import OUTWARD, LimbArray
 from numeric.arithmetic.limbs.integers import BASE, DIGITS, Fixed
 from numeric.arithmetic.numbers import distinct_entries, each, each_distinct
 from numeric.arithmetic.pairs import two_product
-from numeric.arithmetic.scalars import to_ratio
+from numeric.arithmetic.scalars import Irrational, to_ratio
 from numeric.arithmetic.shortest import shortest_decimals
 from numeric.matrices import Array, Mask
 
@@ -36,7 +36,11 @@ def from_written(values: Array, binary: bool, places: int) -> LimbArray:
     if distinct.dtype.kind == "i":
         return from_integers(distinct, places)[which]
     ratios = np.array([to_ratio(x, binary) for x in distinct], dtype=object).reshape(-1, 2)
-    return (from_integers(ratios[:, 0], places) / from_integers(ratios[:, 1], places))[which]
+    result = from_integers(ratios[:, 0], places) / from_integers(ratios[:, 1], places)
+    if Irrational in map(type, distinct):
+        radii = [10.0 ** -min(x.digits, 300) if type(x) is Irrational else 0 for x in distinct]
+        result = result * LimbArray.of([np.ones(len(radii), np.int64)], 0, radii, places)
+    return result[which]
 
 
 def _from_floats(values: Array, binary: bool, places: int) -> LimbArray:
