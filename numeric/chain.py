@@ -418,11 +418,10 @@ class Chain(Structure):
         return numbers.float64() if self._in_floats else numbers.exact()
 
     def _computed(self, arrays: Callable[[Process], list[Any]], chances: bool) -> list[Any]:
+        in_floats = self._in_floats or (is_rounded(self._model) and not chances)
+        model = as_model(self, precision := "float64" if in_floats else "exact")
         return evaluate(
-            lambda arithmetic: [
-                Answer(x, None, chances) for x in arrays(Process(self._model, arithmetic))
-            ],
-            "float64" if self._in_floats or (is_rounded(self._model) and not chances) else "exact",
+            lambda kind: [Answer(x, None, chances) for x in arrays(Process(model, kind))], precision
         )
 
 

@@ -173,6 +173,8 @@ class ChainWarning(_Message, UserWarning):
     origin: object = None  # while it is held: the same for all that come from one line of code
 
 
+Caveat = ChainError | ChainWarning
+
 _held: ContextVar[list[ChainWarning] | None] = ContextVar("held", default=None)
 
 
@@ -197,6 +199,14 @@ def warn(*parts: Part, origin: object = None) -> None:
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _PACKAGES:
         frame, level = frame.f_back, level + 1
     warnings.warn(ChainWarning(*parts), stacklevel=level)
+
+
+def issue(caveat: Caveat | None) -> None:
+    """Raise an error, or give a warning, that was kept until it mattered."""
+    if isinstance(caveat, ChainError):
+        raise ChainError(*caveat.parts)
+    if caveat is not None:
+        warn(*caveat.parts)
 
 
 def quoted(value: object, most: int = 60) -> str:

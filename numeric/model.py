@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from numeric.arithmetic.numbers import Numbers, RowDivision, each_distinct, nearest_floats
+from numeric.errors import Caveat, issue
 from numeric.labels import Labels
 from numeric.matrices import (
     Array,
@@ -54,6 +55,7 @@ class Model:
     numeric_law: Callable[[Any], Any] | None = None  # such a time, as one that numeric does know
     clocks: Edges | None = None  # a tuple of them for each transition, if it was given by clocks
     chance_digits: float = math.inf  # how many hold, if the chances were found by quadrature
+    caveats: tuple[Caveat | None, ...] = ()  # for each moment of the laws: see `moment`
 
     @property
     def n(self) -> int:
@@ -110,9 +112,19 @@ class Model:
             self._whole_rows[1] if self.per_transition else remainder(self.weights, self.diagonal)
         )
 
+    def moment(self, order: int) -> Moment:
+        """A moment of the holding times, for a question that uses it.
+
+        Only such a question gets the error or the warning of a law whose moment does not exist, or
+        has too few digits. A hitting probability, for one, is not affected.
+        """
+        if order <= len(self.caveats):
+            issue(self.caveats[order - 1])
+        return self.holding[order - 1]
+
     def exact_times(self, order: int) -> Matrix:
         """A moment of the holding times in fractions, by state or by transition."""
-        staying, moving = self.holding[order - 1]
+        staying, moving = self.moment(order)
         if moving is None:
             return staying.exact()
         return with_diagonal(

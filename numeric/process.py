@@ -61,7 +61,7 @@ class Process:
         """The holding times' moment of this order, as the two arrays of a `model.Moment`."""
         if not self.model.holding:
             return self.mu, None
-        staying, moving = self.model.holding[order - 1]
+        staying, moving = self.model.moment(order)
         convert = self.arithmetic.array
         return convert(staying), None if moving is None else convert(moving)
 

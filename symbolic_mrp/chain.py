@@ -26,6 +26,7 @@ from numeric.checks.clocks import listed_clocks
 from numeric.checks.given import Given
 from numeric.checks.holding import given_moments
 from numeric.checks.rules import MOST_STATES, Rule, from_rule
+from numeric.checks.scipy_laws import NoMoment
 from numeric.diagrams.contents import Contents, require_readable_model
 from numeric.errors import ChainError, Place, held_warnings, quoted
 from numeric.labels import Labels
@@ -251,7 +252,8 @@ class Chain(Structure, Typeset):
     @property
     def P(self) -> Result:
         """The transition matrix; with rates, that of the jump chain."""
-        P, loops, _ = process_of(self).jumps
+        process = process_of(self)
+        P, loops, *_ = process.jumps if self.is_continuous else (process.W, process.loops)
         return self._shown(with_diagonal(dense(P), loops), "P")
 
     @property
@@ -358,7 +360,8 @@ def extended(
     chain: Chain, more: Collection[Expression], order: int = 1, needed: Mask | None = None
 ) -> Chain:
     """With these in its field, and the moments of its distributions where they are needed."""
-    has_moments = model_of(chain).laws is None or order < 2
+    model = model_of(chain)
+    has_moments = model.laws is None or (order < 2 and (needed is None or not _lacks_a_mean(model)))
     if has_moments and all(x.is_Rational for x in more):
         return chain
     return _assembled(Chain, checked(typed_of(chain), True, order, needed, more))
@@ -406,9 +409,14 @@ def _is_zero(weight: Any) -> bool:
     return False
 
 
+def _lacks_a_mean(model: Model) -> bool:
+    return any(isinstance(x, NoMoment) for x in model.caveats)
+
+
 def _moments(chain: Chain) -> Iterator[Any]:
-    """Of the holding times, each by state or by transition."""
-    process = process_of(chain)
+    """Of the holding times, each by state or by transition; none if a law has no mean."""
+    if _lacks_a_mean((process := process_of(chain)).model):
+        return
     for order in range(1, len(process.model.holding) + 1):
         staying, moving = process.moment(order)
         if moving is None:

@@ -15,22 +15,22 @@ import numpy as np
 from numeric.arithmetic.numbers import each
 from numeric.arithmetic.scalars import brief, to_fraction
 from numeric.checks import edges as any_edges
+from numeric.checks.exact_races import as_erlangs
 from numeric.checks.float_laws import frozen
 from numeric.checks.given import Given
 from numeric.checks.law_text import is_law_text
 from numeric.checks.numerical import checked_model
-from numeric.checks.races import Outcome, exponential_rate, race
+from numeric.checks.races import LEAST_CHANCE, Outcome, WinningTime, exponential_rate, race
 from numeric.checks.scipy_laws import is_scipy_law, require_one_distribution
 from numeric.checks.typed_laws import law_of_text
 from numeric.errors import ChainError, Place, quoted, warn
 from numeric.labels import Labels, label_of
-from numeric.matrices import DENSE_UP_TO, Edges, Matrix, dense, elementwise
+from numeric.matrices import DENSE_UP_TO, Edges, Matrix, dense, elementwise, entries
 from numeric.model import Model
 
 Race = Callable[[Sequence[Sequence[Any]]], Sequence[Outcome | None]]
 
 CAN_BE_NEGATIVE = "this clock can be negative, which a time cannot. Use a law that starts at 0"
-_LEAST_CHANCE = Fraction(1, 10**280)  # below it, quadrature in floats underflows
 
 
 def listed_clocks(edges: Any, states: Iterable[object] | None) -> tuple[Edges, Labels]:
@@ -96,7 +96,7 @@ def raced(clocks: Edges, labels: Labels, run: Race, idle: Any) -> tuple[Given, f
         for j, outcome in zip(clocks.cols[row], known[key], strict=True):
             if outcome is None:
                 continue
-            if outcome.digits < math.inf and outcome.chance < _LEAST_CHANCE:
+            if outcome.digits < math.inf and outcome.chance < LEAST_CHANCE:
                 warn(_place(i, j, labels), ": its chance is below 1e-280, and is taken as 0.")
             else:
                 outcomes[i, int(j)] = outcome
@@ -123,10 +123,13 @@ def model_of_clocks(clocks: Edges, labels: Labels) -> Model:
     if given := as_rates(clocks, labels, exponential_rate):
         return checked_model(given._replace(matrix=_stored(given.matrix)), "decimal")
     given, digits = raced(clocks, labels, race, frozen("expon", (), 0, 1))
-    P = _stored(given.matrix)
+    P, times = _stored(given.matrix), given.times["holding"]
     if digits < math.inf:
         P = elementwise(lambda x: x.astype(np.float64), P)
     model = replace(checked_model(given._replace(matrix=P), "decimal"), chance_digits=digits)
+    if any(isinstance(x, WinningTime) and not as_erlangs(x.clocks) for x in entries(times).flat):
+        # Chain.P is in floats for such a race, even where its exact chances are known.
+        model = replace(model, weights=replace(model.weights, floats="decimal"))
     require_time_to_pass(model)
     return model
 

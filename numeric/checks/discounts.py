@@ -11,19 +11,22 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from numeric.arithmetic.precision import Certified, Precision, checked
-from numeric.arithmetic.scalars import to_fraction
+from numeric.arithmetic.scalars import Irrational, to_fraction
 from numeric.checks import entries
+from numeric.checks.float_laws import has_atoms
 from numeric.checks.laws import is_numeric_law, source_states, warn_of_fixed_time
 from numeric.checks.quadrature import expectation
 from numeric.checks.races import WinningTime
-from numeric.checks.rounding import ENOUGH_FOR_FLOATS, working_digits
-from numeric.checks.scipy_laws import density_of, family_of, is_scipy_law
+from numeric.checks.rounding import Asked, wanted_digits, working_digits
+from numeric.checks.scipy_laws import density_of, family_of, in_intervals, is_scipy_law
+from numeric.checks.tails import Function
 from numeric.errors import ChainError, Remedy, warn
 from numeric.matrices import Mask, Matrix, elementwise
 from numeric.matrices import entries as stored
 from numeric.model import Model
 
 _ANY_DIGITS = Remedy({"precision": 50}, meaning="or any number of digits")
+_LEAST_EXPONENT = -(10**6)  # of 2, in a discount that is held as a fraction
 # The shape and the scale of each family that is a gamma distribution.
 _GAMMAS: dict[str | None, Callable[..., tuple[Fraction, Fraction]]] = {
     "expon": lambda: (Fraction(1), Fraction(1)),
@@ -86,51 +89,77 @@ def laws_or_fixed_times(model: Model, what: str = "a discounted total") -> Matri
 
 def numeric_discount(time: Any, rate: Fraction, precision: Precision) -> Discount:
     """Of a fixed time or a distribution of scipy.stats, to the digits that the precision needs."""
-    from flint import arb, fmpq
-
-    from numeric.arithmetic.balls import Balls
-
     precision = checked(precision)
-    name, shapes, delay, scale = None, (), Fraction(0), Fraction(1)
-    if not is_scipy_law(time):
-        delay = to_fraction(time)
-    elif isinstance(time, WinningTime):
+    if isinstance(time, WinningTime):
         if (factor := time.exact_transform(rate)) is not None:
             return Discount((1 - factor) / rate, factor)
-        return _by_quadrature(time.expectation, rate, precision)
-    else:
-        name, shapes, delay, scale, _ = family_of(time)
-        if name not in (*_GAMMAS, "uniform"):
-            return _by_quadrature(partial(expectation, density=density_of(time)), rate, precision)
-    shape, unit = _GAMMAS[name](*map(to_fraction, shapes)) if name in _GAMMAS else (Fraction(0), 1)
-    if name in _GAMMAS and not delay and shape.denominator == 1 and shape < 1000:
+        return _by_quadrature(time, rate, precision)
+    if not is_scipy_law(time):
+        return _in_intervals(_Transform(rate, to_fraction(time)), precision)
+    name, shapes, delay, scale, _ = family_of(time)
+    if name == "uniform":
+        return _in_intervals(_Transform(rate, delay, scale, None), precision)
+    if name not in _GAMMAS:
+        return _by_quadrature(time, rate, precision)
+    shape, unit = _GAMMAS[name](*map(to_fraction, shapes))
+    if not delay and shape.denominator == 1 and shape < 1000:
         exact = (1 + rate * scale * unit) ** -shape.numerator
         return Discount((1 - exact) / rate, exact)
+    return _in_intervals(_Transform(rate, delay, scale * unit, shape), precision)
+
+
+class _Transform(NamedTuple):
+    """The discount of delay + scale Y. Y has a gamma law of this shape, or else a uniform one."""
+
+    rate: Fraction
+    delay: Fraction
+    scale: Fraction = Fraction(0)
+    shape: Fraction | None = Fraction(0)
+
+    def ball(self, which: int) -> Any:
+        """An interval around g, for 0, or around f, for 1; as narrow as FLINT's precision."""
+        from flint import arb, ctx
+
+        bits, number = ctx.prec, in_intervals().number
+        for more in (200, 4000, 400_000):  # 1 - f cancels as far as the rate is small
+            with ctx.workprec(bits + more):
+                r = arb(number(self.rate))
+                s, f = r * number(self.scale), (-r * number(self.delay)).exp()
+                f *= -(-s).expm1() / s if self.shape is None else (1 + s) ** -number(self.shape)
+                if (value := f if which else (1 - f) / r).rel_accuracy_bits() >= bits:
+                    return value
+        raise ChainError("its discount is too close to 1 to be worked out")
+
+
+def _in_intervals(transform: _Transform, precision: Asked) -> Discount:
+    from numeric.arithmetic.balls import Balls
+
     if precision == "exact":
         raise ChainError(
             "its discount is not a fraction, so no result would be exact.", _ANY_DIGITS
         )
     digits = working_digits(precision)
-    for more in (50, 1000, 100_000):  # 1 - f cancels as far as the rate is small
-        with Balls(digits, more).working():
-            r, wait, s, k = (
-                arb(fmpq(*x.as_integer_ratio()))
-                for x in (rate, rate * delay, rate * scale * unit, shape)
-            )
-            f = (-wait).exp() * (-(-s).expm1() / s if name == "uniform" else (1 + s) ** -k)
-            pair = (1 - f) / r, f
-            if min(x.rel_accuracy_bits() for x in pair) > 3.4 * digits:
-                return Discount(*map(_as_fraction, pair))
-    raise ChainError("its discount is too close to 1 to be worked out")
+
+    def number(ball: Callable[[], Any]) -> Irrational:
+        mantissa, exponent = map(int, ball().mid().man_exp())
+        if exponent < _LEAST_EXPONENT:  # only a bound, which floats take as 0
+            return Irrational.of(mantissa * Fraction(2) ** _LEAST_EXPONENT, 0, ball, False)
+        near = mantissa * Fraction(2) ** exponent
+        return Irrational.of(near, digits, ball, not isinstance(precision, Certified))
+
+    with Balls(digits, 2).working():
+        return Discount(*(number(partial(transform.ball, which)) for which in (0, 1)))
 
 
-def _as_fraction(ball: Any) -> Fraction:
-    mantissa, exponent = map(int, ball.mid().man_exp())
-    return mantissa * Fraction(2) ** max(exponent, -(10**6))  # a smaller factor is as good as 0
-
-
-def _by_quadrature(mean_of: Callable[..., Any], rate: Fraction, precision: Precision) -> Discount:
-    r = float(rate)
+def _by_quadrature(time: Any, rate: Fraction, precision: Asked) -> Discount:
+    """Quadrature takes the time from the law's start. The wait for that is discounted apart."""
+    r, start = float(rate), Fraction(0)
+    mean_of: Callable[[Function], tuple[float, float]]
+    if isinstance(time, WinningTime) or not (time.support()[0] < 0 or has_atoms(time)):
+        time = time if isinstance(time, WinningTime) else WinningTime([time], [0])
+        mean_of = partial(time.expectation, start=(start := time.low))
+    else:
+        mean_of = partial(expectation, density=density_of(time))
     found = [mean_of(g) for g in (lambda x: -np.expm1(-r * x) / r, lambda x: np.exp(-r * x))]
     error = max(error / value if value else 1 for value, error in found)
     digits = int(-np.log10(min(max(error, 1e-15), 1)))
@@ -139,12 +168,12 @@ def _by_quadrature(mean_of: Callable[..., Any], rate: Fraction, precision: Preci
         raise ChainError(
             f"{known}, so no result would be exact or certified. Give it as one of sympy.stats"
         )
-    if digits < (
-        precision
-        if isinstance(precision, int)
-        else 7
-        if precision == "float32"
-        else ENOUGH_FOR_FLOATS
-    ):
+    if digits < wanted_digits(precision):
         warn(f"{known}, and the result is no better.")
-    return Discount(*(Fraction(value) for value, _ in found))
+    g, f = (Fraction(value) for value, _ in found)
+    if not start:
+        return Discount(g, f)
+    wait = _in_intervals(_Transform(rate, start), precision)
+    if not wait.factor.digits and isinstance(precision, int):
+        raise ChainError("its discount is too small to be held, except as the float 0")
+    return Discount(wait.time + wait.factor * g, wait.factor * f)

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from numeric.checks.entries import position
-from numeric.checks.scipy_laws import is_scipy_law
+from numeric.checks.holding import given_moments
+from numeric.checks.scipy_laws import NoMoment, is_scipy_law
 from numeric.errors import ChainError, Place, warn
 from numeric.labels import Labels
 from numeric.matrices import Edges, Indices, Mask, Matrix, elementwise, entries
@@ -24,6 +25,17 @@ def is_numeric_law(time: Any) -> bool:
     return is_scipy_law(time) or isinstance(time, FixedTime)
 
 
+class Moments(NamedTuple):
+    """The moments of some holding times, each order under its name for messages.
+
+    A mean that does not exist stands as 1. `missing_mean` is the error for the first such one among
+    the needed states, which is for any question that reads the means to raise.
+    """
+
+    times: dict[str, Any]
+    missing_mean: ChainError | None
+
+
 def moments_of(
     times: Matrix,
     order: int,
@@ -31,26 +43,37 @@ def moments_of(
     needed: Mask | None,
     is_law: Callable[[Any], bool],
     moment: Callable[[Any, int], Any],
-) -> Any:
-    """One moment of each time. A state that is not `needed` has its mean to that power.
+) -> Moments:
+    """The moments up to this order. A state that is not `needed` has powers of its mean.
 
     `moment` takes a law or a plain time. Beside laws, a plain time is taken as fixed.
     """
-    items = entries(times)
-    result, known, fixed = np.empty(items.size, dtype=object), {}, None
+    items, known, missing, fixed = entries(times), {}, None, None
+    result = np.empty((order, items.size), dtype=object)
     for flat, (item, row) in enumerate(zip(items.flat, source_states(times), strict=True)):
-        wanted = order if needed is None or needed[row] else 1
-        try:
-            if (id(item), wanted) not in known:
-                known[id(item), wanted] = moment(item, wanted) ** (order // wanted)
-        except ChainError as error:
-            raise error.within(position(times, flat, labels, "holding")) from None
-        result[flat] = known[id(item), wanted]
-        if wanted > 1 and fixed is None and result[flat] != 0 and not is_law(item):
+        key = id(item), (is_needed := needed is None or needed[row])
+        if key not in known:
+            try:
+                if is_needed:
+                    known[key] = [moment(item, k) for k in range(1, order + 1)]
+                else:
+                    mean = moment(item, 1)
+                    known[key] = [mean**k for k in range(1, order + 1)]
+            except ChainError as error:
+                fault = error.within(position(times, flat, labels, "holding"))
+                if not isinstance(error, NoMoment) or (is_needed and order > 1):
+                    raise fault from None
+                known[key], missing = (
+                    [Fraction(1)] * order,
+                    missing or (fault if is_needed else None),
+                )
+        result[:, flat] = known[key]
+        if order > 1 and is_needed and fixed is None and known[key][0] != 0 and not is_law(item):
             fixed = flat
     if fixed is not None:
         warn_of_fixed_time(position(times, fixed, labels, "holding"))
-    return elementwise(lambda _: result.reshape(items.shape), times)
+    mean, *higher = (elementwise(lambda _, x=x: x.reshape(items.shape), times) for x in result)  # type: ignore[misc]
+    return Moments(given_moments(mean, dict(enumerate(higher, start=2))), missing)
 
 
 def source_states(times: Matrix) -> Indices:

@@ -9,26 +9,33 @@ from typing import Any
 import numpy as np
 
 from numeric.arithmetic.numbers import Numbers
-from numeric.arithmetic.precision import Precision, checked
-from numeric.arithmetic.scalars import to_fraction
+from numeric.arithmetic.precision import Certified, Precision, checked
+from numeric.arithmetic.scalars import Irrational, to_fraction
 from numeric.checks import entries, laws, rows
 from numeric.checks.given import Given, require_timed_loops
-from numeric.checks.holding import given_moments, moments, with_variance
+from numeric.checks.holding import moments, with_variance
 from numeric.checks.remedies import with_remedies
 from numeric.checks.rounding import (
     Asked,
-    Caveat,
     Rounded,
     shortfall,
     shortfall_of_chances,
     working_digits,
 )
-from numeric.checks.scipy_laws import Estimate, is_scipy_law, scipy_moment
+from numeric.checks.scipy_laws import (
+    Estimate,
+    is_scipy_law,
+    moment_ball,
+    require_one_distribution,
+    scipy_moment,
+)
 from numeric.checks.typed_laws import with_laws_read
-from numeric.errors import ChainError, quoted, warn
+from numeric.errors import Caveat, ChainError, issue, quoted, warn
 from numeric.matrices import Edges, Mask, elementwise
 from numeric.matrices import entries as stored
-from numeric.model import Model, Moment
+from numeric.model import Model
+
+_NOT_A_TIME = "A time cannot be."
 
 
 def checked_model(given: Given, floats: str) -> Model:
@@ -60,37 +67,39 @@ def with_moments(
 ) -> Model:
     """The model with its distributions' moments up to this order, for the `needed` states.
 
-    They are worked out for the precision. Any that fall short of it are marked as `Rounded`.
+    They are worked out for the precision. Any that falls short of it gets a caveat.
     """
     if model.laws is None or (order <= len(model.holding) and not is_rounded(model)):
         return model
     precision = None if precision is None else checked(precision)
-    digits, estimates = working_digits(precision), {}
+    digits, estimates, seen = working_digits(precision), {}, set()
 
     def moment(time: Any, k: int) -> Fraction:
         if not is_scipy_law(time):
             return to_fraction(time) ** k
+        if not (model.holding or id(time) in seen):
+            seen.add(id(time))
+            require_one_distribution(time)
+            if np.min(time.support()) < 0:
+                warn(laws.CAN_BE_NEGATIVE)
         if (id(time), k) not in estimates:
             estimates[id(time), k] = scipy_moment(time, k, digits)
-            if not model.holding and np.min(time.support()) < 0:
-                warn(laws.CAN_BE_NEGATIVE)
-        return estimates[id(time), k].value
+        value, known, closed = estimates[id(time), k]
+        if not closed or known == math.inf:
+            return value
+        ball = partial(moment_ball, time, k)  # a second moment has one digit less: it is a sum
+        return Irrational.of(value, known - 1, ball, not isinstance(precision, Certified))
 
     is_whole_law = laws.is_clock if model.clocks else laws.is_numeric_law
+    times, missing = laws.moments_of(model.laws, order, model.labels, needed, is_whole_law, moment)
+    exact = {what: Numbers.from_fractions(values) for what, values in times.items()}
+    entries.require_nonnegative(exact["holding"], model.labels, _NOT_A_TIME, what="holding")
     mean, *higher = (
-        laws.moments_of(model.laws, k, model.labels, needed, is_whole_law, moment)
-        for k in range(1, order + 1)
+        _first_shortfall(model, estimates, k, needed, precision) for k in range(1, order + 1)
     )
-    result = _with_times(model, given_moments(mean, dict(enumerate(higher, start=2))), "decimal")
-    holding = []
-    for k, (staying, moving) in enumerate(result.holding, start=1):
-        caveat = _first_shortfall(model, estimates, k, needed, precision)
-        if caveat and precision in ("float32", "float64"):  # floats never read the digits
-            warn(*caveat.parts)
-        elif caveat:
-            staying = Rounded(staying.approx, staying.source, caveat=caveat)
-        holding.append(Moment(staying, moving))
-    return _with_caveat_on_chances(replace(result, holding=tuple(holding)), precision)
+    holding = moments(exact, model.weights.approx)
+    result = replace(model, holding=holding, caveats=(missing or mean, *higher))
+    return _with_caveat_on_chances(result, precision)
 
 
 def _with_caveat_on_chances(model: Model, precision: Asked) -> Model:
@@ -105,10 +114,8 @@ def _with_caveat_on_chances(model: Model, precision: Asked) -> Model:
 
 
 def is_rounded(model: Model) -> bool:
-    """Whether the mean of one of its distributions is not held exactly."""
-    if model.chance_digits < math.inf:
-        return True
-    return bool(model.holding) and isinstance(model.holding[0].staying, Rounded)
+    """Whether a chance of its clocks, or the mean of one of its laws, is not held exactly."""
+    return model.chance_digits < math.inf or any(model.caveats[:1])
 
 
 def with_means_only(model: Model, digits: int | None = None, advice: str = "") -> Model:
@@ -121,7 +128,7 @@ def with_means_only(model: Model, digits: int | None = None, advice: str = "") -
         model = replace(model, weights=Numbers(model.weights.approx, None, "decimal"))
     if is_rounded(model):
         model = _with_times(model, {"holding": _rounded_means(model, digits)}, "decimal")
-    return replace(model, laws=None, clocks=None, chance_digits=math.inf)
+    return replace(model, laws=None, clocks=None, chance_digits=math.inf, caveats=())
 
 
 def _rounded_means(model: Model, digits: int | None) -> Any:
@@ -134,7 +141,9 @@ def _rounded_means(model: Model, digits: int | None) -> Any:
         return estimate.value
 
     assert model.laws is not None
-    return laws.moments_of(model.laws, 1, model.labels, None, is_scipy_law, mean)
+    times, missing = laws.moments_of(model.laws, 1, model.labels, None, is_scipy_law, mean)
+    issue(missing)
+    return times["holding"]
 
 
 def _first_shortfall(
@@ -161,7 +170,7 @@ def _first_shortfall(
 def _with_times(model: Model, times: dict[str, Any], floats: str) -> Model:
     def read(values: Any, what: str) -> Numbers:
         numbers = entries.to_numbers(values, model.labels, floats, what)
-        entries.require_nonnegative(numbers, model.labels, "A time cannot be.", what=what)
+        entries.require_nonnegative(numbers, model.labels, _NOT_A_TIME, what=what)
         return numbers
 
     pattern = model.weights.approx

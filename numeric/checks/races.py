@@ -1,22 +1,24 @@
 """The race of one state's clocks in numbers: who wins with what chance, and after what time."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from numeric.arithmetic.scalars import brief, to_fraction
-from numeric.checks.float_laws import FloatLaw, Function, float_law, frozen
-from numeric.checks.race_integrals import Erlang, Ringing, erlang_integral
-from numeric.checks.scipy_laws import Estimate, family_of, is_scipy_law, no_moment
+from numeric.arithmetic.scalars import brief, nearest_float, to_fraction
+from numeric.checks.exact_races import as_erlang, as_erlangs, erlang_integral, exact_integral
+from numeric.checks.float_laws import float_law, frozen, has_atoms, simplest, support_of
+from numeric.checks.race_integrals import FloatRace, Integrand
+from numeric.checks.scipy_laws import Estimate, is_scipy_law, no_moment
+from numeric.checks.tails import EPSILON, FloatLaw, Function, Times, sums_around
 from numeric.errors import ChainError
 from numeric.matrices import Array
 
-_MOST_STAGES = 200  # in one race that is worked out in fractions
+LEAST_CHANCE = Fraction(1, 10**280)  # below it, quadrature in floats underflows
 
 
 class Outcome(NamedTuple):
@@ -27,6 +29,26 @@ class Outcome(NamedTuple):
     digits: float = math.inf
 
 
+class Race(tuple[Any, ...]):
+    """The laws and fixed times of one race, with the work that all its outcomes share."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Race, (tuple(self),)
+
+    @cached_property
+    def exactly(self) -> Callable[[int, int], Fraction] | None:
+        """From j and n to E[Xⁿ; clock j wins], if that is a fraction."""
+        return exact_integral(self)
+
+    @cached_property
+    def supports(self) -> list[tuple[Fraction, Fraction | float]]:
+        return list(map(support_of, self))
+
+    @cached_property
+    def in_floats(self) -> FloatRace:
+        return FloatRace(list(map(float_law, self)))
+
+
 class WinningTime:
     """The time X at which a race ends, given that one of the clocks `winners` rings first.
 
@@ -35,44 +57,36 @@ class WinningTime:
     """
 
     def __init__(self, clocks: Sequence[Any], winners: Sequence[int]) -> None:
-        self.clocks, self.winners = tuple(clocks), tuple(winners)
+        self.clocks = clocks if isinstance(clocks, Race) else Race(clocks)
+        self.winners = tuple(winners)
+        self._moments: dict[int, Estimate] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return WinningTime, (self.clocks, self.winners)
 
-    @property
-    def winner(self) -> int | None:
-        """The position of the clock that wins, or None if there are several."""
-        return self.winners[0] if len(self.winners) == 1 else None
-
     @cached_property
     def chance(self) -> Estimate:
         """The chance that the race ends in this way."""
-        if self._erlangs:
-            return Estimate(self._exactly(), closed=False)
-        return _estimate(*self._integral(np.ones_like))
+        if self.clocks.exactly:
+            return Estimate(self._exactly(0), closed=False)
+        return _estimate(*self._race.integral(self.winners))
+
+    @cached_property
+    def low(self) -> Fraction:
+        """Its least value."""
+        return min(self.clocks.supports[j][0] for j in self.winners)
 
     def support(self) -> tuple[float, float]:
-        return min(x.low for x in self._ringings), self._ringings[0].high
+        return nearest_float(self.low), float(min(high for _, high in self.clocks.supports))
 
     def pdf(self, t: Any) -> Any:
-        return sum(x.density(np.asarray(t, float)) for x in self._ringings) / self._mass
+        return self.in_floats.density(Times(Fraction(0), np.asarray(t, float)), 1.0)[()]
 
     def cdf(self, t: Any) -> Any:
-        return self._tail(t, 0)
+        return self.in_floats.cdf(Times(Fraction(0), np.asarray(t, float)))[()]
 
     def sf(self, t: Any) -> Any:
-        return self._tail(t, 1)
-
-    def ppf(self, chance: Any) -> Any:
-        """The least t with cdf(t) ≥ chance, by bisection on the bits of a float."""
-        chance = np.asarray(chance, float)
-        low, high = (np.full(chance.shape, x).view(np.int64) for x in self.support())
-        for _ in range(64):
-            middle = low + (high - low) // 2
-            reached = self.cdf(np.asarray(middle).view(float)) >= chance
-            low, high = np.where(reached, low, middle), np.where(reached, middle, high)
-        return high.view(float)[()]
+        return self.in_floats.sf(Times(Fraction(0), np.asarray(t, float)))[()]
 
     def moment(self, order: int) -> float:
         return float(self.estimate(order).value)
@@ -80,81 +94,92 @@ class WinningTime:
     def mean(self) -> float:
         return self.moment(1)
 
-    def var(self) -> float:
-        return float(self.estimate(2).value - self.estimate(1).value ** 2)
-
-    def std(self) -> float:
-        return math.sqrt(self.var())
-
     def estimate(self, order: int) -> Estimate:
         """E[X^order] and its digits. Those of the second moment are the variance's."""
-        if self._erlangs:
+        if order not in self._moments:
+            self._moments[order] = self._estimated(order)
+        return self._moments[order]
+
+    def _estimated(self, order: int) -> Estimate:
+        if self.clocks.exactly:
             return Estimate(self._exactly(order) / self.chance.value, closed=False)
-        centre = self.estimate(1).value if order == 2 else Fraction(0)
-        value, error = self.expectation(lambda t: (t - float(centre)) ** order)
+        centre = self.low if order == 1 else self.estimate(1).value if order == 2 else Fraction(0)
+        value, error = self.expectation(lambda x: x**order, centre, grows=True)
         if math.isinf(value) or error > value:
             raise no_moment(order)
         found = _estimate(value, error)
-        return found._replace(value=found.value + centre**2)
+        return found._replace(value=found.value + centre**order)
 
-    def expectation(self, g: Function) -> tuple[float, float]:
-        """E[g(X)] for a g ≥ 0, and its absolute error."""
-        value, error = (x / self._mass for x in self._integral(g))
+    def expectation(self, g: Function, start: Fraction, grows: bool = False) -> tuple[float, float]:
+        """E[g(X - start)] and its absolute error, for a g ≥ 0 that is bounded unless it `grows`."""
+        value, error = self._race.integral(self.winners, Integrand(g, start, self._mass, grows))
         return value, max(error, value * 10.0**-self.chance.digits / 2)
 
     def exact_transform(self, s: Fraction) -> Fraction | None:
         """E[e^(-sX)], if it is a fraction."""
-        return self._exactly(0, s) / self.chance.value if self._erlangs else None
+        if not (erlangs := as_erlangs(self.clocks)):
+            return None
+        return sum(erlang_integral(erlangs, j, 0, s) for j in self.winners) / self.chance.value
 
     @cached_property
-    def in_floats(self) -> FloatLaw:
-        parts = self._ringings
-        atoms = np.concatenate([x.atoms for x in parts])
-        masses = np.concatenate([x.masses for x in parts]) / self._mass
-        kept = np.array([k for k in atoms.argsort() if masses[k] > 0], dtype=int)
-        breaks = np.unique(np.concatenate([x.breaks for x in parts]))
+    def atoms(self) -> list[tuple[Fraction, Array, Array]]:
+        """For each winner with single times: its start, their distances from it, their chances."""
+        laws = ((j, self._race.laws[j]) for j in self.winners)
+        return [
+            (x.low, x.atoms, self._race.masses(j) / self._mass) for j, x in laws if len(x.atoms)
+        ]
+
+    @cached_property
+    def without_atoms(self) -> FloatLaw | None:
+        """The part of its law that has a density, whose total may be below 1; if there is one."""
+        race = self._race
+        if not (winners := tuple(j for j in self.winners if len(race.laws[j].breaks))):
+            return None
+        low = min(race.laws[j].low for j in winners)
+        known = (Times(x.low, np.concatenate([[0], x.breaks, x.atoms])) for x in race.laws)
         return FloatLaw(
-            self.cdf, self.sf, self.pdf, *self.support(), breaks, atoms[kept], masses[kept]
+            lambda at: race.tail(winners, 0, at) / self._mass,
+            lambda at: race.tail(winners, 1, at) / self._mass,
+            lambda at, dt: race.densities(winners, at, dt / self._mass).sum(axis=0),
+            low,
+            race.end,
+            np.unique(np.concatenate([x.since(low) for x in known])),
+            error=max(x.error for x in race.laws),
         )
 
     @cached_property
-    def _erlangs(self) -> list[Erlang]:
-        """The clocks as Erlang laws; or none, unless all of them are such."""
-        found = [x for x in map(as_erlang, self.clocks) if x]
-        is_short = sum(x.stages - 1 for x in found) <= _MOST_STAGES
-        return found if len(found) == len(self.clocks) and is_short else []
+    def in_floats(self) -> FloatLaw:
+        smooth = self.without_atoms or FloatLaw(
+            _nothing, _nothing, _nothing, self.low, self._race.end
+        )
+        atoms = np.concatenate([[], *(Times(low, x).since(self.low) for low, x, _ in self.atoms)])
+        masses = np.concatenate([[], *(x for *_, x in self.atoms)])[order := atoms.argsort()]
 
-    @cached_property
-    def _ringings(self) -> list[Ringing]:
-        clocks = list(map(float_law, self.clocks))
-        return [Ringing(clocks, j) for j in self.winners]
+        def tail(side: int, at: Times) -> Array:
+            passed = np.searchsorted(atoms[order], at.since(self.low), side="right")
+            part = (smooth.sf if side else smooth.cdf)(at)
+            return np.minimum(part + sums_around(masses, passed)[side], 1)
+
+        return smooth._replace(
+            cdf=partial(tail, 0),
+            sf=partial(tail, 1),
+            low=self.low,
+            breaks=Times(smooth.low, smooth.breaks).since(self.low),
+            atoms=atoms[order][masses > 0],
+            masses=masses[masses > 0],
+        )
+
+    @property
+    def _race(self) -> FloatRace:
+        return self.clocks.in_floats
 
     @property
     def _mass(self) -> float:
         return float(self.chance.value)
 
-    def _exactly(self, order: int = 0, s: Fraction = Fraction(0)) -> Fraction:
-        return sum((erlang_integral(self._erlangs, j, order, s) for j in self.winners), Fraction(0))
-
-    def _integral(self, g: Function) -> tuple[float, float]:
-        values, errors = zip(*(x.integral(g) for x in self._ringings), strict=True)
-        return sum(values), sum(errors)
-
-    def _tail(self, t: Any, side: int) -> Array:
-        times = np.asarray(t, float)
-        total = sum(x.split(times.ravel())[side] for x in self._ringings)
-        return np.minimum(total / self._mass, 1).reshape(times.shape)[()]
-
-
-def as_erlang(clock: Any) -> Erlang | None:
-    """A clock's stages and rate, if it is exponential or Erlang."""
-    if not is_scipy_law(clock):
-        return None
-    name, shapes, loc, scale, _ = family_of(clock)
-    if name not in ("expon", "erlang", "gamma") or loc != 0:
-        return None
-    stages = to_fraction(shapes[0]) if shapes else Fraction(1)
-    return Erlang(stages.numerator, 1 / scale) if stages.denominator == 1 else None
+    def _exactly(self, order: int) -> Fraction:
+        assert self.clocks.exactly
+        return sum((self.clocks.exactly(j, order) for j in self.winners), Fraction(0))
 
 
 def exponential_rate(clock: Any) -> Fraction | None:
@@ -168,7 +193,7 @@ def race(ways: Sequence[Sequence[Any]]) -> list[Outcome | None]:
     entered = [(way, clock) for way, clocks in enumerate(ways) for clock in clocks]
     if len(entered) > 1:
         entered = _contenders(entered)
-    clocks = [clock for _, clock in entered]
+    clocks = Race(clock for _, clock in entered)
     rates = [x for x in map(exponential_rate, clocks) if x]
     least = frozen("expon", (), 0, 1 / sum(rates)) if len(rates) == len(clocks) else None
 
@@ -187,7 +212,7 @@ def race(ways: Sequence[Sequence[Any]]) -> list[Outcome | None]:
         chance, digits, _ = time.chance
         return Outcome(chance, clocks[winners[0]] if is_fixed else time, digits)
 
-    return list(map(outcome, range(len(ways))))
+    return _summing_to_one(list(map(outcome, range(len(ways)))))
 
 
 def tie(time: object) -> ChainError:
@@ -202,22 +227,50 @@ def _contenders(entered: list[tuple[int, Any]]) -> list[tuple[int, Any]]:
     fixed = sorted({(x, way) for way, x in entered if not is_scipy_law(x)})
     laws = [(way, x) for way, x in entered if is_scipy_law(x)]
     are_tied = len(fixed) > 1 and fixed[0][0] == fixed[1][0]
-    if are_tied and all(float_law(x).high > fixed[0][0] for _, x in laws):
+    if are_tied and all(support_of(x)[1] > fixed[0][0] for _, x in laws):
         raise tie(brief(fixed[0][0]))
     entered = laws + [(way, x) for x, way in fixed[:1]]
-    if all(as_erlang(x) for _, x in entered):
-        return entered
-    views = [float_law(x) for _, x in entered]
-    end = min(x.high for x in views)
-    for first, second in combinations(views, 2):
-        if len(shared := np.intersect1d(first.atoms, second.atoms)) and shared[0] <= end:
-            raise tie(f"{shared[0]:g}")
+    supports = [support_of(x) for _, x in entered]
+    end = min(high for _, high in supports)
+    discrete = {k: float_law(x) for k, (_, x) in enumerate(entered) if has_atoms(x)}
+    for first, second in combinations(discrete.values(), 2):
+        if (time := _first_shared_atom(first, second)) is not None and time <= end:
+            raise tie(brief(time))
 
-    def can_win(own: FloatLaw) -> bool:
-        rings_at_end = len(own.atoms) > 0 and own.low == end
-        return own.low < end or (rings_at_end and all(x.high > end for x in views if x is not own))
+    def can_win(k: int) -> bool:
+        outlasting = sum(high > end for j, (_, high) in enumerate(supports) if j != k)
+        rings_at_end = k in discrete and supports[k][0] == end
+        return supports[k][0] < end or (rings_at_end and outlasting == len(entered) - 1)
 
-    return [x for x, view in zip(entered, views, strict=True) if can_win(view)]
+    return [x for k, x in enumerate(entered) if can_win(k)]
+
+
+def _first_shared_atom(first: FloatLaw, second: FloatLaw) -> Fraction | None:
+    """The first time at which both can ring, or so nearly that floats cannot tell which does."""
+    own = Times(first.low, first.atoms).since(second.low)
+    slack = 4 * EPSILON * np.maximum(np.abs(own), first.atoms)
+    before = np.searchsorted(second.atoms, own - slack)
+    is_shared = before < np.searchsorted(second.atoms, own + slack, side="right")
+    return first.low + simplest(first.atoms[is_shared.argmax()]) if is_shared.any() else None
+
+
+def _summing_to_one(outcomes: list[Outcome | None]) -> list[Outcome | None]:
+    """The outcomes with their sum made 1. What it missed 1 by counts against their digits."""
+    if (total := sum(x.chance for x in outcomes if x)) == 1:
+        digits = math.inf
+    else:
+        digits = _estimate(1.0, float(abs(total - 1))).digits
+    if not min(digits, *(x.digits for x in outcomes if x and x.chance >= LEAST_CHANCE)):
+        raise ChainError(
+            "floats cannot tell which of these clocks rings first: too often two of them ring "
+            "within 1e-300 of their start, after 1e300, or within a rounding of each other. "
+            "Use less extreme shapes, or give the chances and the holding times to Chain"
+        )
+    return [x and Outcome(x.chance / total, x.time, min(x.digits, digits)) for x in outcomes]
+
+
+def _nothing(at: Times, dt: Array | float = 0) -> Array:
+    return np.zeros(np.shape(at.x))
 
 
 def _estimate(value: float, error: float) -> Estimate:

@@ -5,7 +5,6 @@ So a common family is worked out from its closed form, and any other is checked 
 """
 
 import math
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from fractions import Fraction
@@ -15,16 +14,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from numeric.arithmetic.scalars import Parameter, to_fraction
+from numeric.arithmetic.scalars import Irrational, Parameter, to_fraction
 from numeric.checks.closed_moments import EXISTS, MOMENTS, Functions, shifted
 from numeric.checks.quadrature import Density, expectation
 from numeric.errors import ChainError
 from numeric.limits import MAX_EXPONENT
+from numeric.threads import quietly
 
 _FLOAT_DIGITS = 15
-_LOST_DIGITS = 10  # at most, between a rounded parameter and a moment
+_LOST_DIGITS = 10  # of a rounded parameter, which no moment is asked to keep
 _MORE_DIGITS = (10, 100, 1000)  # tried in turn, since a small variance is a difference
-_FAILURES = (ArithmeticError, AttributeError, RuntimeError, TypeError, ValueError)  # of scipy
+FAILURES = (ArithmeticError, AttributeError, RuntimeError, TypeError, ValueError)  # of scipy
 # The classes of scipy's newer interface, as a family with its shapes, loc and scale.
 _CLASSES: dict[str, Callable[[Any], tuple[Any, ...]]] = {
     "Binomial": lambda x: ("binom", (x.n, x.p), 0, 1),
@@ -57,9 +57,13 @@ def is_scipy_law(value: Any) -> bool:
     return hasattr(value, "moment") and hasattr(value, "support")
 
 
+class NoMoment(ChainError):
+    """A moment of a law is infinite, or cannot be found."""
+
+
 def no_moment(order: int) -> ChainError:
     what = "mean" if order == 1 else f"moment of order {order}"
-    return ChainError(f"this distribution has no finite {what}, or none that can be found")
+    return NoMoment(f"this distribution has no finite {what}, or none that can be found")
 
 
 def scipy_moment(law: Any, order: int, digits: int) -> Estimate:
@@ -77,6 +81,13 @@ def scipy_moment(law: Any, order: int, digits: int) -> Estimate:
         return _estimate(partial(raw_moment, law, order), _is_closed(law), order, digits)
     spread = _estimate(partial(_variance, law), _is_closed(law), order, digits)
     return spread._replace(value=spread.value + scipy_moment(law, 1, digits).value ** 2)
+
+
+def moment_ball(law: Any, order: int) -> Any:
+    """An interval around a moment that has a closed form, at FLINT's working precision."""
+    from flint import arb
+
+    return arb(raw_moment(law, order, in_intervals()))
 
 
 def parameter_digits(law: Any) -> float:
@@ -221,12 +232,12 @@ def _estimate(
             kept = min(math.floor(value.rel_accuracy_bits() * math.log10(2)), digits)
             if kept == digits or not closed:  # no more digits will mend a float
                 break
-    if kept < (digits if closed else 1):
+    if kept < 1:
         raise no_moment(order)
     if not closed:
         return Estimate(to_fraction(float(value)), min(kept, _FLOAT_DIGITS), closed=False)
     middle, _, exponent = value.mid().mid_rad_10exp(digits + 3)
-    return Estimate(int(middle) * Fraction(10) ** int(exponent), kept)
+    return Estimate(int(middle) * Fraction(10) ** int(exponent), kept, closed=kept == digits)
 
 
 @cache
@@ -235,15 +246,17 @@ def in_intervals() -> Functions:
     from flint import arb, fmpq
 
     def gamma(x: Any) -> Any:
+        if isinstance(x, arb):
+            return x.gamma()
         return fmpq(math.factorial(int(x) - 1)) if x.q == 1 and x < 1000 else arb.gamma_fmpq(x)
 
     return Functions(
-        number=lambda x: fmpq(x.numerator, x.denominator),
+        number=lambda x: x.ball() if type(x) is Irrational else fmpq(x.numerator, x.denominator),
         gamma=gamma,
         exp=lambda x: arb(x).exp(),
         log=lambda x: arb(x).log(),
         zeta=lambda x: arb(x).zeta(),
-        power=lambda x, y: x ** int(y) if y.q == 1 else arb(x) ** y,
+        power=lambda x, y: x ** int(y) if getattr(y, "q", 0) == 1 else arb(x) ** y,
     )
 
 
@@ -266,14 +279,14 @@ def _checked_float(
     """scipy's value if quadrature bears it out, and otherwise that of quadrature; and its error."""
     law = law(*shapes) if shapes else law
     claimed = value = error = math.nan
-    with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
-        with suppress(*_FAILURES):
+    with quietly(), np.errstate(all="ignore"):
+        with suppress(*FAILURES):
             spread = getattr(law, "var", None) or law.variance
             asked = spread if about_mean else law.mean if order == 1 else lambda: law.moment(order)
             claimed = float(asked())
         if not (hasattr(law, "pdf") or hasattr(law, "pmf")):  # there is nothing to check it by
             value, error = claimed, 0
-        with suppress(*_FAILURES):
+        with suppress(*FAILURES):
             density = density_of(law)
             mean = expectation(lambda x: x, density)[0] if about_mean else 0
             value, error = expectation(lambda x: (x - mean) ** order, density)

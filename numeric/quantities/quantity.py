@@ -11,7 +11,7 @@ from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
-from numeric.arithmetic.precision import Answer, Precision, evaluate
+from numeric.arithmetic.precision import Answer, Certified, Precision, evaluate
 from numeric.chain import ChainLike, as_model, as_structure, model_with_moments
 from numeric.checks.numerical import is_rounded
 from numeric.matrices import Array, Mask, entries
@@ -109,7 +109,8 @@ class Quantity:
         arguments = self.check(OptionReader(model, precision), **options)
         if self.moments and model.laws is not None:
             order, needed = self.moments(**arguments)
-            if order > 1 or is_rounded(model):  # which may be only where no time is spent
+            # A mean may be irrational, or missing, only in a state whose time does not count.
+            if order > 1 or is_rounded(model) or isinstance(precision, Certified):
                 model = model_with_moments(chain, precision, order, needed)
         return model, arguments
 

@@ -69,7 +69,9 @@ def _discounted_renewal(
 ) -> tuple[TransientSystem, Signed]:
     """Each p_ij shrinks by f = E[e^(-rX)], and each time counts as (1 - f) / r."""
     assert problem.discounts and problem.rate
-    process = Process(replace(process.model, holding=problem.discounts), process.arithmetic)
+    process = Process(
+        replace(process.model, holding=problem.discounts, caveats=()), process.arithmetic
+    )
     earnings, (staying, moving) = Earnings(process, problem.rewards), process.moment(2)
     earnings.weights = earnings.weights * earnings.of_moment((staying, moving))
     W = process.W_in_range
@@ -88,6 +90,7 @@ EXPECTED_REWARD = Quantity(
     options=("rewards", "targets", "start", "discount_rate", "conditional", "avoid", "horizon"),
     check=checked_total,
     solve=mean_total,
+    moments=lambda problem: (1, problem.inside & problem.rewards.by_state.nonzero),
     stacks=lambda options: options.get("horizon") is None and has_no_parts(options),
     in_limbs=lambda model, problem: problem.horizon is None,
 )

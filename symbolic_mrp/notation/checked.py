@@ -13,7 +13,7 @@ from numeric.checks import laws as any_laws
 from numeric.checks.entries import converted, noise
 from numeric.checks.evidence import AS_RATES
 from numeric.checks.given import Given, require_timed_loops
-from numeric.checks.holding import given_moments, moments
+from numeric.checks.holding import moments
 from numeric.checks.remedies import with_remedies, worded_for
 from numeric.errors import RowSumError
 from numeric.labels import Labels
@@ -30,6 +30,7 @@ from numeric.matrices import (
     with_diagonal,
 )
 from numeric.model import Model, SettledModel
+from numeric.threads import one_at_a_time
 from symbolic_mrp.algebra.field import Field
 from symbolic_mrp.algebra.kinds import Expression
 from symbolic_mrp.notation import laws, rows
@@ -51,6 +52,7 @@ class Checked(NamedTuple):
     typed: Callable[[], Given] | None = None
 
 
+@one_at_a_time
 def checked(
     given: Given,
     again: bool = False,
@@ -75,15 +77,12 @@ def _checked(
 ) -> Checked:
     labels, float_noise = given.labels, noise(given.matrix)
     given = _as_expressions(given, again)
-    times, distributions = given.times, None
+    times, distributions, missing = given.times, None, None
     if given.clocks or (times and any_laws.has_laws(times["holding"], laws.is_law)):
         any_laws.require_no_higher_moments(times)
         distributions, is_law = times["holding"], any_laws.is_clock if given.clocks else laws.is_law
-        mean, *higher = (
-            any_laws.moments_of(distributions, k, labels, needed, is_law, _moment)
-            for k in range(1, order + 1)
-        )
-        times = given_moments(mean, dict(enumerate(higher, start=2)))
+        times, missing = any_laws.moments_of(distributions, order, labels, needed, is_law, _moment)
+        times = {what: elementwise(partial(each, to_expression), x) for what, x in times.items()}
 
     of_times = {x for values in times.values() for x in entries(values).flat}
     typed = set((with_diagonal(given.matrix, None) if given.rates else given.matrix).values)
@@ -110,6 +109,7 @@ def _checked(
             rows.require_variance(mean, second, field, labels, float_noise)
     model = exact_model(found.weights, found.diagonal, labels, held)
     model = replace(model, rates=given.rates, laws=distributions, clocks=given.clocks)
+    model = replace(model, caveats=(missing,))
     require_timed_loops(given, model)
     return Checked(model, found.field, partial(_repaired, given, found))
 

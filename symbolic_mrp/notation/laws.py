@@ -29,13 +29,12 @@ def moment(time: Any, order: int) -> Expression:
         return _of_scipy(time, order)
     if not random_variables(time):
         return time**order
-    try:
-        value = expectation(time**order)
-    except Divergent:
-        raise no_moment(order) from None
     if order == 1 and can_be_negative(time):
         warn(CAN_BE_NEGATIVE)
-    return value
+    try:
+        return expectation(time**order)
+    except Divergent:
+        raise no_moment(order) from None
 
 
 def kept_apart(time: Expression) -> Expression:

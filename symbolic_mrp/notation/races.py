@@ -261,7 +261,8 @@ def _definite(f: Expression, t: Symbol, a: Expression, b: Expression) -> Express
         powers = sum((rate * x) ** j / math.factorial(j) for j in range(k + 1))
         return math.factorial(k) * exp(sympy.expand(-rate * x)) * powers / rate ** (k + 1)
 
-    return sympy.Add(*(c * (beyond(a, k, rate) - beyond(b, k, rate)) for c, k, rate in terms))
+    # c multiplies each end, so that the exp(rate · shift) in it cancels at once.
+    return sympy.Add(*(c * beyond(a, k, rate) - c * beyond(b, k, rate) for c, k, rate in terms))
 
 
 def _exponential_terms(f: Expression, t: Symbol) -> list[tuple[Any, int, Any]] | None:

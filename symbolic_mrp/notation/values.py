@@ -15,7 +15,6 @@ from numeric.checks.clocks import each_clock
 from numeric.checks.discounts import Discount, numeric_discount
 from numeric.checks.entries import converted
 from numeric.checks.given import Given
-from numeric.checks.holding import given_moments
 from numeric.checks.laws import has_laws, is_clock, moments_of
 from numeric.checks.numerical import checked_model, with_moments
 from numeric.checks.races import WinningTime
@@ -25,6 +24,7 @@ from numeric.errors import ChainError, Place, listed, quoted, warn
 from numeric.limits import FLOAT_DIGITS
 from numeric.matrices import DENSE_UP_TO, Mask, Matrix, aligned, dense, elementwise, entries
 from numeric.model import Model
+from numeric.threads import one_at_a_time
 from symbolic_mrp.algebra.kinds import Expression, Symbol
 from symbolic_mrp.algebra.powers import substituted
 from symbolic_mrp.notation import laws
@@ -61,6 +61,7 @@ def symbol_named(name: Any, symbols: ByName[Symbol], argument: str) -> Symbol:
     return name if isinstance(name, sympy.Dummy) else symbols.require(str(name), argument)
 
 
+@one_at_a_time
 def with_values(typed: Given, values: Mapping[Any, Any]) -> Given:
     """The input with these values. If it has clocks, only they change: race them again."""
     with_chosen = _substitution(typed, values)
@@ -113,6 +114,7 @@ def _where_possible(times: Matrix, weights: Matrix) -> Matrix:
     return elementwise(lambda x: np.where(possible, x, sympy.S.Zero), times)
 
 
+@one_at_a_time
 def in_numbers(typed: Given, precision: Precision | None, order: int, needed: Mask | None) -> Model:
     """An irrational entry is worked out for the precision; with none, as far as a float holds."""
     if symbols := symbols_of(typed):
@@ -126,7 +128,7 @@ def in_numbers(typed: Given, precision: Precision | None, order: int, needed: Ma
             f"this chain has the unknown law {listed(unknown, show=quoted)}. Say what it is, as in "
             f'chain.subs({{{quoted(unknown[0])}: "~Exp(rate=1)"}}), or ask for formulas.'
         )
-    clocks, distributions = typed.clocks, None
+    clocks, distributions, missing = typed.clocks, None, None
     by_quadrature = clocks and (
         is_in_floats(precision) or has_laws(typed.times["holding"], _is_found_in_floats)
     )
@@ -134,16 +136,13 @@ def in_numbers(typed: Given, precision: Precision | None, order: int, needed: Ma
         return with_moments(model, order, needed, precision)
     if clocks or (typed.times and has_laws(typed.times["holding"], _is_law_of_sympy)):
         distributions, is_law = typed.times["holding"], is_clock if clocks else laws.is_law
-        mean, *higher = (
-            moments_of(distributions, k, typed.labels, needed, is_law, laws.moment)
-            for k in range(1, order + 1)
-        )
-        typed = typed._replace(times=given_moments(mean, dict(enumerate(higher, start=2))))
+        times, missing = moments_of(distributions, order, typed.labels, needed, is_law, laws.moment)
+        typed = typed._replace(times=times)
     digits = digits_of(precision)
     rounded = []
 
     def number(value: Expression) -> Any:
-        if is_scipy_law(value):  # which numeric works out for itself
+        if is_scipy_law(value) or isinstance(value, Fraction):  # numeric takes those as they are
             return value
         rounded.extend([] if value.is_Rational else [value])
         return approximately(value, digits)
@@ -158,6 +157,7 @@ def in_numbers(typed: Given, precision: Precision | None, order: int, needed: Ma
     model = checked_model(typed._replace(matrix=matrix, clocks=None), "decimal")
     if model.laws is not None:
         return with_moments(model, order, needed, precision)
+    model = replace(model, caveats=(missing,))
     if precision is None:
         return model
     model = replace(model, laws=distributions, clocks=clocks)
@@ -176,6 +176,7 @@ def is_in_floats(precision: Precision | None) -> bool:
     return precision is None or checked(precision) in ("float32", "float64")
 
 
+@one_at_a_time
 def _discount_in_numbers(time: Any, rate: Fraction, precision: Precision) -> Discount:
     """The discount of a holding time that is one of sympy.stats, as fractions."""
     if is_scipy_law(time):

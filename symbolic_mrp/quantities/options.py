@@ -136,7 +136,5 @@ class FormulaReader(OptionReader):
         self, order: int = 1, needed: Mask | None = None, more: Collection[Expression] = ()
     ) -> Process:
         """The chain in a field that has all the formulas, with its moments up to this order."""
-        self.chain = extended(
-            self.chain, {*self.formulas, *more}, order, needed if order > 1 else None
-        )
+        self.chain = extended(self.chain, {*self.formulas, *more}, order, needed)
         return process_of(self.chain)

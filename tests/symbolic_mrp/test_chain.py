@@ -124,8 +124,8 @@ def test_distributions_through_subs_and_their_faults():
     assert numeric.hitting_variances(numbers, 1, "exact")[0] == 4  # exponential, of rate 1/2
     with pytest.raises(ChainError, match=r'state "1": .* no finite moment of order 2'):
         hitting_variances(Chain(STEP, [stats.Pareto("Y", 1, 2), 1]), 1)
-    with pytest.raises(ChainError, match="no finite mean"):
-        Chain(STEP, [stats.Cauchy("Y", 0, 1), 1])
+    with pytest.warns(ChainWarning, match="negative"), pytest.raises(ChainError, match="no finite"):
+        hitting_times(Chain(STEP, [stats.Cauchy("Y", 0, 1), 1]), 1)
     with pytest.raises(ChainError, match="random"):
         Chain.from_rates([[0, stats.Exponential("X", 1)], [0, 0]])
     with pytest.warns(ChainWarning, match="taken as fixed"):

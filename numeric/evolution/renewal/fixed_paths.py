@@ -9,11 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from numeric.arithmetic.pairs import two_sum
 from numeric.evolution.renewal.kernel import Entry, Kernel
 from numeric.evolution.renewal.laws import NEGLIGIBLE
 from numeric.matrices import Array, Indices, Mask
 
 _MOST_ARRIVALS = 20_000
+_JUST_BEFORE = 1e-3  # of the time asked for: so late an arrival is subtracted from it exactly
 
 
 class Arrivals(NamedTuple):
@@ -24,6 +26,7 @@ class Arrivals(NamedTuple):
     """
 
     elapsed: Array
+    elapsed_rest: Array  # what rounding took from it
     states: Indices
     chances: Array
     waiting: Array
@@ -62,12 +65,15 @@ class FixedPaths:
                 first = bisect_right(self.ticks, now - length)
                 waiting[first:] += chance * (states[first:] == i)
         followed = np.arange(count) < _MOST_ARRIVALS
-        elapsed = np.maximum((t_high - high) + (t_low - low), 0)
+        elapsed, rest = two_sum(np.array(t_high), -high).plus(t_low - low)
+        for k in np.flatnonzero(elapsed < _JUST_BEFORE * t_high):
+            elapsed[k], rest[k] = _two_floats(*(t - self.ticks[k] * self.tick).as_integer_ratio())
         waiting = np.where(final, 1, waiting * followed) * chances
         # A start that is still to come counts as being in the last state, which has not reached.
         late = sum(x.chance for x in self._entries if x.time > t)
-        last = (0.0, len(self._kernel.groups) - 1, 0.0, late, True)
-        return Arrivals(*map(np.append, (elapsed, states, chances, waiting, followed), last))
+        last = (0.0, 0.0, len(self._kernel.groups) - 1, 0.0, late, True)
+        found = (elapsed, rest, states, chances, waiting, followed)
+        return Arrivals(*map(np.append, found, last))
 
     def instants(self, low: Fraction, high: Fraction) -> list[Fraction]:
         """The times of arrival after `low` and up to `high`."""

@@ -16,15 +16,15 @@ from typing import NamedTuple
 import numpy as np
 
 from numeric.arithmetic.scalars import brief
+from numeric.checks.tails import EPSILON, Times
 from numeric.errors import ChainError, Place
 from numeric.evolution.renewal.fixed_paths import Arrivals, FixedPaths
 from numeric.evolution.renewal.kernel import REACHED, Kernel
-from numeric.evolution.renewal.laws import EPSILON, NEGLIGIBLE
+from numeric.evolution.renewal.laws import NEGLIGIBLE, TIME_RANGE
 from numeric.evolution.renewal.meshes import CHEAP, DEAR, Meshes, spans_of
 from numeric.matrices import Array, Indices, Mask
 
 CLOSED_DIGITS, OTHER_DIGITS = 10, 6  # the aims, with closed transforms and without
-TIME_RANGE = 1e-100, 1e100  # of the times above 0
 
 _GOALS = {CLOSED_DIGITS: 1e-11, OTHER_DIGITS: 1e-9}  # the errors sought while meshes are cheap
 _MOST_VALUES = 2**19  # that are read from the meshes at once
@@ -100,7 +100,7 @@ class RenewalSolver:
 
     def _points(self, arrivals: Arrivals, results: Indices) -> Points:
         """z for the arrivals that go on after a density, and all of u for those not followed."""
-        elapsed, states, chances, _, followed = arrivals
+        elapsed, _, states, chances, _, followed = arrivals
         n = self.kernel.n
         used = np.where(followed, self._goes_on[states] & (elapsed > 0), states < n)
         rows = np.where(followed, states, states + n)
@@ -115,17 +115,18 @@ class RenewalSolver:
         for i, j, chance, delay, density in kernel.steps:
             if not density or not (here := arrivals.followed & (arrivals.states == i)).any():
                 continue
-            elapsed, w = arrivals.elapsed[here], arrivals.chances[here] * chance
-            x = elapsed - float(delay)
-            (cdf, sf), pdf = density.tails(np.maximum(x, 0)), density.pdf(x)
-            moved = np.where(x > 0, EPSILON * elapsed * pdf, 0)
-            terms = [(values, groups[i], sf), (errors, groups[i], moved)]
+            times = Times(-delay, arrivals.elapsed[here], arrivals.elapsed_rest[here])
+            cdf, sf, pdf = exact = density.at(times)
+            moved = np.nan_to_num(np.abs(density.at(times.blurred()) - exact), posinf=0)
+            terms = [(groups[i], sf, moved[1])]
             if j >= kernel.n:
-                terms += [(values, groups[j], cdf), (errors, groups[j], moved)]
+                terms.append((groups[j], cdf, moved[0]))
             if j >= kernel.n and kernel.has_density and groups[j] == REACHED:
-                terms.append((values, -1, pdf))
-            for total, column, term in terms:
-                total[:, column] += np.bincount(results[here], w * term, count)
+                terms.append((-1, pdf, np.where(moved[2] < pdf / 2, moved[2], 0)))  # or it jumps
+            w = arrivals.chances[here] * chance
+            for column, term, error in terms:
+                values[:, column] += np.bincount(results[here], w * term, count)
+                errors[:, column] += np.bincount(results[here], w * error, count)
         return Estimates(values, errors)
 
     def _refined(

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -16,8 +17,9 @@ from numeric.evolution.arguments import Exact, at_precision
 from numeric.evolution.quantiles import Quantile
 from numeric.evolution.renewal.jumps import HittingJumps
 from numeric.evolution.renewal.kernel import for_hitting, longest_time, steps_of
+from numeric.evolution.renewal.laws import TIME_RANGE
 from numeric.evolution.renewal.reporting import reported, require_no_proof
-from numeric.evolution.renewal.solver import TIME_RANGE, Estimates, RenewalSolver
+from numeric.evolution.renewal.solver import Estimates, RenewalSolver
 from numeric.evolution.renewal.unfolding import Unfolded, unfolded
 from numeric.evolution.tails import CDF, DENSITY, SF, Tails, limit
 from numeric.matrices import Array
@@ -36,6 +38,9 @@ class RenewalTails:
 
     def __init__(self, model: Model, problem: HittingProblem, jumps: HittingJumps) -> None:
         self.model, self.problem, self._jumps = model, problem, jumps
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return RenewalTails, (self.model, self.problem, self._jumps)  # and none of its meshes
 
     @cached_property
     def solver(self) -> RenewalSolver:
@@ -158,8 +163,9 @@ class RenewalTails:
     def _typical_time(self) -> float:
         """The mean time if the targets are reached, from which a quantile is looked for."""
         given = replace(self.problem, conditional=True)
+        model = replace(self.model, caveats=())  # a rough mean will do, and so will 1 for none
         with held_warnings():
-            mean = HITTING_TIMES.evaluate_checked(self.model, 5, {"problem": given})[0]
+            mean = HITTING_TIMES.evaluate_checked(model, 5, {"problem": given})[0]
         return float(min(max(mean, 1e-90), 1e90))
 
     @cached_property

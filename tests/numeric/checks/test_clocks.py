@@ -11,7 +11,6 @@ from scipy import stats
 import numeric
 from numeric import Chain, ChainError, ChainWarning
 from numeric.chain import model_of
-from numeric.checks.float_laws import float_law
 
 
 def weibull(k, a):
@@ -95,7 +94,7 @@ def test_a_discrete_clock_is_summed():
 def test_parallel_clocks_race_for_one_transition():
     chain = Chain.from_clocks([("a", "b", stats.expon()), ("a", "b", 2)])
     assert chain.holding[0] == pytest.approx(1 - np.exp(-2), rel=1e-14)
-    law = float_law(model_of(chain).laws[0, 1])
+    law = model_of(chain).laws[0, 1]
     assert law.sf(np.array([1, 2])) == pytest.approx([np.exp(-1), 0], rel=1e-14)
 
 
@@ -106,8 +105,10 @@ def test_a_clock_that_cannot_win_is_no_transition():
 def test_a_heavy_tail_has_only_the_moments_that_exist():
     law = model_of(two_clocks(stats.lomax(1.5), stats.lomax(1))).laws[0, 1]  # lomax(2.5)
     assert law.moment(2) == pytest.approx(2 / (1.5 * 0.5), rel=1e-12)
+    heavy = two_clocks(stats.lomax(0.4), stats.lomax(0.5))
+    assert heavy.P[0, 1] == pytest.approx(4 / 9, rel=1e-14)
     with pytest.raises(ChainError, match="no finite mean"):
-        two_clocks(stats.lomax(0.4), stats.lomax(0.5))
+        numeric.hitting_times(heavy, ["b", "c"])
 
 
 def test_a_result_claims_no_more_digits_than_the_chances_have():

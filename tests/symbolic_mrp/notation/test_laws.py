@@ -97,8 +97,9 @@ def test_gompertz_has_a_positive_mean():
     "law", [stats.Levy("X", 0, a), stats.Zeta("X", 2), Max(stats.Pareto("P", 1, THIRD), T), 1 / X]
 )
 def test_an_infinite_mean_is_an_error(law):
+    chain = once(law)
     with pytest.raises(ChainError, match="no finite mean"):
-        once(law)
+        hitting_times(chain, 1)
 
 
 def test_variables_of_one_name_stay_apart_after_subs():
