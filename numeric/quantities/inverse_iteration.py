@@ -16,6 +16,7 @@ from numeric.quantities.transient_system import TransientSystem
 _MOST_SOLVES = 200
 _TOLERATED = 400  # roundoffs in the bound on an entry's error, which is 13 digits in float64
 _MOST_ENTRIES = 4_000_000  # of the rows of A⁻¹ that the bound may use
+_FEWEST_RESCALED = 50  # states: with fewer, the shifted reductions are as quick
 
 
 def slowest_mode(process: Process, inside: Mask, slowest: Mask) -> tuple[Array, Array]:
@@ -71,6 +72,11 @@ def _in_intervals(process: Process, inside: Mask, slowest: Mask) -> tuple[Array,
     """Shift by a lower bound on θ, which separates close modes (Noda). Intervals bear the loss."""
     arithmetic = process.arithmetic
     narrow = arithmetic.narrow_width()
+    if np.count_nonzero(inside) >= _FEWEST_RESCALED:
+        from numeric.quantities.rescaled_mode import enclosed_mode  # FLINT is slow to load
+
+        if found := enclosed_mode(process, inside, slowest):
+            return found
     x, shift = process.full(1, int(np.count_nonzero(inside))), process.full(0, 1)
     for _ in range(_MOST_SOLVES):
         system = TransientSystem(process, inside, leak=-shift)

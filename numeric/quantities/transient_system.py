@@ -78,7 +78,7 @@ class TransientSystem:
         with self.arithmetic.guarded():
             exits = row_sums(block(self.weights, inside, ~inside))
             self.exits = exits if leak is None else exits + leak
-        self.refined = self.arithmetic.refined(self.W, self.exits, _in_floats)
+        self.refined = self.arithmetic.refined(self.W, self.exits, guessing_system)
 
     @cached_property
     def reduced(self) -> System:
@@ -208,7 +208,7 @@ def _reserve(entry_size: float, count: float) -> None:
     )
 
 
-def _in_floats(W: Matrix, exits: Array) -> System:
+def guessing_system(W: Matrix, exits: Array) -> System:
     """A system in floats whose solutions are only guesses, so that nothing guards their range."""
     reserve = partial(_reserve, exits.itemsize)
     if isinstance(W, Edges) and exits.dtype != np.float64:  # they have long exponents

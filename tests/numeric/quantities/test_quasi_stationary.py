@@ -13,6 +13,8 @@ from oracle import digits
 from scipy import sparse
 
 from numeric import Certified, Chain, ChainError, quasi_stationary
+from numeric.quantities import inverse_iteration
+from numeric.quantities.transient_system import TransientSystem
 
 
 def by_squaring(Q):
@@ -119,3 +121,46 @@ def test_a_slow_class_between_quicker_ones():
 def test_refusals(chain, options, words):
     with pytest.raises(ChainError, match=words):
         quasi_stationary(chain, **options)
+
+
+@pytest.fixture
+def unshifted(monkeypatch):
+    """No shifted system is reduced in intervals, since a long chain needs very many."""
+
+    def system(process, inside, **options):
+        assert process.arithmetic.bounded
+        return TransientSystem(process, inside, **options)
+
+    monkeypatch.setattr(inverse_iteration, "TransientSystem", system)
+
+
+@pytest.mark.parametrize("precision, kept", [("float64", 13), (60, 59), (Certified(20), 19)])
+@pytest.mark.parametrize("up, down, rates", [(1, 1.5, True), (0.01, 0.9, False), (1, 1, True)])
+def test_a_long_walk_between_two_ends(up, down, rates, precision, kept, unshifted):
+    """ν_k is (up / down)^(k/2) sin(kπ / n), and θ = up + down - 2 √(up down) cos(π / n)."""
+    n = 301
+    edges = {(k, k + step): w for k in range(1, n) for step, w in ((1, up), (-1, down))}
+    loops = {} if rates else {(k, k): 0.09 if k % n else 1 for k in range(n + 1)}
+    chain = Chain.from_edges(edges | loops, states=range(n + 1), rates=rates)
+    found = quasi_stationary(chain, precision=precision)
+    with flint.ctx.workdps(80):
+        up, down, angle = flint.arb(str(up)), flint.arb(str(down)), flint.arb.pi() / n
+        nu = [(up / down).sqrt() ** k * (k * angle).sin() for k in range(1, n)]
+        values = [*np.array(nu) / sum(nu), up + down - 2 * (up * down).sqrt() * angle.cos()]
+        truth = [Fraction(x.str(70, radius=False)) for x in values]
+    assert digits([*found.distribution[1:-1], found.decay_rate], truth) >= kept
+
+
+@pytest.mark.parametrize("steps, is_cut", [((-1, 2), False), ((-1, 1), True), ((-2, 1, 7), True)])
+def test_random_bands_from_a_guess(monkeypatch, unshifted, steps, is_cut):
+    """If it is cut, the upper states are a slower class, which leads to the lower ones."""
+    monkeypatch.setattr(inverse_iteration, "_FEWEST_RESCALED", 0)
+    random, n = np.random.default_rng(0), 16
+    W = sum(np.eye(n, k=k, dtype=int) * random.integers(1, 9, (n, n)) for k in steps)
+    W = (W * (1 + 40 * (np.arange(n) < 8)[:, None] * is_cut) + 9 * np.eye(n, k=-1)).astype(int)
+    W[0] = 0
+    if is_cut:
+        W[:8, 8:], W[1:8, 0] = 0, 500
+    nu, theta = by_squaring((W - np.diag(W.sum(axis=1)))[1:, 1:].tolist())
+    found = quasi_stationary(Chain.from_rates(W), precision=Certified(25))
+    assert digits([*found.distribution, found.decay_rate], [0, *nu, theta]) >= 24
