@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from decimal import MAX_EMAX, Decimal
+from functools import partial
 from typing import Any
 
 import flint
@@ -18,12 +19,13 @@ from numeric.arithmetic.objects import ObjectArray, flint_product
 from numeric.arithmetic.refinement import RefinedSystem
 from numeric.arithmetic.scalars import decimal_context
 from numeric.errors import ChainError, Remedy
-from numeric.matrices import Array, Indices, Matrix, System, elementwise
+from numeric.matrices import Array, Indices, Mask, Matrix, System, elementwise
 from numeric.threads import SETTINGS
 
 _AS_GOOD_AS_TIED = 300  # bits beyond the digits asked for
 _HALF = arb(0.5)
-_BELOW_FLOATS = arb(2) ** -2000
+_BELOW_FLOATS = arb(2) ** -1140  # an error that no float shows, not even a subnormal one
+_FAR_BELOW_FLOATS = arb(2) ** -2000  # the same, where a result that underflows is an error
 _UNREFINED = 12  # of the spare digits, which are left for the radii of the input to spread into
 _FEW = 16  # values, which are quicker to round one by one
 _MOST_IN_BULK = 1000  # digits: Python's conversion of a longer integer is slow
@@ -42,11 +44,11 @@ class _BallArray(ObjectArray):
 class Balls(Arithmetic):
     """Gives `digits` proved digits, working with `spare` more.
 
-    No interval shows that a difference is 0. `for_floats` takes as 0 what no float tells from it.
+    No interval shows that a difference is 0. `for_floats` ignores an error that no float shows.
     With `refines`, a large system is solved by refining a guess in floats, where that succeeds.
     """
 
-    infinity, gives_decimals = Decimal("Infinity"), True
+    infinity, gives_decimals, encloses = Decimal("Infinity"), True, True
 
     def __init__(
         self, digits: int, spare: int, for_floats: bool = False, refines: bool = False
@@ -110,8 +112,23 @@ class Balls(Arithmetic):
         if len(balls) > _FEW and self.digits <= _MOST_IN_BULK:
             places, decimals = self._rounded_in_bulk(balls)
             result[places], rest[places] = decimals, False
-        result[rest] = each_distinct(self._rounded, balls[rest])
+        rounded = partial(self._for_a_float, probability) if self.for_floats else self._rounded
+        result[rest] = each_distinct(rounded, balls[rest])
         return result.reshape(values.shape)
+
+    def settled(self, values: Array) -> Mask:
+        """Which of these are narrow enough to export, if they may underflow."""
+
+        def can_export(part: Array) -> Mask:
+            with suppress(Undecided):
+                self.export(part, True)
+                return np.ones(len(part), dtype=bool)
+            if len(part) == 1:
+                return np.zeros(1, dtype=bool)
+            pieces = np.array_split(part, len(part) if len(part) <= _FEW**2 else _FEW**2)
+            return np.concatenate(list(map(can_export, pieces)))
+
+        return can_export(np.asarray(values))
 
     def _rounded_in_bulk(self, balls: Array) -> tuple[Indices, Array]:
         """The places of the balls that plainly round to one Decimal, and those Decimals.
@@ -133,10 +150,19 @@ class Balls(Arithmetic):
         decimals = map(self.context.scaleb, integers[fits], exponents[below][fits].tolist())
         return places[below][fits], np.fromiter(decimals, dtype=object)
 
+    def _for_a_float(self, may_underflow: bool, value: Any) -> Decimal:
+        """A ball such as 1e-990 ± 1e-1000 has few digits, but it settles a float."""
+        ball = arb(value)
+        if ball.rad() < (_BELOW_FLOATS if may_underflow else _FAR_BELOW_FLOATS):
+            if ball.contains(0) or (may_underflow and ball.abs_upper() < _BELOW_FLOATS):
+                return Decimal(0)
+            ball = ball.mid()
+        return self._rounded(ball)
+
     def _rounded(self, value: Any) -> Decimal:
         """Rounding is monotonic: if both ends of a ball round alike, so does all of it."""
         ball = value if isinstance(value, arb) else arb(value)
-        if ball.is_zero() or (self.for_floats and ball.contains(0) and ball.rad() < _BELOW_FLOATS):
+        if ball.is_zero():
             return Decimal(0)
         if not ball.is_finite():
             raise Undecided

@@ -47,7 +47,9 @@ class Arithmetic(ABC):
     bounded = False  # whether exponents can overflow
     coarse = False  # whether its own rounding is as large as any noise in the sum of a row
     costly = True  # whether its numbers are Python objects, so that a product with 0 is not free
+    encloses = False  # whether its numbers are FLINT's intervals
     exact = False  # whether it never rounds, so that equal values can be told to be equal
+    nets = False  # whether gains and losses are best subtracted before a solve
     reduces = True  # whether the kernels can run on it
     lumping_effort = 1  # how long to search for a lumping, beside the search for fractions
     entry_size = 100  # bytes, roughly

@@ -26,6 +26,7 @@ from numeric.matrices import Array, Mask
 _floats = cache(Floats)
 _NAMED = ("float32", "float64", "exact")
 _SPARE_DIGITS = (20, 120, 1000)  # tried in turn; what is still undecided is likely a tie
+_SPARE_FOR_FLOATS = (20, 120, 360, 1000)  # 360 reach below the range of floats, and so settle a 0
 
 
 @dataclass(frozen=True)
@@ -79,6 +80,7 @@ def evaluate(
     needed, whether the problem can run on LimbArrays and is large enough to gain by them.
     """
     precision = checked(precision)
+    in_limbs = None if literally else in_limbs
     if isinstance(precision, Certified):
         return _certified(problem, precision.digits, refines=not literally, in_limbs=in_limbs)
     if precision == "exact":
@@ -184,7 +186,7 @@ def _in_intervals(
     """With more and more spare digits, until the answers are settled."""
     from numeric.arithmetic.limbs.arithmetic import MOST_DIGITS, Limbs
 
-    for spare in _SPARE_DIGITS:
+    for spare in _SPARE_FOR_FLOATS if kind(0).for_floats else _SPARE_DIGITS:
         intervals = kind(spare, refines=refines)
         if refines and intervals.digits + spare <= MOST_DIGITS and in_limbs and in_limbs():
             intervals = Limbs(intervals)
@@ -192,11 +194,21 @@ def _in_intervals(
             with intervals.working(), progress.shown():
                 return run(problem, intervals)
         except Unrefined:
-            return _in_intervals(problem, kind, refines=False, in_limbs=None)
+            return _in_intervals(problem, kind, refines=False, in_limbs=in_limbs)
         except Tie:
             break
         except Undecided:
             continue
+    return _in_splits(problem, kind) if in_limbs and in_limbs() else None
+
+
+def _in_splits(problem: Problem, kind: Callable[..., Any]) -> list[Array] | None:
+    """The last try before fractions, whose length would grow with the states of a large chain."""
+    from numeric.arithmetic.split import SPARE_DIGITS, Splits
+
+    splits = Splits(kind(SPARE_DIGITS))
+    with suppress(Undecided), splits.working(), progress.shown():
+        return run(problem, splits)
     return None
 
 

@@ -62,10 +62,13 @@ def require_squares(chain: UniformizedChain, length: Fraction, *remedies: Remedy
         raise ChainError(f"{what} {squaring.products(chain, length)} times is too slow.", *remedies)
 
 
-def steps_are_quicker(chain: UniformizedChain, length: Fraction) -> bool:
-    """Whether steps beat squares over this length. It is an error if neither would finish."""
-    count, arithmetic = stepping.needed(chain, length), chain.arithmetic
-    slower = 1 if arithmetic.bounded else 300 if arithmetic.costly else 20
+def steps_are_quicker(chain: UniformizedChain, length: Fraction, in_integers: int = 0) -> bool:
+    """Whether steps beat squares over this length. It is an error if neither would finish.
+
+    `in_integers` is a number of steps in fixed point, which would replace the usual ones.
+    """
+    count, arithmetic = in_integers or stepping.needed(chain, length), chain.arithmetic
+    slower = 1 if arithmetic.bounded else 300 if arithmetic.costly and not in_integers else 20
     by_steps = min(count, 1e100) * (_CALL + _ENTRY * slower * (len(chain.moves.rows) + 3 * chain.n))
     fits = fits_in_memory(_dense_size(chain))
     by_squares = _work_of_squares(chain, length) if fits else np.inf

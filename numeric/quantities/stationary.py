@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 
 from numeric.arithmetic.base import OutOfRange
+from numeric.arithmetic.floats import Floats
 from numeric.arithmetic.precision import Answer, Precision
 from numeric.chain import ChainLike
 from numeric.errors import ChainError, Remedy
 from numeric.limits import require_memory
 from numeric.matrices import Array, Indices, block, dense, diagonal, row_sums
+from numeric.model import Model
 from numeric.process import Process
 from numeric.quantities import elasticity_rules, passage, small_chains
 from numeric.quantities.common import (
@@ -76,7 +78,9 @@ def _shares(process: Process, states: Indices, embedded: bool, method: str) -> A
         try:
             return _shares_in_floats(process, states, weights, 0)
         except OutOfRange:  # the first state may be in the tail
-            return _shares_in_floats(process, states, weights, _a_heavy_state(process, states))
+            if not (heavy := heavy_state(process.model, states)):
+                raise
+            return _shares_in_floats(process, states, weights, heavy)
     r = balance(process, states, method) * weights
     return r / r.sum(keepdims=True)
 
@@ -94,16 +98,13 @@ def _shares_in_floats(process: Process, states: Indices, weights: Array, anchor:
         return r / r.sum()
 
 
-def _a_heavy_state(process: Process, states: Indices) -> int:
-    """Where the process spends a long but finite life. It is only a guess, so it is not guarded."""
-    inside = process.graph.mask(states)
+def heavy_state(model: Model, states: Indices) -> int:
+    """The place among the states at which a long but finite life is spent. It is only a guess."""
+    process = Process(model, Floats(np.dtype(np.float64)))
     with process.arithmetic.guarded():
-        leak = row_sums(process.W)[states]
-        leak *= np.finfo(leak.dtype).tiny ** 0.25
-        stay = TransientSystem(process, inside, leak=leak).reduced.solve_left(np.ones_like(leak))
-    if not (heavy := int(stay.argmax())):
-        raise OutOfRange
-    return heavy
+        leak = row_sums(process.W)[states] * np.finfo(np.float64).tiny ** 0.25
+        system = TransientSystem(process, model.graph.mask(states), leak=leak)
+        return int(system.reduced.solve_left(np.ones_like(leak)).argmax())
 
 
 def balance(process: Process, states: Indices, method: str) -> Array:

@@ -10,29 +10,41 @@ from fractions import Fraction
 import numpy as np
 
 from numeric.arithmetic import progress
-from numeric.arithmetic.base import OutOfRange
+from numeric.arithmetic.base import OutOfRange, Undecided
 from numeric.arithmetic.numbers import Numbers
 from numeric.arithmetic.signed import Signed
+from numeric.arithmetic.wide import Wide
 from numeric.evolution import stepping
 from numeric.evolution.squaring import Squares
 from numeric.evolution.transient_solver import steps_are_quicker
 from numeric.evolution.uniformized import UniformizedChain, numbers, uniform_rate
 from numeric.matrices import Array, Edges, Mask, elementwise, row_sums
 from numeric.process import Process
+from numeric.rewards.total_problem import TotalProblem
+
+_FEWEST_ENCLOSED = 32  # states: with fewer, the whole series is hardly longer
 
 
-def accumulated(
-    process: Process, inside: Mask, b: Signed, horizon: Fraction, rate: Numbers | None
-) -> Signed:
-    """The totals from the states inside, which earn b and are left at the extra `rate`."""
-    chain = _with_one_exit(process, inside, rate)
-    length, arithmetic = horizon * (chain.rate or 1), process.arithmetic
+def accumulated(process: Process, problem: TotalProblem, b: Signed, h: Array | None) -> Signed:
+    """The totals from the states inside, which earn b. They will be divided by any chances h."""
+    assert problem.horizon is not None
+    inside, start = problem.inside, problem.hitting.start
+    chain, arithmetic = _with_one_exit(process, inside, problem.rate), process.arithmetic
+    length = problem.horizon * (chain.rate or 1)
+    b = b[inside].map(lambda x: x / numbers(arithmetic, [chain.rate or 1]))
+    if arithmetic.encloses and length and chain.n > _FEWEST_ENCLOSED:
+        from numeric.rewards.enclosed_horizon import enclosed_totals  # FLINT is slow to load
+
+        starts = None if start is None else start.approx[inside] > 0
+        totals = enclosed_totals(chain, b, length, starts, None if h is None else h[inside])
+        if totals is not None:
+            return Signed(totals)
     squares = None if length <= 1 or steps_are_quicker(chain, length) else Squares(chain, length)
+    if isinstance(arithmetic, Wide) and chain.n > _FEWEST_ENCLOSED and not squares:
+        raise Undecided  # long exponents would take more steps than there are states
 
     def total(earned: Array) -> Array:
-        earned = np.concatenate(
-            [earned / numbers(arithmetic, [chain.rate or 1]), process.full(0, 1)]
-        )
+        earned = np.concatenate([earned, process.full(0, 1)])
         with arithmetic.guarded():
             found = (
                 _by_squares(squares, earned, length)

@@ -16,19 +16,23 @@ from numeric.quantities.common import has_few_closed_classes, named_classes, onl
 from numeric.quantities.moments import require_moments
 from numeric.quantities.options import OptionReader
 from numeric.quantities.quantity import Quantity
-from numeric.quantities.stationary import balance
+from numeric.quantities.stationary import balance, heavy_state
 from numeric.quantities.transient_system import TransientSystem
 from numeric.rewards.checked import RewardModel, checked_rewards
 from numeric.rewards.earnings import Earnings
 from numeric.rewards.given import Rewards, has_no_parts
 from numeric.rewards.totals import totals_of
 
+_FEWEST_REORDERED = 32  # states: with fewer, the spare digits bear any order
+
 
 def reward_rate(process: Process, rewards: RewardModel, start: Numbers | None) -> Answer:
     """Σ π_i b_i / Σ π_i μ_i in a closed class, averaged over where the process may end."""
     graph, b = process.graph, Earnings(process, rewards).mean()
     if len(graph.closed) == 1:
-        rate = _per_unit_of_time(process, graph.closed[0], _visits(process, graph.closed[0]), b)
+        states = graph.closed[0]
+        states = _heavy_first(process, states) if process.arithmetic.nets else states
+        rate = _per_unit_of_time(process, states, _visits(process, states), b)
     elif start is None:
         raise ChainError(
             f"the long-run reward depends on the start, since the chain has {len(graph.closed):,} "
@@ -46,6 +50,7 @@ def variance_rate(process: Process, rewards: RewardModel, start: None = None) ->
         process.model, "the long-run variance", "Take each class on its own."
     )
     require_moments(process.model, 2)
+    states = _heavy_first(process, states)
     earnings, visits = Earnings(process, rewards), _visits(process, states)
     rate = _per_unit_of_time(process, states, visits, earnings.mean())
     earnings.rates -= rate.map(lambda x: x * process.full(1, process.n))
@@ -54,8 +59,16 @@ def variance_rate(process: Process, rewards: RewardModel, start: None = None) ->
     return Answer(variance.value(process.arithmetic))
 
 
+def _heavy_first(process: Process, states: Indices) -> Indices:
+    """The cycles from a rare state are long, and their totals cancel in as many digits."""
+    if process.arithmetic.exact or len(states) < _FEWEST_REORDERED:
+        return states
+    heavy = heavy_state(process.model, states)
+    return np.insert(np.delete(states, heavy), 0, states[heavy])
+
+
 def _visits(process: Process, states: Indices) -> Array:
-    """Weights in proportion to the long-run visits to the states of a closed class."""
+    """The visits to the states of a closed class, for each visit to the first of them."""
     _require_time(process, states)
     return balance(process, states, "auto")
 
@@ -70,7 +83,13 @@ def _require_time(process: Process, states: Indices) -> None:
 
 def _per_unit_of_time(process: Process, states: Indices, visits: Array, b: Signed) -> Signed:
     time = (visits * process.mu[states]).sum(keepdims=True)
-    return b[states].map(lambda x: (visits * x).sum(keepdims=True) / time)
+    if not process.arithmetic.nets:
+        return b[states].map(lambda x: (visits * x).sum(keepdims=True) / time)
+    # The same sum is the total of one cycle, in which gains and losses cancel step by step.
+    first, others = process.graph.mask(states[:1]), process.graph.mask(states[1:])
+    later = totals_of(TransientSystem(process, others), b)[others]
+    total = b[first] + later.map(lambda x: block(process.W, first, others) @ x)
+    return Signed(total.value(process.arithmetic) / time)
 
 
 def _over_the_ends(process: Process, start: Numbers, b: Signed) -> Signed:

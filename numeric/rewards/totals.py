@@ -32,7 +32,7 @@ def mean_total(process: Process, problem: TotalProblem) -> Answer:
     else:
         b = Earnings(process, problem.rewards).mean(None if h is None else Signed(h))
         if problem.horizon is not None:
-            totals = accumulated(process, inside, b[inside], problem.horizon, problem.rate)
+            totals = accumulated(process, problem, b, h)
             totals = totals.map(lambda x: _on_all_states(process, inside, x))
             return problem.answer(process, problem.averaged(process, totals, h))
         rate = None if problem.rate is None else process.arithmetic.array(problem.rate)
@@ -54,6 +54,8 @@ def total_variance(process: Process, problem: TotalProblem) -> Answer:
 
 def totals_of(system: TransientSystem, b: Signed) -> Signed:
     """(I - P)⁻¹ b on the states of the system, and 0 on the others."""
+    if system.arithmetic.nets:
+        b = Signed(b.value(system.arithmetic))
     solved = b[system.inside].map_columns(system.solve)
     return solved.map(lambda x: _on_all_states(system.process, system.inside, x))
 
