@@ -7,7 +7,16 @@ import scipy.linalg
 from scipy import sparse
 
 import numeric
-from benchmarks.measure import header, medians, random_chain, ratio_header, ratio_row, row
+from benchmarks.measure import (
+    Job,
+    header,
+    medians,
+    random_chain,
+    ratio_header,
+    ratio_row,
+    row,
+    seconds,
+)
 from numeric import Certified, Chain, accurate_digits, expected_reward, hitting_times
 
 
@@ -25,9 +34,37 @@ def run() -> None:
         for kind, time in zip(kinds, [*ours, *medians(jobs[2:], 1)], strict=True):
             ratio_row(f"a reward {kind}, {name}", "`hitting_times`", time, theirs)
     print()
+    _long_paths()
+    print()
     _decay_rates()
     print()
     _deviation_matrices()
+
+
+def _long_paths() -> None:
+    """A cost in proportion to the states grows 10 times."""
+    sizes = (10_000, 100_000)
+    header("On a path", *(f"{n:,} states" for n in sizes), "Growth")
+    jobs = [_jobs_on_a_path(n) for n in sizes]
+    for name in jobs[0]:
+        small, large = medians([x[name] for x in jobs], 3)
+        row(name, seconds(small), seconds(large), f"{large / small:.1f}×")
+
+
+def _jobs_on_a_path(n: int) -> dict[str, Job]:
+    """On a walk with the rates 1 up and 1.5 down, in which state 0 is absorbing."""
+    earns = (np.arange(n) > 0) * 1.0
+    chain = Chain.from_rates(sparse.diags_array([1.5 * earns[1:], earns[:-1]], offsets=[-1, 1]))
+    one_sign = partial(expected_reward, chain, earns)
+    both_signs = partial(expected_reward, chain, earns * (-1) ** np.arange(n))
+    return {
+        "the total of the rewards 1": one_sign,
+        "the total of the rewards (−1)ⁱ": both_signs,
+        "the same, `Certified(15)`": partial(both_signs, precision=Certified(15)),
+        "the rewards 1, `horizon=10`": partial(one_sign, horizon=10),
+        "the rewards (−1)ⁱ, `horizon=10`": partial(both_signs, horizon=10),
+        "`quasi_stationary`": partial(numeric.quasi_stationary, chain),
+    }
 
 
 def _decay_rates() -> None:
