@@ -204,7 +204,7 @@ def root_sum_series(total: RootSum, x: Symbol, terms: int) -> tuple[Expression, 
         return None
     (base, exponent), c = modes[0].as_base_exp(), summand / modes[0]
     time = exponent if base == s else exponent / s
-    field = Field([q, c, x])
+    field = Field([q, c, s, x, c * q.diff(s)])
     others = [g for g in field.generators if g not in (s, x)]
     if base not in (s, sympy.E) or time.has(s) or any(g.has(s, x) for g in others):
         return None

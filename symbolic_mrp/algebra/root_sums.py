@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy
 from flint import acb, fmpq, fmpq_poly
-from mpmath.libmp import from_man_exp
+from mpmath.libmp import from_man_exp, prec_to_dps
 
 from numeric.arithmetic.balls import Balls
 from symbolic_mrp.algebra.budget import attempt
@@ -17,6 +17,7 @@ from symbolic_mrp.algebra.zeros import MOST_DIGITS
 
 _MOST_OPERATIONS = 150  # in a polynomial modulo which a rational function is inverted
 _GUARD_DIGITS = 15
+_TYPED_DIGITS = 10  # a float with no more is taken for a decimal
 
 
 class Root(sympy.Dummy):  # type: ignore[misc]
@@ -42,7 +43,7 @@ class RootSum(sympy.RootSum):  # type: ignore[misc]
     def __new__(cls, q: Expression, f: sympy.Lambda, r: Symbol) -> Expression:
         if not f.expr.has(r):  # as when the time is 0 and the coefficient is constant
             return sympy.degree(q, r) * f.expr
-        exact = attempt(lambda: _rational_sum(q, f.expr, r))
+        exact = sympy.S.Zero if _cancels(q, f.expr, r) else attempt(lambda: _exact(q, f.expr, r))
         return sympy.Expr.__new__(cls, q, f, r) if exact is None else exact
 
     @classmethod
@@ -142,11 +143,59 @@ def _at(f: Expression, r: Symbol, root: acb, digits: int) -> Any:
     return sum(parts) if f.is_Add else math.prod(parts)
 
 
+def _cancels(q: Expression, f: Expression, r: Symbol) -> bool:
+    """Whether the sum is 0 by symmetry, as it is at the steps that a periodic chain skips.
+
+    If q is a polynomial in r^d, then with each root it has ω times that root, for ω^d = 1.
+    """
+    d = math.gcd(*(_power_of(r, x) or 0 for x in sympy.Add.make_args(q)))
+    return d > 1 and _power_of(r, q, d) == 0 and bool(_power_of(r, f, d))
+
+
+def _power_of(r: Symbol, f: Expression, d: int = 0) -> int | None:
+    """The k with f(ωr) = ω^k f(r), for every ω with ω^d = 1; or None, if none is evident."""
+    if f == r or not f.has(r):
+        return int(f == r)
+    if f.is_Pow and f.exp.is_number and f.exp % 1 in (0, 0.0):
+        parts = [None if (k := _power_of(r, f.base, d)) is None else k * int(f.exp)]
+    elif f.is_Add or f.is_Mul:
+        parts = [_power_of(r, x, d) for x in f.args]
+    else:
+        return None
+    powers = [k for k in parts if k is not None]
+    if len(powers) < len(parts) or (f.is_Add and len(set(powers)) > 1):
+        return None
+    total = powers[0] if f.is_Add else sum(powers)
+    return total % d if d else total
+
+
+def _exact(q: Expression, f: Expression, r: Symbol) -> Expression | None:
+    """The sum of a rational f. It is rounded as its floats are, unless those are whole powers."""
+    floats = q.atoms(sympy.Float) | f.atoms(sympy.Float)
+    values = {x: _as_typed(x) for x in floats}
+    total = _rational_sum(q.xreplace(values), f.xreplace(values), r)
+    if total is None or not (q.has(sympy.Float) or any(x.q > 1 for x in values.values())):
+        return total
+    return total.evalf(prec_to_dps(min(x._prec for x in floats)))
+
+
+def _as_typed(x: sympy.Float) -> sympy.Rational:
+    """1.35 is 27/20, though arithmetic may have left it a rounding off. A long float is itself."""
+    decimal = sympy.Rational(str(x))
+    return decimal if len(str(abs(decimal.p)).strip("0")) <= _TYPED_DIGITS else sympy.Rational(x)
+
+
 def _rational_sum(q: Expression, f: Expression, r: Symbol) -> Expression | None:
     """For a rational f, the sum is the coefficient of 1/r in (f q' modulo q) / q at infinity."""
-    if not (f.is_rational_function(r) and can_invert_modulo(q)) or (q + f).has(sympy.Float):
+    if not f.is_rational_function(r):
         return None
-    field = Field([q, f], typed=())
+    field = Field([q, f, r, slope := q.diff(r)], typed=())  # it knows only the powers in these
     functions, modulus = RationalFunctions(field, r), field.ratio(q)
-    above = functions.modulo(field.ratio(f) * field.ratio(q.diff(r)), modulus.num)
-    return field.expression(next(functions.at_infinity(above / modulus)))
+    g = field.ratio(f) * field.ratio(slope)
+    # At the first steps of a pmf or a cdf, g is a low power of r, or that over r - 1.
+    is_early = functions.degree(g.den) <= 1 and functions.degree(g.num) < functions.degree(
+        modulus.num
+    )
+    if not (is_early or can_invert_modulo(q)):
+        return None
+    return field.expression(next(functions.at_infinity(functions.modulo(g, modulus.num) / modulus)))
