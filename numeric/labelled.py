@@ -57,13 +57,18 @@ def table(result: Any, chain: Any, title: str = "") -> LabelledResult:
     if not isinstance(chain, Structure):
         raise ChainError(f"the labels come from a Chain, not from a {type(chain).__name__}.")
     values = np.asarray(result)
-    if values.ndim == 2 and 1 in values.shape and values.size == len(chain):
+    if (
+        values.ndim == 2
+        and 1 in values.shape
+        and values.size in (len(chain), len(chain.closed_classes))
+    ):
         values = values.ravel()
 
     def axis(size: int) -> Sequence[str]:
         if size == len(chain) and values.ndim <= 2:
             return chain.states
-        if values.ndim == 2 and len(chain) in values.shape and size == len(chain.closed_classes):
+        is_by_class = values.ndim == 1 or (values.ndim == 2 and len(chain) in values.shape)
+        if is_by_class and size == len(chain.closed_classes):
             return class_names(chain)
         raise ChainError(f"a result of shape {values.shape} does not fit {len(chain)} states.")
 

@@ -7,17 +7,35 @@ from numeric.arithmetic.precision import Answer, Precision
 from numeric.chain import ChainLike
 from numeric.checks.start import Start
 from numeric.limits import require_memory
-from numeric.matrices import Array, Edges, block, dense, with_diagonal
+from numeric.matrices import Array, Edges, block, dense, row_sums, with_diagonal
 from numeric.process import Process
 from numeric.quantities.common import FOR_TARGETS, has_few_closed_classes
+from numeric.quantities.options import OptionReader
 from numeric.quantities.passage import require_square
 from numeric.quantities.quantity import Axis, Quantity
 from numeric.quantities.transient_system import TransientSystem
 
 
-def absorption_matrix(process: Process) -> Answer:
+def entry_chances(process: Process, start: Numbers) -> Array:
+    """For each state, the chance that it is the first in a closed class."""
+    graph, alpha = process.graph, process.arithmetic.array(start)
+    reached = graph.reached(start.approx > 0)
+    transient, recurrent = reached & ~graph.recurrent, reached & graph.recurrent
+    stays = TransientSystem(process, transient).solve_left(alpha[transient])
+    entering = block(process.W_in_range, transient, recurrent).T
+    chances = process.full(0, process.n)
+    chances[recurrent] = alpha[recurrent] + process.product(entering, stays)
+    return chances / chances.sum(keepdims=True)
+
+
+def absorption_matrix(process: Process, start: Numbers | None) -> Answer:
     """Solve (I - P) B = R, where R has the chance of a step into each closed class."""
     graph, count = process.graph, len(process.graph.closed)
+    if start is not None:
+        states = np.flatnonzero(graph.recurrent)
+        chances = entry_chances(process, start)[states]
+        by_class = Edges.collect((count, process.n), graph.end[states], states, chances)
+        return Answer(row_sums(by_class), probability=True)
     require_memory(
         4.0 * count * process.n * process.arithmetic.entry_size,
         f"absorption in each of {count:,} classes",
@@ -60,12 +78,18 @@ def _visits_from(process: Process, start: Numbers) -> Answer:
     return Answer(result, probability=True)
 
 
+def _checked(reader: OptionReader, start: Start = None) -> dict[str, Numbers | None]:
+    return {"start": reader.start(start)}
+
+
 ABSORPTION_PROBABILITIES = Quantity(
     name="absorption_probabilities",
     title="Chance of ending in each closed class",
     symbol="B",
     unit="chance",
     axes=(Axis.START, Axis.CLASS),
+    options=("start",),
+    check=_checked,
     solve=absorption_matrix,
     stacks=True,
     in_limbs=has_few_closed_classes,
@@ -77,7 +101,7 @@ EXPECTED_VISITS = Quantity(
     unit="visits",
     axes=(Axis.START, Axis.STATE),
     options=("start",),
-    check=lambda reader, start=None: {"start": reader.start(start)},
+    check=_checked,
     solve=visits,
     stacks=True,
     in_limbs=lambda model, start: start is not None,
@@ -85,13 +109,17 @@ EXPECTED_VISITS = Quantity(
 
 
 @ABSORPTION_PROBABILITIES.declares
-def absorption_probabilities(chain: ChainLike, precision: Precision = "float64") -> Array:
+def absorption_probabilities(
+    chain: ChainLike, precision: Precision = "float64", *, start: Start = None
+) -> Array:
     """The chance of ending in each closed class C: b_iC = Σ_k p_ik b_kC, with b = 1 on C.
 
     Parameters
     ----------
     chain : Chain, or anything that Chain accepts
     precision : "float32", "float64", "exact", int or Certified
+    start : state, list or dict, optional
+        Give only the row for this state or distribution. It takes one solve for all the classes.
 
     Returns
     -------
@@ -105,7 +133,7 @@ def absorption_probabilities(chain: ChainLike, precision: Precision = "float64")
            [0.25, 0.75],
            [0.  , 1.  ]])
     """
-    return ABSORPTION_PROBABILITIES.evaluate(chain, precision)
+    return ABSORPTION_PROBABILITIES.evaluate(chain, precision, start=start)
 
 
 @EXPECTED_VISITS.declares

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import Enum
 from functools import partial
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -17,10 +17,10 @@ from numeric.checks.numerical import is_rounded
 from numeric.matrices import Array, Mask, entries
 from numeric.model import Model
 from numeric.process import Process
+from numeric.quantities.keywords import Function, with_checked_keywords
 from numeric.quantities.options import OptionReader
 
 Options: TypeAlias = Mapping[str, Any]
-Function = TypeVar("Function", bound=Callable[..., Any])
 
 _FEWEST_IN_LIMBS = 3000  # transitions: with fewer, Python's objects cost less than NumPy's calls
 
@@ -84,8 +84,8 @@ class Quantity:
 
     def declares(self, function: Function) -> Function:
         """Mark a function of `numeric` as the public face of this quantity."""
-        _DECLARED[id(function)] = self
-        return function
+        _DECLARED[id(public := with_checked_keywords(function))] = self
+        return public
 
     def axes_for(self, options: Options) -> tuple[Axis, ...]:
         """The axes of the result, given these options."""

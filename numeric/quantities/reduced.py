@@ -27,10 +27,12 @@ from numeric.matrices import (
 from numeric.model import Model
 from numeric.process import Process
 from numeric.quantities.common import FOR_TARGETS, named_classes
+from numeric.quantities.keywords import with_checked_keywords
 from numeric.quantities.transient_system import TransientSystem
 from numeric.reduction.step import Stage, stages
 
 
+@with_checked_keywords
 def censor(chain: ChainLike, keep: States, precision: Precision = "float64") -> Chain:
     """The process watched only on the states K. Its passage times are those of the whole.
 
@@ -67,6 +69,7 @@ def censor(chain: ChainLike, keep: States, precision: Precision = "float64") -> 
     return from_model(Chain, Model(W, loops, model.labels.subset(order), holding))
 
 
+@with_checked_keywords
 def reduction_steps(chain: ChainLike, precision: Precision = "float64") -> list[Stage]:
     """The stages P⁽ⁿ⁾, μ⁽ⁿ⁾ and S(n) of the reduction, for n = N, N-1, ..., 1.
 

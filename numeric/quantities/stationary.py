@@ -7,14 +7,17 @@ import numpy as np
 
 from numeric.arithmetic.base import OutOfRange
 from numeric.arithmetic.floats import Floats
+from numeric.arithmetic.numbers import Numbers
 from numeric.arithmetic.precision import Answer, Precision
 from numeric.chain import ChainLike
+from numeric.checks.start import Start
 from numeric.errors import ChainError, Remedy
 from numeric.limits import require_memory
 from numeric.matrices import Array, Indices, block, dense, diagonal, row_sums
 from numeric.model import Model
 from numeric.process import Process
 from numeric.quantities import elasticity_rules, passage, small_chains
+from numeric.quantities.absorption import entry_chances
 from numeric.quantities.common import (
     checked_flag,
     checked_method,
@@ -30,12 +33,16 @@ from numeric.reduction.step import borders
 METHODS = (*passage.METHODS, "gth")
 
 
-def distribution(process: Process, embedded: bool, method: str) -> Answer:
+def distribution(
+    process: Process, embedded: bool, method: str, start: Numbers | None = None
+) -> Answer:
+    if start is not None and len(process.graph.closed) > 1:
+        return Answer(_from_a_start(process, embedded, method, start), probability=True)
     if method == "auto" and process.arithmetic.bounded:
         mu = process.steps if embedded else process.mu
         if (shares := small_chains.shares(process, mu)) is not None:
             return Answer(shares, probability=True)
-    remedy = "Use stationary_distributions, which gives one for each."
+    remedy = "Give a start, or use stationary_distributions, which gives one for each."
     only_closed_class(process.model, "the stationary distribution", remedy)
     return Answer(distributions(process, embedded, method).values[0], probability=True)
 
@@ -49,8 +56,6 @@ def distributions(process: Process, embedded: bool, method: str) -> Answer:
         if len(states) == 1:
             result[row, states] = process.full(1, 1)
             continue
-        if not embedded:
-            _require_time(process, states)
         result[row, states] = _shares(process, states, embedded, method)
     return Answer(result, probability=True)
 
@@ -72,7 +77,18 @@ def kemeny_constant(process: Process) -> Answer:
     return Answer((mu / diagonal(M) * M[0])[1:].sum(keepdims=True))
 
 
+def _from_a_start(process: Process, embedded: bool, method: str, start: Numbers) -> Array:
+    """The shares in each closed class, times the chance of ending there."""
+    result, reached = entry_chances(process, start), process.graph.reached(start.approx > 0)
+    for states in (x for x in process.graph.closed if len(x) > 1 and reached[x[0]]):
+        chance = result[states].sum(keepdims=True)
+        result[states] = chance * _shares(process, states, embedded, method)
+    return result
+
+
 def _shares(process: Process, states: Indices, embedded: bool, method: str) -> Array:
+    if not embedded:
+        _require_time(process, states)
     weights = (process.steps if embedded else process.mu)[states]
     if method == "auto" and process.arithmetic.bounded and weights.min() > 0:
         try:
@@ -140,18 +156,22 @@ def _checked(reader: OptionReader, embedded: bool = False, method: str = "auto")
     return {"method": checked_method(method, METHODS), "embedded": checked_flag(embedded)}
 
 
+def _checked_with_start(reader: OptionReader, start: Start = None, **others: Any) -> dict[str, Any]:
+    return {**_checked(reader, **others), "start": reader.start(start)}
+
+
 STATIONARY = Quantity(
     name="stationary",
     title="Stationary distribution π",
     symbol="π",
     unit="share",
     axes=(Axis.STATE,),
-    options=("embedded", "method"),
-    check=_checked,
+    options=("embedded", "method", "start"),
+    check=_checked_with_start,
     solve=distribution,
     stacks=True,
-    in_limbs=True,
-    elasticity_rule=lambda process, state, embedded, method: elasticity_rules.of_share(
+    in_limbs=has_few_closed_classes,
+    elasticity_rule=lambda process, state, embedded, **_: elasticity_rules.of_share(
         process, state, embedded
     ),
 )
@@ -160,8 +180,9 @@ STATIONARY_DISTRIBUTIONS = replace(
     name="stationary_distributions",
     symbol="Π",
     axes=(Axis.CLASS, Axis.STATE),
+    options=("embedded", "method"),
+    check=_checked,
     solve=distributions,
-    in_limbs=has_few_closed_classes,
     elasticity_rule=None,
 )
 MEAN_INCREMENT = Quantity(
@@ -185,7 +206,12 @@ KEMENY = Quantity(
 
 @STATIONARY.declares
 def stationary(
-    chain: ChainLike, embedded: bool = False, precision: Precision = "float64", method: str = "auto"
+    chain: ChainLike,
+    embedded: bool = False,
+    precision: Precision = "float64",
+    method: str = "auto",
+    *,
+    start: Start = None,
 ) -> Array:
     """The long-run share of time in each state, π_j μ_j / Σ_k π_k μ_k, where πP = π.
 
@@ -194,13 +220,15 @@ def stationary(
     Parameters
     ----------
     chain : Chain, or anything that Chain accepts
-        It must have one closed class. For several, see `stationary_distributions`.
+        With several closed classes it needs a `start`; see also `stationary_distributions`.
     embedded : bool
         Give π itself, the distribution of the jump chain.
     precision : "float32", "float64", "exact", int or Certified
     method : {"auto", "gth", "halving", "egth", "kohlas"}
         "auto" is GTH a block at a time, and keeps a sparse chain sparse. "gth" is Theorem 1.
         The others take π from the recurrence times.
+    start : state, list or dict, optional
+        The long run from here: the shares in each closed class, times the chance of ending there.
 
     Returns
     -------
@@ -211,7 +239,7 @@ def stationary(
     >>> stationary([[0.9, 0.1], [0.5, 0.5]], precision="exact")
     array([Fraction(5, 6), Fraction(1, 6)], dtype=object)
     """
-    return STATIONARY.evaluate(chain, precision, embedded=embedded, method=method)
+    return STATIONARY.evaluate(chain, precision, embedded=embedded, method=method, start=start)
 
 
 @STATIONARY_DISTRIBUTIONS.declares

@@ -12,6 +12,7 @@ from numeric.checks.start import Start
 from numeric.errors import ChainError, Remedy
 from numeric.matrices import Array, Indices, block
 from numeric.process import Process
+from numeric.quantities.absorption import entry_chances
 from numeric.quantities.common import has_few_closed_classes, named_classes, only_closed_class
 from numeric.quantities.moments import require_moments
 from numeric.quantities.options import OptionReader
@@ -94,15 +95,9 @@ def _per_unit_of_time(process: Process, states: Indices, visits: Array, b: Signe
 
 def _over_the_ends(process: Process, start: Numbers, b: Signed) -> Signed:
     """Each closed class's own rate, weighted by the chance of ending there."""
-    graph, alpha = process.graph, process.arithmetic.array(start)
+    graph, chances = process.graph, entry_chances(process, start)
     reached = graph.reached(start.approx > 0)
-    transient, recurrent = reached & ~graph.recurrent, reached & graph.recurrent
-    visits = TransientSystem(process, transient).solve_left(alpha[transient])
-    chances = alpha.copy()  # of the first state in a closed class
-    entering = block(process.W_in_range, transient, recurrent).T
-    chances[recurrent] = alpha[recurrent] + process.product(entering, visits)
-
-    single = recurrent & graph.absorbing  # these may be very many, so they are done at once
+    single = reached & graph.absorbing  # these may be very many, so they are done at once
     if (timeless := single & ~process.model.takes_time).any():
         _require_time(process, np.flatnonzero(timeless))
     weights = process.full(0, process.n)
@@ -111,7 +106,7 @@ def _over_the_ends(process: Process, start: Numbers, b: Signed) -> Signed:
         visits = _visits(process, states)
         time = (visits * process.mu[states]).sum(keepdims=True)
         weights[states] = visits * (chances[states].sum(keepdims=True) / time)
-    return b.map(lambda x: (weights * x).sum(keepdims=True) / alpha.sum(keepdims=True))
+    return b.map(lambda x: (weights * x).sum(keepdims=True))
 
 
 def _checked(reader: OptionReader, rewards: Rewards, start: Start = None) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from numeric.errors import ChainError, Place, listed, quoted
 from numeric.labels import Labels
 from numeric.process import Process
 from numeric.quantities.options import OptionReader
-from numeric.quantities.quantity import Quantity, declared_quantities, quantity_of
+from numeric.quantities.quantity import Axis, Quantity, declared_quantities, quantity_of
 
 
 def checked_rule(
@@ -20,7 +20,8 @@ def checked_rule(
 ) -> Callable[[Process], list[Answer]]:
     """The elasticity rule of a quantity, with its options checked and bound to it."""
     quantity = _with_a_rule(function)
-    taken = [x for x in quantity.options if x != "method"]
+    left_out = ("method",) if Axis.START in quantity.axes else ("method", "start")
+    taken = [x for x in quantity.options if x not in left_out]
     if unknown := sorted(set(options) - set(taken)):
         raise ChainError(
             f"the elasticities of {quantity.name} have no argument {quoted(unknown[0])}. "

@@ -17,6 +17,7 @@ from numeric.limits import require_memory
 from numeric.matrices import Array, Indices
 from numeric.model import Model
 from numeric.process import Process
+from numeric.quantities.keywords import require_keywords
 from numeric.quantities.quantity import in_numbers, quantity_of
 from numeric.sweeps.arithmetic import Stacked
 from numeric.sweeps.stacks import Stack
@@ -96,7 +97,9 @@ class _Runner:
         """Whether the members may be solved together, which takes floats and our own method."""
         if not (self.quantity and self.quantity.stacks_with(self.options)):
             return False
-        signature(self.function).bind(None, **self.arguments)  # the TypeError of a single call
+        takes = signature(self.function)  # these two give the errors of a single call
+        require_keywords(self.quantity.name, takes.parameters, self.arguments)
+        takes.bind(None, **self.arguments)
         in_floats = checked(self.precision) in ("float32", "float64")
         return in_floats and self.options.get("method", "auto") == "auto"
 

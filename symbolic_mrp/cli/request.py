@@ -7,7 +7,7 @@ from types import ModuleType
 from typing import Any, NamedTuple
 
 from numeric.chain import Structure
-from numeric.errors import ChainError, warn
+from numeric.errors import ChainError, quoted, warn
 from numeric.evolution.law import HITTING_DISTRIBUTION
 from numeric.evolution.probabilities import TRANSITION_PROBABILITIES
 from numeric.quantities.absorption import EXPECTED_VISITS
@@ -20,6 +20,7 @@ from numeric.quantities.quasi_stationary import QUASI_STATIONARY
 from numeric.quantities.stationary import STATIONARY
 from numeric.rewards.long_run import LONG_RUN_REWARD, LONG_RUN_VARIANCE
 from numeric.rewards.totals import EXPECTED_REWARD, REWARD_VARIANCE
+from symbolic_mrp.cli.messages import say
 from symbolic_mrp.cli.states import StateNames
 
 DECAY_RATE = replace(
@@ -103,7 +104,7 @@ def configure(add: Any) -> None:
     add("--variance", action="store_true", help="the variance of the time, or of the reward")
     add("--chance", action="store_true", help="the chance of ever reaching the targets")
     add("--visits", action="store_true", help="the mean visits to each transient state")
-    add("--stationary", action="store_true", help="π alone, which suits a large sparse chain")
+    add("--stationary", action="store_true", help="π alone; with --from, the long run from there")
     add("--fundamental", action="store_true", help="Kemeny and Snell's fundamental matrix Z")
     add("--deviation", action="store_true", help="the deviation matrix D")
     add(
@@ -116,6 +117,7 @@ def configure(add: Any) -> None:
     )
     add("--long-run", action="store_true", help="the reward per unit of time")
     add("--discount-rate", metavar="RATE", help="count a reward less the later it comes: 0.03")
+    add("--horizon", metavar="TIME", help="the reward only up to this time, or number of steps")
     add(
         "--elasticities",
         action="store_true",
@@ -157,7 +159,11 @@ def parsed(
     choosing = [x for flags in table if table[flags] is quantity for x in flags if x in given]
     states: Sequence[str] = ()
     if quantity is STATIONARY and (_is_sweep(arguments) or arguments.elasticities):
-        states = names.of_shares(given.pop("to", None), given.pop("start", None))
+        # With one closed class a start has no effect, so --from alone names a share.
+        is_start = not arguments.elasticities and ("to" in given or len(chain.closed_classes) > 1)
+        states = names.of_shares(
+            given.pop("to", None), None if is_start else given.pop("start", None)
+        )
     options = _taken_options(quantity, given, choosing)
     if arguments.elasticities and (not quantity.elasticity_rule or "method" in options):
         raise _conflict("elasticities", "method" if "method" in options else next(iter(given)))
@@ -168,6 +174,11 @@ def parsed(
     has_own_default = "rewards" in options and "targets" not in options
     if "targets" in quantity.options and not has_own_default:
         options["targets"] = _targets(options, names)
+    if "to" in given and options.get("start") in options["targets"]:
+        say(
+            f"{quoted(options['start'])} is itself a target, so it is reached at time 0. The mean "
+            "time to return to it is on the diagonal of M: for that, leave out --from and --to."
+        )
     return Request(quantity, options, states)
 
 

@@ -60,7 +60,7 @@ def single_value(results: dict[str, Solved]) -> Solved | None:
 
 def shares(chain: Structure, **options: Any) -> Request:
     """The request for the stationary distribution, or for one in each closed class."""
-    several = len(chain.closed_classes) > 1
+    several = len(chain.closed_classes) > 1 and "start" not in options
     return Request(STATIONARY_DISTRIBUTIONS if several else STATIONARY, options)
 
 

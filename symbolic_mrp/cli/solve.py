@@ -42,7 +42,6 @@ EXAMPLES = [
 def configure(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("questions, instead of π and M").add_argument
     request.configure(add)
-    add("--horizon", metavar="TIME", help="the reward only up to this time, or number of steps")
     add("--decay-rate", action="store_true", help="how fast the chance of survival falls at last")
     add("--quasi-stationary", action="store_true", help="that, and the law given survival")
     in_time.configure(add)

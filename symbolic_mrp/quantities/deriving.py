@@ -10,16 +10,20 @@ import numpy as np
 from numeric.arithmetic import progress
 from numeric.arithmetic.precision import run
 from numeric.chain import model_of
+from numeric.errors import ChainError, Place
 from numeric.labelled import class_names
 from numeric.labels import Labels
 from numeric.matrices import Array
-from numeric.quantities.quantity import Axis, Function, Options, Quantity
+from numeric.quantities.keywords import Function, require_keywords
+from numeric.quantities.quantity import Axis, Options, Quantity
 from symbolic_mrp.chain import Chain
 from symbolic_mrp.families.family import Family
 from symbolic_mrp.families.quantities import formula_for
 from symbolic_mrp.notation.names import Name
 from symbolic_mrp.quantities.options import FormulaReader
 from symbolic_mrp.results import Naming, as_matrix
+
+_ONLY_FOR_A_CHAIN = {"expected_reward": ("horizon",), "stationary": ("start", "method")}
 
 
 def formulas_of(counterpart: Callable[..., Any]) -> Callable[[Function], Function]:
@@ -30,21 +34,36 @@ def formulas_of(counterpart: Callable[..., Any]) -> Callable[[Function], Functio
     """
 
     def mark(function: Function) -> Function:
+        taken = tuple(signature(function).parameters)
+
         @wraps(function)
         def taking_chain(*arguments: Any, **options: Any) -> Any:
             if "chain" in options and not arguments:
                 arguments = (options.pop("chain"),)
+            require_keywords(function.__name__, taken, options)
             given = arguments[0] if arguments else options.get("P")
             if isinstance(given, Family):
                 bound = signature(function).bind(*arguments, **options)
                 _, *named = bound.arguments.items()
-                return formula_for(given, function.__name__, dict(named))
+                return formula_for(given, function.__name__, _for_a_family(function, dict(named)))
             return function(*arguments, **options)
 
         taking_chain.numeric_counterpart = counterpart  # type: ignore[attr-defined]
         return cast(Function, taking_chain)
 
     return mark
+
+
+def _for_a_family(function: Callable[..., Any], options: dict[str, Any]) -> dict[str, Any]:
+    """The options, without those that only a chain takes. Such a one must have its default."""
+    parameters = signature(function).parameters
+    for name in _ONLY_FOR_A_CHAIN.get(function.__name__, ()):
+        default = parameters[name].default
+        if not isinstance(value := options.pop(name, default), type(default)) or value != default:
+            raise ChainError(
+                Place(argument=name), " is not for a family. Take one size with .chain(values)."
+            )
+    return options
 
 
 def derive(quantity: Quantity, chain: Chain, **options: Any) -> Any:
@@ -63,7 +82,7 @@ def labelled(values: Array, quantity: Quantity, chain: Chain, options: Options) 
         return values[0]
     symbol = typeset_symbol(quantity.symbol_for(options))
     result = as_matrix(np.asarray(values), Naming(symbol, *(_labels(x, chain) for x in axes)))
-    return result.T if quantity.axes == (Axis.STATE,) else result
+    return result.T if quantity.axes == (Axis.STATE,) or axes == (Axis.CLASS,) else result
 
 
 def typeset_symbol(symbol: str) -> str:

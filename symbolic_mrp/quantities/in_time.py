@@ -265,16 +265,16 @@ def _transform_of_one(field: Field, in_steps: bool) -> Ratio:
     return 1 / field.ratio(_S - 1 if in_steps else _S)
 
 
-def read_time(given: Any, chain: Chain) -> Expression:
+def read_time(given: Any, chain: Chain, place: Place = _TIME) -> Expression:
     """A time in the symbols of the chain. It may be infinite."""
     if np.ndim(given) or isinstance(given, bool | np.bool_):
-        raise ChainError(_TIME, " must be one symbol, formula or number. Ask for each in turn.")
+        raise ChainError(place, " must be one symbol, formula or number. Ask for each in turn.")
     if isinstance(given, str | float | sympy.Expr) and given in _INFINITE:
         return _INFINITE[given]
     try:
         return FormulaReader(chain).expression(given)
     except ChainError as error:
-        raise error.within(_TIME) from None
+        raise error.within(place) from None
 
 
 def _checked_time(given: Any, chain: Chain) -> Expression:

@@ -2,6 +2,7 @@
 
 import numeric
 from numeric.chain import ChainLike, Times
+from numeric.checks.start import Start
 from numeric.quantities.stationary import (
     KEMENY,
     MEAN_INCREMENT,
@@ -15,7 +16,14 @@ from symbolic_mrp.results import Result
 
 
 @formulas_of(numeric.stationary)
-def stationary(P: ChainLike, holding: Times = None, embedded: bool = False) -> Result:
+def stationary(
+    P: ChainLike,
+    holding: Times = None,
+    embedded: bool = False,
+    *,
+    method: str = "auto",
+    start: Start = None,
+) -> Result:
     """The long-run share of time, π_j μ_j / Σ_k π_k μ_k, where πP = π, as a row.
 
     Parameters
@@ -24,22 +32,26 @@ def stationary(P: ChainLike, holding: Times = None, embedded: bool = False) -> R
         As for `passage_times`.
     embedded : bool
         Give π itself.
+    method, start
+        As for `numeric.stationary`.
 
     Examples
     --------
     >>> stationary([["1-a", "a"], ["b", "1-b"]])
     Matrix([[b/(a + b), a/(a + b)]])
     """
-    return derive(STATIONARY, as_chain(P, holding), embedded=embedded)
+    return derive(STATIONARY, as_chain(P, holding), embedded=embedded, method=method, start=start)
 
 
 @formulas_of(numeric.stationary_distributions)
-def stationary_distributions(P: ChainLike, holding: Times = None, embedded: bool = False) -> Result:
+def stationary_distributions(
+    P: ChainLike, holding: Times = None, embedded: bool = False, *, method: str = "auto"
+) -> Result:
     """The solution of πP = π on each closed class, a row for each.
 
     Parameters
     ----------
-    P, holding, embedded
+    P, holding, embedded, method
         As for `stationary`.
 
     Examples
@@ -47,7 +59,7 @@ def stationary_distributions(P: ChainLike, holding: Times = None, embedded: bool
     >>> stationary_distributions([[1, 0, 0], [0, "1-a", "a"], [0, 1, 0]])[1, :]
     Matrix([[0, 1/(a + 1), a/(a + 1)]])
     """
-    return derive(STATIONARY_DISTRIBUTIONS, as_chain(P, holding), embedded=embedded)
+    return derive(STATIONARY_DISTRIBUTIONS, as_chain(P, holding), embedded=embedded, method=method)
 
 
 @formulas_of(numeric.mean_increment)

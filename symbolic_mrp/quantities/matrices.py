@@ -38,20 +38,23 @@ def passage_times(P: ChainLike, holding: Times = None, method: str = "auto") -> 
 
 
 @formulas_of(numeric.absorption_probabilities)
-def absorption_probabilities(P: ChainLike) -> Result:
+def absorption_probabilities(P: ChainLike, *, start: Start = None) -> Result:
     """The chance of ending in each closed class C: b_iC = Σ_k p_ik b_kC, with b = 1 on C.
 
     Parameters
     ----------
     P
         As for `passage_times`.
+    start : state, list or dict, optional
+        Give only the row for this state or distribution.
 
     Examples
     --------
-    >>> absorption_probabilities([[1, 0, 0], ["a", "1-a-b", "b"], [0, 0, 1]])[1, :]
-    Matrix([[a/(a + b), b/(a + b)]])
+    >>> absorption_probabilities([[1, 0, 0], ["a", "1-a-b", "b"], [0, 0, 1]], start=1)
+    1  a/(a + b)
+    3  b/(a + b)
     """
-    return derive(ABSORPTION_PROBABILITIES, as_chain(P))
+    return derive(ABSORPTION_PROBABILITIES, as_chain(P), start=start)
 
 
 @formulas_of(numeric.expected_visits)

@@ -12,6 +12,7 @@ from numeric.rewards.totals import EXPECTED_REWARD, REWARD_VARIANCE
 from symbolic_mrp.algebra.kinds import Expression
 from symbolic_mrp.chain import as_chain
 from symbolic_mrp.quantities.deriving import derive, formulas_of
+from symbolic_mrp.quantities.horizon import total_up_to
 from symbolic_mrp.results import Result
 
 
@@ -25,6 +26,7 @@ def expected_reward(
     discount_rate: Any = 0,
     conditional: bool = False,
     avoid: States = (),
+    horizon: Any = None,
 ) -> Result | Expression:
     """The mean total reward to the targets: v_i = r_i μ_i + Σ_j p_ij (r_ij + v_j), and 0 on them.
 
@@ -33,6 +35,9 @@ def expected_reward(
     chain : Chain, or anything that Chain accepts
     rewards, targets, start, discount_rate, conditional, avoid
         As for `numeric.expected_reward`. Amounts, parts and the rate may be formulas.
+    horizon : Symbol, formula, str or number, optional
+        Count only the first so many steps, or only up to this time. It needs a Markov chain. The
+        formula holds for generic values of the symbols, as those of `hitting_distribution` do.
 
     Examples
     --------
@@ -40,11 +45,14 @@ def expected_reward(
     >>> life = Chain.from_edges({("well", "dead"): "μ"}, rates=True)
     >>> expected_reward(life, {"well": "u"}, start="well", discount_rate="δ")
     u/(δ + μ)
+    >>> expected_reward(life, {"well": "u"}, start="well", horizon="T")
+    u/μ - u*exp(-T*μ)/μ
     """
-    options = {"start": start, "discount_rate": discount_rate, "conditional": conditional}
-    return derive(
-        EXPECTED_REWARD, as_chain(chain), rewards=rewards, targets=targets, avoid=avoid, **options
-    )
+    options = {"rewards": rewards, "targets": targets, "start": start, "avoid": avoid}
+    options |= {"discount_rate": discount_rate, "conditional": conditional}
+    if horizon is not None:
+        return total_up_to(horizon, as_chain(chain), options)
+    return derive(EXPECTED_REWARD, as_chain(chain), **options)
 
 
 @formulas_of(numeric.reward_variance)

@@ -19,6 +19,7 @@ from numeric.matrices import Array, Edges, Indices, Mask, at, block, row_sums
 from numeric.process import Process
 from numeric.quantities.hitting import reach_probabilities
 from numeric.quantities.hitting_problem import HITTING_OPTIONS, HittingProblem, checked_hitting
+from numeric.quantities.keywords import with_checked_keywords
 from numeric.quantities.quantity import Axis, Quantity
 from numeric.quantities.transient_system import TransientSystem
 from symbolic_mrp.algebra.by_powers import by_powers
@@ -45,6 +46,7 @@ GENERATING_FUNCTION = replace(
 )
 
 
+@with_checked_keywords
 def hitting_transform(
     chain: ChainLike,
     targets: States,

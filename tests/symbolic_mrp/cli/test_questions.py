@@ -103,3 +103,28 @@ def test_refusals(mrp, command, words):
 def test_a_pair_needs_no_space(mrp, tmp_path, route, time):
     (tmp_path / "q.csv").write_text('from,to,rate\n"(1, 1)","(0, 1)",1\n"(0, 1)","(0, 0)",2\n')
     assert mrp(f"solve q.csv {route} --precision exact") == f"{time}\n"
+
+
+@pytest.mark.parametrize("command", [f"solve {WALK} --precision exact", f"derive {WALK}"])
+def test_the_long_run_from_a_start(command, mrp):
+    lines = mrp(f"{command} --stationary --from 2 --format csv").split()
+    assert [x.split(",")[1] for x in lines[-4:]] == ["2/3", "0", "0", "1/3"]
+
+
+def test_a_sweep_of_the_long_run_from_a_start(mrp):
+    sweep = "--stationary --from 2 --sweep p=0.25 --precision exact --format csv"
+    assert mrp(f'solve "[1 0 0; p 0 1-p; 0 0 1]" --to 3 {sweep}').split()[1] == "0.25,3/4"
+    assert mrp(f'solve "[1-p p; 1 0]" {sweep}').split()[1] == "0.25,1/5"  # the share of 2
+
+
+@pytest.mark.parametrize("command", ["solve", "derive"])
+def test_a_start_that_is_a_target(command, capsys):
+    for start, is_target in (("2", True), ("3", False)):
+        assert main(shlex.split(f"{command} {WALK} --from {start} --to 2")) == 0
+        assert (
+            "time to return to it is on the diagonal of M" in capsys.readouterr().err
+        ) == is_target
+
+
+def test_a_horizon_as_a_formula(mrp):
+    assert mrp(f"derive {DECAY} --reward 1=2 --from 1 --horizon T") == "1 - exp(-2*T)\n"
