@@ -1,15 +1,18 @@
 """The entries of an input as Numbers, or an error that says which one is wrong."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
 from numeric.arithmetic.numbers import Numbers
 from numeric.arithmetic.scalars import brief, to_fraction
-from numeric.errors import ChainError, Place, Remedy
+from numeric.errors import ChainError, Place, Remedy, quoted
 from numeric.labels import Labels
 from numeric.matrices import Array, Matrix, elementwise, entries, place
+
+_NEGATIVE_TERM = re.compile(r"(?!.*(log|ln|sin|cos|tan))[-−][\w\s*/^.\\]+")  # as "-2λ" is
 
 
 def to_numbers(values: Any, labels: Labels, floats: str, what: str = "") -> Numbers:
@@ -58,6 +61,29 @@ def require_nonnegative(
         value = numbers.rearranged(lambda matrix: entries(matrix).reshape(-1)[[flat]]).exact()[0]
         where = position(numbers.approx, flat, labels, what)
         raise ChainError(where, f": {brief(value)} is negative. {reason}", *remedies)
+
+
+def require_one_sign(weights: Sequence[Any], source: str, target: str) -> None:
+    """Refuse a negative weight that a parallel edge would hide in their sum.
+
+    If all are negative, so is the sum, which is then judged as any entry is.
+    """
+    negative = [x for x in weights if _is_negative(x)]
+    if 0 < len(negative) < len(weights) - sum(x in (0, "0") for x in weights):
+        raise ChainError(
+            Place(row=source, column=target),
+            f": {quoted(negative[0])} is negative. A weight cannot be, even beside a parallel "
+            "edge. Correct it, or list the transition once.",
+        )
+
+
+def _is_negative(weight: Any) -> bool:
+    if isinstance(weight, int | float):
+        return weight < 0
+    try:
+        return to_fraction(weight) < 0
+    except ChainError:
+        return bool(_NEGATIVE_TERM.fullmatch(str(weight).strip()))
 
 
 def noise(values: Any) -> float:
