@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
 from contextlib import suppress
-from functools import cache
 from numbers import Number
 from typing import Any, Self, TypeVar
 
@@ -28,7 +27,7 @@ from numeric.checks.holding import given_moments
 from numeric.checks.rules import MOST_STATES, Rule, from_rule
 from numeric.checks.scipy_laws import NoMoment
 from numeric.diagrams.contents import Contents, require_readable_model
-from numeric.errors import ChainError, Place, held_warnings, quoted
+from numeric.errors import ChainError, Place, quoted
 from numeric.labels import Labels
 from numeric.matrices import (
     Array,
@@ -48,8 +47,8 @@ from symbolic_mrp.algebra.kinds import Expression, Symbol
 from symbolic_mrp.diagrams import contents_of_chain
 from symbolic_mrp.notation.checked import Checked, checked, exact_model
 from symbolic_mrp.notation.clocks import checked_clocks
-from symbolic_mrp.notation.expressions import to_expression
 from symbolic_mrp.notation.names import ByName
+from symbolic_mrp.notation.rule_weights import ZeroTest
 from symbolic_mrp.notation.values import in_numbers, symbols_of, with_values
 from symbolic_mrp.results import Naming, Result, as_matrix, axes_of
 from symbolic_mrp.typeset.arrays import of_array
@@ -174,14 +173,16 @@ class Chain(Structure, Typeset):
         ----------
         rule, start, rates, repair, limit
             As for `numeric.Chain.from_rule`. A weight may be a formula, which is followed unless
-            it is 0 for all values of its symbols.
+            it is 0 for all values of its symbols. Each distinct formula takes as long as 5 to 100
+            states, and counts so against a limit of at least 2,000,000.
 
         Examples
         --------
         >>> Chain.from_rule(lambda n: {n - 1: f"{n} λ"}, 2, rates=True).Q["2", :]
         Matrix([[-2*λ, 2*λ, 0]])
         """
-        found = from_rule(rule, start, rates, repair, limit, cache(_is_zero))
+        is_zero = ZeroTest()
+        found = from_rule(rule, start, rates, repair, limit, is_zero, is_zero.cost)
         return _assembled(cls, checked(found))
 
     @classmethod
@@ -399,14 +400,6 @@ def _require_no_precision(holding: Times) -> None:
         f": {quoted(holding)} is a precision, but this argument is the holding time. Formulas are "
         "always exact, so leave it out, or use the function of this name in numeric.",
     )
-
-
-def _is_zero(weight: Any) -> bool:
-    """Whether a formula such as "0 λ" is 0. A fault in it is reported later, with its place."""
-    with suppress(ChainError), held_warnings():
-        formula = to_expression(weight)
-        return not Field([formula]).ratio(formula)
-    return False
 
 
 def _lacks_a_mean(model: Model) -> bool:

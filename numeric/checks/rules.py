@@ -11,6 +11,7 @@ import numpy as np
 from numeric.arithmetic import progress
 from numeric.arithmetic.numbers import Numbers
 from numeric.arithmetic.scalars import Parallel, to_fraction
+from numeric.checks.entries import require_one_sign
 from numeric.checks.given import Given
 from numeric.checks.shapes import as_array
 from numeric.errors import ChainError, Place, listed, quoted
@@ -49,17 +50,19 @@ def from_rule(
     repair: str | None,
     limit: int,
     is_zero: Callable[[Any], bool] = _is_zero_number,
+    cost: Callable[[], int] = int,
 ) -> Given:
     """The states that can be reached from the start, and the weights among them.
 
-    `is_zero` judges any weight that is not a plain int or float.
+    `is_zero` judges any weight that is not a plain int or float. `cost` gives the time that this
+    has taken so far, as a number of states.
     """
     if not callable(rule):
         raise ChainError(Place(argument="rule"), " must be a function from a state to its moves.")
     if not isinstance(start, Hashable):
         raise ChainError(Place(argument="start"), f": {_not_a_state(start)}")
     with progress.stage("exploring"):
-        states, counts, targets, weights = _explored(rule, start, limit, is_zero)
+        states, counts, targets, weights = _explored(rule, start, limit, is_zero, cost)
     n = len(states)
     rows, cols = np.repeat(np.arange(n), counts), np.array(targets, dtype=np.intp)
     values = (
@@ -70,12 +73,13 @@ def from_rule(
     elif len(ends := np.flatnonzero(np.array(counts) == 0)):
         rows, cols = np.append(rows, ends), np.append(cols, ends)
         values = np.append(values, np.ones(len(ends), values.dtype))
-    return Given(
-        _matrix(n, rows, cols, values), Labels(n, states), {}, repair, rates, transposed=None
-    )
+    labels = Labels(n, states)
+    return Given(_matrix(labels, rows, cols, values), labels, {}, repair, rates, transposed=None)
 
 
-def _explored(rule: Rule, start: Hashable, limit: int, is_zero: Callable[[Any], bool]) -> _Explored:
+def _explored(
+    rule: Rule, start: Hashable, limit: int, is_zero: Callable[[Any], bool], cost: Callable[[], int]
+) -> _Explored:
     found = states, counts, targets, weights = _Explored([start], [], [], [])
     place = {start: 0}
     for state in states:  # which grows as it is read
@@ -100,16 +104,21 @@ def _explored(rule: Rule, start: Hashable, limit: int, is_zero: Callable[[Any], 
             raise _bad_moves(state, moves)
         counts.append(len(targets) - before)
         if len(states) > limit or not len(counts) % _BATCH:
-            _require_closing(states, limit)
+            _require_closing(states, limit, cost())
             progress.advance(_BATCH)
     return found
 
 
-def _require_closing(states: list[Hashable], limit: int) -> None:
+def _require_closing(states: list[Hashable], limit: int, cost: int) -> None:
     """A rule may go on for ever, and its states may grow as it does."""
-    if len(states) <= limit and fits_in_memory(20.0 * len(states) * sys.getsizeof(states[-1])):
+    if len(states) > limit:
+        reason = f"the limit of {limit:,} states"
+    elif cost > (most := max(limit, MOST_STATES)):
+        reason = f"{len(states):,} states, whose formulas take as long as the limit of {most:,}"
+    elif not fits_in_memory(20.0 * len(states) * sys.getsizeof(states[-1])):
+        reason = "the limit of the memory"
+    else:
         return
-    reason = f"the limit of {limit:,} states" if len(states) > limit else "the limit of the memory"
     last = listed(states[-4:], show=lambda x: quoted(_shown(x)))
     raise ChainError(
         f"the rule has not closed within {reason}. The last states found are {last}. Bound the "
@@ -146,8 +155,9 @@ def _are_small_integers(weights: list[Any]) -> bool:
     return set(map(type, weights)) == {int} and max(max(weights), -min(weights)) < 2**40
 
 
-def _matrix(n: int, rows: Indices, cols: Indices, values: Array) -> Matrix | Numbers:
+def _matrix(labels: Labels, rows: Indices, cols: Indices, values: Array) -> Matrix | Numbers:
     """Moves to the same state add up, exactly: 0.1 and 0.2 make 3/10."""
+    n = labels.count
     counted = Edges.collect((n, n), rows, cols, np.ones(len(rows), np.intp))
     in_order = values[np.lexsort((cols, rows))]
 
@@ -163,7 +173,9 @@ def _matrix(n: int, rows: Indices, cols: Indices, values: Array) -> Matrix | Num
     def written() -> Matrix:
         entries = in_order[starts].astype(object)
         for k in np.flatnonzero(counted.values > 1):
-            entries[k] = Parallel(tuple(in_order[starts[k] : starts[k] + counted.values[k]]))
+            weights = tuple(in_order[starts[k] : starts[k] + counted.values[k]])
+            require_one_sign(weights, *labels.of([counted.rows[k], counted.cols[k]]))
+            entries[k] = Parallel(weights)
         return stored(entries)
 
     is_plain = values.dtype in (np.float64, np.int64) and (np.isfinite(values) & (values > 0)).all()

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from numeric.arithmetic.numbers import Numbers
+from numeric.checks.entries import require_one_sign
 from numeric.errors import ChainError, Place, quoted
 from numeric.labels import Labels, matched
 from numeric.limits import require_room_for_states
@@ -26,7 +27,19 @@ def square(matrix: Any, states: Iterable[object] | Labels | None) -> tuple[Any, 
             f"Give a row and a column for each state.{stack}"
         )
     require_room_for_states(shape[0])
-    return values, states if isinstance(states, Labels) else Labels(shape[0], states)
+    labels = states if isinstance(states, Labels) else Labels(shape[0], states)
+    if is_sparse(matrix):
+        _require_no_hidden_negative(matrix.tocoo(), labels)
+    return values, labels
+
+
+def _require_no_hidden_negative(coo: Any, labels: Labels) -> None:
+    """A sparse matrix may list a place twice. Its diagonal is often built so, as 1 - p - q."""
+    if coo.data.dtype.kind in "if" and (negative := (coo.data < 0) & (coo.row != coo.col)).any():
+        places = coo.row.astype(np.intp) * labels.count + coo.col
+        for place in np.intersect1d(places[negative], places[coo.data > 0])[:1]:
+            ends = labels.of(divmod(place, labels.count))
+            require_one_sign(coo.data[places == place].tolist(), *ends)
 
 
 def per_state_or_transition(times: Any, labels: Labels, what: str) -> Any:

@@ -68,7 +68,7 @@ def numbered_chain(n: int, rows: Indices, cols: Indices, texts: list[str], rates
     for k in (rows == cols).nonzero()[0] if rates else ():  # these matter only to a reward
         state, rate, texts[k] = str(rows[k]), texts[k], "0"
         loops[state] = f"({loops[state]}) + ({rate})" if state in loops else rate
-    matrix = triples.from_triples(n, rows, cols, texts)
+    matrix = triples.from_triples(n, rows, cols, texts, range(n))
     return Source(matrix, range(n), rates=rates, loop_rates=loops)
 
 

@@ -9,14 +9,20 @@ import numpy as np
 
 from numeric.arithmetic.numbers import Numbers
 from numeric.arithmetic.scalars import nearest_float, parse
+from numeric.checks.entries import require_one_sign
 from numeric.errors import ChainError, Place, quoted
 from numeric.files.tables.cells import floats
 from numeric.limits import MAX_STATES
 from numeric.matrices import DENSE_UP_TO, Edges, Indices, dense
 
 
-def from_triples(n: int, rows: Any, cols: Any, texts: list[str]) -> Numbers:
-    """An n×n matrix, sparse if it is large. Entries in the same place add up, exactly."""
+def from_triples(
+    n: int, rows: Any, cols: Any, texts: list[str], states: Sequence[object] | None = None
+) -> Numbers:
+    """An n×n matrix, sparse if it is large. Entries in the same place add up, exactly.
+
+    An error names the `states`, which by default are counted from 1.
+    """
     values, written = floats(texts), np.array(texts, dtype=object)
     places = np.asarray(rows, dtype=np.intp) * n + np.asarray(cols, dtype=np.intp)
     order = np.argsort(places, kind="stable")
@@ -24,6 +30,11 @@ def from_triples(n: int, rows: Any, cols: Any, texts: list[str]) -> Numbers:
     first = order[starts]
     for start, count in zip(starts[counts > 1], counts[counts > 1], strict=True):
         group = order[start : start + count]
+        if not (values[group] >= 0).all():
+            ends = (int(x[group[0]]) for x in (rows, cols))
+            require_one_sign(
+                written[group].tolist(), *(str((states or range(1, n + 1))[k]) for k in ends)
+            )
         total, values[group[0]] = " + ".join(f"({x})" for x in written[group]), math.nan
         with suppress(ChainError):
             total = sum(map(parse, written[group]))  # type: ignore[assignment]
