@@ -1,7 +1,7 @@
 """Which column of a list of transitions is which, in a file, a DataFrame or a graph."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
 from numeric.errors import AmbiguousInput, ChainError, ChainWarning, Place, Remedy, listed, quoted
@@ -24,6 +24,10 @@ _WEIGHT_WORD = re.compile(
 _TIME_WORD = re.compile(
     r"(?i)(?<![a-z])((second|sec|minute|min|hour|hr|day|week|month|year)s|duration|stay|wait|"
     r"(life)?times?|mean|delay|length|los|dt|tau|τ|t|h|holding|sojourn|dwell)(?![a-z])"
+)
+_SPREAD_WORD = re.compile(
+    r"(?i)(?<![a-z])(std?(dev|err)?|sd|sem?|sigma|dev(iation)?|var(iance)?|err(or)?|cv|ci|iqr|"
+    r"range|max(imum)?|minimum|lower|upper|[pq]\d+)(?![a-z])|^min[ _.]"
 )
 EVERY = "*"  # in `where`: any value
 _GROUP = re.compile(r"(?i)\.?(arm|year|model|strategy|scenario|group|treatment|period|sex)")
@@ -50,10 +54,22 @@ def ends(header: Sequence[str]) -> tuple[int, int] | None:
     return (sources[0], targets[0]) if len(sources) == len(targets) == 1 else None
 
 
+def spelled_as_in(names: Collection[str], word: str) -> str:
+    """The one name that is this word in another case; or else the word.
+
+    A word of one or two letters stays as it is, since p and P may be two symbols.
+
+    >>> spelled_as_in(["P", "COST"], "cost"), spelled_as_in(["P", "COST"], "p")
+    ('COST', 'p')
+    """
+    alike = {x for x in names if x.casefold() == word.casefold()}
+    return alike.pop() if len(alike) == 1 and len(word) > 2 else word
+
+
 def position(header: Sequence[str], name: object) -> int:
     """The position of the column that has this name, or this number from 1."""
-    if str(name) in header:
-        return header.index(str(name))
+    if (written := spelled_as_in(header, str(name))) in header:
+        return header.index(written)
     if str(name) in map(str, range(1, len(header) + 1)):
         return int(str(name)) - 1
     known = listed([x for x in header if x], show=quoted) or f"1 to {len(header)}"
@@ -61,8 +77,9 @@ def position(header: Sequence[str], name: object) -> int:
 
 
 def may_be_times(name: str) -> bool:
-    """Whether the name of a column speaks of time, as "days" and "mean_stay" do."""
-    return bool(_TIME_WORD.search(name))
+    """Whether the name of a column speaks of time, as "days" does, and not of its spread."""
+    words = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
+    return bool(_TIME_WORD.search(words)) and not _SPREAD_WORD.search(words)
 
 
 def chosen(header: Sequence[str], names: Sequence[object], holding: object) -> Columns:

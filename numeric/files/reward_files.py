@@ -19,7 +19,7 @@ from numeric.files.reading import as_written
 from numeric.files.source import Options, Reward
 from numeric.files.tables import reward_tables
 from numeric.files.tables.rows import filled_rows
-from numeric.files.tables.sheet import Sheet, rows_of
+from numeric.files.tables.sheet import Sheet, rows_of, without_currency
 from numeric.labels import Labels, matched
 from numeric.matrices import Edges, entries
 
@@ -69,6 +69,7 @@ def _read(source: Contents, states: Sequence[str], options: Options) -> tuple[li
 def _of_sheets(
     sheets: list[Sheet], states: Sequence[str], options: Options
 ) -> tuple[list[Reward], str]:
+    sheets = [without_currency(x, None, states) for x in sheets]
     tables = {x.name: rows for x in sheets if (rows := filled_rows(rows_of(x, options)))}
     if not tables:
         raise ChainError("there are no rewards in it: it is empty.")

@@ -18,11 +18,13 @@ from numeric.checks.shapes import per_state_or_transition, shape_of
 from numeric.errors import ChainError, Place, listed, printable, quoted, warn
 from numeric.files.reading import has_formulas
 from numeric.files.source import Source
-from numeric.files.tables.cells import floats, is_failed_number
+from numeric.files.tables.cells import amount_of_money, floats, is_failed_number
 from numeric.labels import Labels
 from numeric.matrices import Matrix, entries
 from symbolic_mrp.notation import names
 from symbolic_mrp.notation.usage import Usage
+
+_MISSING = re.compile(r"(?i)#?n/a|n\.a\.|<na>|none|null|missing|unknown|\?+|(?-i:NA)")
 
 
 class Settings(Mapping[str, Any]):
@@ -77,9 +79,12 @@ class Settings(Mapping[str, Any]):
 
     def value(self, text: str) -> Any:
         """A number or a formula that is no part of the chain, such as a reward."""
+        text = amount_of_money(text)[0]
         if not np.isnan(floats(plain := [text])[0]):
             return to_fraction(plain[0])
-        if is_failed_number(text) or text in ("NA", "<NA>", "None", "null", "NULL"):
+        if _MISSING.fullmatch(text):
+            raise _missing(text)
+        if is_failed_number(text):
             raise ChainError(f"{quoted(text)} is not a finite number")
         if re.fullmatch(r"\(\s*[0-9][0-9.,]*\s*\)", text):
             raise ChainError(
@@ -152,9 +157,16 @@ class Settings(Mapping[str, Any]):
 
         return approximately(value, self.digits)
 
+    def _has_symbols_of(self, cell: str) -> bool:
+        return any(key(x) in self._values for x in re.findall(r"\w+", cell))
+
     def _entry(self, cell: Any) -> Any:
         if not isinstance(cell, str) or not np.isnan(floats([cell])[0]):
             return cell if self.symbolic else to_fraction(cell)
+        if _MISSING.fullmatch(cell) and not self._has_symbols_of(cell):
+            if not (self.symbolic and re.fullmatch(r"\w/\w|NA", cell)):
+                raise _missing(cell)
+            warn(f"{quoted(cell)} was taken as a formula, and not as a missing value.")
         value = formula(cell, self, self._usage)
         if self.symbolic:
             return value
@@ -166,6 +178,10 @@ class Settings(Mapping[str, Any]):
             )
         self._worked_out.append(cell)
         return value
+
+
+def _missing(cell: str) -> ChainError:
+    return ChainError(f"{quoted(cell)} marks a missing value. Fill it in, with 0 if there is none")
 
 
 def _assignments(text: str) -> list[str]:

@@ -29,6 +29,7 @@ _SPELLINGS = [
     (re.compile(r"^([-+.0-9eE]+)-$"), r"-\1"),
     (re.compile(r"^\(([0-9.]+/[0-9]+)\)$"), r"\1"),
 ]
+_MONEY = re.compile(r"([-+−(]?)\s*(?:([$€£¥₹])\s*([-+−]?[0-9.].*?)|([0-9.].*?)\s*([$€£¥₹]))(\)?)")
 _FAILED = re.compile(r"(?i)[-+]?(nan|inf|infinity|[0-9.]+e[-+]?[0-9]+|[0-9.]+/0)|#\S+[!?]|#?n/a")
 
 
@@ -39,6 +40,18 @@ class Stored(str):
 def is_failed_number(text: str) -> bool:
     """Whether a cell that is not a number was meant for one, as nan and 1e-99999 were."""
     return bool(_FAILED.fullmatch(text))
+
+
+def amount_of_money(text: str) -> tuple[str, str]:
+    """The number in an amount, and its currency sign. Other text is left as it is.
+
+    >>> amount_of_money("-$2,500.50"), amount_of_money("12,5 €"), amount_of_money("$2p$")
+    (('-2,500.50', '$'), ('12,5', '€'), ('$2p$', ''))
+    """
+    match = _MONEY.fullmatch(text)
+    if not (match and _MARKED.fullmatch(number := match[3] or match[4])):
+        return text, ""
+    return match[1] + number + match[6], match[2] or match[5]
 
 
 def floats(texts: list[str]) -> Array:
@@ -105,6 +118,7 @@ def decimal_mark(cells: Iterable[str], given: str | None, european: bool) -> str
     if given not in (None, ",", "."):
         raise ChainError(f'decimal must be "." or ",", not {quoted(given)}.')
     shown, places, unclear, padded = set(), set(), None, None
+    is_settled = False  # as by 0.25
     for cell in () if given else cells:
         if isinstance(cell, Stored):
             continue
@@ -116,6 +130,7 @@ def decimal_mark(cells: Iterable[str], given: str | None, european: bool) -> str
         if not _GROUPS[marks[-1]].fullmatch(match[2]) or "e" in match[3].lower():
             shown.add(marks[-1])
             places.add(len(match[2].rpartition(marks[-1])[2]))
+            is_settled |= match[2].startswith(f"0{marks[-1]}")
         elif len(marks) > 1:
             shown.add(other)
         elif european or marks == [","]:
@@ -123,8 +138,8 @@ def decimal_mark(cells: Iterable[str], given: str | None, european: bool) -> str
             padded = cell if cell.endswith("0") else padded
         else:
             shown.add(".")
-    if padded and 3 not in places and any(mark in padded for mark in shown):
-        unclear, shown = padded, set()  # beside 1.5, nobody writes 1.2 as 1.200
+    if padded and "." in padded and "." in shown and not (is_settled or 3 in places):
+        unclear, shown = padded, set()  # among semicolons, 7.5 may be a slip beside 1.200 for 1200
     if unclear and len(shown) != 1:
         raise AmbiguousInput(
             f"in {quoted(unclear)}, the mark could be a decimal mark or could group thousands.",

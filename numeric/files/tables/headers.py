@@ -2,7 +2,9 @@
 
 import re
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -11,10 +13,16 @@ import numpy as np
 from numeric.checks.evidence import TRANSPOSE
 from numeric.checks.labelled import TOTAL
 from numeric.errors import AmbiguousInput, ChainError, ChainWarning, Place, Remedy, listed, quoted
-from numeric.files.source import Options
+from numeric.files.source import Options, Reward
 from numeric.files.tables import edge_list
 from numeric.files.tables.cells import is_failed_number
-from numeric.files.tables.rows import Row, filled_rows, labels_column, rectangle
+from numeric.files.tables.rows import (
+    Row,
+    filled_rows,
+    labels_column,
+    rectangle,
+    warn_of_empty_rewards,
+)
 from numeric.files.tables.square import Reading, assemble, label
 from numeric.files.tables.sums import has_sums_of_a_chain
 from numeric.matrices import entries
@@ -219,9 +227,13 @@ def _split_off_labels(block: list[Row], header: bool, side: bool, options: Optio
     matrix = rectangle(body, left + side, right)
     reading = assemble(matrix, names, columns and list(map(label, columns)), options)
     warnings = reading.warnings
+    rewards = dict(reading.source.rewards)
+    for name, amounts in rewards.items():
+        j = left + side + list(map(label, columns or ())).index(name)
+        rewards[name] = partial(_with_a_warning, amounts, [x for x in body if not x.cell(j)])
     if re.match(r"(?i)to\W+from", corner) and not options.transpose:
         warnings += (ChainWarning(f"the corner says {quoted(corner)}.", TRANSPOSE),)
-    source = replace(reading.source, rates=corner.lower() == "rates" or None)
+    source = replace(reading.source, rates=corner.lower() == "rates" or None, rewards=rewards)
     if header or side:
         is_plain = reading.matched and not top.count and not source.rowless
         source = replace(source, how=(f"labels {_WHERE[header, side]}", *source.how))
@@ -229,6 +241,11 @@ def _split_off_labels(block: list[Row], header: bool, side: bool, options: Optio
             is_plain=is_plain and source.holding_name in (None, options.holding)
         )
     return reading._replace(source=source, warnings=warnings)
+
+
+def _with_a_warning(amounts: Callable[[], list[Reward]], empty: list[Row]) -> list[Reward]:
+    warn_of_empty_rewards(empty)
+    return amounts()
 
 
 def _header(

@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from numeric.checks.columns import ends
 from numeric.errors import ChainError, Place, listed, quoted
 from numeric.files.source import Reward
-from numeric.files.tables.rows import Row
+from numeric.files.tables.rows import Row, warn_of_empty_rewards
 from numeric.files.tables.square import label
 
 LIST, BY_LABEL = "a list in the order of the states", "a reward for each label"
@@ -24,7 +24,7 @@ def read(rows: list[Row], states: Sequence[str]) -> tuple[list[Reward], str]:
     if table.has_header and (long := [x for x in table.body if x.stop > top.stop]):
         raise ChainError(Place(line=long[0].number), " has more cells than the header has names.")
     if (pair := ends(top.written)) and not table.state(top, pair[0]):
-        return table.under_from_and_to(*pair), JUMPS
+        return table.with_zeros(table.under_from_and_to(*pair), JUMPS)
     layouts: dict[str, Callable[[], list[Reward] | None]] = {
         LIST: table.as_list,
         BY_LABEL: table.as_labelled_column,
@@ -41,7 +41,7 @@ def read(rows: list[Row], states: Sequence[str]) -> tuple[list[Reward], str]:
     if not found:
         raise table.misfit()
     layout, rewards = found.popitem()
-    return rewards, layout
+    return table.with_zeros(rewards, layout)
 
 
 class _Table:
@@ -66,6 +66,12 @@ class _Table:
         """The state that a cell names. 2.0 names the state 2, as pandas may write it."""
         text = label(row.cell(j))
         return next((x for x in (text, re.sub(r"\.0+$", "", text)) if x in self.known), None)
+
+    def with_zeros(self, rewards: list[Reward], layout: str) -> tuple[list[Reward], str]:
+        """With 0 for each empty cell. Outside a matrix, that gets a warning."""
+        if layout != MATRIX and not all(x.amount for x in rewards):
+            warn_of_empty_rewards([x for x in self.rows[-len(rewards) :] if x.filled < self.width])
+        return [x._replace(amount=x.amount or "0") for x in rewards], layout
 
     def as_list(self) -> list[Reward] | None:
         """One row or one column, with no labels."""
@@ -214,7 +220,7 @@ class _Table:
 
 
 def _amount(row: Row, j: int) -> str:
-    """An empty cell is 0. But a row that ends too soon has lost a cell, and any may be the one."""
+    """A cell may be empty. But a row that ends too soon has lost a cell, and any may be the one."""
     if j >= len(row.plain):
         raise ChainError(Place(line=row.number), " is short of a cell. Write 0 for no reward.")
-    return row.plain[j]
+    return row.cell(j) and row.plain[j]

@@ -9,7 +9,7 @@ from itertools import groupby, islice, repeat
 import numpy as np
 
 from numeric.arithmetic.numbers import Numbers
-from numeric.errors import ChainError, Place
+from numeric.errors import ChainError, Place, listed, warn
 from numeric.files.tables.cells import floats
 from numeric.matrices import Array
 
@@ -117,6 +117,12 @@ def without_captions(rows: list[Row]) -> list[Row]:
     """The rows from the first that has several cells to the last that has."""
     wide = [k for k, row in enumerate(rows) if row.filled > 1]
     return rows[wide[0] : wide[-1] + 1] if wide else []
+
+
+def warn_of_empty_rewards(rows: Sequence[Row]) -> None:
+    """In a column of rewards, an empty cell may be an amount that is not known."""
+    if rows:
+        warn(f"an empty reward was taken as 0: line {listed([row.number for row in rows])}.")
 
 
 def labels_column(top: Row, body: list[Row]) -> int | None:

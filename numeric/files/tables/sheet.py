@@ -1,11 +1,12 @@
 """Cells as a file has them, and the part of them that the user asks for."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
-from numeric.checks.columns import EVERY, ends
+from numeric.checks.columns import EVERY, ends, spelled_as_in
 from numeric.errors import ChainError, Place, listed, quoted
 from numeric.files.source import Options
 from numeric.files.tables import cells as numerals
@@ -137,6 +138,38 @@ def _having(lines: list[Line], j: int, name: str, wanted: object) -> list[Line]:
         first = [line for line, x in zip(lines, values, strict=True) if x == values[0]]
         return list({tuple(line.cells[j + 1 : j + 3]): line for line in first + found}.values())
     return found
+
+
+def with_names_as_written(sheet: Sheet, options: Options) -> Options:
+    """The options with their names of columns in the case that the sheet has: COST for cost."""
+    names = [x for line in sheet.lines[:12] for x in line.cells[:200]]
+    columns = options.columns
+    if columns and not isinstance(columns, str):
+        columns = [spelled_as_in(names, x) if isinstance(x, str) else x for x in columns]
+    rewards = [spelled_as_in(names, x) for x in options.reward_names]
+    return replace(options, columns=columns, reward_names=rewards)
+
+
+def without_currency(
+    sheet: Sheet, names: Sequence[str] | None, states: Sequence[str] = ()
+) -> Sheet:
+    """With 2,500.50 for $2,500.50 in the columns of these names, or with None in all of them."""
+    named = (j for x in sheet.lines[:12] for j, cell in enumerate(x.cells) if cell in (names or ()))
+    if not (columns := set(named)) and names is not None:
+        return sheet
+    signs: dict[int, set[str]] = defaultdict(set)
+
+    def amount(j: int, cell: str) -> str:
+        if (names is not None and j not in columns) or cell in states:
+            return cell
+        plain, sign = numerals.amount_of_money(cell)
+        if sign and len(own := signs[j] | {sign}) > 1:
+            raise ChainError(f"the rewards are in {' and '.join(sorted(own))}. Use one currency.")
+        signs[j].update(sign)
+        return plain
+
+    lines = [Line(k, [amount(*x) for x in enumerate(cells)]) for k, cells in sheet.lines]
+    return sheet._replace(lines=lines)
 
 
 def has_arms(sheet: Sheet) -> bool:

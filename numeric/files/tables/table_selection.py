@@ -16,7 +16,9 @@ from numeric.files.tables.sheet import (
     has_arms,
     rows_of,
     selected,
+    with_names_as_written,
     with_only_states,
+    without_currency,
 )
 from numeric.files.tables.square import Reading
 
@@ -66,6 +68,8 @@ def _tables(sheet: Sheet, options: Options) -> list[Table]:
     try:
         with_rest = has_arms(sheet)
         sheet = _asked_for(sheet, options)
+        options = with_names_as_written(sheet, options)
+        sheet = without_currency(sheet, options.reward_names)
         if matrix := with_only_states(sheet, options.columns or ()):
             sheet, options = matrix, replace(options, columns=None)
         rows = rows_of(sheet, options)

@@ -54,6 +54,7 @@ def placed(path, states):
         ("r.txt", "[0 100 0; 0 0 100; -1/2 0 0]", BY_JUMP),
     ],
 )
+@pytest.mark.filterwarnings("ignore:an empty reward")
 def test_layouts(tmp_path, states, name, text, expected):
     (path := tmp_path / name).write_text(text.format(**dict(zip(WORDS, states, strict=True))))
     assert placed(path, states) == expected
