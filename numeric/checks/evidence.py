@@ -11,7 +11,7 @@ import numpy as np
 
 from numeric.errors import Remedy
 from numeric.limits import ROUNDING
-from numeric.matrices import Array, Matrix, diagonal, entries, row_sums
+from numeric.matrices import Array, Edges, Matrix, diagonal, entries, row_sums
 
 TRANSPOSE = Remedy({"transpose": True}, "Rows are sources here:", "if yours are the columns")
 AS_RATES = Remedy({"rates": True}, "If these are rates,", function="Chain.from_rates")
@@ -30,12 +30,33 @@ class Sums(NamedTuple):
     columns: Array
     diagonal: Array
     are_whole: bool  # whether every entry is a whole number
+    first_row: Array
+    first_column: Array
 
     @classmethod
     def of(cls, matrix: Matrix) -> "Sums":
         values = entries(matrix)
         are_whole = bool(np.all(values == values.round()))
-        return cls(row_sums(matrix), row_sums(matrix.T), diagonal(matrix), are_whole)
+        firsts = (_first_row(x) for x in (matrix, matrix.T))
+        return cls(row_sums(matrix), row_sums(matrix.T), diagonal(matrix), are_whole, *firsts)
+
+    @property
+    def may_have_births(self) -> bool:
+        """Whether it looks like the projection matrix of a population, either way round.
+
+        Its first row has the births, so the columns sum to at most 1 only without that row.
+        """
+        return (
+            not self.are_whole
+            and self.diagonal.min() >= 0
+            and any(
+                totals.max() > 1 + ROUNDING and 0 < (totals - births).max() <= 1 + ROUNDING
+                for totals, births in (
+                    (self.columns, self.first_row),
+                    (self.rows, self.first_column),
+                )
+            )
+        )
 
     @property
     def most_rows_sum_to_one(self) -> bool:
@@ -130,6 +151,13 @@ def _with_a_total(sums: Sums) -> Iterator[Remedy]:
     is_round = _near(columns, 10 ** np.round(np.log10(columns[0]))).all()
     may_be_chance = len(columns) == 2 and not is_round
     yield from [*by_rows, by_columns] if may_be_chance else [by_columns, *by_rows]
+
+
+def _first_row(matrix: Matrix) -> Array:
+    if not isinstance(matrix, Edges):
+        return matrix[0]
+    own = matrix.where(matrix.rows == 0)
+    return np.bincount(own.cols, own.values, matrix.shape[1])
 
 
 def _near(sums: Array, total: float, tolerance: float = ROUNDING) -> Array:

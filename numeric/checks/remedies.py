@@ -11,10 +11,12 @@ from numeric.checks.entries import to_numbers
 from numeric.checks.evidence import AS_RATES, DIAGONAL, EXIT, TRANSPOSE, Sums
 from numeric.checks.given import Given, columns_as_sources, require_no_times_with_rates, with_exit
 from numeric.errors import ChainError, Part, Remedy, RowSumError, Verdict, held_warnings, warn
+from numeric.limits import ROUNDING
 
 T = TypeVar("T")
 
 _NOT_TRANSPOSED = Remedy({"transpose": False}, "If the rows are the sources,")
+_BIRTHS = " A projection matrix, with births, is no chain: for one life, leave the births out."
 
 
 def columns_sum_to(total: object) -> tuple[Part, ...]:
@@ -45,7 +47,9 @@ def with_remedies(check: Callable[[Given], T], given: Given) -> T:
         if given.transposed:
             found.insert(0, _NOT_TRANSPOSED)
         offered = working([worded_for(given, x) for x in found], attempt)
-        verdict = Verdict("" if sums is None else _verdict(sums, given.rates))
+        verdict: str = Verdict("" if sums is None else _verdict(sums, given.rates))
+        if sums is not None and not given.rates and _is_a_projection(sums):
+            verdict = _BIRTHS
         raise type(error)(*error.offering().parts, verdict, *offered) from None
 
 
@@ -80,6 +84,13 @@ def _readings(sums: Sums | None, rates: bool) -> list[Remedy]:
         return [EXIT, Remedy({"rates": False}, "If these are probabilities,", function="Chain")]
     leaking = AS_RATES._replace(options={"rates": True, **EXIT.options}, meaning=EXIT.meaning)
     return [AS_RATES, EXIT, DIAGONAL, leaking]
+
+
+@np.errstate(all="ignore")
+def _is_a_projection(sums: Sums) -> bool:
+    """Whether it may have births, and is not a chain with a slip, or one that is transposed."""
+    is_a_chain = sums.most_rows_sum_to_one or np.allclose(sums.columns, 1, atol=ROUNDING)
+    return sums.may_have_births and not is_a_chain
 
 
 @np.errstate(all="ignore")
