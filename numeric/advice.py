@@ -34,7 +34,7 @@ def working(remedies: Iterable[Remedy], attempt: Attempt) -> list[Remedy]:
     distinct: dict[str, Remedy] = {}
     for remedy in remedies:
         distinct.setdefault(repr(sorted(remedy.options.items())), remedy)
-    found = (x for x in distinct.values() if _needs_a_choice(x) or not _failure(attempt, x.options))
+    found = (x for x in distinct.values() if _needs_no_trial(x) or not _failure(attempt, x.options))
     return list(islice(found, MOST_REMEDIES))
 
 
@@ -79,6 +79,11 @@ def _joined(first: Remedy, second: Remedy) -> Remedy:
 def _needs_a_choice(remedy: Remedy) -> bool:
     """Whether a remedy leaves a value for the user to choose, so that it cannot be tried."""
     return not remedy.options or any(x is ... for x in remedy.options.values())
+
+
+def _needs_no_trial(remedy: Remedy) -> bool:
+    """Observations that were read can always be read as finished, and a long log is slow."""
+    return _needs_a_choice(remedy) or remedy.options == {"finished": True}
 
 
 def _failure(attempt: Attempt, changes: Changes) -> ChainError | None:

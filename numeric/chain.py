@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Protocol, Self, TypeAlias, TypeVar, Union
 
 import numpy as np
 
+from numeric.advice import Changes, advised
 from numeric.arithmetic.numbers import Numbers
 from numeric.arithmetic.precision import Answer, Precision, evaluate
 from numeric.checks import given, sequences
 from numeric.checks.clocks import listed_clocks, model_of_clocks
 from numeric.checks.numerical import checked_model, is_rounded, with_moments
-from numeric.checks.observations import estimate
+from numeric.checks.observations import Estimate, estimate
 from numeric.checks.rules import MOST_STATES, Rule, from_rule
 from numeric.errors import ChainError, warn
 from numeric.labels import Labels, matched
@@ -333,7 +334,12 @@ class Chain(Structure):
 
     @classmethod
     def from_observations(
-        cls, data: Any, *, columns: Sequence[object] | None = None, events: bool = False
+        cls,
+        data: Any,
+        *,
+        columns: Sequence[object] | None = None,
+        events: bool = False,
+        finished: bool = False,
     ) -> Self:
         """A chain from observed states: p_ij = n_ij / Σ_k n_ik, as exact fractions.
 
@@ -343,21 +349,25 @@ class Chain(Structure):
         Parameters
         ----------
         data : sequence, sequences, rows or DataFrame
-            A sequence of states; several, in a list or a dictionary; rows (subject, time, state);
-            or rows (subject, time, from, to), each of which is one jump. Times may be dates.
+            A sequence of states; several, in a list or a dictionary; paths such as "a > b > c"; a
+            table with a column for each visit; rows (subject, time, state); jumps (subject, time,
+            from, to); or spells (subject, start, end, state). Times may be dates.
         columns : tuple, optional
             Those columns, by name or counted from 1, with None for a subject or a time that there
             is not. Names such as id, time and state are recognised without it.
         events : bool
             Whether each time is the moment at which its state was entered. The result is then a
             Markov renewal process, whose μ_ij is the mean time from entering i to entering j next.
-            Dates give it in days.
+            Dates give it in days. Events at the same time stay in the order given.
+        finished : bool
+            Whether each subject has finished at its last state, which then leads to a new state,
+            "end". That takes no time in a log, the length of a last spell, or else one step.
 
         Raises
         ------
         ChainError
-            If a subject has two states at one time; or, without `events`, if the gaps between
-            observations are unequal, since their pairs are then not steps of one chain.
+            If the data have two readings; or, without `events`, if a subject has two states at one
+            time, or the gaps between observations are unequal, so that they are not one step.
 
         Examples
         --------
@@ -366,8 +376,17 @@ class Chain(Structure):
         >>> log = [(1, 0, "up"), (1, 90, "down"), (1, 92, "up"), (1, 202, "down")]
         >>> Chain.from_observations(log, events=True).holding
         array([Fraction(100, 1), Fraction(2, 1)], dtype=object)
+        >>> Chain.from_observations(["ad > shop > ad", "shop > ad"], finished=True).states
+        ('ad', 'shop', 'end')
         """
-        found = estimate(sequences.observations_in(data, columns, events), events)
+        data = list(data) if isinstance(data, Iterator) else data
+
+        def attempt(changes: Changes) -> Estimate:
+            said = {"columns": columns, "events": events, "finished": finished, **changes}
+            seen = sequences.observations_in(data, said["columns"], said["events"])
+            return estimate(seen, said["events"], said["finished"])
+
+        found = advised(attempt)
         for warning in found.warnings:
             warn(*warning.parts)
         times = found.mean_times

@@ -18,6 +18,8 @@ _COMPACT = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])?")  
 _QUARTER = re.compile(r"(?i)(\d{4})[- ]?Q([1-4])")
 _NUMBERED = re.compile(r"([^\W\d]+[ ._]?)(\d{1,9})")  # wave1, wave2
 _CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
+_SEASON = re.compile(r"((?:19|20)\d\d)/(\d\d|\d{4})")
+_DAYS = re.compile(r"(\d{1,9}) days?,?(?: (\S+))?")  # as pandas and Python print a duration
 _DATES = (
     *("%Y-%m-%d", "%Y/%m/%d", "%Y.%m.%d", "%Y-%m", "%Y/%m", "%m/%Y", "%d.%m.%Y", "%d.%m.%y"),
     *(f"%{a}{mark}%{b}{mark}%{y}" for a, b in ("dm", "md") for mark in "/-" for y in "Yy"),
@@ -46,7 +48,7 @@ def scales(times: Sequence[Any]) -> list[Scale]:
     distinct = list(dict.fromkeys(times))
     if moments := _each(_compact_date, distinct):
         return _of_dates(distinct, moments)
-    for read, unit in ((_number, ""), (_duration, "day"), (_clock, "hour")):
+    for read, unit in ((_number, ""), (_season, "year"), (_duration, "day"), (_clock, "hour")):
         if ticks := _each(read, distinct):
             return [Scale(dict(zip(distinct, ticks, strict=True)), unit)]
     if moments := _each(_date, distinct) or _written_dates(distinct):
@@ -66,9 +68,27 @@ def are_times(values: Sequence[Any]) -> bool:
     """Whether the first few values are numbers, or begin as dates do."""
     return all(
         any(_each(read, [x]) for read in (_number, _duration, _clock, _date))
-        or re.match(r"\d{1,4}[-/. ]\w+[-/. ]\d", str(x))
+        or re.match(r"\d{1,4}[-/. ]\w+[-/. ]\d|\d{4}/\d", str(x))
         for x in values[:20]
     )
+
+
+def with_hours(days: Sequence[Any], hours: Sequence[Any]) -> list[str] | None:
+    """A column of dates and one of times of day, joined; or None, if they are not such."""
+    is_day = re.compile(r"([^:]*[^\d.:][^:]*?|\d+\.\d+\.\d+)(?: 00:00:00)?")
+    found = []
+    for day, hour in zip(days, map(str, hours), strict=True):
+        match = is_day.fullmatch(str(day))
+        if not (match and _CLOCK.fullmatch(re.sub(r"(?i) [AP]M$", "", hour))):
+            return None
+        found.append(f"{match[1]} {hour}")
+    return found if are_times(found) else None
+
+
+def with_months(years: Sequence[Any], months: Sequence[Any]) -> list[str] | None:
+    """A column of years and one of months from 1 to 12, joined; or None, if they are not such."""
+    found = [f"{year}-{month!s:0>2}" for year, month in zip(years, months, strict=True)]
+    return found if all(re.fullmatch(r"\d{4}-(0[1-9]|1[0-2])", x) for x in found) else None
 
 
 def _each(read: Callable[[Any], Any], values: list[Any]) -> list[Any] | None:
@@ -85,14 +105,27 @@ def _matched(pattern: re.Pattern[str], value: Any) -> re.Match[str]:
 
 
 def _number(value: Any) -> Fraction | int:
+    if isinstance(value, str) and _SEASON.fullmatch(value):
+        raise ValueError(value)  # a season or a month, and no fraction
     exact = to_fraction(value)
     return exact.numerator if exact.denominator == 1 else exact  # integers are far quicker
+
+
+def _season(value: Any) -> int:
+    """The first year of 2019/20."""
+    first, second = _matched(_SEASON, value).groups()
+    if not str(int(first) + 1).endswith(second):
+        raise ValueError(value)
+    return int(first)
 
 
 def _duration(value: Any) -> Fraction:
     """A length of time, in days."""
     if isinstance(value, np.timedelta64):
         return Fraction(int(value.astype("timedelta64[ns]").astype(np.int64)), _DAY)
+    if isinstance(value, str):
+        days, hours = _matched(_DAYS, value).groups("0:00")
+        return int(days) + _clock(hours) / 24
     if not isinstance(value, timedelta):
         raise TypeError(value)
     seconds = 86_400 * value.days + value.seconds
@@ -156,7 +189,8 @@ def _of_dates(given: list[Any], moments: list[datetime]) -> list[Scale]:
         seconds = 3600 * x.hour + 60 * x.minute + x.second
         nanoseconds = 10**9 * seconds + 1000 * x.microsecond + getattr(x, "nanosecond", 0)
         days.ticks[key] = x.toordinal() + Fraction(nanoseconds, _DAY)
-        passed.ticks[key] = days.ticks[key] - _duration(x.utcoffset() or timedelta())
+        offset = x.utcoffset()
+        passed.ticks[key] = days.ticks[key] - _duration(offset) if offset else days.ticks[key]
         within = (0 if at_month_ends else x.day - 1) + Fraction(nanoseconds, _DAY)
         months.ticks[key] = 12 * x.year + x.month + within / 31
     return [passed, days, months]

@@ -10,8 +10,9 @@ import numpy as np
 
 from numeric.arithmetic.scalars import NUMBER, Parallel
 from numeric.checks import columns, frames, graphs, shapes, spellings
+from numeric.checks.entries import require_one_sign
+from numeric.checks.histories import is_missing
 from numeric.checks.law_text import is_law_text
-from numeric.checks.observations import is_missing
 from numeric.checks.scipy_laws import is_scipy_law
 from numeric.checks.shapes import as_array, is_frame, is_series
 from numeric.errors import AmbiguousInput, ChainError, Place, Remedy, listed, quoted, warn
@@ -95,6 +96,8 @@ def diagram(
     if undirected:
         mirror(weights, labels)
         times = {(j, i): x for (i, j), x in times.items()} | times
+    for place, parallel in ((place, x) for place, x in weights.items() if len(x) > 1):
+        require_one_sign(parallel, *labels.of(place))
     summed = {place: x[0] if len(x) == 1 else Parallel(tuple(x)) for place, x in weights.items()}
     untimed = []
     if times:
@@ -137,7 +140,38 @@ def _listed(
     labels = _labels(nodes, states)
     if states is None:
         spellings.warn_of_two_spellings(edge[:2] for edge in found)
+        if (unentered := if_never_entered(edge[:2] for edge in found)) and unentered.is_sure:
+            warn(unentered.said)
     return found, labels, holding, undirected
+
+
+class NeverEntered(NamedTuple):
+    said: str
+    is_sure: bool  # whether the rows are named as histories of the other states
+
+
+def if_never_entered(edges: Iterable[tuple[Hashable, Hashable]]) -> NeverEntered | None:
+    """What to say if there are several rows and no edge leads to any, so that no path goes on.
+
+    A chain of the second order has that look, with rows such as "a,b" that lead to "a" or "b".
+    """
+    pairs = list(edges)
+    rows, targets = list(dict.fromkeys(i for i, _ in pairs)), {j for _, j in pairs}
+    if len(rows) < 2 or not targets.isdisjoint(rows):
+        return None
+    names = set(map(label_of, targets))
+
+    def is_history(row: str) -> bool:
+        words = re.findall(r"[^\W_]+", row)
+        return any(len(x) > 1 and set(x) <= names for x in (words, list(row)))
+
+    said = f"no row is ever entered, so every path ends after one step: {listed(rows, 3, quoted)}."
+    if 2 * sum(is_history(label_of(x)) for x in rows) <= len(rows):
+        return NeverEntered(said, False)
+    return NeverEntered(
+        f'{said} If a row is the last few states, name each target so too: "a,b" leads to "b,c".',
+        True,
+    )
 
 
 def _of_container(edges: Any) -> list[Edge]:

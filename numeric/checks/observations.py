@@ -6,38 +6,24 @@ If the times are moments of entry, μ_ij is the mean time between those two obse
 
 import numbers
 import re
-from collections import Counter, defaultdict
-from collections.abc import Hashable, Sequence
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Sequence
 from fractions import Fraction
-from itertools import pairwise
+from itertools import chain, count
 from typing import Any, NamedTuple, TypeAlias
 
 from numeric.arithmetic.scalars import brief
-from numeric.checks import dates
-from numeric.checks.dates import Scale
-from numeric.checks.spellings import require_one_spelling
-from numeric.errors import ChainError, ChainWarning, Part, Place, Remedy, listed, quoted
+from numeric.checks.histories import Histories, Observations, Time, histories_of, is_missing
+from numeric.checks.spellings import require_one_spelling, require_one_spelling_of_subjects
+from numeric.errors import ChainError, ChainWarning, Part, Remedy, listed, quoted
 from numeric.labels import label_of
 
-Pair: TypeAlias = tuple[int, int]  # two observations of one subject, by their positions
 Move: TypeAlias = tuple[Hashable, Hashable]
+Step: TypeAlias = tuple[Move, Time | None, int]  # a move, its wait, and the observation it is from
 
+END = "end"  # the state of those that have finished
 _WHOLE = re.compile(r"(0|-?[1-9][0-9]{0,17})(?:\.0+)?")
-_SAME_GAP = Fraction(1, 10**6)  # relatively; times that were computed as floats differ by less
-_AS_EVENTS = Remedy({"events": True}, "If each time is the moment at which a state was entered,")
-
-
-class Observations(NamedTuple):
-    """Columns of one length. Without times, the order of the observations is that of time."""
-
-    states: Sequence[Any]
-    subjects: Sequence[Any] | None = None
-    times: Sequence[Any] | None = None
-    origins: Sequence[Any] | None = None  # if each is a jump: the state that it came from
-    lines: Sequence[int] | None = None  # in a file
-
-    def place(self, k: int) -> Part:
-        return Place(line=self.lines[k]) if self.lines else f"observation {k + 1}"
+_AS_FINISHED = Remedy({"finished": True}, "If each has finished at its last state,")
 
 
 class Estimate(NamedTuple):
@@ -50,189 +36,152 @@ class Estimate(NamedTuple):
     warnings: list[ChainWarning]
 
 
-def is_missing(value: Any) -> bool:
-    """Whether it is None, empty text, NaN, or one of pandas' marks for a missing value."""
-    if value is None or isinstance(value, str):
-        return not value
-    return type(value).__name__ == "NAType" or (isinstance(value, Hashable) and value != value)
+def estimate(seen: Observations, events: bool, finished: bool) -> Estimate:
+    """The chain that the observations give.
 
-
-def estimate(seen: Observations, events: bool) -> Estimate:
-    """The chain that the observations give. With `events`, their times are moments of entry."""
-    if events and seen.times is None:
-        raise ChainError("events need their times. Give the subject, the time and the state.")
-    seen = _with_plain_states(seen)
-    scales = [] if seen.times is None else dates.scales(_complete(seen, seen.times, "time"))
-    if seen.origins is not None and not events:
-        moves = list(zip(seen.origins, seen.states, strict=True))
-        return _from_moves(moves, None, "", _if_jumps_are_uneven(seen, scales))
-    pairs, warnings = _consecutive(seen, scales[0] if scales else None)
-    moves = [(seen.states[a], seen.states[b]) for a, b in pairs]
-    if not events:
-        return _from_moves(moves, None, _one_step(seen, pairs, scales), warnings)
-    if seen.origins is not None:
-        _require_joined_jumps(seen, pairs)
-        warnings.append(ChainWarning("left out each subject's first jump, whose wait is unknown."))
-    unit = f", with times in {scales[0].unit}s" if scales[0].unit else ", with their times"
-    return _from_moves(moves, _gaps(seen, pairs, scales[0]), unit, warnings)
-
-
-def _with_plain_states(seen: Observations) -> Observations:
-    """The observations with None for a missing state, and 2 for pandas' 2.0."""
-
-    def plain(state: Any) -> Hashable:
-        if is_missing(state):
-            return None
-        if isinstance(state, str):
-            return whole[1] if (whole := _WHOLE.fullmatch(state)) else str(state)
-        is_float = isinstance(state, numbers.Real) and not isinstance(state, numbers.Rational)
-        return int(state) if is_float and float(state).is_integer() else state
-
-    def column(states: Sequence[Any]) -> list[Hashable]:
-        try:
-            names = {x: plain(x) for x in set(states)}
-        except TypeError as error:
-            raise ChainError(f"a state must be text, a number or a tuple ({error}).") from None
-        return [names.get(x) for x in states]
-
-    origins = None if seen.origins is None else column(seen.origins)
-    return seen._replace(states=column(seen.states), origins=origins)
-
-
-def _complete(seen: Observations, column: Sequence[Any], what: str) -> Sequence[Any]:
-    if (k := next((k for k, x in enumerate(column) if is_missing(x)), None)) is not None:
-        raise ChainError(seen.place(k), f" has no {what}. Fill it in, or remove the observation.")
-    return column
-
-
-def _histories(seen: Observations, scale: Scale | None) -> list[list[int]]:
-    """The positions of each subject's observations, in order of time."""
-    found: dict[Any, list[int]] = defaultdict(list)
-    subjects = seen.subjects or [0] * len(seen.states)
-    for k, subject in enumerate(_complete(seen, subjects, "subject")):
-        found[subject].append(k)
-    if scale is None or seen.times is None:
-        return list(found.values())
-    ticks = [scale.ticks[x] for x in seen.times]
-    return [sorted(history, key=ticks.__getitem__) for history in found.values()]
-
-
-def _consecutive(seen: Observations, scale: Scale | None) -> tuple[list[Pair], list[ChainWarning]]:
-    """The consecutive pairs within each subject. An observation that is repeated counts once."""
-    pairs = [pair for history in _histories(seen, scale) for pair in pairwise(history)]
-    if scale is None or seen.times is None:
-        return pairs, []
-    gaps = _gaps(seen, pairs, scale)
-    ties = [pair for pair, gap in zip(pairs, gaps, strict=True) if not gap]
-    for a, b in ((a, b) for a, b in ties if seen.states[a] != seen.states[b]):
-        who = f"the subject {quoted(seen.subjects[b])}" if seen.subjects else "the process"
-        raise ChainError(
-            seen.place(b),
-            f": {who} is both in {quoted(seen.states[a])} and in {quoted(seen.states[b])} at the "
-            f"time {quoted(seen.times[b])}. Give each of a subject's observations its own time.",
-        )
-    repeats = ChainWarning(f"repeated observations were counted once: {len(ties):,} of them.")
-    return [pair for pair, gap in zip(pairs, gaps, strict=True) if gap], [repeats] if ties else []
-
-
-def _gaps(seen: Observations, pairs: list[Pair], scale: Scale) -> list[Fraction | int]:
-    ticks = [scale.ticks[x] for x in seen.times or ()]
-    return [ticks[b] - ticks[a] for a, b in pairs]
-
-
-def _are_equal(gaps: list[Fraction | int]) -> bool:
-    distinct = set(gaps) or {0}
-    return max(distinct) - min(distinct) <= _SAME_GAP * min(distinct)
-
-
-def _length(gap: Fraction | int, scale: Scale) -> str:
-    unit = f" {scale.unit}{'s' if gap != 1 else ''}" if scale.unit else ""
-    return brief(Fraction(gap)) + unit
-
-
-def _one_step(seen: Observations, pairs: list[Pair], scales: list[Scale]) -> str:
-    """How long a step of the chain is. Pairs that are not equally far apart are refused."""
-    if not (scales and pairs):
-        return ""
-    for scale in scales:
-        if _are_equal(gaps := _gaps(seen, pairs, scale)):
-            is_one = gaps[0] == 1 and not scale.unit
-            return "" if is_one else f", one step being {_length(gaps[0], scale)}"
-    gaps = _gaps(seen, pairs, scales[0])
-    usual = Counter(gaps).most_common(1)[0][0]
-    k = next((k for k, gap in enumerate(gaps) if not _are_equal([gap, usual])), 0)
-    advice: Part = _AS_EVENTS
-    if any(seen.states[a] == seen.states[b] for a, b in pairs):
-        advice = (
-            " If a visit was missed, add it with no state. These do not look like events, "
-            "whose times are moments of entry, since a state follows itself."
-        )
-    raise ChainError(
-        "the gaps between observations are unequal: ",
-        seen.place(pairs[k][1]),
-        f" comes after a gap of {_length(gaps[k], scales[0])}, and others after "
-        f"{_length(usual, scales[0])}. Chances over different lengths of time are not those of "
-        "one step, so counting cannot estimate the chain.",
-        advice,
-    )
-
-
-def _if_jumps_are_uneven(seen: Observations, scales: list[Scale]) -> list[ChainWarning]:
-    """A warning if the jumps are unequally spaced, so that a step has no one length."""
-    if not scales:
-        return []
-    pairs = [pair for history in _histories(seen, scales[0]) for pair in pairwise(history)]
-    if any(_are_equal([gap for gap in _gaps(seen, pairs, x) if gap]) for x in scales):
-        return []
-    said = "the gaps between the jumps are unequal, so results count jumps, and not time."
-    return [ChainWarning(said, _AS_EVENTS._replace(when="If each time is the moment of its jump,"))]
-
-
-def _require_joined_jumps(seen: Observations, pairs: list[Pair]) -> None:
-    origins = seen.origins or ()
-    for a, b in ((a, b) for a, b in pairs if seen.states[a] != origins[b]):
-        raise ChainError(
-            seen.place(b),
-            f" leaves {quoted(origins[b])}, but the jump before it led to "
-            f"{quoted(seen.states[a])}. Add the jump between them.",
-        )
-
-
-def _from_moves(
-    moves: list[Move], waits: list[Fraction | int] | None, unit: str, warnings: list[ChainWarning]
-) -> Estimate:
-    counts = {move: n for move, n in Counter(moves).items() if None not in move}
-    if not (total := sum(counts.values())):
+    With `events`, their times are moments of entry. With `finished`, each subject's last state
+    leads to a new state, END.
+    """
+    seen = _with_plain_names(seen)
+    warnings = require_one_spelling_of_subjects(seen.subjects or (), seen.times)
+    found = histories_of(seen, events)
+    steps, last = _steps(seen, found), _last_observations(seen, found)
+    warnings += found.warnings
+    end = _end_for(seen, steps, last) if finished else None
+    if end is not None:
+        closed = [k for k in last if found.stays is None or _last_stay(seen, found, k) is not None]
+        steps += [((seen.states[k], end), _last_stay(seen, found, k), k) for k in closed]
+        warnings += _about_the_end(end, len(last) - len(closed))
+    counts, waits = _totals(seen, steps)
+    if not counts:
         raise ChainError("no subject has two consecutive states, so there is no pair to count.")
-    if total < len(moves):
-        warnings.append(
-            ChainWarning(f"left out {_pairs(len(moves) - total)} with a missing state.")
-        )
-    warnings += require_one_spelling(counts)
-    states = list(dict.fromkeys(state for move in counts for state in move))
-    if all(_WHOLE.fullmatch(label_of(x)) for x in states):
-        states.sort(key=lambda x: int(label_of(x).partition(".")[0]))
+    if missing := sum(None in move for move, _, _ in steps):
+        warnings.append(ChainWarning(f"left out {_pairs(missing)} with a missing state."))
+    warnings += require_one_spelling([x for x in counts if x[1] != end], are_observed=True)
+    states, total = _states_in_order(counts, end), sum(counts.values())
     if len(states) > max(20, total / 2):
         said = f"there are {len(states):,} states for {_pairs(total)}. Are these measurements?"
         warnings.append(ChainWarning(said))
-    departures: Counter[Hashable] = Counter()
+    may_finish = not finished and (found.stays is not None or seen.are_paths)
+    stops = [seen.states[k] for k in last] if may_finish else []
+    warnings += _about_last_states([x for x in states if x != end], counts, stops)
+    departures: dict[Hashable, Time] = defaultdict(int)
     for (source, _), n in counts.items():
         departures[source] += n
-    left = {source for source, target in counts if source != target}
-    if kept := [x for x in states if x not in left]:
-        names = listed(kept, show=lambda x: quoted(label_of(x)))
-        said = f"taken as absorbing, being never left in the {_pairs(total)} counted: {names}."
-        warnings.append(ChainWarning(said))
     loops = {(x, x): Fraction(1) for x in states if x not in departures}
     chances = {move: Fraction(n, departures[move[0]]) for move, n in counts.items()} | loops
-    mean_times = None
-    if waits is not None:
-        waited: dict[Move, Fraction | int] = defaultdict(int)
-        for move, wait in zip(moves, waits, strict=True):
-            waited[move] += wait
-        mean_times = {move: Fraction(waited[move], n) for move, n in counts.items()} | loops
-    return Estimate(states, chances, mean_times, f"{_pairs(total)} counted{unit}", warnings)
+    means = {move: Fraction(waits[move], n) for move, n in counts.items()} | loops
+    account = f"{_pairs(total)} counted{found.unit}"
+    return Estimate(states, chances, None if found.stays is None else means, account, warnings)
 
 
-def _pairs(count: int) -> str:
-    return f"{count:,} pair{'' if count == 1 else 's'}"
+def _with_plain_names(seen: Observations) -> Observations:
+    """The observations with None for a missing state or subject, and 2 for pandas' 2.0."""
+
+    def plain(name: Any) -> Hashable:
+        if is_missing(name):
+            return None
+        if isinstance(name, str):
+            return whole[1] if (whole := _WHOLE.fullmatch(name)) else str(name)
+        is_float = isinstance(name, numbers.Real) and not isinstance(name, numbers.Rational)
+        return int(name) if is_float and float(name).is_integer() else name
+
+    def column(names: Sequence[Any]) -> list[Hashable]:
+        try:
+            plains = {x: plain(x) for x in set(names)}
+        except TypeError as error:
+            raise ChainError(f"a state must be text, a number or a tuple ({error}).") from None
+        return [plains.get(x) for x in names]
+
+    origins, subjects = (x and column(x) for x in (seen.origins, seen.subjects))
+    return seen._replace(states=column(seen.states), origins=origins, subjects=subjects)
+
+
+def _steps(seen: Observations, found: Histories) -> list[Step]:
+    """A step for each pair; or for each line, if it is a jump that needs no other for its wait."""
+    states, stays = seen.states, found.stays
+    if seen.origins is not None and (stays is None or seen.ends is not None):
+        lines = sorted(chain.from_iterable(found.subjects))
+        jumps = [((seen.origins[k], states[k]), stays[k] if stays else None, k) for k in lines]
+        return [x for x in jumps if stays is None or x[1] is not None]
+    return [((states[a], states[b]), stays[a] if stays else None, a) for a, b in found.pairs]
+
+
+def _last_observations(seen: Observations, found: Histories) -> list[int]:
+    """Each subject's last. In a panel, the visits with no state after it do not count."""
+
+    def from_the_last(history: list[int]) -> Iterator[int]:
+        is_timed = found.stays is not None
+        return (k for k in reversed(history) if is_timed or seen.states[k] is not None)
+
+    return [k for x in found.subjects if (k := next(from_the_last(x), None)) is not None]
+
+
+def _last_stay(seen: Observations, found: Histories, k: int) -> Time | None:
+    """The time from a last observation to the end. A jump's own stay came before it."""
+    if found.stays is None or found.stays[k] is None:
+        return None
+    return found.stays[k] if seen.origins is None else 0
+
+
+def _end_for(seen: Observations, steps: list[Step], last: list[int]) -> str | None:
+    """A name that no state has; or None, if every subject ends in END already, and only ends so."""
+    if all(seen.states[k] == END for k in last) and all(x[0][0] != END for x in steps):
+        return None
+    taken = {*seen.states, *(seen.origins or ())}
+    return next(x for x in chain([END], (f"{END}{k}" for k in count(2))) if x not in taken)
+
+
+def _about_the_end(end: str, still_open: int) -> list[ChainWarning]:
+    said = []
+    if end != END:
+        said.append(f"a state is named {quoted(END)}, so those that finish go to {quoted(end)}.")
+    if still_open:
+        said.append(f"subjects with an open last spell have not finished: {still_open:,} of them.")
+    return list(map(ChainWarning, said))
+
+
+def _totals(seen: Observations, steps: list[Step]) -> tuple[dict[Move, Time], dict[Move, Time]]:
+    """How often each move was made, and the sum of its waits."""
+    counts: dict[Move, Time] = defaultdict(int)
+    waits: dict[Move, Time] = defaultdict(int)
+    for move, wait, k in steps:
+        if None not in move and (n := seen.counts[k] if seen.counts else 1):
+            counts[move] += n
+            if wait:
+                waits[move] += wait if n == 1 else n * wait
+    return counts, waits
+
+
+def _states_in_order(counts: dict[Move, Time], end: str | None) -> list[Hashable]:
+    """By their numbers, or else as they first appear. The end comes last."""
+    states = list(dict.fromkeys(state for move in counts for state in move))
+    own = [x for x in states if x != end]
+    if all(_WHOLE.fullmatch(label_of(x)) for x in own):
+        own.sort(key=lambda x: int(label_of(x).partition(".")[0]))
+    return [*own, end] if end in states else own
+
+
+def _about_last_states(
+    states: list[Hashable], counts: dict[Move, Time], stops: list[Hashable]
+) -> list[ChainWarning]:
+    """A warning of states that are never left, and of subjects that stop where others go on."""
+    left = {source for source, target in counts if source != target}
+    parts: list[Part] = []
+    if kept := [x for x in states if x not in left]:
+        names = listed(kept, show=lambda x: quoted(label_of(x)))
+        total = _pairs(sum(counts.values()))
+        parts.append(f"taken as absorbing, being never left in the {total} counted: {names}.")
+    if len(stops) > 1 and (going_on := [x for x in stops if x in left]):
+        parts += [
+            " " * len(parts),
+            f"{len(going_on):,} of the {len(stops):,} subjects were taken to go on after their "
+            f"last state, such as {quoted(label_of(going_on[0]))}.",
+            _AS_FINISHED,
+        ]
+    return [ChainWarning(*parts)] if parts else []
+
+
+def _pairs(number: Time) -> str:
+    text = f"{number.numerator:,}" if number.denominator == 1 else brief(Fraction(number))
+    return f"{text} pair{'' if number == 1 else 's'}"

@@ -6,23 +6,25 @@ from typing import Any
 
 import numpy as np
 
-from numeric.checks import panels
+from numeric.checks import headings, layouts, panels, paths, visits
 from numeric.checks.dates import are_times
-from numeric.checks.observations import Observations, is_missing
-from numeric.checks.panels import Table
+from numeric.checks.headings import Table
+from numeric.checks.histories import Observations
+from numeric.checks.layouts import NAME_THE_COLUMNS, joined
 from numeric.checks.shapes import counts_from_zero, is_frame, is_series
 from numeric.errors import ChainError, Place, Remedy, listed, quoted, warn
 
 _HERE = Place(argument="data")
 _TO_OBSERVATIONS = Remedy({}, "To count the transitions in it,", function="Chain.from_observations")
-_NAME_THE_COLUMNS = Remedy({"columns": ...}, meaning="to name the subject, the time and the state")
-_VISIT = re.compile(r"\D*(\d{1,9})")  # wave1, t2, 2003
+_MARKS_OF_MISSING = {"?", ".", "NA", "N/A", "n/a", "-"}
 
 
 def observations_in(data: Any, columns: Sequence[object] | None, events: bool) -> Observations:
     """The observations in a sequence of states, several of them, or a table of them."""
     if isinstance(data, Mapping):
         header = list(map(str, data))
+        if data and all(isinstance(x, str) and paths.ARROW.search(x) for x in data.values()):
+            return _of_table(Table(["path"], [list(data.values())]), None, events)
         if not all(map(_is_sequence, data.values())):
             raise ChainError(_HERE, ": give a sequence of states for each subject, or the columns.")
         if columns is None and not events and not _names_columns(header):
@@ -50,39 +52,9 @@ def observations_in(data: Any, columns: Sequence[object] | None, events: bool) -
         return _of_table(Table(list(map(str, records[0])), cells), columns, events)
     if rows and all(map(_is_sequence, rows)):
         return _of_rows(list(map(_values, rows)), columns, events, isinstance(rows[0], tuple))
-    return Observations(rows)
-
-
-def joined(sequences: Sequence[Sequence[Any]]) -> Observations:
-    """Observations with each sequence as a subject. Missing values at its ends are dropped."""
-    states: list[Any] = []
-    subjects: list[int] = []
-    for subject, sequence in enumerate(sequences):
-        seen = [k for k, x in enumerate(sequence) if not is_missing(x)]
-        states += sequence[seen[0] : seen[-1] + 1] if seen else []
-        subjects += [subject] * (len(states) - len(subjects))
-    return Observations(states, subjects)
-
-
-def numbered_visits(header: Sequence[str]) -> dict[int, int]:
-    """The number of each column's visit, if most of the header counts them: id, wave1, wave2."""
-    visits = {j: int(x[1]) for j, name in enumerate(header) if (x := _VISIT.fullmatch(name))}
-    stems = {header[j].rstrip("0123456789") for j in visits}
-    is_wide = len(visits) > 1 and len(stems) == 1 and 2 * len(visits) > len(header)
-    return visits if is_wide else {}
-
-
-def visits_across(table: Table) -> Observations | None:
-    """The observations in a wide table, with a line for each subject; None for any other."""
-    if not (visits := numbered_visits(table.header)):
-        return None
-    places = [(k, j) for k in range(len(table.cells[0])) for j in visits]
-    return Observations(
-        [table.cells[j][k] for k, j in places],
-        [k for k, _ in places],
-        [visits[j] for _, j in places],
-        lines=table.lines and [table.lines[k] for k, _ in places],
-    )
+    table = Table([str(getattr(data, "name", None) or "")], [rows])
+    has_paths = rows and isinstance(rows[0], str) and paths.separator(table, 0)
+    return _of_table(table, columns, events) if has_paths else Observations(rows)
 
 
 def looks_like_a_sequence(values: Sequence[Any]) -> bool:
@@ -95,7 +67,7 @@ def looks_like_a_sequence(values: Sequence[Any]) -> bool:
 def refuse_observations(data: Any, as_matrix: bool) -> None:
     """Refuse observations that were given as a matrix or as edges."""
     what = None
-    if is_frame(data) and panels.may_head_observations(list(map(str, data.columns))):
+    if is_frame(data) and headings.may_head_observations(list(map(str, data.columns))):
         table = Table(list(map(str, data.columns)), _columns_of(data))
         is_labelled = not set(table.header).isdisjoint(map(str, data.index[:50]))
         if len(data) and not is_labelled and panels.is_recognised(table):
@@ -112,22 +84,24 @@ def _of_rows(
 ) -> Observations:
     """Rows of one length are a table if they fit one, and otherwise each is a sequence."""
     if len(set(map(len, rows))) > 1 and columns is None and not events:
-        return joined(rows)
+        return _as_sequences(rows)
     top = [x if isinstance(x, str) else "" for x in rows[0]]
     is_named = _names_columns(top) or any(x in top for x in columns or () if x)
-    if is_named and all(top) and _is_only_in_the_first(rows):
+    if is_named and all(top) and rows[1:] and _is_only_in_the_first(rows):
         return _of_table(_table(top, _transposed(rows[1:])), columns, events)
+    if visits.heads_visits([list(map(str, row)) for row in rows[:1000]]):
+        return _of_table(_table(list(map(str, rows[0])), _transposed(rows[1:])), columns, events)
     if columns is None and not events and (len(rows) == 1 or not 0 < len(top) <= 4):
-        return joined(rows)
+        return _as_sequences(rows)
     table = _table([""] * len(top), _transposed(rows))
-    if columns is not None:
+    if columns is not None or layouts.candidates(table, events):
         return _of_table(table, columns, events)
     is_sure = events or (are_tuples and len(top) == 3 and table.repeats(0))
     roles = panels.roles_by_position(table, is_sure)
     if roles is None:
         if _could_be_a_table(table, are_tuples):
-            warn("each row was taken as a sequence of states.", _NAME_THE_COLUMNS)
-        return joined(rows)
+            warn("each row was taken as a sequence of states.", NAME_THE_COLUMNS)
+        return _as_sequences(rows)
     if len(top) > 1 and not is_sure and _could_be_sequences(table):
         if len(rows) < 4:  # so few rows fit a table by chance
             return joined(rows)
@@ -135,28 +109,45 @@ def _of_rows(
             f"the rows were taken as {panels.described(table, roles)}. "
             "If each is a sequence of states, give them in a dictionary."
         )
-    return table.observations(roles)
+    return panels.observations(table, roles, is_chosen=False)
+
+
+def _as_sequences(rows: list[list[Any]]) -> Observations:
+    if layouts.start_with_names(rows):
+        names = listed([row[0] for row in rows if row], most=3, show=quoted)
+        warn(
+            f"taken as states, though they may name the subjects: {names}. "
+            "To say which, give a dictionary with the states of each subject."
+        )
+    return joined(rows)
 
 
 def _names_columns(header: list[str]) -> bool:
     """Whether these are the names of a table's columns, and not subjects or states."""
-    known = [name for name in header if panels.may_head_observations([name])]
-    has_state = any(map(panels.STATE.fullmatch, known)) and len(set(header)) == len(header)
-    has_time = any(map(panels.TIME.fullmatch, known))
-    has_subject = any(map(panels.SUBJECT.fullmatch, known))
-    return has_state or (has_time and has_subject) or panels.has_ends(header)
+    known = [name for name in header if headings.may_head_observations([name])]
+    has_state = any(map(headings.STATE.fullmatch, known)) and len(set(header)) == len(header)
+    has_time = any(map(headings.TIME.fullmatch, known))
+    has_subject = any(map(headings.SUBJECT.fullmatch, known))
+    has_paths = any(map(paths.PATH.fullmatch, header)) and len(set(header)) == len(header)
+    is_wide = has_subject and bool(visits.visits_in(header))
+    return (
+        has_state or (has_time and has_subject) or headings.has_ends(header) or has_paths or is_wide
+    )
 
 
 def _of_table(table: Table, columns: Sequence[object] | None, events: bool) -> Observations:
-    roles, warnings = panels.roles_of(table, columns)
-    for warning in warnings:
+    """The observations in a table, whose text is taken without spaces around it, as in a file."""
+    cells = [[x.strip() or x if isinstance(x, str) else x for x in own] for own in table.cells]
+    table = Table([re.sub(r"^Unnamed: \d+$", "", x.strip()) for x in table.header], cells)
+    found = layouts.layout_of(table, columns, events) or layouts.by_position(table, events)
+    if found is None:
+        raise layouts.no_layout(table).within(_HERE)
+    for warning in found.warnings:
         warn(*warning.parts)
-    if roles is None and (wide := visits_across(table)):
-        return wide
-    if roles := roles or panels.roles_by_position(table, events):
-        return table.observations(roles)
-    names = listed(table.header, show=quoted)
-    raise ChainError(_HERE, f": none of {names} is known as the state.", _NAME_THE_COLUMNS)
+    seen = found.observations()
+    if marks := sorted(_MARKS_OF_MISSING & {x for x in seen.states if isinstance(x, str)}):
+        warn(f"taken as a state: {listed(marks, show=quoted)}. Use None for a missing one.")
+    return seen
 
 
 def _of_frame(data: Any) -> Table:
@@ -174,7 +165,7 @@ def _of_frame(data: Any) -> Table:
 
 def _is_indexed_by_time(data: Any) -> bool:
     is_dated = data.index.dtype.kind in "mM" or hasattr(data.index, "to_timestamp")
-    return is_dated or panels.may_head_observations(list(map(str, data.index.names)))
+    return is_dated or headings.may_head_observations(list(map(str, data.index.names)))
 
 
 def _columns_of(frame: Any) -> list[list[Any]]:

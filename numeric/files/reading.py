@@ -11,6 +11,7 @@ import numpy as np
 from numeric.advice import Changes, advised
 from numeric.arithmetic.numbers import Numbers
 from numeric.chain import Chain
+from numeric.checks.columns import spelled_as_in
 from numeric.errors import ChainError, Place, Remedy, listed, quoted, warn
 from numeric.files.contents import Contents
 from numeric.files.decoding import decode
@@ -49,6 +50,7 @@ def read(
     undirected: bool = False,
     observations: bool = False,
     events: bool = False,
+    finished: bool = False,
 ) -> Chain:
     """A chain from a file, or from a typed matrix. The digits written reach it unrounded.
 
@@ -78,10 +80,10 @@ def read(
         Only the lines that have these values, as in ``{"arm": "old"}``. "*" takes them all.
     undirected : bool
         Whether each edge goes both ways. Without `rates`, the chain is the random walk.
-    observations, events : bool
-        Whether the table has observed states, and whether their times are moments of entry. See
-        `Chain.from_observations`, which `columns` then follows. A header such as id, time, state
-        is recognised without `observations`.
+    observations, events, finished : bool
+        Whether the table has observed states; whether their times are moments of entry; and
+        whether each subject has finished. See `Chain.from_observations`, which `columns` then
+        follows. A header such as id, time, state is recognised without `observations`.
 
     Returns
     -------
@@ -92,7 +94,7 @@ def read(
     >>> read("[0.9 0.1; 1/3 2/3]").P[1]
     array([Fraction(1, 3), Fraction(2, 3)], dtype=object)
     """
-    said = (range, columns, where, undirected, repair, states, observations, events)
+    said = (range, columns, where, undirected, repair, states, observations, events, finished)
     return read_as(
         Chain,
         source,
@@ -122,7 +124,7 @@ def with_changes(options: Options, changes: Changes) -> Options:
 def load(contents: Contents, options: Options) -> Source:
     """What the source holds, with the user's word on rates and holding times added."""
     found = as_written(contents, options)
-    for name in ("range", "columns", "where", "observations", "events"):
+    for name in ("range", "columns", "where", "observations", "events", "finished"):
         if getattr(options, name) and not found.is_table:
             raise ChainError(
                 Place(argument=name), " is for a table, and this is not one. Leave it out."
@@ -133,7 +135,8 @@ def load(contents: Contents, options: Options) -> Source:
             f"the file says that it holds {kind}.",
             Remedy({"rates": found.rates}, meaning="or nothing"),
         )
-    if used := [x for x in options.reward_names if x in found.rewards]:
+    names = (spelled_as_in(found.rewards, x) for x in options.reward_names)
+    if used := [x for x in names if x in found.rewards]:
         found = found.noting(f"rewards from {listed(used, show=quoted)}")
     elif found.rewards and not found.is_table:
         found = found.noting(left_out=["the rewards"])

@@ -30,7 +30,12 @@ class Options:
     states: Any = None
     observations: bool = False
     events: bool = False
+    finished: bool = False
     reward_names: Sequence[str] = ()  # of the columns or reward models that the command asks for
+
+    @property
+    def are_observations(self) -> bool:
+        return self.observations or self.events or self.finished
 
 
 class Reward(NamedTuple):

@@ -13,6 +13,7 @@ import numeric
 import symbolic_mrp
 from numeric import gallery
 from numeric.advice import Changes, advised
+from numeric.checks.columns import spelled_as_in
 from numeric.checks.law_text import is_law_text, with_laws_rejoined
 from numeric.checks.rows import REPAIRS
 from numeric.checks.shapes import shape_of
@@ -74,9 +75,14 @@ def configure(parser: ArgumentParser, also: str = "") -> None:
     add(
         "--observations",
         action="store_true",
-        help="count the transitions in sequences of states, or in lines of subject, time and state",
+        help="count the transitions in sequences, paths, a wide table, a panel or spells",
     )
     add("--events", action="store_true", help="the same, and each time is a moment of entry")
+    add(
+        "--finished",
+        action="store_true",
+        help='each subject has finished: its last state leads to a new state, "end"',
+    )
     add = parser.add_argument_group("the file, where it is unclear").add_argument
     add("--range", metavar="CELLS", help="the cells of the table, as in B2:E5")
     add(
@@ -144,7 +150,7 @@ class Input:
 
     def _evaluate_flags(self, chain: Any, found: Source, settings: Settings) -> None:
         arguments = self.arguments
-        if words := self.reward_words:
+        if words := self._reward_words_in(found):
             arguments.reward, has_variance = rewards.rewards_of(
                 words, chain, found, self.options, self.contents, settings.value
             )
@@ -159,6 +165,10 @@ class Input:
                     setattr(arguments, name, settings.value(text.strip() or "nan"))
                 except ChainError as error:
                     raise error.within(Place(argument=name)) from None
+
+    def _reward_words_in(self, found: Source) -> list[str]:
+        """The words of --reward, with the names of columns in the case that the file has."""
+        return [spelled_as_in(found.rewards, x) for x in self.reward_words]
 
     def _is_symbol(self, word: str) -> bool:
         """Whether --set or --sweep gives it a value."""
@@ -175,7 +185,7 @@ class Input:
         if found is None:
             with (contents := self.contents(name)).named():
                 found = reading.load(contents, options)
-        rewards.require_known_names(self.reward_words, found, self._is_symbol)
+        rewards.require_known_names(self._reward_words_in(found), found, self._is_symbol)
         states = found.states or range(1, sum(shape_of(found.matrix)[:1]) + 1)
         if options.holding not in (None, found.holding_name):
             found = replace(
@@ -242,7 +252,7 @@ def _where(given: list[str] | None) -> dict[str, list[str]] | None:
 def _from_gallery(text: str, options: Options, settings: Settings) -> Source | None:
     if os.path.exists(text) or not (named := gallery.lookup(text)):
         return None
-    for flag in ("range", "columns", "where", "undirected", "observations", "events"):
+    for flag in ("range", "columns", "where", "undirected", "observations", "events", "finished"):
         if getattr(options, flag):
             raise ChainError(f"--{flag} is for a file.")
     name, given = named

@@ -25,7 +25,7 @@ _FLAG_OF = {
     "using": "--using",
     "leading": "--leading",
     **{name: f"--{name}" for name in ("range", "columns", "where", "observations", "events")},
-    **{name: f"--{name}" for name in ("transpose", "undirected", "rates", "positions")},
+    **{name: f"--{name}" for name in ("transpose", "undirected", "rates", "positions", "finished")},
 }
 _PYTHON_ONLY = {"embedded"}
 _COMMAND_OF = {"passage_times": '"mrp derive FILE"'}

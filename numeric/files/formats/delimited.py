@@ -4,12 +4,14 @@ import csv
 import re
 from collections.abc import Iterator
 
+from numeric.checks.headings import STATE, may_head_observations
 from numeric.checks.law_text import with_laws_rejoined
+from numeric.checks.paths import PATH
 from numeric.errors import ChainError, Place
 from numeric.files.formats import printouts
 from numeric.files.source import Options, Source
 from numeric.files.tables import table_selection
-from numeric.files.tables.cells import looks_numeric
+from numeric.files.tables.cells import amount_of_money, looks_numeric
 from numeric.files.tables.sheet import Line, Sheet
 
 _SEPARATORS = "\t;|,"
@@ -73,6 +75,8 @@ def _without_comments(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
 
 def _separator(lines: list[str]) -> str | None:
     """The separator that gives the most numbers. None stands for white space."""
+    if heading := _separator_of_a_known_header(lines):
+        return heading
     sample = lines if len(lines) <= 2 * _SAMPLE else lines[:_SAMPLE] + lines[-_SAMPLE:]
 
     sample = [_LAW.sub("1", line[:1000]) for line in sample]  # its commas part no cells
@@ -82,6 +86,7 @@ def _separator(lines: list[str]) -> str | None:
         for line in lines:
             cells = next(_split([(0, line[:400])], separator))[1]
             cells = cells[:-1] if len(line) > 400 else cells
+            cells = [amount_of_money(cell)[0] for cell in cells]
             values = [cell for cell in cells if looks_numeric(cell)]
             others = [cell for cell in cells[1:] if not looks_numeric(cell)]
             split_number = re.fullmatch(r"[-+\d.,;|]+\s[-+\d.,;|\s]+", cells[0] if cells else "")
@@ -90,8 +95,10 @@ def _separator(lines: list[str]) -> str | None:
         return rows, numbers, wordy
 
     scores = {s: score(s) for s in _SEPARATORS if any(s in line for line in sample)}
-    if not scores:
-        return None
+    if not scores:  # under the header "state", a space parts nothing
+        is_one_column = len(lines) > 1 and STATE.fullmatch(lines[0].strip())
+        has_numbers = any(looks_numeric(x) for line in sample for x in line.split()[1:])
+        return "," if is_one_column and not (has_numbers or PATH.fullmatch(lines[0])) else None
     best = max(scores, key=lambda s: (scores[s][1], scores[s][2]))
     parted = [line for line in sample if best in line]  # a title or a note has spaces, and no say
     voting = parted if 2 * len(parted) >= len(sample) and len(parted) > 1 else sample
@@ -102,6 +109,19 @@ def _separator(lines: list[str]) -> str | None:
             return None
     mostly_split = wordy >= max(2, spaces[2])
     return None if spaces[0] > rows and spaces[1] > numbers and not mostly_split else best
+
+
+def _separator_of_a_known_header(lines: list[str]) -> str | None:
+    """That of a header such as id,time,state or id,path. The cells below may hold the others."""
+    for line in lines[:3]:
+        marks = [x for x in _SEPARATORS if x in line[:1000]]
+        names = line[:1000].split(marks[0]) if len(marks) == 1 else []
+        is_used = bool(marks) and all(marks[0] in x for x in lines[2:_SAMPLE][:-1] or lines[-1:])
+        names = [x.strip(' "') for x in names[:50]]
+        known = [x for x in names if may_head_observations([x])]
+        if is_used and (len(known) > 1 or any(map(PATH.fullmatch, names))):
+            return marks[0]
+    return None
 
 
 def _split(lines: list[tuple[int, str]], separator: str | None) -> Iterator[tuple[int, list[str]]]:

@@ -16,7 +16,7 @@ from numeric.arithmetic.numbers import Numbers, each
 from numeric.arithmetic.scalars import to_text
 from numeric.checks.columns import ends
 from numeric.checks.evidence import TRANSPOSE
-from numeric.checks.panels import may_head_observations
+from numeric.checks.headings import may_head_observations
 from numeric.checks.typed_laws import text_of_law
 from numeric.errors import ChainError, Remedy, listed, quoted, warn
 from numeric.files.source import Options, Source, choose
@@ -267,15 +267,16 @@ def _matrix(value: Any, options: Options = _NO_OPTIONS) -> Source:
         return _reordered(source, list(dict.fromkeys([*value, *map(str, source.states or ())])))
     if isinstance(value, list) and value and all(isinstance(x, dict) for x in value):
         keys = list(value[0])
-        is_known = ends(keys) or may_head_observations(keys) or options.columns
+        is_observed = may_head_observations(keys) and not (options.columns and ends(keys))
+        is_observed = is_observed or options.are_observations
+        is_known = ends(keys) or is_observed or options.columns
         if not is_known or any(set(x) != set(keys) for x in value):
             raise ChainError(
                 'each record needs the same keys, among them "from", "to" and "weight".'
             )
         rows = [keys, *([_cell(record[key]) for key in keys] for record in value)]
-        is_observed = may_head_observations(keys) and not (options.columns and ends(keys))
         return _table(rows, replace(options, format=None if is_observed else "edges"))
-    if isinstance(value, list) and (options.observations or options.events):
+    if isinstance(value, list) and options.are_observations:
         rows = [x if isinstance(x, list) else [x] for x in value]
         return _table([list(map(_cell, row)) for row in rows], options)
     return Source(_rows(value))

@@ -9,13 +9,14 @@ from functools import partial
 from numeric.arithmetic.scalars import parse, to_text
 from numeric.checks import columns as rules
 from numeric.checks.columns import WEIGHT, Columns
+from numeric.checks.edges import if_never_entered
 from numeric.checks.labelled import TOTAL
 from numeric.checks.law_text import is_law_text
 from numeric.checks.spellings import require_one_spelling
 from numeric.errors import ChainError, ChainWarning, Place, listed, quoted
 from numeric.files.source import Options, Reward, Source
 from numeric.files.tables.cells import looks_numeric
-from numeric.files.tables.rows import Row, without_captions
+from numeric.files.tables.rows import Row, warn_of_empty_rewards, without_captions
 from numeric.files.tables.square import Reading, label
 from numeric.files.tables.triples import from_triples
 
@@ -177,7 +178,7 @@ def from_edges(edges: list[Edge]) -> Reading:
         states.sort(key=int)
     place = {name: k for k, name in enumerate(states)}
     matrix = from_triples(
-        len(states), [place[x] for x in sources], [place[x] for x in targets], weights
+        len(states), [place[x] for x in sources], [place[x] for x in targets], weights, states
     )
     warnings: list[str | ChainWarning] = [
         f"{quoted(x)} was taken as a state, and not as a total."
@@ -186,6 +187,11 @@ def from_edges(edges: list[Edge]) -> Reading:
     ]
     if not numbered:
         warnings += require_one_spelling(zip(sources, targets, strict=True))
+    moves = ((i, j) for i, j, x in zip(sources, targets, weights, strict=True) if x != "0")
+    if unentered := if_never_entered(moves):
+        if unentered.is_sure:
+            raise ChainError(unentered.said)
+        warnings.append(unentered.said)
     if repeats := len(edges) - len(set(zip(sources, targets, strict=True))):
         warnings.append(f"transitions that are listed again were added up: {repeats:,} of them.")
     return Reading(Source(matrix, states, rowless=rowless), tuple(warnings))
@@ -217,6 +223,7 @@ def _rewards(edges: list[Edge], rows: list[Row], column: int, are_clocks: bool) 
     for (i, j, weight), row in zip(edges, rows, strict=True):
         amount = row.plain[column] if row.cell(column) else "0"
         lines[(_state(i), _state(j)) if numbered else (i, j)].append((weight, amount))
+    warn_of_empty_rewards([row for row in rows if not row.cell(column)])
     rewards = []
     for (i, j), parallel in lines.items():
         weights, amounts = zip(*parallel, strict=True)

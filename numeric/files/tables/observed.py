@@ -1,4 +1,4 @@
-"""Tables of observations: a sequence of states, a panel, or a log of events."""
+"""Observations in a file: where their table is, and whether it has a header."""
 
 import re
 from collections import Counter
@@ -7,10 +7,11 @@ from functools import cache
 
 from numeric.arithmetic.numbers import Numbers
 from numeric.arithmetic.scalars import to_text
-from numeric.checks import panels, sequences
-from numeric.checks.observations import Estimate, Move, Observations, estimate
-from numeric.checks.panels import Table
-from numeric.errors import ChainError, ChainWarning, Place, Remedy, listed, quoted
+from numeric.checks import headings, layouts, panels, paths, visits
+from numeric.checks.headings import Table
+from numeric.checks.histories import Observations
+from numeric.checks.observations import Estimate, Move, estimate
+from numeric.errors import AmbiguousInput, ChainError, ChainWarning, Place, Remedy, listed, quoted
 from numeric.files.source import Options, Source
 from numeric.files.tables.rows import Row
 from numeric.files.tables.square import Reading, label
@@ -18,17 +19,24 @@ from numeric.files.tables.triples import from_triples
 
 _MISSING = re.compile(r"(?i)#?n/?a|<na>|nan|nat|null|\\N|[.?–—]|-+")
 _MOST_TITLES = 12  # lines above the header
+_SAMPLE = 1000  # lines that are enough to tell a header from them
 
 
 def find(rows: list[Row], options: Options) -> list[Row] | None:
     """The rows from the header on, if the user or the header says that they are observations."""
-    is_asked = options.observations or options.events
+    is_asked = options.are_observations
     if not is_asked and (options.labels or options.undirected):
         return None
     named = {str(x) for x in options.columns or () if x and not str(x).isdigit()}
     widest = max((row.filled for row in rows[: 2 * _MOST_TITLES]), default=0)
     for k, row in enumerate(rows[:_MOST_TITLES]):
-        if named & set(row.written) if named else _is_header(row, widest):
+        is_header = bool(named & set(row.written)) if named else _is_header(row, widest)
+        if is_asked and k and any(x.filled >= row.filled > 1 for x in rows[:k]):
+            is_header = is_header and not row.count and _has_header(rows[k:], options)
+        elif is_asked and not is_header:
+            is_named = _heads_paths(row) or _heads_visits(rows[k:])
+            is_header = bool(is_named) and _has_header(rows[k:], options)
+        if is_header and not (is_asked and _have_states(rows[:k], rows[k:_SAMPLE])):
             found = _without_notes(rows[k:])
             return found if is_asked or _is_recognised(found, options) else None
     return rows if is_asked and rows else None
@@ -40,7 +48,7 @@ def read(rows: list[Row], options: Options) -> Reading:
         if getattr(options, name):
             raise ChainError(Place(argument=name), " is not for observations. Leave it out.")
     seen, how, left_out, warnings = _observations(rows, options)
-    found = estimate(seen, options.events)
+    found = estimate(seen, options.events, options.finished)
     source = _source(found).noting(f"observations ({how})", found.account, left_out=left_out)
     return Reading(source, (*warnings, *found.warnings), is_observed=True)
 
@@ -49,40 +57,58 @@ def _observations(
     rows: list[Row], options: Options
 ) -> tuple[Observations, str, list[str], list[ChainWarning]]:
     """The observations, how they stand in the file, what is left out, and any warnings."""
+    rows = _with_paths_rejoined(rows)
     has_header = _has_header(rows, options)
     if has_header:
         _require_one_table(rows[0], rows[1:])
     table = _table(rows, has_header)
-    roles, warnings = panels.roles_of(table, options.columns)
-    if roles is None and has_header and (wide := sequences.visits_across(table)):
-        return wide, "a subject to a line", [], []
-    if len(table.cells[0]) > 1:
-        roles = roles or panels.roles_by_position(table, options.events)
-    if roles is None and has_header:
-        raise ChainError(
-            f"none of the columns {listed(table.header, show=quoted)} is known as the state.",
-            Remedy({"columns": ...}, meaning="to name the subject, the time and the state"),
-        )
-    if roles is None:
-        lines = [list(map(_value, row.written)) for row in rows]
-        return (
-            sequences.joined(lines),
-            "a sequence to a line",
-            [],
-            _if_only_at_the_start(rows, rows),
-        )
-    if len(table.cells) == 1:
+    has_names = options.labels in ("rows", "both") and not options.columns
+    if has_names and not has_header:
+        return _sequences(rows, options)
+    found = layouts.layout_of(table, options.columns, options.events)
+    if found is None and len(table.cells[0]) > 1 and options.labels != "none":
+        found = layouts.by_position(table, options.events)
+    if found is None:
+        if has_header:
+            raise layouts.no_layout(table)
+        return _sequences(rows, options)
+    seen, warnings = found.observations(), list(found.warnings)
+    if len(table.cells) == 1 and not seen.are_paths:
         warnings += [] if has_header else _if_only_at_the_start(rows[:1], rows)
-        table = _with_blank_lines(table)
-    if roles.time is not None:  # these may have a decimal comma
-        cells = list(table.cells)
-        times = zip(rows[has_header:], cells[roles.time], strict=True)
-        column = min(row.start for row in rows) + roles.time
-        cells[roles.time] = [x and row.plain[column] for row, x in times]
-        table = table._replace(cells=cells)
-    unused = [j for j, x in enumerate(table.cells) if j not in roles and any(x)]
-    left_out = [f"the column {quoted(table.name(j))}" for j in unused]
-    return table.observations(roles), panels.described(table, roles), left_out, warnings
+        seen = _with_blank_lines(seen)
+    unused = [j for j, x in enumerate(table.cells) if j not in found.used and any(x)]
+    left_out = [f"the column {quoted(x) if (x := table.header[j]) else j + 1}" for j in unused]
+    return seen, found.how, left_out, warnings
+
+
+def _sequences(
+    rows: list[Row], options: Options
+) -> tuple[Observations, str, list[str], list[ChainWarning]]:
+    """A sequence on each line, perhaps after the name of its subject."""
+    left = min(row.start for row in rows)
+    lines = [list(map(_value, row.written[left:])) for row in rows]
+    if options.labels in ("rows", "both"):
+        return layouts.joined([x[1:] for x in lines]), "a name and a sequence to a line", [], []
+    if all(row.filled == 1 for row in rows):
+        return layouts.joined([[x[0] for x in lines]]), "one sequence", [], []
+    if options.labels is None and layouts.start_with_names(lines):
+        raise AmbiguousInput(
+            f"the lines start with {listed([x[0] for x in lines], most=3, show=quoted)}.",
+            Remedy({"labels": "rows"}, "If those name the subjects,"),
+            Remedy({"labels": "none"}, "If they are states,"),
+        )
+    warnings = [] if options.labels else _if_only_at_the_start(rows, rows)
+    return layouts.joined(lines), "a sequence to a line", [], warnings
+
+
+def _with_paths_rejoined(rows: list[Row]) -> list[Row]:
+    """A column of paths, if the file's separator has split them: "a", ">", "b" is one cell."""
+    is_headed = rows[0].filled == 1 and _heads_paths(rows[0]) and not rows[0].start
+    has_arrows = any(map(paths.ARROW.fullmatch, (x for row in rows[:50] for x in row.texts)))
+    if not has_arrows and not (is_headed and any(row.filled > 1 for row in rows)):
+        return rows
+    mark = " " if has_arrows else " > "
+    return [Row.of(x.number, [mark.join(x.written[x.start : x.stop])]) for x in rows]
 
 
 def _source(found: Estimate) -> Source:
@@ -106,16 +132,20 @@ def _table(rows: list[Row], has_header: bool) -> Table:
     header = [names[j] if j < len(names) else "" for j in columns]
     value = cache(_value)
     cells = [[value(row.cell(j)) for row in body] for j in columns]
-    return Table(header, cells, [row.number for row in body])
+    plain = [
+        [x and row.plain[j] for row, x in zip(body, own, strict=True)]
+        for j, own in zip(columns, cells, strict=True)
+    ]
+    return Table(header, cells, [row.number for row in body], plain)
 
 
-def _with_blank_lines(column: Table) -> Table:
+def _with_blank_lines(column: Observations) -> Observations:
     """In a file of one column, a blank line is a missing state, unless all the lines are spaced."""
-    states = dict(zip(column.lines or (), column.cells[0], strict=True))
+    states = dict(zip(column.lines or (), column.states, strict=True))
     if not any(line + 1 in states for line in states):
         return column
     lines = sorted({*states, *(line + 1 for line in states)})[:-1]
-    return Table(column.header, [[states.get(line, "") for line in lines]], lines)
+    return Observations([states.get(line, "") for line in lines], lines=lines)
 
 
 def _require_one_table(top: Row, body: list[Row]) -> None:
@@ -140,22 +170,48 @@ def _value(cell: str) -> str:
 
 
 def _is_header(row: Row, widest: int) -> bool:
-    is_named = panels.may_head_observations(row.written) or panels.has_ends(row.written)
+    is_named = headings.may_head_observations(row.written) or headings.has_ends(row.written)
     return is_named and (row.filled > 1 or widest == 1)
+
+
+def _have_states(above: list[Row], below: list[Row]) -> bool:
+    """Whether the lines above a would-be header are data: all their words come again below."""
+    words = {x for row in below for x in row.texts} if above else set()
+    return any(row.texts and set(row.texts) <= words for row in above)
+
+
+def _heads_paths(row: Row) -> bool:
+    return any(map(paths.PATH.fullmatch, row.texts))
+
+
+def _heads_visits(rows: list[Row]) -> bool | None:
+    return visits.heads_visits([row.written for row in rows[:_SAMPLE]])
 
 
 def _has_header(rows: list[Row], options: Options) -> bool:
     """Whether the first row has names that we know, or names that do not come again below it."""
     top, *body = rows
-    known = {x for x in top.texts if panels.may_head_observations([x])}
+    if options.labels:
+        return options.labels in ("columns", "both")
+    known = {x for x in top.texts if headings.may_head_observations([x])}
     if len(known) > 1 or any(str(x) in top.texts for x in options.columns or ()):
         return True
+    if (heads_visits := _heads_visits(rows)) is None and not options.columns:
+        has_corner = top.is_word or top.start > min(row.start for row in rows)
+        raise AmbiguousInput(
+            Place(line=top.number),
+            " could number the visits, or be a sequence of states.",
+            Remedy({"labels": "columns"}, "If it is a header,"),
+            Remedy({"labels": "rows" if has_corner else "none"}, "If it has states,"),
+        )
+    if heads_visits or any(paths.ARROW.search(x[1:]) for x in top.texts):
+        return bool(heads_visits)
     below = {
         x for row in body if row.written != top.written or top.filled == 1 for x in row.written
     }
     if not body or not below.isdisjoint(filter(None, top.written)):
         return False
-    if _is_header(top, top.filled):
+    if _is_header(top, top.filled) or _heads_paths(top):
         return True
     if top.filled == 1:  # a word above numbers; above words, it may be the first state
         return top.is_word and not any(row.is_word for row in body)
@@ -163,12 +219,24 @@ def _has_header(rows: list[Row], options: Options) -> bool:
     return are_distinct and not top.count
 
 
+def has_layout(rows: list[Row]) -> bool:
+    """Whether the rows would be paths or a wide table, if the user said they were observations."""
+    try:
+        found = find(rows, Options(observations=True)) or rows
+        if _heads_visits(found) and headings.may_head_observations(found[0].written):
+            return True
+        table = _table(_with_paths_rejoined(found[:_SAMPLE]), _heads_paths(found[0]))
+        return any(paths.separator(table, j) for j in range(min(len(table.cells), 20)))
+    except ChainError:
+        return False
+
+
 def _is_recognised(rows: list[Row], options: Options) -> bool:
     """Whether the header is that of observations, and no option says that they are edges."""
     top = rows[0].written
-    if panels.has_ends(top) and (options.columns or options.rates or str(options.holding) in top):
+    if headings.has_ends(top) and (options.columns or options.rates or str(options.holding) in top):
         return False
-    if options.format == "edges" or not panels.may_head_observations(top):
+    if options.format == "edges" or not headings.may_head_observations(top):
         return False
     body = [row for row in rows[1:] if row.written != top]
     return len(body) > 1 and panels.is_recognised(_table([rows[0], *body], True))

@@ -3,12 +3,13 @@
 from collections import Counter, defaultdict
 from itertools import combinations, pairwise
 
-from numeric.checks import columns, panels
+from numeric.checks import columns, headings
 from numeric.checks.frames import direction
-from numeric.checks.sequences import looks_like_a_sequence, numbered_visits
+from numeric.checks.sequences import looks_like_a_sequence
+from numeric.checks.visits import visits_in
 from numeric.errors import AmbiguousInput, ChainError, Option, Remedy, listed, quoted
 from numeric.files.source import Options
-from numeric.files.tables import edge_list
+from numeric.files.tables import edge_list, observed
 from numeric.files.tables.rows import Row, without_captions
 from numeric.files.tables.sheet import Sheet
 from numeric.files.tables.square import Reading
@@ -18,14 +19,18 @@ _AS_EDGES = Remedy({"format": "edges"}, "If each line is a transition: from, to 
 _AS_OBSERVATIONS = Remedy({"observations": True}, "To count the transitions in it,")
 _AS_PANEL = _AS_OBSERVATIONS._replace(when="If each line is a subject, a time and a state,")
 _MOST_COLUMNS = 20  # among which the two ends of a transition are sought
+_MOST_LINES = 50  # in which paths or visits are sought
 
 
 def explained(error: ChainError, rows: list[Row], sheet: Sheet) -> ChainError:
     """An error that says what the rows are, if their shape shows it; or else the reader's own."""
-    if isinstance(error, AmbiguousInput) or not rows:
+    if not rows:
         return error
+    if isinstance(error, AmbiguousInput):
+        is_of_labels = all("labels" in x.options for x in error.remedies)
+        return (_paths_or_visits(rows) if is_of_labels else None) or error
     table = without_captions(rows)
-    found = _sequences(table or rows)
+    found = _sequences(table or rows) or _paths_or_visits(rows)
     for rule in (_transitions, _observations, _unlabelled_rows) if len(table) > 2 else ():
         found = found or rule(table)
     found = found or _stacked(table, sheet)
@@ -38,6 +43,9 @@ def other_readings(rows: list[Row], reading: Reading, options: Options) -> list[
         return []
     if not (rows := without_captions(rows)):
         return []
+    may_be_wide = headings.may_head_observations(rows[0].written[:1]) and rows[0].count
+    if may_be_wide and (found := _paths_or_visits(rows)):
+        return list(found.remedies)
     if not reading.matched and rows[0].stop <= _MOST_COLUMNS and len(rows) > 2:
         found = _sequences(rows) or _transitions(rows) or _observations(rows)
         return list(found.remedies) if found else as_edges(rows) if len(rows) == 3 else []
@@ -61,7 +69,7 @@ def as_edges(rows: list[Row]) -> list[Remedy]:
 
 def _is_like_a_panel(rows: list[Row]) -> bool:
     """Three columns: subjects, times that count up from one start for each, and a few states."""
-    if any(row.filled != 3 for row in rows[:9]) or panels.has_ends(rows[0].written):
+    if any(row.filled != 3 for row in rows[:9]) or headings.has_ends(rows[0].written):
         return False
     body = rows[0 if rows[0].count else 1 :]
     times, states = defaultdict(list), set()
@@ -85,7 +93,7 @@ def _observations(rows: list[Row]) -> ChainError | None:
     if _is_like_a_panel(rows):
         return ChainError(said, _AS_PANEL)
     words = [x for row in body for x in row.texts]
-    is_named = panels.may_head_observations(top.written) or numbered_visits(top.written)
+    is_named = headings.may_head_observations(top.written) or _counts_visits(top.written)
     if (
         is_named
         and set(top.written).isdisjoint(words)
@@ -94,6 +102,16 @@ def _observations(rows: list[Row]) -> ChainError | None:
     ):
         return ChainError(said, _AS_OBSERVATIONS)
     return None
+
+
+def _paths_or_visits(rows: list[Row]) -> ChainError | None:
+    said = "this looks like observations of states, and not a chain."
+    return ChainError(said, _AS_OBSERVATIONS) if observed.has_layout(rows[:_MOST_LINES]) else None
+
+
+def _counts_visits(header: list[str]) -> bool:
+    """Whether most of the header has the times of visits, as id, wave1, wave2 has."""
+    return any(2 * len(x) > len(header) for x in visits_in(header))
 
 
 def _sequences(rows: list[Row]) -> ChainError | None:
@@ -110,7 +128,7 @@ def _sequences(rows: list[Row]) -> ChainError | None:
 def _transitions(rows: list[Row]) -> ChainError | None:
     """Two columns that name the same states, under a header whose names we do not know."""
     top, *body = rows
-    if top.count or any(row.first in top.written for row in body) or numbered_visits(top.written):
+    if top.count or any(row.first in top.written for row in body) or _counts_visits(top.written):
         return None
     header, named = top.written, range(top.start, min(top.stop, _MOST_COLUMNS))
     pairs = [pair for pair in combinations(named, 2) if edge_list.name_the_same_states(body, *pair)]
