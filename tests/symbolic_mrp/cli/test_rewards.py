@@ -95,7 +95,7 @@ def test_exact_values(mrp, command, expected):
     ("command", "message"),
     [
         ("m.drn --reward job", 'named "job". The input has "power", "jobs"'),
-        ("beside.csv --reward Cost", 'The input has "cost"'),
+        ("beside.csv --reward costs", 'The input has "cost"'),
         ("m.drn --reward jobs --variance", "from a state to itself"),
         (f"{TWO} --reward 1,2,3", "3 values for 2 states"),
         (f"{TWO} --reward 1,,3", "empty place"),
