@@ -73,8 +73,9 @@ class Check:
             return None
         near = [*marks, *([] if self.moves.is_infinite else [last])]
         points = [i for i in states[0] if any(abs(i - x) < _NEAR for x in near)]
-        value.horizon = states[-1][-1]
-        return last - first, self._agrees(formula, values, points, solved, value)
+        by_cut = [Evaluator(x[-1]) for x in states]
+        by_cut[-1].is_exact = value.is_exact
+        return last - first, self._agrees(formula, values, points, solved, by_cut)
 
     def _values(self, sizes: Values, states: range, value: Evaluator) -> Values | None:
         """Values that give a chain. Those at which the series converge quickly are best."""
@@ -143,29 +144,26 @@ class Check:
         values: Values,
         points: list[int],
         solved: list[dict[Any, Any]],
-        value: Evaluator,
+        by_cut: list[Evaluator],
     ) -> bool:
-        """Exactly; or for an infinite chain, about as closely as its two cuts agree."""
-        question, start = self.question, self.question.start
+        """Exactly; or for an infinite chain, about as closely as each agrees at the two cuts."""
+        question, start, value = self.question, self.question.start, by_cut[-1]
         if start != self.moves.variable:
             points = [start if isinstance(start, str) else value(start, values)]  # type: ignore[list-item]
         for i in points:
             rough, exact = solved[0][i], solved[-1][i]
             if question.conditional and exact == math.inf:  # the condition cannot be met from here
                 continue
+            here = {**values, self.moves.variable: Fraction(0 if isinstance(i, str) else i)}
             try:
-                found = value(
-                    formula,
-                    {**values, self.moves.variable: Fraction(0 if isinstance(i, str) else i)},
-                )
+                if (found := value(formula, here)) == exact:
+                    continue
+                if math.inf in (abs(found), abs(exact), abs(rough)):
+                    return False
+                error = abs(found - exact) - (0 if value.is_exact else _ROUNDING * (1 + abs(exact)))
+                error -= 4 * abs(exact - rough)
+                if error > 0 and error > 4 * abs(found - by_cut[0](formula, here)):
+                    return False
             except ArithmeticError:
-                return False
-            if math.inf in (abs(found), abs(exact), abs(rough)):
-                room = 0
-            else:
-                room = 4 * abs(exact - rough) + (
-                    0 if value.is_exact else _ROUNDING * (1 + abs(exact))
-                )
-            if found != exact and not abs(found - exact) <= room:
                 return False
         return True

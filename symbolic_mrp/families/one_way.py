@@ -68,11 +68,12 @@ class OneWay(Kind):
             return False
         odds = factored(eventually(self.aside / self.step, i))
         criterion = series_test(odds, i, calculus.positive)
-        if verdict(criterion) is None:  # one of its positive parts may diverge by itself
-            parts = sympy.Add.make_args(self.aside)
-            for part in parts if all(sign_of(x) == 1 for x in parts) else ():
-                if verdict(series_test(part / self.step, i, calculus.positive)) is False:
-                    return False
+        if verdict(criterion) is None:  # the odds of one move, or of a part of it, may diverge
+            for weight in (self.returning, *self.exits.values()):
+                parts = sympy.Add.make_args(weight)
+                for part in parts if all(sign_of(x) == 1 for x in parts) else [weight]:
+                    if verdict(series_test(part / self.step, i, calculus.positive)) is False:
+                        return False
         if criterion is None and not self.may_escape:  # or else 1 - u(x, ∞) is right either way
             self.require_symbols_in(odds)
         return self.escapes(criterion, calculus)

@@ -38,7 +38,11 @@ _TAKE_ONE = "For anything else, take one size with .chain(values)."
 _TINY = 2  # last - first, up to which a member may be an exception, which is then stated
 _CLOSED = ((sympy.Sum, sympy.Product), (sympy.Product,), ())
 _MOST_STATES = 100_000  # in a member that the check would solve
-_SYMPY_GIVES_UP = (ArithmeticError, BasePolynomialError, RuntimeError, TypeError, ValueError)
+# How sympy fails on a form that it cannot handle, such as cases within a sum within a sum.
+_SYMPY_GIVES_UP = (
+    *(ArithmeticError, BasePolynomialError, LookupError),
+    *(RuntimeError, TypeError, ValueError),
+)
 _EFFORTS = ((150, 12 * CALLS), (35, 80 * CALLS))  # the longest formula to regroup, and the budget
 
 
@@ -157,10 +161,11 @@ def _derived(
     moves, i = question.moves, question.moves.variable
     calculus = Calculus(question.known, closes=closes, positive=_positive_factors(moves))
     calculus = calculus.given(moves.first + 1, moves.last)
-    for point in question.thresholds:
-        new = point.free_symbols - question.known.symbols
+    for points in question.thresholds:
+        new = points[0].free_symbols - question.known.symbols
         calculus.assumptions.remarks |= {f"{x} is whole" for x in new if not x.is_integer}
-        calculus = calculus.assuming(moves.first + 1, point, moves.last).given(moves.first, point)
+        calculus = calculus.assuming(moves.first + 1, points[0] + 1)
+        calculus = calculus.assuming(points[-1], moves.last)
     calculus = calculus.given(moves.first, i, moves.last)
     try:
         if question.name in _LONG_RUN:

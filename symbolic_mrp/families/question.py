@@ -27,7 +27,7 @@ class Question:
     name: str
     moves: Moves
     known: Inequalities
-    thresholds: list[Expression]
+    thresholds: list[list[Expression]]
     start: State
     targets: tuple[State, ...] | None
     avoid: tuple[State, ...]
@@ -39,7 +39,7 @@ class Question:
     @property
     def named_states(self) -> list[Expression]:
         """The values of the variable that it names, and its thresholds."""
-        states = (*(self.targets or ()), *self.avoid, *self.thresholds, self.start)
+        states = (*(self.targets or ()), *self.avoid, *(x[-1] for x in self.thresholds), self.start)
         return [x for x in states if not isinstance(x, str) and x != self.moves.variable]
 
     @property
@@ -162,8 +162,8 @@ def _with_state(known: Inequalities, state: State, moves: Moves, argument: str) 
 
 def _thresholds(
     moves: Moves, formulas: list[Expression], known: Inequalities
-) -> Iterable[Expression]:
-    """The values of the variable at which a formula changes its case, unless they are outside."""
+) -> Iterable[list[Expression]]:
+    """The `turning_points` of the formulas, unless they are outside the range."""
     for points in turning_points(sympy.Tuple(*formulas), moves.variable):
         point = points[-1]
         is_below = sign_of(point - moves.first - 1) == -1 and not known.is_whole(
@@ -172,4 +172,4 @@ def _thresholds(
         if not (
             is_below or known.implies(moves.first - point) or known.implies(point - moves.last)
         ):
-            yield point
+            yield points

@@ -14,6 +14,7 @@ from symbolic_mrp.families.cases import resolved, turning_points
 from symbolic_mrp.families.inequalities import Inequalities, is_linear
 from symbolic_mrp.families.terms import factored, prime_powers
 
+_FEW = 200  # states, each of which can be tried
 _CALLS = 100_000  # for sympy's interval arithmetic
 
 
@@ -80,6 +81,14 @@ def _zeros_of_factor(factor: Expression, exponent: Expression, span: Span) -> li
         return [Zero(span, factor, exponent)] if span.inside.is_possible else []
     if has_no_whole_root(factor, span.inside):
         return []
+    if (
+        factor.free_symbols == {i}
+        and span.first.is_Integer
+        and span.last - span.first in range(_FEW)
+    ):
+        states = map(sympy.Integer, range(span.first, span.last + 1))
+        roots = (x for x in states if not factor.xreplace({i: x}).is_nonzero)
+        return [Zero(span.part(x, x), factor, exponent) for x in roots]
     return [Zero(span, factor, exponent)]
 
 

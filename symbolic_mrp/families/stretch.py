@@ -146,6 +146,8 @@ class Kind(ABC):
             return False
         if zero.span.first == zero.span.last and moves.is_fixed(zero.span.first):
             return False
+        if zero.span.first == zero.span.last and zero.span.first.is_Integer:  # as 0 is in k..n
+            return calculus.assume_positive(span.first - zero.span.first)
         if factor.has(i) and is_linear(factor) and zero.exponent.is_odd:
             for signed in (factor, -factor):  # as N - i is, it is least at one end
                 end = span.first if signed.coeff(i) > 0 else span.last

@@ -95,7 +95,8 @@ def to_expression(
         return _rational(value)
     if value.is_Piecewise and any(case.expr is sympy.oo for case in value.args):
         return value  # a mean time that is infinite from some states
-    bare = value.xreplace({x: sympy.Dummy() for x in value.atoms(sympy.Integral, sympy.Sum)})
+    with_limits = value.atoms(sympy.Integral, sympy.Sum, sympy.Product)
+    bare = value.xreplace({x: sympy.Dummy() for x in with_limits})
     infinite = bare.has(sympy.oo, -sympy.oo, sympy.zoo, sympy.nan)
     if infinite or not value.is_commutative or (bare.is_number and bare.is_real is False):
         raise ChainError(f"{quoted(value)} is not a finite real number")

@@ -18,6 +18,7 @@ from symbolic_mrp import (
     hitting_variances,
     long_run_reward,
     stationary,
+    tidy,
 )
 
 i, a, b, m, n = sympy.symbols("i a b m n")
@@ -96,6 +97,8 @@ def test_a_walk_may_climb_for_ever():
     assert hitting_times(family, "off") == hitting_variances(family, "off") == oo
     returning = endless({"i+1": 1, 0: "1/(i+1)^2"})
     assert hitting_probabilities(returning, 0, start=1) == 1 - 2 * pi / sinh(pi)
+    chance = tidy(hitting_probabilities(returning, 0)).subs(i, 1)
+    assert float(value(chance)) == pytest.approx(float(1 - 2 * pi / sinh(pi)), rel=2 / CUT)
 
 
 def test_a_telescoped_sum_keeps_its_limit():

@@ -12,6 +12,7 @@ from symbolic_mrp import (
     Family,
     hitting_probabilities,
     hitting_times,
+    hitting_variances,
     long_run_reward,
     stationary,
 )
@@ -51,6 +52,19 @@ def test_a_weight_that_only_comes_near_0_is_not(weight):
     assert hitting_probabilities(steps(weight), "n") == 1
 
 
+def test_a_weight_is_needed_only_up_to_the_target():
+    family = Family("i", 0, "inf", {"i+1": "floor(31/(i+1))"}, rates=True)
+    assert hitting_probabilities(family, 31, start=0) == 1
+    with pytest.raises(ChainError, match="is 0 at i = 31"):
+        hitting_probabilities(family, 32, start=0)
+
+
+def test_cases_that_sympy_cannot_nest_are_refused():
+    family = Family(i, 0, n, {i + 1: Piecewise((2, n > 2 * i), (1, True)), 0: n}, rates=True)
+    with pytest.raises(ChainError, match=r"no formula.*\.chain"):
+        hitting_variances(family, 0, start=2)
+
+
 def test_an_exit_that_closes_does_not_make_every_time_infinite():
     family = Family("i", 0, "n", {"i+1": 1, "off": "max(201-2i, 0)"}, rates=True)
     with pytest.raises(ChainError, match="falls into parts"):
@@ -79,6 +93,8 @@ def test_a_zero_at_a_symbolic_state_is_assumed_away():
     assert assumed(hitting_probabilities, steps("(n-20)^2"), "n") == "n ≠ 20"
     deaths = Family("i", "k-1", "n", {"i-1": "i λ"}, rates=True)
     assert assumed(hitting_times, deaths, "k-1", start="n") == "k ≥ 1"
+    pairs = Family("i", "k-1", "n", {"i-1": "binomial(i, 2)"}, rates=True)
+    assert assumed(hitting_times, pairs, "k-1", start="n") == "k ≥ 2"
     time = hitting_times(deaths, "k-1", start="n")
     assert time.subs({k: 2, n: 4}).doit() == Rational(13, 12) / λ
 
