@@ -21,6 +21,7 @@ _SPARE_DIGITS = 6
 # distance, at which a zero of the integrand could pass for its tail.
 _SCANNED = [k + 0.137 for k in range(-70, 71)]
 _FURTHEST = 2**15  # such a logarithm, by which the integrand must have become negligible
+_STEEP = 10**6  # the fall from the peak within the first step away from it, at most
 _MOST_HALVINGS, _MOST_TERMS = 12, 20_000
 
 
@@ -100,37 +101,46 @@ def _from_end(
         with _mp.extraprec(extra):
             return at(x := _mp.exp(u)) * x
 
-    peak, height = _peak(g, top)
+    peak, height, width = _peak(g, top)
     if not height:
         return height
     negligible = height * _mp.eps
-    points = [*reversed(_steps(g, peak, -1, -_mp.inf, negligible)), peak]
-    points += _steps(g, peak, 1, top, negligible)
+    points = [*reversed(_steps(g, peak, -width, -_mp.inf, negligible)), peak]
+    points += _steps(g, peak, width, top, negligible)
     tolerance = _mp.mpf(10) ** -(digits + 2)
     pieces = (_piece(lambda u: g(u) / height, a, b, tolerance) for a, b in pairwise(points))
     return height * _mp.fsum(pieces)
 
 
-def _peak(g: Callable[[Any], Any], top: Any) -> tuple[Any, Any]:
-    """Roughly where |g| is greatest, and its size there."""
+def _peak(g: Callable[[Any], Any], top: Any) -> tuple[Any, Any, Any]:
+    """Roughly where |g| is greatest, its size there, and a distance within which it stays large."""
     peak = height = _mp.mpf(0)
     for u in (min(_mp.mpf(x), top) for x in _SCANNED):
         if (size := abs(g(u))) > height:
             peak, height = u, size
         if u == top or size < height * _mp.eps:
             break
-    return peak, height
+
+    def around(distance: Any) -> list[tuple[Any, Any]]:
+        return [(abs(g(u)), u) for u in (peak - distance, min(peak + distance, top))]
+
+    width = _mp.one
+    sides = around(width)
+    while min(sides)[0] * _STEEP < height and width > _mp.eps:  # a narrow law makes a spike
+        sides = around(width := width / 2)
+        height, peak = max((height, peak), *sides)
+    return peak, height, width
 
 
-def _steps(g: Callable[[Any], Any], start: Any, sign: int, stop: Any, negligible: Any) -> list[Any]:
+def _steps(g: Callable[[Any], Any], start: Any, step: Any, stop: Any, negligible: Any) -> list[Any]:
     """Points that lead away from the peak, ever further apart, until g is negligible."""
     points, size = [], abs(g(start))
     for k in count():
-        points.append(u := min(start + 2**k, stop) if sign > 0 else start - 2**k)
+        points.append(u := min(start + step * 2**k, stop) if step > 0 else start + step * 2**k)
         last, size = size, abs(g(u))
         if u == stop or size < negligible:
             break
-        if 2**k >= _FURTHEST:
+        if abs(step) * 2**k >= _FURTHEST:
             raise Divergent if size > last / 4 else ArithmeticError
     return points
 

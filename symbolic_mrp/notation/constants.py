@@ -80,6 +80,8 @@ def with_row_sums_kept(rounded: Matrix, constants: Matrix, digits: int | None) -
 
 def _shortfall(value: Expression, digits: int) -> Fraction:
     """What a row lacks of its whole. It is often 0 in disguise, and then has no digits to find."""
+    if value.has(sympy.Integral):  # those of a race cancel, which quadrature would never show
+        value = sympy.expand_mul(value)
     if value.is_Rational:
         return to_fraction(value)
     try:

@@ -319,3 +319,15 @@ def test_a_law_in_time_is_pickled_after_it_has_been_used(package):
     before = law.sf(3), law.median()
     again = pickle.loads(pickle.dumps(law))
     assert (again.sf(3), again.median()) == pytest.approx(before, rel=1e-12)
+
+
+@pytest.mark.parametrize("sigma", ["0.002", "1e-9"])
+def test_a_formula_does_not_miss_a_narrow_law(sigma):
+    clocks = f"~LogNormal(mu=0.5, sigma={sigma})", "~Rayleigh(sigma=1)"
+    found = chance_of_first(*clocks, precision=20, package=symbolic_mrp)
+    with mpmath.workdps(25):
+        expected = mpmath.quad(
+            lambda z: mpmath.npdf(z) * mpmath.exp(-mpmath.exp(1 + 2 * mpf(sigma) * z) / 2),
+            [-12, -4, 0, 4, 12],
+        )
+    assert abs(found / expected - 1) < 1e-19
