@@ -20,7 +20,7 @@ from numeric.checks.panels import Roles
 from numeric.errors import AmbiguousInput, ChainError, ChainWarning, Remedy, listed, quoted
 
 NAME_THE_COLUMNS = Remedy({"columns": ...}, meaning="to name the subject, the time and the state")
-_COUNT = re.compile(r"(?i)n|counts?|freq(uency)?|occurrences|cases")
+_COUNT = re.compile(r"(?i)n|counts?|freq(uency)?|occurrences|cases|(total_)?conversions")
 
 
 class Layout(NamedTuple):
