@@ -43,6 +43,8 @@ def run() -> None:
     _cost()
     print()
     _renewal()
+    print()
+    _rivals()
 
 
 def _generator(P: Array) -> Array:
@@ -151,6 +153,18 @@ def _renewal() -> None:
     ]:
         digits = -np.log10(np.clip(error / values, 1e-16, 1))
         row(name, seconds(curves[1]), f"{np.median(digits):.1f}", f"{abs(digits.min()):.1f}")
+
+
+def _rivals() -> None:
+    """One state with many Weibull clocks, no two of which are alike."""
+
+    def race(count: int) -> Any:
+        laws = (f"~Weibull(shape={1 + 2 * k / count}, scale={1 + k % 7})" for k in range(count))
+        return numeric.Chain.from_clocks([("start", k, law) for k, law in enumerate(laws)])
+
+    few, many = medians([partial(race, count) for count in (10, 100)], 3)
+    ratio_header()
+    ratio_row("the race of 100 Weibull clocks", "10 clocks", many, few)
 
 
 def _worn(missed: float) -> numeric.Chain:
