@@ -58,7 +58,7 @@ def is_scipy_law(value: Any) -> bool:
 
 
 class NoMoment(ChainError):
-    """A moment of a law is infinite, or cannot be found."""
+    """A moment of a law is infinite, or cannot be found to the precision that is asked for."""
 
 
 def no_moment(order: int) -> ChainError:

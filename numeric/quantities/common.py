@@ -65,3 +65,8 @@ def require_markov_chain(model: Model, what: str) -> None:
 def has_few_closed_classes(model: Model, **_: Any) -> bool:
     """Whether a solve for each closed class is still little work. Any options are ignored."""
     return len(model.graph.closed) <= 8
+
+
+def means_in_the_long_run(model: Model, **_: object) -> tuple[int, Mask]:
+    """For `Quantity.moments`: the mean holding times of the recurrent states are enough."""
+    return 1, model.graph.recurrent

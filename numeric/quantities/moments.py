@@ -170,7 +170,7 @@ HITTING_MOMENTS = Quantity(
         checked_hitting(reader, **options) | {"order": checked_order(order)}
     ),
     solve=moment,
-    moments=lambda problem, order: (order, problem.inside),
+    moments=lambda model, problem, order: (order, problem.inside),
     stacks=True,
     in_limbs=True,
 )
@@ -183,7 +183,7 @@ HITTING_VARIANCES = Quantity(
     options=HITTING_OPTIONS,
     check=checked_hitting,
     solve=variances,
-    moments=lambda problem: (2, problem.inside),
+    moments=lambda model, problem: (2, problem.inside),
     review=_warn_of_rounded_rows,
     stacks=True,
     in_limbs=True,

@@ -54,8 +54,8 @@ class Quantity:
         From a Process and the checked arguments to the Answer, in any arithmetic. It is None for
         a quantity that takes more than one solve, such as a distribution in time.
     moments : function or None
-        From the checked arguments to the highest moment of the holding times that it needs, and
-        the states that need it. By default the means are enough.
+        From the model and the checked arguments to the highest moment of the holding times that it
+        needs, and the states that need it. By default it may read the mean of any state.
     review : function or None
         From the model, a numerical result and the checked arguments to any warning about it.
     stacks : bool or function
@@ -108,7 +108,7 @@ class Quantity:
         model = as_model(chain := as_structure(chain), precision)
         arguments = self.check(OptionReader(model, precision), **options)
         if self.moments and model.laws is not None:
-            order, needed = self.moments(**arguments)
+            order, needed = self.moments(model, **arguments)
             # A mean may be irrational, or missing, only in a state whose time does not count.
             if order > 1 or is_rounded(model) or isinstance(precision, Certified):
                 model = model_with_moments(chain, precision, order, needed)

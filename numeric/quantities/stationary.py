@@ -22,6 +22,7 @@ from numeric.quantities.common import (
     checked_flag,
     checked_method,
     has_few_closed_classes,
+    means_in_the_long_run,
     only_closed_class,
 )
 from numeric.quantities.options import OptionReader
@@ -169,6 +170,7 @@ STATIONARY = Quantity(
     options=("embedded", "method", "start"),
     check=_checked_with_start,
     solve=distribution,
+    moments=means_in_the_long_run,
     stacks=True,
     in_limbs=has_few_closed_classes,
     elasticity_rule=lambda process, state, embedded, **_: elasticity_rules.of_share(
@@ -191,6 +193,7 @@ MEAN_INCREMENT = Quantity(
     symbol="λ",
     unit="time",
     solve=increment,
+    moments=means_in_the_long_run,
     stacks=True,
     in_limbs=True,
 )
@@ -200,6 +203,7 @@ KEMENY = Quantity(
     symbol="K",
     unit="time",
     solve=kemeny_constant,
+    moments=means_in_the_long_run,
     stacks=True,
 )
 

@@ -13,7 +13,12 @@ from numeric.errors import ChainError, Remedy
 from numeric.matrices import Array, Indices, block
 from numeric.process import Process
 from numeric.quantities.absorption import entry_chances
-from numeric.quantities.common import has_few_closed_classes, named_classes, only_closed_class
+from numeric.quantities.common import (
+    has_few_closed_classes,
+    means_in_the_long_run,
+    named_classes,
+    only_closed_class,
+)
 from numeric.quantities.moments import require_moments
 from numeric.quantities.options import OptionReader
 from numeric.quantities.quantity import Quantity
@@ -121,6 +126,7 @@ LONG_RUN_REWARD = Quantity(
     options=("rewards", "start"),
     check=_checked,
     solve=reward_rate,
+    moments=means_in_the_long_run,
     stacks=has_no_parts,
     in_limbs=has_few_closed_classes,
 )
@@ -132,7 +138,7 @@ LONG_RUN_VARIANCE = Quantity(
     options=("rewards",),
     check=_checked,
     solve=variance_rate,
-    moments=lambda rewards, start: (2, None),
+    moments=lambda model, **_: (2, model.graph.recurrent),
     stacks=False,  # its terms nearly always cancel, so each member takes intervals
     in_limbs=True,
 )

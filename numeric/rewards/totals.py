@@ -92,7 +92,7 @@ EXPECTED_REWARD = Quantity(
     options=("rewards", "targets", "start", "discount_rate", "conditional", "avoid", "horizon"),
     check=checked_total,
     solve=mean_total,
-    moments=lambda problem: (1, problem.inside & problem.rewards.by_state.nonzero),
+    moments=lambda model, problem: (1, problem.inside & problem.rewards.by_state.nonzero),
     stacks=lambda options: options.get("horizon") is None and has_no_parts(options),
     in_limbs=lambda model, problem: problem.horizon is None,
 )
@@ -105,7 +105,7 @@ REWARD_VARIANCE = Quantity(
     options=("rewards", "targets", "start"),
     check=checked_total,
     solve=total_variance,
-    moments=lambda problem: (2, problem.inside & problem.rewards.by_state.nonzero),
+    moments=lambda model, problem: (2, problem.inside & problem.rewards.by_state.nonzero),
     stacks=has_no_parts,
     in_limbs=True,
 )

@@ -18,9 +18,9 @@ from numeric.checks.given import Given
 from numeric.checks.laws import has_laws, is_clock, moments_of
 from numeric.checks.numerical import checked_model, with_moments
 from numeric.checks.races import WinningTime
-from numeric.checks.rounding import digits_of
-from numeric.checks.scipy_laws import is_scipy_law
-from numeric.errors import ChainError, Place, listed, quoted, warn
+from numeric.checks.rounding import digits_of, shortfall
+from numeric.checks.scipy_laws import NoMoment, is_scipy_law, scipy_moment
+from numeric.errors import ChainError, Place, issue, listed, quoted, warn
 from numeric.limits import FLOAT_DIGITS
 from numeric.matrices import DENSE_UP_TO, Mask, Matrix, aligned, dense, elementwise, entries
 from numeric.model import Model
@@ -134,10 +134,6 @@ def in_numbers(typed: Given, precision: Precision | None, order: int, needed: Ma
     )
     if clocks and by_quadrature and (model := model_in_floats(clocks, typed.labels)):
         return with_moments(model, order, needed, precision)
-    if clocks or (typed.times and has_laws(typed.times["holding"], _is_law_of_sympy)):
-        distributions, is_law = typed.times["holding"], is_clock if clocks else laws.is_law
-        times, missing = moments_of(distributions, order, typed.labels, needed, is_law, laws.moment)
-        typed = typed._replace(times=times)
     digits = digits_of(precision)
     rounded = []
 
@@ -147,6 +143,19 @@ def in_numbers(typed: Given, precision: Precision | None, order: int, needed: Ma
         rounded.extend([] if value.is_Rational else [value])
         return approximately(value, digits)
 
+    def moment(time: Any, k: int) -> Fraction:
+        """One that this precision cannot have is an error only for a question that uses it."""
+        try:
+            if digits is None and is_scipy_law(time):
+                issue(shortfall(scipy_moment(time, k, FLOAT_DIGITS), k, "exact"))
+            return number(laws.moment(time, k))
+        except ChainError as error:
+            raise NoMoment(*error.parts) from None
+
+    if clocks or (typed.times and has_laws(typed.times["holding"], _is_law_of_sympy)):
+        distributions, is_law = typed.times["holding"], is_clock if clocks else laws.is_law
+        times, missing = moments_of(distributions, order, typed.labels, needed, is_law, moment)
+        typed = typed._replace(times=times)
     formulas, typed = typed.matrix, _each(typed, number)
     if rounded:
         typed = typed._replace(matrix=with_row_sums_kept(typed.matrix, formulas, digits))

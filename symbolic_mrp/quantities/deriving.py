@@ -16,6 +16,7 @@ from numeric.labels import Labels
 from numeric.matrices import Array
 from numeric.quantities.keywords import Function, require_keywords
 from numeric.quantities.quantity import Axis, Options, Quantity
+from numeric.threads import one_at_a_time
 from symbolic_mrp.chain import Chain
 from symbolic_mrp.families.family import Family
 from symbolic_mrp.families.quantities import formula_for
@@ -37,6 +38,7 @@ def formulas_of(counterpart: Callable[..., Any]) -> Callable[[Function], Functio
         taken = tuple(signature(function).parameters)
 
         @wraps(function)
+        @one_at_a_time
         def taking_chain(*arguments: Any, **options: Any) -> Any:
             if "chain" in options and not arguments:
                 arguments = (options.pop("chain"),)
@@ -70,7 +72,8 @@ def derive(quantity: Quantity, chain: Chain, **options: Any) -> Any:
     """The quantity as one expression, or as a sympy Matrix that knows its states."""
     reader = FormulaReader(chain)
     arguments = quantity.check(reader, **options)
-    process = reader.process(*(quantity.moments(**arguments) if quantity.moments else ()))
+    needs = quantity.moments(reader.model, **arguments) if quantity.moments else ()
+    process = reader.process(*needs)
     with progress.shown():
         (values,) = run(lambda _: quantity.answers(process, arguments), process.arithmetic)
     return labelled(values, quantity, chain, options)

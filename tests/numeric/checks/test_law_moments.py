@@ -49,6 +49,16 @@ def test_only_a_question_that_uses_an_infinite_mean_is_refused(built_in, asked_i
 
 
 @pytest.mark.parametrize("package", [numeric, symbolic_mrp])
+def test_the_long_run_needs_no_mean_of_a_transient_state(package):
+    chain = package.Chain([[0, 1, 0], [0, 0, 1], [0, 1, 0]], [ENDLESS, "~Fixed(1)", "~Fixed(3)"])
+    assert [float(x) for x in package.stationary(chain)] == [0, 0.25, 0.75]
+    assert float(package.mean_increment(chain)) == 2
+    assert float(package.long_run_reward(chain, [5, 4, 0])) == 1
+    assert float(package.long_run_variance(chain, [5, 4, 0])) == 0
+    assert float(package.kemeny(chain)) == 0.75
+
+
+@pytest.mark.parametrize("package", [numeric, symbolic_mrp])
 def test_a_law_with_no_mean_in_time_under_a_discount_and_in_a_file(package, tmp_path):
     chain = package.Chain(STEP, [ENDLESS, "~Exp(rate=1)"])
     law = numeric.hitting_distribution(chain, 1, start=0)
@@ -156,6 +166,19 @@ def test_no_proof_rests_on_a_float_however_round_it_is(precision):
     chain = Chain(STEP, [stats.irwinhall(3), 0])  # whose mean is 3/2
     with pytest.raises(ChainError, match=r"known to about 1[45] digits"):
         numeric.hitting_times(chain, 1, precision)
+
+
+@pytest.mark.parametrize("precision", ["exact", Certified(5)])
+@pytest.mark.parametrize(
+    ("law", "reason"), [(stats.gompertz(1), "known to about"), (HALF_ROOT_PI, "not a fraction")]
+)
+@pytest.mark.filterwarnings("ignore:the mean of this distribution is known")
+def test_a_chain_of_formulas_proves_only_what_needs_no_rounded_mean(precision, law, reason):
+    chain = symbolic_mrp.Chain(PATH, [law, "~Exp(rate=1)", 0])
+    with pytest.raises(ChainError, match=f'state "1": .*{reason}'):
+        numeric.hitting_times(chain, 2, precision, start=0)
+    assert numeric.hitting_times(chain, 2, precision, start=1) == 1
+    assert numeric.hitting_probabilities(chain, 2, precision=precision, start=0) == 1
 
 
 def test_a_chain_in_another_order_or_copied_still_knows_what_is_rounded():
