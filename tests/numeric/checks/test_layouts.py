@@ -103,7 +103,7 @@ def test_what_is_read(source, text, options, way, time):
 @pytest.mark.parametrize(
     ("text", "options", "way", "times"),
     [
-        ("path,rating / a > b > c,1 / a > c,3", {}, "a to c", ["5/4", "3/2"]),
+        ("path,orders / a > b > c,1 / a > c,3", {}, "a to c", ["5/4", "3/2"]),
         ("id,baseline,w1,w2 / 1,a,a,b / 2,a,b,b / 3,a,a,a", {}, "a to b", ["5/2", 2]),
         ("id,mon,tue,wed / 1,a,a,b / 2,a,b,b", {}, "a to b", ["3/2"]),
         ("day,m1,m2 / 1,a,a / 2,a,b / 3,a,b / 4,b,b", {}, "a to b", [2, "3/2"]),
