@@ -139,6 +139,8 @@ class _Runner:
         """The members of the group that it has solved."""
         with held_warnings() as of_input:
             like = as_model(self.members.chain(offset + int(group[0])))
+        if any(like.caveats):  # a mean is missing or rough, which only a single solve reports
+            return group[:0]
         done, parts = [group[:0]], [group]
         while parts:
             part = parts.pop()

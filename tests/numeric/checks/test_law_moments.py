@@ -197,3 +197,12 @@ def test_limbs_carry_the_radius_of_an_irrational_entry():
     values = np.array([Fraction(2), Irrational.of(Fraction(2), 10, None)], dtype=object)
     exact, rough = conversion.to_balls(conversion.from_written(values, False, 5))
     assert exact.rad() < 1e-25 and 2e-10 <= rough.rad() < 3e-10
+
+
+def test_a_sweep_refuses_an_infinite_mean_where_a_single_chain_does():
+    matrices = np.array([[[1 - a, a], [1, 0]] for a in np.linspace(0.1, 0.9, 6)])
+    holding = [ENDLESS, "~Exp(rate=2)"]
+    with pytest.raises(ChainError, match=r"member 0: .*no finite mean"):
+        numeric.sweep(numeric.stationary, matrices, holding=holding)
+    found = numeric.sweep(numeric.hitting_times, matrices, holding=holding, targets=0, start=1)
+    assert list(found) == [0.5] * 6
