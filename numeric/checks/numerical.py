@@ -115,6 +115,8 @@ def _with_caveat_on_chances(model: Model, precision: Asked) -> Model:
 
 def is_rounded(model: Model) -> bool:
     """Whether a chance of its clocks, or the mean of one of its laws, is not held exactly."""
+    if model.holding and isinstance(model.holding[0].staying, Rounded):  # as older pickles say it
+        return True
     return model.chance_digits < math.inf or any(model.caveats[:1])
 
 

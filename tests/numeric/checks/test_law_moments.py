@@ -2,6 +2,7 @@
 
 import copy
 import pickle
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 
@@ -15,7 +16,9 @@ import symbolic_mrp
 from numeric import Certified, Chain, ChainError
 from numeric.arithmetic.limbs import conversion
 from numeric.arithmetic.scalars import Irrational
-from numeric.chain import in_order_of, model_of
+from numeric.chain import from_model, in_order_of, model_of
+from numeric.checks.rounding import Rounded
+from numeric.model import Moment
 
 STEP, CYCLE = [[0, 1], [0, 1]], [[0, 1], [1, 0]]
 PATH = [[0, 1, 0], [0, 0, 1], [0, 0, 1]]
@@ -206,3 +209,16 @@ def test_a_sweep_refuses_an_infinite_mean_where_a_single_chain_does():
         numeric.sweep(numeric.stationary, matrices, holding=holding)
     found = numeric.sweep(numeric.hitting_times, matrices, holding=holding, targets=0, start=1)
     assert list(found) == [0.5] * 6
+
+
+def test_an_older_pickle_has_its_rounded_means_worked_out_again():
+    """It has no caveats in its model, but marks the means themselves."""
+    model = model_of(Chain(STEP, [HALF_ROOT_PI, 0]))
+    means = model.holding[0].staying
+    marked = Rounded(means.approx, None, "decimal", model.caveats[0])
+    chain = from_model(Chain, replace(model, holding=(Moment(marked),), caveats=()))
+    with mpmath.workdps(60):
+        expected = rounded(mpmath.sqrt(mpmath.pi) / 2, 50)
+    assert numeric.hitting_times(chain, 1, Certified(50), start=0) == expected
+    with pytest.raises(ChainError, match="not a fraction"):
+        numeric.hitting_times(chain, 1, "exact")
