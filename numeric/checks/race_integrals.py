@@ -154,8 +154,11 @@ class _Stretch:
         cut = (a < x) & (x < b) & (parts[k] > 0) & ~self._is_beyond_floats(a, b)
         if cut.any():
             nodes, dx = _rule(x[cut], b[cut]) if outwards else _rule(a[cut], x[cut])
-            within = self.race.densities(winners, self._at(nodes), dx).sum(axis=(0, -1))
-            share[cut] = within / parts[k][cut]
+            within = self.race.densities(winners, self._at(nodes), dx)
+            if at.blur:
+                blurred = self.race.densities(winners, self._at(nodes).blurred(), dx)
+                within += np.abs(blurred - within)
+            share[cut] = within.sum(axis=(0, -1)) / parts[k][cut]
         parts = parts + errors if at.blur else parts
         return (sums_around(parts, k, 1)[outwards] + share * parts[k]).reshape(np.shape(at.x))
 

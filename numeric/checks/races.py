@@ -69,7 +69,8 @@ class WinningTime:
         """The chance that the race ends in this way."""
         if self.clocks.exactly:
             return Estimate(self._exactly(0), closed=False)
-        return _estimate(*self._race.integral(self.winners))
+        value, error = self._race.integral(self.winners)
+        return _estimate(value or error, error)  # a 0 with an error is unknown, and not negligible
 
     @cached_property
     def low(self) -> Fraction:
@@ -262,8 +263,8 @@ def _summing_to_one(outcomes: list[Outcome | None]) -> list[Outcome | None]:
         digits = _estimate(1.0, float(abs(total - 1))).digits
     if not min(digits, *(x.digits for x in outcomes if x and x.chance >= LEAST_CHANCE)):
         raise ChainError(
-            "floats cannot tell which of these clocks rings first: too often two of them ring "
-            "within 1e-300 of their start, after 1e300, or within a rounding of each other. "
+            "floats cannot tell which of these clocks rings first: it turns on times within 1e-300 "
+            "of their start, after 1e300, or within a rounding of each other or of a bound. "
             "Use less extreme shapes, or give the chances and the holding times to Chain"
         )
     return [x and Outcome(x.chance / total, x.time, min(x.digits, digits)) for x in outcomes]

@@ -331,3 +331,12 @@ def test_a_formula_does_not_miss_a_narrow_law(sigma):
             [-12, -4, 0, 4, 12],
         )
     assert abs(found / expected - 1) < 1e-19
+
+
+@pytest.mark.parametrize("law", [stats.semicircular(loc=1), stats.genpareto(-0.25, scale=0.5)])
+def test_a_tail_within_a_rounding_of_the_end_is_not_taken_for_0(law):
+    time = 2 - Fraction(1, 10**20)
+    with pytest.raises(ChainError, match="floats cannot tell which"):
+        chance_of_first(time, law)
+    with pytest.warns(ChainWarning, match="no sure digit"):
+        law_of(law).sf(time)
