@@ -19,7 +19,7 @@ from numeric.arithmetic.floats import Floats
 from numeric.arithmetic.numbers import Numbers, each
 from numeric.arithmetic.scalars import round_to_digits
 from numeric.arithmetic.wide import Wide
-from numeric.errors import ChainError, quoted
+from numeric.errors import ChainError, quoted, warn
 from numeric.limits import MAX_DIGITS
 from numeric.matrices import Array, Mask
 
@@ -93,8 +93,9 @@ def evaluate(
 
         arithmetic = Multiprecision(precision)
         if not literally:
-            found = _in_intervals(problem, partial(Rounded, precision), True, in_limbs)
-            return found or _converted(evaluate(problem, "exact"), arithmetic)
+            kind, convert = partial(Rounded, precision), partial(_converted, arithmetic=arithmetic)
+            found = _in_intervals(problem, kind, True, in_limbs)
+            return found or _in_fractions(problem, kind, in_limbs, convert, must_prove=False)
         with suppress(Undecided), progress.shown():
             return run(problem, arithmetic)
         return _converted(_certified(problem, precision + 3, refines=False), arithmetic)
@@ -171,13 +172,40 @@ def _certified(
     def rounded(x: Any) -> Decimal:
         return round_to_digits(x, digits) if isinstance(x, Fraction) else Decimal(x)
 
-    def exactly() -> list[Array]:
-        return [each(rounded, exact) for exact in evaluate(problem, "exact")]
+    def convert(results: list[Array]) -> list[Array]:
+        return [each(rounded, exact) for exact in results]
 
     if _mostly_ties(problem, digits):
         with suppress(NotRational):
-            return exactly()
-    return _in_intervals(problem, kind, refines, in_limbs) or exactly()
+            return convert(evaluate(problem, "exact"))
+    found = _in_intervals(problem, kind, refines, in_limbs)
+    return found or _in_fractions(problem, kind, in_limbs, convert, must_prove=not for_floats)
+
+
+def _in_fractions(
+    problem: Problem,
+    kind: Callable[..., Any],
+    in_limbs: Suits,
+    convert: Callable[[list[Array]], list[Array]],
+    must_prove: bool,
+) -> list[Array]:
+    """Settle the 0 or the tie that intervals could not. An irrational input is rounded last."""
+    from numeric.arithmetic.rationals import Rationals
+
+    try:
+        return convert(evaluate(problem, "exact"))
+    except NotRational:
+        if in_limbs and (found := _in_splits(problem, kind)):  # the 0 may not depend on it
+            return found
+        if must_prove:
+            raise
+    found = run(problem, Rationals(rounds=True))
+    with suppress(Undecided), (balls := kind(_SPARE_DIGITS[1])).working():
+        for rounded, answer in zip(found, problem(balls), strict=True):
+            entries = zip(rounded.flat, answer.values.flat, strict=True)
+            if any(x != 0 and not (ball > 0 or ball < 0 or ball == 0) for x, ball in entries):
+                warn("irrational holding times cancel, so a tiny entry has no sure digit.")
+    return convert(found)
 
 
 def _in_intervals(
@@ -203,7 +231,7 @@ def _in_intervals(
 
 
 def _in_splits(problem: Problem, kind: Callable[..., Any]) -> list[Array] | None:
-    """The last try before fractions, whose length would grow with the states of a large chain."""
+    """In short fractions plus intervals, where fractions alone would be long or do not exist."""
     from numeric.arithmetic.split import SPARE_DIGITS, Splits
 
     splits = Splits(kind(SPARE_DIGITS))

@@ -35,22 +35,26 @@ class _Solved(NamedTuple):
         return _Solved(self.A.transpose()).solve(b)
 
 
-def _rounded(number: Irrational) -> fmpq:
-    if not number.may_be_rounded:
-        raise NotRational(
-            "a holding time makes this irrational, and no interval tells one of its entries from "
-            "0, or from a tie between two roundings. For a formula, use symbolic_mrp."
-        )
-    return fmpq(number.numerator, number.denominator)
-
-
 class Rationals(Arithmetic):
+    """It refuses an irrational input, unless it `rounds`: then the near fraction is taken."""
+
     exact = True
     entry_size = 300  # at the least: the numbers grow as the reduction goes on
 
+    def __init__(self, rounds: bool = False) -> None:
+        self.rounds = rounds
+
     def array(self, numbers: Numbers, guarded: bool = False) -> Any:
-        fractions = numbers.converted(fmpq, _rounded)
+        fractions = numbers.converted(fmpq, self._rounded)
         return elementwise(lambda values: values.view(_RationalArray), fractions)
+
+    def _rounded(self, number: Irrational) -> fmpq:
+        if not (self.rounds and number.digits):
+            raise NotRational(
+                "a holding time makes this irrational, and no interval tells one of its entries "
+                "from 0, or from a tie between two roundings. For a formula, use symbolic_mrp."
+            )
+        return fmpq(number.numerator, number.denominator)
 
     def export(self, values: Array, probability: bool) -> Array:
         return each_distinct(from_lowest_terms, values)

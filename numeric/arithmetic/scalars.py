@@ -42,24 +42,21 @@ class Parallel:
 class Irrational(Fraction):
     """A fraction that stands for an irrational number, of which it has `digits` proved digits.
 
-    `ball()` encloses the number itself, at FLINT's working precision. Unless it `may_be_rounded`,
-    exact arithmetic refuses the fraction, so that no proof rests on it.
+    `ball()` encloses the number itself, at FLINT's working precision. Exact arithmetic refuses the
+    fraction, so that no proof rests on it.
     """
 
     digits: float
     ball: Callable[[], Any]
-    may_be_rounded: bool
 
     @classmethod
-    def of(
-        cls, near: Fraction, digits: float, ball: Callable[[], Any], may_be_rounded: bool = True
-    ) -> "Irrational":
+    def of(cls, near: Fraction, digits: float, ball: Callable[[], Any]) -> "Irrational":
         number = cls(near)
-        number.digits, number.ball, number.may_be_rounded = digits, ball, may_be_rounded
+        number.digits, number.ball = digits, ball
         return number
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Irrational.of, (Fraction(self), self.digits, self.ball, self.may_be_rounded)
+        return Irrational.of, (Fraction(self), self.digits, self.ball)
 
     def __copy__(self) -> "Irrational":
         return self

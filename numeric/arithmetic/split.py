@@ -23,7 +23,6 @@ from numeric.arithmetic.base import Arithmetic, Undecided
 from numeric.arithmetic.beyond_floats import InFloats
 from numeric.arithmetic.numbers import Numbers, each
 from numeric.arithmetic.objects import ObjectArray
-from numeric.arithmetic.rationals import Rationals
 from numeric.limits import require_memory
 from numeric.matrices import Array, Edges, Matrix, System, elementwise, row_sums
 from numeric.reduction import sparse
@@ -81,7 +80,7 @@ class Split:
 
 
 class Splits(Arithmetic):
-    """Gives what `balls` would give. It is for the problems that limbs can take."""
+    """Gives what `balls` would give, for a problem that needs only + - · / and linear solves."""
 
     nets = True
 
@@ -93,7 +92,10 @@ class Splits(Arithmetic):
         return self.balls.working()
 
     def array(self, numbers: Numbers, guarded: bool = False) -> Any:
-        return elementwise(lambda x: each(Split, x).view(ObjectArray), Rationals().array(numbers))
+        splits = numbers.converted(
+            lambda above, below: Split(fmpq(above, below)), lambda x: Split(_NOTHING, x.ball())
+        )
+        return elementwise(lambda values: values.view(ObjectArray), splits)
 
     def is_zero(self, values: Array) -> Array:
         return self.balls.is_zero(_balls(values))

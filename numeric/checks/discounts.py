@@ -143,9 +143,8 @@ def _in_intervals(transform: _Transform, precision: Asked) -> Discount:
     def number(ball: Callable[[], Any]) -> Irrational:
         mantissa, exponent = map(int, ball().mid().man_exp())
         if exponent < _LEAST_EXPONENT:  # only a bound, which floats take as 0
-            return Irrational.of(mantissa * Fraction(2) ** _LEAST_EXPONENT, 0, ball, False)
-        near = mantissa * Fraction(2) ** exponent
-        return Irrational.of(near, digits, ball, not isinstance(precision, Certified))
+            return Irrational.of(mantissa * Fraction(2) ** _LEAST_EXPONENT, 0, ball)
+        return Irrational.of(mantissa * Fraction(2) ** exponent, digits, ball)
 
     with Balls(digits, 2).working():
         return Discount(*(number(partial(transform.ball, which)) for which in (0, 1)))

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from numeric.arithmetic.numbers import Numbers
-from numeric.arithmetic.precision import Certified, Precision, checked
+from numeric.arithmetic.precision import Precision, checked
 from numeric.arithmetic.scalars import Irrational, to_fraction
 from numeric.checks import entries, laws, rows
 from numeric.checks.given import Given, require_timed_loops
@@ -87,8 +87,8 @@ def with_moments(
         value, known, closed = estimates[id(time), k]
         if not closed or known == math.inf:
             return value
-        ball = partial(moment_ball, time, k)  # a second moment has one digit less: it is a sum
-        return Irrational.of(value, known - 1, ball, not isinstance(precision, Certified))
+        # One digit less, since a second moment is the sum of two rounded terms.
+        return Irrational.of(value, known - 1, partial(moment_ball, time, k))
 
     is_whole_law = laws.is_clock if model.clocks else laws.is_numeric_law
     times, missing = laws.moments_of(model.laws, order, model.labels, needed, is_whole_law, moment)

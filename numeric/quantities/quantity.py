@@ -137,7 +137,7 @@ class Quantity:
             lambda kind: self.answers(Process(model, kind), arguments),
             precision,
             literally=named,
-            in_limbs=partial(self._runs_in_limbs, model, arguments),
+            in_limbs=partial(self._runs_in_limbs, model, arguments) if self.in_limbs else None,
         )
         if self.review:
             self.review(model, values, **arguments)

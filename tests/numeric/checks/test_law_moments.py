@@ -143,6 +143,17 @@ def test_what_no_interval_decides_is_refused_and_not_rounded():
     with pytest.raises(ChainError, match="no interval tells"):
         numeric.expected_reward(chain, [1, -1, 0], precision=Certified(10), start=0)
     assert numeric.expected_reward(chain, [1, -1, 0], precision=30, start=0) == 0
+    chain = Chain(PATH, [HALF_ROOT_PI, "~Weibull(shape=2, scale=3)", 0])
+    with pytest.warns(numeric.ChainWarning, match="no sure digit"):
+        assert abs(numeric.expected_reward(chain, [3, -1, 0], precision=30, start=0)) < 1e-50
+
+
+@pytest.mark.parametrize("precision", [Certified(20), 20])
+def test_a_0_is_settled_where_it_does_not_depend_on_the_irrational_time(precision):
+    chain = Chain(PATH, [HALF_ROOT_PI, "~Fixed(0.1)", 0])
+    first, *others = numeric.reward_variance(chain, [1, 1, 0], precision=precision)
+    with mpmath.workdps(30):
+        assert abs(mpmath.mpf(str(first)) / (1 - mpmath.pi / 4) - 1) < 1e-19 and others == [0, 0]
 
 
 def test_a_tie_is_settled_where_the_irrational_time_does_not_count():
