@@ -24,6 +24,7 @@ def polynomial_times(P: Edges, weights: Array, b: Array, bits: int) -> Array:
 
     starts, count = P.row_starts(), len(weights)
     terms = int(np.diff(starts).max()) + 1
+    # A column sums up to terms · m products of two digits, which must stay below 2^62.
     width = (62 - (terms * (bits // _LEAST_WIDTH + 1)).bit_length()) // 2
     m = math.ceil(bits / width)
     growth = max(largest_size(row_sums(P)), arb(1)) ** count  # of an error, over all the steps
@@ -40,7 +41,7 @@ def polynomial_times(P: Edges, weights: Array, b: Array, bits: int) -> Array:
 
     parts = [csr_array((P_digits[:, a].copy(), P.cols, starts), P.shape) for a in range(m)]
     x, lag = np.zeros_like(b_digits), np.arange(m) - np.arange(m)[:, None]
-    for w in w_digits[::-1]:
+    for w in w_digits[::-1]:  # triu(w[lag]) has digit c - a of w in row a and column c
         sums = b_digits @ np.triu(w[lag])  # column c is in units of β^-(c+2)
         for a, part in enumerate(parts):
             sums[:, a:] += part @ x[:, : m - a]

@@ -138,8 +138,9 @@ def _of_density(family: Family) -> FloatLaw:
     @np.errstate(all="ignore")
     def tail(side: int, at: Times) -> Array:
         since = at.since(low) / scale
-        is_past = (at.until(high) <= 0) | (since == math.inf)
-        return of_inside(form.sf if side else form.cdf, at) + (since <= 0 if side else is_past)
+        if side:
+            return np.where(since <= 0, 1.0, of_inside(form.sf, at))
+        return np.where((at.until(high) <= 0) | (since == math.inf), 1.0, of_inside(form.cdf, at))
 
     @np.errstate(all="ignore")
     def density(at: Times, dt: Array | float) -> Array:

@@ -49,26 +49,26 @@ def moments_of(
     `moment` takes a law or a plain time. Beside laws, a plain time is taken as fixed.
     """
     items, known, missing, fixed = entries(times), {}, None, None
-    result = np.empty((order, items.size), dtype=object)
+    result, orders = np.empty((order, items.size), dtype=object), range(1, order + 1)
     for flat, (item, row) in enumerate(zip(items.flat, source_states(times), strict=True)):
-        key = id(item), (is_needed := needed is None or needed[row])
+        is_needed = needed is None or needed[row]
+        key, needs_higher = (id(item), is_needed), is_needed and order > 1
         if key not in known:
             try:
                 if is_needed:
-                    known[key] = [moment(item, k) for k in range(1, order + 1)]
+                    known[key] = [moment(item, k) for k in orders]
                 else:
                     mean = moment(item, 1)
-                    known[key] = [mean**k for k in range(1, order + 1)]
+                    known[key] = [mean**k for k in orders]
             except ChainError as error:
                 fault = error.within(position(times, flat, labels, "holding"))
-                if not isinstance(error, NoMoment) or (is_needed and order > 1):
+                if not isinstance(error, NoMoment) or needs_higher:
                     raise fault from None
-                known[key], missing = (
-                    [Fraction(1)] * order,
-                    missing or (fault if is_needed else None),
-                )
+                known[key] = [Fraction(1)] * order
+                if is_needed:
+                    missing = missing or fault
         result[:, flat] = known[key]
-        if order > 1 and is_needed and fixed is None and known[key][0] != 0 and not is_law(item):
+        if needs_higher and fixed is None and known[key][0] != 0 and not is_law(item):
             fixed = flat
     if fixed is not None:
         warn_of_fixed_time(position(times, fixed, labels, "holding"))

@@ -84,5 +84,8 @@ class FloatLaw(NamedTuple):
 
 
 def sums_around(parts: Array, k: Array, skipped: int = 0) -> tuple[Array, Array]:
-    """The sums of the parts before position k, and of those from k + skipped on."""
+    """The sums of the parts before position k, and of those from k + skipped on.
+
+    Here and among the laws, a `side` of 0 picks the lower tail or cdf, and 1 the upper tail or sf.
+    """
     return np.append(0, parts.cumsum())[k], np.append(parts[::-1].cumsum()[::-1], 0)[k + skipped]

@@ -42,7 +42,8 @@ def enclosed_mode(process: Process, inside: Mask, slowest: Mask) -> tuple[Array,
     if (guess := _guess(rough, to_floats(exits))) is None:
         return None
     first, shares = guess
-    others = np.arange(len(shares)) != np.where(slowest[inside], shares, -1).argmax()
+    anchor = np.where(slowest[inside], shares, -1).argmax()  # an often visited one keeps T short
+    others = np.arange(len(shares)) != anchor
     x = to_balls(*first.parts()).view(type(totals))
     correction, before = _Correction(_reversed(rough, first), others), math.inf
     while True:

@@ -3,7 +3,7 @@
 It is Σ_k w_k Pᵏ b, where w_k is the chance that more than k steps are made. To be accurate in every
 entry whatever b is, that series needs more terms than there are states. But if it stops at K steps,
 of a Poisson number N with the mean λ, it is off by at most λ P(N ≥ K) max |b|. That is enough for
-every total that is not minute, and only the states within K steps bear on one.
+every total that is not tiny, and only the states within K steps bear on one.
 """
 
 import math
@@ -21,8 +21,9 @@ from numeric.evolution.uniformized import UniformizedChain, log2, numbers
 from numeric.matrices import Array, Edges, Mask, block, elementwise
 
 _SPARE_BITS = 90  # in the first pass, beyond the digits asked for
+_LONGEST = 2**40  # mean steps: far more than could be taken, so they are not even counted
 _MOST_FIXED_BITS = 600  # beyond these, FLINT's products are as quick as those of digits
-_MINUTE = 2.0**-40  # beside the greatest total
+_TINY = 2.0**-40  # beside the greatest total
 
 
 class _Series(NamedTuple):
@@ -45,22 +46,24 @@ def enclosed_totals(
     assert isinstance(balls, Balls)
     most = balls.series_bits(0)
     bits = math.ceil(balls.digits * math.log2(10)) + _SPARE_BITS
-    if length > 2**40 or not steps_are_quicker(chain, length, _steps(chain, length, bits)):
+    if length > _LONGEST or not steps_are_quicker(chain, length, _steps(chain, length, bits)):
         return None
     inside = np.arange(chain.n) < chain.n - 1
     P = block(chain.moves + Edges.diagonal(chain.stays), inside, inside)
-    if h is not None:  # the chain given that the targets are reached, whose b is not minute
+    if h is not None:  # the chain given that the targets are reached, whose b is not tiny
         P = elementwise(lambda p: p * h[P.cols] / h[P.rows], P)
         b = b.map(lambda x: x / h)
     net, series = b.value(balls), _series(chain, length, bits)
     wanted = np.ones(len(net), dtype=bool) if starts is None else starts
     totals = _totals(P, net, series, wanted, bits)
     if (doubtful := wanted & ~balls.settled(totals)).any() and not balls.for_floats:
+        # More bits mend a total that cancels, but not one whose gains and losses are both tiny.
         gross = b.gain if b.loss is None else b.gain + b.loss
-        least = _MINUTE * series.scale * largest_size(gross)
+        least = _TINY * series.scale * largest_size(gross)
         if not np.all(_totals(P, gross, series, doubtful, bits)[doubtful] > least):
             return None
-    doubtful = doubtful if starts is None else starts  # whose totals may cancel in their mean
+    if starts is not None:  # their totals may be settled, and still cancel in their mean
+        doubtful = starts
     if most > bits and doubtful.any():
         totals[doubtful] = _totals(P, net, _series(chain, length, most), doubtful, most)[doubtful]
     return totals if h is None else totals * h
