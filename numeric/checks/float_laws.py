@@ -149,7 +149,7 @@ def _of_density(family: Family) -> FloatLaw:
         is_start = at.since(low) == 0
         return np.where(is_start, at_start() * dy, values) if is_start.any() else values
 
-    breaks = scale * _breaks(family, first)
+    breaks = _breaks(family, first, scale)
     law = FloatLaw(partial(tail, 0), partial(tail, 1), density, low, high, breaks, scale=scale)
     return law if form.has_tails else _with_summed_tails(law)
 
@@ -213,10 +213,11 @@ def _of_mixture(weights: Array, parts: list[FloatLaw]) -> FloatLaw:
     return FloatLaw(cdf, sf, density, low, high, breaks, error=max(x.error for x in parts))
 
 
-def _breaks(family: Family, first: float) -> Array:
+def _breaks(family: Family, first: float, scale: float) -> Array:
     """Quantiles far into both tails, as distances from the start; more beyond them; any corners.
 
-    Each quantile is rounded to within the gap to its neighbours, so like laws share their breaks.
+    Each logarithm is rounded to a multiple of a power of 2 below the gap to its neighbours. So
+    rivals share most of their breaks, and a race of many clocks has few more panels than one.
     """
     below, above = (_quantiles(_method(family, x)) for x in ("ppf", "isf"))
     logs = np.log2(np.concatenate([below, _method(family, "ppf")([0.5]), above]) - first)
@@ -226,10 +227,10 @@ def _breaks(family: Family, first: float) -> Array:
     logs = np.concatenate([logs[0] - gaps[0] * further[::-1], logs, logs[-1] + gaps[-1] * further])
     gaps = np.maximum(np.diff(logs), EPSILON)
     grain = 2 ** np.floor(np.log2(np.minimum(np.append(gaps, math.inf), np.append(math.inf, gaps))))
-    logs = np.round(logs / grain) * grain
+    logs = (np.round((logs + math.log2(scale)) / grain) * grain)[np.abs(logs) < math.log2(RANGE)]
     corners = family.shapes if family.name in ("triang", "trapezoid") else ()
     corners = family.standard._histogram[1] if family.name == "rv_histogram" else corners
-    return np.union1d(2 ** logs[np.abs(logs) < math.log2(RANGE)], np.array(corners, float) - first)
+    return np.union1d(2**logs, scale * (np.array(corners, float) - first))
 
 
 def _quantiles(inverse: Function) -> Array:

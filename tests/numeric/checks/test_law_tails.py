@@ -18,6 +18,7 @@ from scipy import stats
 import numeric
 import symbolic_mrp
 from numeric import Certified, Chain, ChainError, ChainWarning
+from numeric.checks.float_laws import float_law
 from numeric.checks.law_text import _FAMILIES
 
 STEP = [[0, 1], [0, 1]]
@@ -340,3 +341,9 @@ def test_a_tail_within_a_rounding_of_the_end_is_not_taken_for_0(law):
         chance_of_first(time, law)
     with pytest.warns(ChainWarning, match="no sure digit"):
         law_of(law).sf(time)
+
+
+def test_rivals_of_many_scales_share_their_breaks():
+    """The work and the memory of a race grow as its clocks times its breaks."""
+    breaks = [float_law(stats.weibull_min(1 + k / 50, scale=1 + k / 10)).breaks for k in range(100)]
+    assert len(np.unique(np.concatenate(breaks))) < 4 * len(breaks[0])
