@@ -16,7 +16,7 @@ import symbolic_mrp
 from numeric import Certified, Chain, ChainError
 from numeric.arithmetic.limbs import conversion
 from numeric.arithmetic.scalars import Irrational
-from numeric.chain import from_model, in_order_of, model_of
+from numeric.chain import from_model, in_order_of, model_of, model_with_moments
 from numeric.checks.rounding import Rounded
 from numeric.model import Moment
 
@@ -233,3 +233,17 @@ def test_an_older_pickle_has_its_rounded_means_worked_out_again():
     assert numeric.hitting_times(chain, 1, Certified(50), start=0) == expected
     with pytest.raises(ChainError, match="not a fraction"):
         numeric.hitting_times(chain, 1, "exact")
+
+
+def test_no_certified_digit_comes_from_beyond_those_of_a_rounded_parameter():
+    with mpmath.workdps(420):
+        near = mpmath.nstr(mpmath.exp(1.5), 400)
+    chain = Chain(PATH, ["~LogNormal(mu=1, sigma=1)", f"~Fixed({near})", 0])
+    with pytest.raises(ChainError, match="no interval tells"):
+        numeric.expected_reward(chain, [1, -1, 0], precision=Certified(10), start=0)
+
+
+def test_nothing_stands_in_for_a_higher_moment_that_is_needed():
+    chain = Chain(STEP, ["~Pareto(shape=1.5, low=1)", 0])
+    with pytest.raises(ChainError, match="no finite moment of order 2"):
+        model_with_moments(chain, "float64", 2, None)

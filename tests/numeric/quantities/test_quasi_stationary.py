@@ -13,7 +13,11 @@ from oracle import digits
 from scipy import sparse
 
 from numeric import Certified, Chain, ChainError, quasi_stationary
-from numeric.quantities import inverse_iteration
+from numeric.arithmetic.balls import Balls
+from numeric.arithmetic.wide import WideArray
+from numeric.chain import model_of
+from numeric.process import Process
+from numeric.quantities import inverse_iteration, rescaled_mode
 from numeric.quantities.transient_system import TransientSystem
 
 
@@ -164,3 +168,20 @@ def test_random_bands_from_a_guess(monkeypatch, unshifted, steps, is_cut):
     nu, theta = by_squaring((W - np.diag(W.sum(axis=1)))[1:, 1:].tolist())
     found = quasi_stationary(Chain.from_rates(W), precision=Certified(25))
     assert digits([*found.distribution, found.decay_rate], [0, *nu, theta]) >= 24
+
+
+def test_the_enclosure_holds_around_a_poor_guess(monkeypatch):
+    """A slow drift in the guess hardly shows in the spread of f, so the bound needs its T."""
+    n = 60
+    edges = {(k, k + step): 1 for k in range(1, n) for step in (1, -1)}
+    model = model_of(Chain.from_edges(edges, states=range(n + 1), rates=True))
+    angles, inside = np.arange(1, n) * np.pi / n, ~model.graph.absorbing
+    nu = np.sin(angles)
+    guess = WideArray.of(nu * (1 + 1e-8 * np.cos(angles)), e=0, dtype=np.float64)
+    monkeypatch.setattr(rescaled_mode, "_guess", lambda *_: (guess, nu))
+    monkeypatch.setattr(rescaled_mode, "_LEAST_GAIN", np.inf)  # so that it is not corrected
+    monkeypatch.setattr(rescaled_mode, "_SLACK", 10**100)
+    with (balls := Balls(10, 20)).working():
+        found, theta = rescaled_mode.enclosed_mode(Process(model, balls), inside, inside)
+        assert all(map(flint.arb.contains, found, nu / nu.sum())) and found[0].rad() < 1e-7
+        assert theta[0].contains(2 - 2 * np.cos(np.pi / n))

@@ -1,6 +1,8 @@
 """Rewards of both signs on long chains: their digits, and the work that they take."""
 
+import operator
 from fractions import Fraction
+from types import SimpleNamespace
 
 import flint
 import numpy as np
@@ -19,9 +21,12 @@ from numeric import (
     reward_variance,
 )
 from numeric.arithmetic import fixed_point, precision
+from numeric.arithmetic.balls import Balls
+from numeric.arithmetic.split import Split
 from numeric.evolution import stepping
 from numeric.matrices import Edges
 from numeric.quantities import quantity
+from numeric.rewards import enclosed_horizon
 
 KEPT = [("float64", 14), (30, 29), (Certified(20), 19)]
 
@@ -224,3 +229,31 @@ def test_fixed_point_encloses_the_sum(seed, n, count, bits):
         found = fixed_point.polynomial_times(Edges.of(P, np.ones((n, n))), weights, b, bits)
         for x, t in zip(found, truth, strict=True):
             assert x.contains(t) and x.rad() < 2.0 ** (22 - bits)
+
+
+@pytest.mark.parametrize("rough", range(3))
+def test_fixed_point_carries_the_radius_of_each_input(rough):
+    """P, the weights and b are all 1/2, and one of them is a ball with 1/2 near its edge."""
+    with flint.ctx.workprec(200):
+        p, w, b = (flint.arb(0.5 + 9e-10, 1e-9) if k == rough else flint.arb(0.5) for k in range(3))
+        P = Edges.of(np.array([[p]]), np.ones((1, 1)))
+        (found,) = fixed_point.polynomial_times(P, np.array([w] * 3), np.array([b]), 100)
+        assert found.contains(flint.fmpq(7, 16))
+
+
+@pytest.mark.parametrize("mean", [Fraction(1, 8), 3, 200])
+def test_the_bound_on_the_steps_that_are_left_out(mean):
+    """The weights of the whole series add up to the mean number of steps."""
+    with (balls := Balls(20, 20)).working():
+        chain = SimpleNamespace(rate=1, arithmetic=balls)
+        weights, scale, tail = enclosed_horizon._series(chain, Fraction(mean), 30)
+        left_out = float(mean) - weights.sum() * scale
+        assert left_out < tail < 2 * left_out
+
+
+@pytest.mark.parametrize("operation", [operator.add, operator.sub, operator.mul, operator.truediv])
+@pytest.mark.parametrize("fraction", [0, flint.fmpq(5, 7)])
+def test_a_fraction_plus_an_interval_encloses_the_result(operation, fraction):
+    x, y = (flint.fmpq(-2, 3), flint.fmpq(1, 5)), (flint.fmpq(fraction), flint.fmpq(3, 11))
+    found = operation(*(Split(near, flint.arb(rest)) for near, rest in (x, y))).ball()
+    assert found.contains(operation(sum(x), sum(y))) and found.rad() < 1e-14
