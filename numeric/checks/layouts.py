@@ -62,7 +62,11 @@ def candidates(table: Table, events: bool) -> list[Layout]:
     marks = {j: mark for j in others if (mark := _separator(table, j, is_timed))}
     if len(marks) > 1 or taken:  # then only a name shows a column of paths
         marks = {j: x for j, x in marks.items() if paths.PATH.fullmatch(table.header[j])}
-    by_subject = [x for j, mark in marks.items() for x in _by_paths(table, j, mark)]
+    by_subject = [
+        x
+        for j, mark in marks.items()
+        for x in _with_counts(table, _paths(table, j, mark), _beside(table, j))
+    ]
     by_subject += [x for group in groups for x in _by_visits(table, group)]
     if not by_subject:
         return by_line
@@ -236,14 +240,6 @@ def _if_not_moments_of_entry(table: Table, roles: Roles, time: int) -> list[Chai
     )
 
 
-def _by_paths(table: Table, j: int, mark: re.Pattern[str]) -> list[Layout]:
-    """The readings of a column of paths. Any whole numbers beside them may be their counts."""
-    lengths = [len(paths.states_in(x, mark)) for x in table.cells[j]]
-    beside = [k for k in range(len(table.cells)) if k != j and (k > j or table.header[k])]
-    beside = [k for k in beside if _counts(table, k) != lengths]
-    return _with_counts(table, _paths(table, j, mark), beside)
-
-
 def _by_visits(table: Table, group: dict[int, Any]) -> list[Layout]:
     """The readings of a group of columns that are headed by times."""
     names, first = [table.header[j] for j in group], min(group)
@@ -261,39 +257,43 @@ def _by_visits(table: Table, group: dict[int, Any]) -> list[Layout]:
     if times and not table.named(SUBJECT) and not TIME.fullmatch(stem):
         found.insert(0, _down(table, times[0], list(group)))
     named = [j for j in table.named(edge_columns.WEIGHT) + table.named(_COUNT) if j not in group]
-    return found if found[1:] else _with_counts(table, found[0], list(dict.fromkeys(named)))
+    return found if found[1:] else _with_counts(table, found[0], named)
+
+
+def _beside(table: Table, j: int) -> list[int]:
+    """The other columns, but for an unnamed one to the left, which is an index."""
+    return [k for k, name in enumerate(table.header) if k > j or (k < j and name)]
 
 
 def _with_counts(table: Table, once: Layout, beside: list[int]) -> list[Layout]:
-    """A line for each subject, or for each pattern of states with the number that have it."""
-    ids = [j for j in table.named(SUBJECT) if j not in once.used]
-    values = {j: _counts(table, j) for j in beside if j not in ids}
-    named = [j for j in values if _COUNT.fullmatch(table.header[j])]
-    possible = named or [j for j, x in values.items() if _may_be_counts(table.header[j], x)]
-    possible = [j for j in possible if len(set(values[j])) > 1]
-    counted = [_counted(table, once, j) for j in possible]
-    if not ids:
-        is_settled = len(named) == len(counted) == 1
-        each_once = once._replace(how=f"{once.how}, each line counted once")
-        return counted if is_settled else [*counted, each_once] if counted else [once]
-    warnings = [
-        ChainWarning(
-            f"left out the column {quoted(table.name(j))}: each line was counted once.",
-            Remedy({"columns": x.columns}, "If it has the number of subjects on each line,"),
-        )
-        for j, x in zip(possible, counted, strict=True)
-    ]
-    return [once._replace(warnings=warnings)]
+    """The readings with each line counted once, or as often as one of the columns `beside` says.
+
+    A line with an id is one subject. Otherwise a column is taken only if it is named as counts and
+    has no rival: path,n is read, but path,users and path,conversions,nulls are questions.
+    """
+    counted = {j: _counted(table, once, j) for j in beside if _may_be_counts(table, j)}
+    if set(table.named(SUBJECT)) - set(once.used):
+        warnings = [
+            ChainWarning(
+                f"left out the column {quoted(table.name(j))}: each line was counted once.",
+                Remedy({"columns": x.columns}, "If it has the number of subjects on each line,"),
+            )
+            for j, x in counted.items()
+        ]
+        return [once._replace(warnings=[*once.warnings, *warnings])]
+    if len(counted) == 1 and set(counted) <= set(table.named(_COUNT)):
+        return list(counted.values())
+    each_once = once._replace(how=f"{once.how}, each line counted once")
+    return [*counted.values(), each_once] if counted else [once]
 
 
-def _may_be_counts(name: str, cells: list[Time | None]) -> bool:
-    """Whether they are named as weights; or are whole, and no flags, years or serial numbers."""
-    if 2 * len(values := [x for x in cells if x is not None]) < len(cells):
+def _may_be_counts(table: Table, j: int) -> bool:
+    """Whether a column that is not named as ids or times has mostly numbers, and not all alike."""
+    if SUBJECT.fullmatch(table.header[j]) or TIME.fullmatch(table.header[j]):
         return False
-    if edge_columns.WEIGHT.fullmatch(name):
-        return True
-    is_index = values == list(range(len(values))) or TIME.fullmatch(name)
-    return all(x.denominator == 1 for x in values) and max(values) > 1 and not is_index
+    counts = _counts(table, j)
+    are_numbers = 2 * counts.count(None) <= len(counts) or j in table.named(_COUNT)
+    return are_numbers and len(set(counts)) > 1
 
 
 def _count(cell: Any) -> Time | None:
@@ -332,7 +332,7 @@ def _counted(table: Table, layout: Layout, j: int | None) -> Layout:
         return seen._replace(counts=[counts[k] or 0 for k in seen.subjects or ()])
 
     how = f"{layout.how}, counted by {quoted(table.name(j))}"
-    return Layout((*layout.columns, table.name(j)), how, [*layout.used, j], read)
+    return Layout((*layout.columns, table.name(j)), how, [*layout.used, j], read, layout.warnings)
 
 
 def _paths(table: Table, j: int, mark: re.Pattern[str]) -> Layout:

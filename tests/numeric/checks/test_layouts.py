@@ -89,6 +89,8 @@ def time_of(chain, way):
         ("id,path / 1,home sign-up cart / 2,home cart", {}, "home to cart", "3/2"),
         ("id,sequence / s,AAC / t,AC / u,AAAC", {}, "A to C", 2),
         ("path,conversions / a > b > c,1 / a > c,3", {}, "a to c", "5/4"),
+        ("path,n / a > b > c,3 / a > c,2", {}, "a to c", "8/5"),
+        ("year,path,n / 2020,a > b > c,1 / 2021,a > c,3", {}, "a to c", "5/4"),
         ("path / a b c / a c", {}, "a to c", "3/2"),
         ("user,time,path / 1,0,/a-b / 1,5,/a-c / 2,0,/a-b / 2,3,/a-c", EVENTS, "/a-b to /a-c", 4),
         ("id,state / 1,C>T / 1,C>T / 1,T>C / 2,C>T / 2,T>C", {}, "C>T to T>C", "3/2"),
@@ -104,6 +106,12 @@ def test_what_is_read(source, text, options, way, time):
     ("text", "options", "way", "times"),
     [
         ("path,orders / a > b > c,1 / a > c,3", {}, "a to c", ["5/4", "3/2"]),
+        ("path,share / a > b > c,0.25 / a > c,0.75", {}, "a to c", ["5/4", "3/2"]),
+        ("path,users / a > b > c,0 / a > c,1", {}, "a to c", [1, "3/2"]),
+        (
+            "path,total_conversions,total_null / a > b > c,1,4 / a > c,3,1",
+            *({}, "a to c", ["5/4", "9/5", "3/2"]),
+        ),
         ("id,baseline,w1,w2 / 1,a,a,b / 2,a,b,b / 3,a,a,a", {}, "a to b", ["5/2", 2]),
         ("id,mon,tue,wed / 1,a,a,b / 2,a,b,b", {}, "a to b", ["3/2"]),
         ("day,m1,m2 / 1,a,a / 2,a,b / 3,a,b / 4,b,b", {}, "a to b", [2, "3/2"]),
