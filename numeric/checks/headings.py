@@ -31,6 +31,7 @@ DURATION = re.compile(
     r"(spell|stay)[ _.]length|length[ _.]of[ _.].+|"
     r"(time|second|minute|hour|day|week|month|year)s?[ _.](in|spent)([ _.].*)?"
 )
+COUNT = re.compile(r"(?i)n|counts?|freq(uency)?|occurrences|cases|(total_)?conversions")
 FRACTIONAL = re.compile(r"-?0?\.\d*[1-9]\d*")
 SAMPLE = 2000  # lines that are enough to show what a column is
 
@@ -50,6 +51,10 @@ class Table(NamedTuple):
     def sample(self, j: int) -> list[Any]:
         """The first cells of a column, without the missing ones."""
         return [x for x in self.cells[j][:SAMPLE] if not is_missing(x)]
+
+    def values(self, j: int) -> set[str]:
+        """The same cells as text, each once, with 2 for pandas' 2.0."""
+        return {str(x).removesuffix(".0") for x in self.sample(j)}
 
     def has_times(self, j: int) -> bool:
         values = [x for x in self.numbers(j)[:SAMPLE] if not is_missing(x)]

@@ -14,13 +14,12 @@ from numeric.arithmetic.scalars import to_fraction
 from numeric.checks import columns as edge_columns
 from numeric.checks import dates, panels, paths, visits
 from numeric.checks.frames import direction
-from numeric.checks.headings import END, STATE, SUBJECT, TIME, Table
+from numeric.checks.headings import COUNT, END, STATE, SUBJECT, TIME, Table
 from numeric.checks.histories import Observations, Time, is_missing
 from numeric.checks.panels import Roles
 from numeric.errors import AmbiguousInput, ChainError, ChainWarning, Remedy, listed, quoted
 
 NAME_THE_COLUMNS = Remedy({"columns": ...}, meaning="to name the subject, the time and the state")
-_COUNT = re.compile(r"(?i)n|counts?|freq(uency)?|occurrences|cases|(total_)?conversions")
 
 
 class Layout(NamedTuple):
@@ -49,55 +48,52 @@ def layout_of(table: Table, columns: Sequence[object] | None, events: bool) -> L
 def candidates(table: Table, events: bool) -> list[Layout]:
     """The layouts that the header and the cells speak for, the likeliest first."""
     table, part = _with_joined_times(table)
-    long = panels.readings(table, events)
-    by_line = [_by_line(table, roles, events) for roles in long]
-    by_line = [x._replace(used=[*x.used, part]) for x in by_line]
-    followed = [x for x in long if x.subject is None or table.repeats(x.subject)]
-    if any(x.origin is not None for x in long):
-        return by_line
-    groups = _groups_of_visits(table, followed)
-    is_timed = any(x.time is not None or x.duration is not None for x in followed)
-    taken = {j for group in groups for j in group}
-    others = (j for j in range(len(table.cells)) if j not in taken)
+    by_line = {x: _by_line(table, x, events, part) for x in panels.readings(table, events)}
+    if any(x.origin is not None for x in by_line):
+        return list(by_line.values())
+    series = [x for x in by_line if _gives_a_series(table, x)]
+    groups = [x for x in visits.groups_of_states(table) if not _are_measurements(table, x, series)]
+    in_groups = {j for group in groups for j in group}
+    series = [x for x in series if in_groups.isdisjoint(x)]
+    is_timed = any(x.time is not None or x.duration is not None for x in series)
+    others = (j for j in range(len(table.cells)) if j not in in_groups)
     marks = {j: mark for j in others if (mark := _separator(table, j, is_timed))}
-    if len(marks) > 1 or taken:  # then only a name shows a column of paths
-        marks = {j: x for j, x in marks.items() if paths.PATH.fullmatch(table.header[j])}
     by_subject = [
-        x
-        for j, mark in marks.items()
-        for x in _with_counts(table, _paths(table, j, mark), _beside(table, j))
+        *(
+            x
+            for j in marks
+            for x in _with_counts(table, _paths(table, j, marks[j]), _beside(table, j))
+        ),
+        *(x for group in groups for x in _by_visits(table, group)),
     ]
-    by_subject += [x for group in groups for x in _by_visits(table, group)]
     if not by_subject:
-        return by_line
-    states = set(table.named(STATE)) - taken - set(marks)
-    if is_timed:  # a log may have states of several words
-        states |= {j for j, mark in marks.items() if mark is not paths.ARROW}
-    possible = [x for x in followed if x.state in states and not _has_ids(table, x)]
-    return [*by_subject, *(x for x, y in zip(by_line, long, strict=True) if y in possible)]
+        return list(by_line.values())
+
+    def has_states(j: int) -> bool:
+        """Beside times, "a b c" may be a state of three words. "a > b > c" is a path."""
+        return is_timed and marks[j] is not paths.ARROW if j in marks else j in table.named(STATE)
+
+    return by_subject + [by_line[x] for x in series if has_states(x.state)]
 
 
-def _groups_of_visits(table: Table, followed: list[Roles]) -> list[dict[int, Any]]:
-    """The columns headed by times that may have the states.
+def _gives_a_series(table: Table, roles: Roles) -> bool:
+    """Whether a subject has several lines. Ids that never recur deny it, unless they are times."""
+    if roles.subject is None:
+        return roles.time is not None or not table.named(SUBJECT)
+    return table.repeats(roles.subject)
 
-    If the lines follow subjects or a state in time, they are only measurements, as x1 and x2 are.
+
+def _are_measurements(table: Table, group: dict[int, Any], series: list[Roles]) -> bool:
+    """Whether numbered columns stand beside a panel, as x1 and x2 do in id,time,state,x1,x2.
+
+    They do if the lines follow a named state, in time or for an id that recurs; or if such an id
+    has a time, or they are not most of the table. So id,arm,w1,w2,w3 is a wide table.
     """
-    groups = [x for x in visits.visits_in(table.header) if visits.may_have_states(table, [*x])]
-    groups = [
-        x for x in groups if len(x) > 2 or 2 * len(x) >= len(table.header) or _is_dated(table, x)
-    ]
-    groups = [x for x in groups if STATE.search(table.header[min(x)])] or groups
+    states = set(table.named(STATE)) - set(group)
     if any(map(table.repeats, table.named(SUBJECT))):
-        is_long = table.named(TIME) or any(x.state in table.named(STATE) for x in followed)
-        return [x for x in groups if 2 * len(x) > len(table.header) and not is_long]
-    states = [j for j in table.named(STATE) if not any(j in group for group in groups)]
-    return [] if any(x.time is not None and x.state in states for x in followed) else groups
-
-
-def _is_dated(table: Table, group: dict[int, Any]) -> bool:
-    """Whether the names speak of time or of states, as 2020 and wave1 do, and x1 does not."""
-    stem = re.sub(r"[\d_. ]", "", name := table.header[min(group)])
-    return dates.are_times([name]) or bool(TIME.fullmatch(stem) or STATE.fullmatch(stem))
+        return bool(states or table.named(TIME)) or 2 * len(group) <= len(table.header)
+    timed = (x for x in series if x.time not in (None, *table.named(SUBJECT)))
+    return any(x.state in states and group.keys().isdisjoint(x) for x in timed)
 
 
 def by_position(table: Table, events: bool) -> Layout | None:
@@ -149,37 +145,52 @@ def start_with_names(rows: Sequence[Sequence[Any]]) -> bool:
 
 
 def _chosen(table: Table, columns: Sequence[object]) -> Layout:
-    """A path or the visits, perhaps after a subject and before counts; or else a panel's roles."""
     names = [columns] if isinstance(columns, str | int) else list(columns)
     found = [None if x in (None, "") else edge_columns.position(table.header, x) for x in names]
     own = [j for j in found if j is not None]
-    if own and len(set(own)) == len(found):
-        has_subject = len(own) > 1 and bool(SUBJECT.fullmatch(table.header[own[0]]))
-        is_long = has_subject and table.repeats(own[0])
-        own = own[has_subject:]
-        is_counted = len(own) > 1 and _are_counts_of(table, own[-1], own[:-1])
-        counts, own = (own[-1], own[:-1]) if is_counted else (None, own)
-        if len(own) == 1 and (mark := _separator(table, own[0], False)):
-            if not is_long or mark is paths.ARROW or paths.PATH.fullmatch(table.header[own[0]]):
-                return _counted(table, _paths(table, own[0], mark), counts)
-        elif len(own) > 1 and not is_long:
-            if TIME.fullmatch(table.header[own[0]]) and not has_subject and own[2:]:
-                if not table.repeats(own[0]) and visits.share(table, own[1:]):
-                    return _down(table, own[0], own[1:])
-            elif (group := _chosen_visits(table, own)) is not None:
-                return _counted(table, _across(table, group), counts)
+    if own and len(set(own)) == len(found) and (layout := _chosen_by_subject(table, own)):
+        return layout
     table, part = _with_joined_times(table, found)
-    layout = _by_line(table, panels.chosen(table, found), False, is_chosen=True)
-    return layout._replace(used=[*layout.used, part])
+    return _by_line(table, panels.chosen(table, found), False, part, is_chosen=True)
+
+
+def _chosen_by_subject(table: Table, own: list[int]) -> Layout | None:
+    """The paths or the visits in these columns, perhaps after an id and before counts.
+
+    None if they are the columns of a panel, as they are after an id that recurs.
+    """
+    has_id = len(own) > 1 and own[0] in table.named(SUBJECT)
+    id_recurs, own, counts = has_id and table.repeats(own[0]), own[has_id:], None
+    if len(own) > 1 and _are_counts_of(table, own[-1], own[:-1]):
+        *own, counts = own
+    first, *rest = own
+    if not rest:
+        mark = _separator(table, first, False)
+        is_sure = mark is paths.ARROW or first in table.named(paths.PATH)
+        if mark is None or (id_recurs and not is_sure):
+            return None
+        return _counted(table, _paths(table, first, mark), counts)
+    if id_recurs:
+        return None
+    if first in table.named(TIME) and not has_id and len(rest) > 1:  # date,pump,fan
+        are_subjects = not table.repeats(first) and visits.share(table, rest)
+        return _down(table, first, rest) if are_subjects else None
+    group = _chosen_visits(table, own)
+    return None if group is None else _counted(table, _across(table, group), counts)
 
 
 def _chosen_visits(table: Table, own: list[int]) -> dict[int, Any] | None:
-    """The times of these columns, if they are visits. None is no time, but the order given."""
+    """The times of these columns, if they are visits: 2020,2021; or mon,tue, in the order given.
+
+    Numbers under V1,V2,V3 are a subject, a time and a state. No panel has over five columns.
+    """
     are_words = not any(map(table.has_times, own))
     is_table = len(own) <= 4 and not are_words and visits.are_unnamed(table.header)
     for group in () if is_table else visits.visits_in(table.header):
         if set(own) <= set(group):
             return {j: group[j] for j in own}
+        if are_words and set(group) < set(own):  # baseline,wave1,wave2
+            return dict.fromkeys(own)
     return dict.fromkeys(own) if len(own) > 5 or (are_words and visits.share(table, own)) else None
 
 
@@ -189,11 +200,6 @@ def _separator(table: Table, j: int, is_timed: bool) -> re.Pattern[str] | None:
     if SUBJECT.fullmatch(name) and not paths.PATH.fullmatch(name):
         return None
     return paths.separator(table, j) if paths.PATH.fullmatch(name) or not is_timed else None
-
-
-def _has_ids(table: Table, roles: Roles) -> bool:
-    """Whether a reading with no subject ignores a column of ids, each of which has one line."""
-    return roles.subject is None and roles.time is None and bool(table.named(SUBJECT))
 
 
 def _with_joined_times(table: Table, chosen: Sequence[int | None] = ()) -> tuple[Table, int | None]:
@@ -210,8 +216,10 @@ def _with_joined_times(table: Table, chosen: Sequence[int | None] = ()) -> tuple
     return table, None
 
 
-def _by_line(table: Table, roles: Roles, events: bool, is_chosen: bool = False) -> Layout:
-    """A line for each observation."""
+def _by_line(
+    table: Table, roles: Roles, events: bool, part: int | None = None, is_chosen: bool = False
+) -> Layout:
+    """A line for each observation. The column `part` has been joined to that of the times."""
     weights = [] if is_chosen else [j for j in table.named(edge_columns.WEIGHT) if j not in roles]
     said = "left out the column {}: each line was counted once."
     warnings = [ChainWarning(said.format(quoted(table.header[j]))) for j in weights]
@@ -219,7 +227,7 @@ def _by_line(table: Table, roles: Roles, events: bool, is_chosen: bool = False) 
         warnings += _if_not_moments_of_entry(table, roles, roles.time)
     read = partial(panels.observations, table, roles, is_chosen)
     how = panels.described(table, roles)
-    return Layout(panels.names_of(table, roles), how, roles, read, warnings)
+    return Layout(panels.names_of(table, roles), how, [*roles, part], read, warnings)
 
 
 def _if_not_moments_of_entry(table: Table, roles: Roles, time: int) -> list[ChainWarning]:
@@ -242,22 +250,27 @@ def _if_not_moments_of_entry(table: Table, roles: Roles, time: int) -> list[Chai
 
 def _by_visits(table: Table, group: dict[int, Any]) -> list[Layout]:
     """The readings of a group of columns that are headed by times."""
-    names, first = [table.header[j] for j in group], min(group)
-    is_all = len(group) == len(table.spare())
-    if is_all and visits.are_unnamed(names) and (long := by_position(table, False)):
-        return [long]
-    found = [_across(table, group)]
-    lines = list(zip(*(table.cells[j] for j in group), strict=True))
-    if is_all and len(group) > 2 and visits.are_unnamed(names) and start_with_names(lines):
-        found.insert(0, _across(table, {j: x for j, x in group.items() if j != first}))
-    if alike := visits.with_the_same_words(table, list(group)):  # as baseline, wave1, wave2
-        found.insert(0, _across(table, dict.fromkeys(sorted([*group, *alike]))))
+    names, found = [table.header[j] for j in group], []
+    if len(group) == len(table.spare()) and visits.are_unnamed(names):  # V1,V2,V3 says nothing
+        if long := by_position(table, False):
+            return [long]
+        lines = list(zip(*(table.cells[j] for j in group), strict=True))
+        if len(group) > 2 and start_with_names(lines):
+            found.append(_across(table, dict(list(group.items())[1:])))
     times = [j for j in table.named(TIME) if not table.repeats(j) and table.has_times(j)]
-    stem = re.sub(r"[\d_. ]", "", names[0])
-    if times and not table.named(SUBJECT) and not TIME.fullmatch(stem):
-        found.insert(0, _down(table, times[0], list(group)))
-    named = [j for j in table.named(edge_columns.WEIGHT) + table.named(_COUNT) if j not in group]
-    return found if found[1:] else _with_counts(table, found[0], named)
+    if times and not table.named(SUBJECT) and not TIME.fullmatch(visits.stem(names[0])):
+        found.append(_down(table, times[0], list(group)))  # day,pump1,pump2
+    plain = _across(table, group)
+    if alike := visits.with_the_same_states(table, list(group)):  # baseline,wave1,wave2
+        if not all(map(table.has_times, alike)):
+            return [*found, _across(table, dict.fromkeys(sorted([*group, *alike]))), plain]
+        # Numbers are often alike by chance, as the codes 1 and 2 for sex are.
+        said = "left out {}, though it has such states. If it is a visit, number it as the others."
+        plain = plain._replace(
+            warnings=[ChainWarning(said.format(quoted(table.name(j)))) for j in alike]
+        )
+    counts = [j for j in table.spare(*group) if _is_named_as_counts(table.header[j])]
+    return [*found, plain] if found else _with_counts(table, plain, counts)
 
 
 def _beside(table: Table, j: int) -> list[int]:
@@ -281,7 +294,7 @@ def _with_counts(table: Table, once: Layout, beside: list[int]) -> list[Layout]:
             for j, x in counted.items()
         ]
         return [once._replace(warnings=[*once.warnings, *warnings])]
-    if len(counted) == 1 and set(counted) <= set(table.named(_COUNT)):
+    if len(counted) == 1 and set(counted) <= set(table.named(COUNT)):
         return list(counted.values())
     each_once = once._replace(how=f"{once.how}, each line counted once")
     return [*counted.values(), each_once] if counted else [once]
@@ -292,7 +305,7 @@ def _may_be_counts(table: Table, j: int) -> bool:
     if SUBJECT.fullmatch(table.header[j]) or TIME.fullmatch(table.header[j]):
         return False
     counts = _counts(table, j)
-    are_numbers = 2 * counts.count(None) <= len(counts) or j in table.named(_COUNT)
+    are_numbers = 2 * counts.count(None) <= len(counts) or j in table.named(COUNT)
     return are_numbers and len(set(counts)) > 1
 
 
@@ -310,11 +323,14 @@ def _counts(table: Table, j: int) -> list[Time | None]:
 
 def _are_counts_of(table: Table, j: int, others: list[int]) -> bool:
     """Whether the last of the chosen columns has numbers that are no states or times."""
-    name = table.header[j]
-    is_named = _COUNT.fullmatch(name) or edge_columns.WEIGHT.fullmatch(name)
+    is_named = _is_named_as_counts(table.header[j])
     is_a_visit = any(j in group for group in visits.visits_in(table.header))
     are_words = not any(map(table.has_times, others))
-    return not is_a_visit and bool(is_named or are_words) and any(_counts(table, j))
+    return not is_a_visit and (is_named or are_words) and any(_counts(table, j))
+
+
+def _is_named_as_counts(name: str) -> bool:
+    return bool(COUNT.fullmatch(name) or edge_columns.WEIGHT.fullmatch(name))
 
 
 def _counted(table: Table, layout: Layout, j: int | None) -> Layout:

@@ -22,7 +22,7 @@ from numeric.checks.headings import (
     consecutive_lines,
 )
 from numeric.checks.histories import Observations, is_missing
-from numeric.checks.time_columns import cell_text, come_in_order, time_columns
+from numeric.checks.time_columns import come_in_order, time_columns
 from numeric.errors import ChainError, Place, Remedy, listed, quoted
 
 _WEIGHT = re.compile(r"^[.\d]|\w[*^]")
@@ -288,7 +288,7 @@ def _of_two(table: Table, j: int, state: int) -> Roles:
 def _of_four(table: Table, subject: int | None, time: int | None, third: int, state: int) -> Roles:
     """The third column has the state that each jump leaves, or the end or length of each spell."""
     name = table.header[third]
-    own, states = (set(map(cell_text, table.sample(j))) for j in (third, state))
+    own, states = table.values(third), table.values(state)
     has_states = 2 * len(own & states) >= len(own) or not table.has_times(third)
     is_named = END.fullmatch(name) or DURATION.fullmatch(name)
     if not is_named and (has_states or edge_columns.ends([name, table.header[state]])):

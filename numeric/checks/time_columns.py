@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from itertools import permutations
-from typing import Any
 
 from numeric.checks import dates
 from numeric.checks.headings import (
@@ -55,17 +54,19 @@ def _are_start_and_end(table: Table, start: int, end: int, subject: int | None) 
         return False
     who = table.cells[subject] if subject is not None else [0] * SAMPLE
     starts, ends = (
-        set(zip(map(str, who[:SAMPLE]), map(cell_text, table.cells[j]), strict=False))
+        set(
+            zip(
+                map(str, who[:SAMPLE]),
+                (str(x).removesuffix(".0") for x in table.cells[j]),
+                strict=False,
+            )
+        )
         for j in (start, end)
     )
     followed = len(starts) - len({x for x, _ in starts})
     are_joined = starts != ends and 2 * len(starts & ends) > followed > 0
     is_a_count = {x for _, x in ends} <= set(map(str, range(len(ends) + 2)))  # as of the visits
     return are_joined and not is_a_count and come_in_order(table, start, end)
-
-
-def cell_text(value: Any) -> str:
-    return str(value).removesuffix(".0")
 
 
 def come_in_order(table: Table, start: int, end: int) -> bool:

@@ -1,7 +1,7 @@
 """Wide tables, which have a line for each subject and a column for each visit."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import datetime
@@ -9,7 +9,8 @@ from itertools import pairwise
 from typing import Any
 
 from numeric.checks import dates
-from numeric.checks.headings import FRACTIONAL, SUBJECT, Table
+from numeric.checks.columns import WEIGHT
+from numeric.checks.headings import COUNT, FRACTIONAL, STATE, SUBJECT, TIME, Table
 from numeric.errors import ChainError
 
 _NUMBERED = re.compile(r"(\D*)(\d{1,9})(\D*)")  # wave1, a15, 2020_status
@@ -43,8 +44,26 @@ def are_unnamed(names: Sequence[str]) -> bool:
     return all(_UNNAMED.fullmatch(x) for x in names if x)
 
 
-def may_have_states(table: Table, columns: Sequence[int]) -> bool:
-    """Whether the columns all have words, or all have numbers that are no fractions."""
+def groups_of_states(table: Table) -> list[dict[int, Any]]:
+    """The groups of visits whose cells may be states. Any named as state1,state2 come first."""
+    groups = [x for x in visits_in(table.header) if _may_have_states(table, list(x))]
+    return sorted(groups, key=lambda x: not STATE.search(table.header[min(x)]))
+
+
+def stem(name: str) -> str:
+    """The word in a numbered name: "wave" in "wave_1"."""
+    return re.sub(r"[\d_. ]", "", name)
+
+
+def _may_have_states(table: Table, columns: list[int]) -> bool:
+    """Whether the columns all have words, or all have numbers that are no fractions.
+
+    Two columns among many need names that speak of time or of states: wave1 does, and x1 does not.
+    """
+    name = table.header[columns[0]]
+    is_named = dates.are_times([name]) or any(x.fullmatch(stem(name)) for x in (TIME, STATE))
+    if len(columns) == 2 and len(table.header) > 4 and not is_named:
+        return False
     filled = [j for j in columns if table.sample(j)]
     is_measured = any(FRACTIONAL.fullmatch(str(x)) for j in filled for x in table.sample(j)[:50])
     return not is_measured and (len(set(map(table.has_times, filled))) == 1 or share(table, filled))
@@ -52,10 +71,8 @@ def may_have_states(table: Table, columns: Sequence[int]) -> bool:
 
 def share(table: Table, columns: Sequence[int]) -> bool:
     """Whether at least half the values of each column are found in another of them."""
-    values = [{str(x).removesuffix(".0") for x in table.sample(j)} for j in columns]
-    found_in: dict[str, int] = defaultdict(int)
-    for x in (x for own in values for x in own):
-        found_in[x] += 1
+    values = list(map(table.values, columns))
+    found_in = Counter(x for own in values for x in own)
     return all(2 * sum(found_in[x] > 1 for x in own) >= len(own) for own in values)
 
 
@@ -65,11 +82,12 @@ def with_shared_words(table: Table) -> list[int]:
     return sorted({j for pair in pairwise(wordy) if share(table, pair) for j in pair})
 
 
-def with_the_same_words(table: Table, group: list[int]) -> list[int]:
-    """The other columns that have only words which are states in this group of columns."""
-    states = {str(x) for j in group for x in table.sample(j)}
-    wordy = (j for j in table.spare(*group) if table.sample(j) and not table.has_times(j))
-    return [j for j in wordy if set(map(str, table.sample(j))) <= states]
+def with_the_same_states(table: Table, group: list[int]) -> list[int]:
+    """The other columns, not of ids, times or counts, half of whose values are states here."""
+    states = set().union(*map(table.values, group))
+    known = [j for name in (SUBJECT, TIME, COUNT, WEIGHT) for j in table.named(name)]
+    others = {j: table.values(j) for j in table.spare(*group, *known)}
+    return [j for j, own in others.items() if 2 * len(own & states) >= len(own) > 0]
 
 
 def heads_visits(rows: Sequence[Sequence[str]]) -> bool | None:

@@ -54,6 +54,11 @@ def time_of(chain, way):
         ("id,2019/20,2020/21 / 1,a,b / 2,a,a", {}, "a to b", 2),
         ("id,year,month,state / 1,2020,12,a / 1,2021,1,a / 1,2021,2,b", {}, "a to b", 2),
         (",path / 0,a b c / 1,a c", {}, "a to c", "3/2"),
+        ("id,status,2020,2021 / p,on,a,b / q,off,a,a / r,on,b,b", {}, "a to b", 2),
+        ("id,path,status / p,a > b > c,won / q,a > c,lost", {}, "a to c", "3/2"),
+        ("id,arm,w1,w2,w3 / 1,x,a,a,b / 1,y,a,b,b", {}, "a to b", "3/2"),
+        ("time,state,x1,x2 / 0,a,1,4 / 1,a,2,5 / 2,b,3,6", {}, "a to b", 2),
+        ("id,state,x1,x2,x3 / 1,a,1,2,1 / 1,a,2,1,1 / 1,b,2,2,1", {}, "a to b", 2),
         ("t1,t2,t3,n / a,a,b,3 / a,b,b,1", {}, "a to b", "7/4"),
         (
             "id,start_date,end_date,state / 1,2024-01-01,2024-01-11,a / 1,2024-01-11,2024-01-12,b"
@@ -113,6 +118,8 @@ def test_what_is_read(source, text, options, way, time):
             *({}, "a to c", ["5/4", "9/5", "3/2"]),
         ),
         ("id,baseline,w1,w2 / 1,a,a,b / 2,a,b,b / 3,a,a,a", {}, "a to b", ["5/2", 2]),
+        ("id,first,w1,w2 / 1,new,a,b / 2,a,a,b", {}, "a to b", ["3/2", 1]),
+        ("id,state,x1,x2 / 1,1,1,2 / 2,1,3,3 / 3,2,4,4", {}, "1 to 2", [1, 2]),
         ("id,mon,tue,wed / 1,a,a,b / 2,a,b,b", {}, "a to b", ["3/2"]),
         ("day,m1,m2 / 1,a,a / 2,a,b / 3,a,b / 4,b,b", {}, "a to b", [2, "3/2"]),
         ("id,start,end,state / 1,0,12,a / 1,10,15,b", {}, "a to b", [10]),
@@ -144,6 +151,21 @@ def test_a_first_line_or_column_that_may_be_labels(text, times):
         as_file(text)
     chains = [as_file(text, **x.options) for x in caught.value.remedies]
     assert [time_of(x, "1 to 2") for x in chains] == list(map(Fraction, times))
+
+
+def test_two_groups_of_visits_are_a_question():
+    with pytest.raises(ChainError) as caught:
+        as_file("id,time1,state1,time2,state2 / 1,0,a,5,b / 2,0,a,7,b")
+    columns = [x.options["columns"] for x in caught.value.remedies]
+    assert columns == [("state1", "state2"), ("time1", "time2")]
+
+
+@pytest.mark.parametrize("source", [as_file, as_frame])
+def test_numbers_like_the_states_are_left_out_with_a_warning(source):
+    text = "id,baseline,w1,w2 / 1,1,1,2 / 2,1,2,2 / 3,2,2,1"
+    with pytest.warns(ChainWarning, match='left out "baseline"'):
+        assert time_of(source(text), "2 to 1") == 2
+    assert time_of(source(text.replace("baseline", "w0")), "2 to 1") == 3
 
 
 def test_sequences_beside_a_column_of_states_are_a_question():
