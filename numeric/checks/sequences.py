@@ -90,6 +90,8 @@ def _of_rows(
     if is_named and all(top) and rows[1:] and _is_only_in_the_first(rows):
         return _of_table(_table(top, _transposed(rows[1:])), columns, events)
     if visits.heads_visits([list(map(str, row)) for row in rows[:1000]]):
+        if not headings.may_head_observations(top):
+            warn("the first row was taken as a header. If it has states, use a dictionary.")
         return _of_table(_table(list(map(str, rows[0])), _transposed(rows[1:])), columns, events)
     if columns is None and not events and (len(rows) == 1 or not 0 < len(top) <= 4):
         return _as_sequences(rows)

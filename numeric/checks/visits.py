@@ -93,34 +93,38 @@ def with_the_same_states(table: Table, group: list[int]) -> list[int]:
 def heads_visits(rows: Sequence[Sequence[str]]) -> bool | None:
     """Whether the first row is a header with the times of visits; None if the cells do not say.
 
-    It is, if those times are no states, or stand beside a name such as id. A row such as 1,2,3
-    above lines of 1 and 2 could as well be a sequence.
+    It is, if those times follow a name such as id, or are unlike the states. A row such as 1,2,3
+    above other small numbers, or s1,s2 above s3,s3, could as well be a sequence.
     """
     top, *body = rows
     if not body or not (groups := visits_in(top)) or top in body:
         return False
-    visits = max(groups, key=len)
     if any(any(row[len(top) + 1 :]) for row in body):
         return False
-    names = [top[j] for j in visits]
-    below = [x for row in body for x in row[min(visits) :] if x]
+    visits = max(groups, key=len)
+    names, before = [top[j] for j in visits], top[: min(visits)]
+    below = [x for row in body for x in row[len(before) :] if x]
     others = [x for j, x in enumerate(top) if j not in visits]
     if any(x and x in row for row in body for x in others):
         return False
-    if set(names).isdisjoint(below) or any(map(SUBJECT.fullmatch, top[: min(visits)])):
-        return len(set(below)) < len(below) or any(others)
+    is_a_table = len(set(below)) < len(below) or any(others)
+    if any(map(SUBJECT.fullmatch, before)):
+        return True
+    if set(names).isdisjoint(below):
+        are_alike = _form(names[0]) in map(_form, set(below)) and "" not in before
+        return None if is_a_table and are_alike else is_a_table
     counts = [str(k) for k in range(len(names) + 1)]
     if names not in (counts[:-1], counts[1:]):
         return False
     if others:
-        return True if not set(names) <= set(below) and not _is_like_the_ids(top, body) else None
+        is_like_the_ids = len({_form(row[0]) for row in rows if row}) == 1
+        return None if set(names) <= set(below) or is_like_the_ids else True
     return None if len(names) > 2 and {len(row) for row in body} == {len(top)} else False
 
 
-def _is_like_the_ids(top: Sequence[str], body: Sequence[Sequence[str]]) -> bool:
-    """Whether the first cell has the form of those below it, as p1 has above p2, or A above B."""
-    forms = {re.sub(r"\d+", "0", re.sub(r"^\w$", "a", row[0])) for row in (top, *body) if row}
-    return len(forms) == 1
+def _form(cell: str) -> str:
+    """The same for p1 and p12, for 1 and 12, and for A and B; but not for 1 and 2020."""
+    return re.sub(r"\d{1,3}", "0", re.sub(r"^[^\W\d]$", "a", cell))
 
 
 def _month(name: str) -> str | None:

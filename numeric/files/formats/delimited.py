@@ -2,12 +2,13 @@
 
 import csv
 import re
+from collections import Counter
 from collections.abc import Iterator
 
 from numeric.checks.headings import STATE, may_head_observations
 from numeric.checks.law_text import with_laws_rejoined
 from numeric.checks.paths import PATH
-from numeric.errors import ChainError, Place
+from numeric.errors import ChainError, Place, quoted, warn
 from numeric.files.formats import printouts
 from numeric.files.source import Options, Source
 from numeric.files.tables import table_selection
@@ -16,6 +17,8 @@ from numeric.files.tables.sheet import Line, Sheet
 
 _SEPARATORS = "\t;|,"
 _SAMPLE = 15  # lines from each end
+_MOST_LINES = 1000  # in which a state of several words is sought
+_PHRASE = re.compile(r"[^\W\d]{2,}( [\w-]+){1,3}")
 _FORMULA = re.compile(r"(?!.*[0-9] +[0-9.])[^\t;|,]*")
 _LAW = re.compile(r"~[A-Za-z. ]+\((?:[^()]|\([^()]*\))*\)")
 _WORD = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
@@ -23,7 +26,21 @@ _RULE = re.compile(r"(?=[\s|:+=-]*?(?:---|===|:-|-:))[\s|:+=-]*")  # under a Mar
 
 
 def read(text: str, options: Options) -> Source:
-    return table_selection.read([to_sheet(text)], options)
+    sheet = to_sheet(text)
+    state = _state_of_words(text) if options.are_observations and not options.columns else None
+    if state and state.split() in (line.cells for line in sheet.lines):
+        warn(
+            f"each line was split at its spaces. If {quoted(state)} is one state, put the header "
+            '"state" on the first line.'
+        )
+    return table_selection.read([sheet], options)
+
+
+def _state_of_words(text: str) -> str | None:
+    """A line such as "in repair" or "stage 2" that comes again, as a state does."""
+    lines = Counter(map(str.strip, text.split("\n", _MOST_LINES)[:_MOST_LINES]))
+    found = (x for x, n in lines.items() if n > 1 and _PHRASE.fullmatch(x))
+    return next((x for x in found if len(set(x.split())) == len(x.split())), None)
 
 
 def to_sheet(text: str) -> Sheet:
@@ -95,10 +112,8 @@ def _separator(lines: list[str]) -> str | None:
         return rows, numbers, wordy
 
     scores = {s: score(s) for s in _SEPARATORS if any(s in line for line in sample)}
-    if not scores:  # under the header "state", a space parts nothing
-        is_one_column = len(lines) > 1 and STATE.fullmatch(lines[0].strip())
-        has_numbers = any(looks_numeric(x) for line in sample for x in line.split()[1:])
-        return "," if is_one_column and not (has_numbers or PATH.fullmatch(lines[0])) else None
+    if not scores:
+        return "," if _is_a_column_of_states(sample) else None
     best = max(scores, key=lambda s: (scores[s][1], scores[s][2]))
     parted = [line for line in sample if best in line]  # a title or a note has spaces, and no say
     voting = parted if 2 * len(parted) >= len(sample) and len(parted) > 1 else sample
@@ -109,6 +124,22 @@ def _separator(lines: list[str]) -> str | None:
             return None
     mostly_split = wordy >= max(2, spaces[2])
     return None if spaces[0] > rows and spaces[1] > numbers and not mostly_split else best
+
+
+def _is_a_column_of_states(lines: list[str]) -> bool:
+    """Whether the header is one name such as "state", under which "in repair" is one cell.
+
+    But "id state" is two names if each line has two words, and R puts a row's number before it.
+    """
+    header = lines[0].strip() if lines[1:] else ""
+    if not STATE.fullmatch(header) or PATH.fullmatch(header):
+        return False
+    top, *body = (line.split() for line in lines)
+    if len(top) > 1 and all(len(words) >= len(top) for words in body):
+        return False
+    are_numbers = [looks_numeric(x) for words in body for x in words]
+    may_name_rows = len({words[0] for words in body}) == len(body)
+    return not (all(are_numbers) or (may_name_rows and any(are_numbers)))
 
 
 def _separator_of_a_known_header(lines: list[str]) -> str | None:

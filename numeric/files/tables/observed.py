@@ -10,6 +10,7 @@ from numeric.arithmetic.scalars import to_text
 from numeric.checks import headings, layouts, panels, paths, visits
 from numeric.checks.headings import Table
 from numeric.checks.histories import Observations
+from numeric.checks.labelled import TOTAL
 from numeric.checks.observations import Estimate, Move, estimate
 from numeric.errors import AmbiguousInput, ChainError, ChainWarning, Place, Remedy, listed, quoted
 from numeric.files.source import Options, Source
@@ -18,6 +19,7 @@ from numeric.files.tables.square import Reading, label
 from numeric.files.tables.triples import from_triples
 
 _MISSING = re.compile(r"(?i)#?n/?a|<na>|nan|nat|null|\\N|[.?–—]|-+")
+_NOTE = re.compile(r"(?i)(data )?(source|note)s?:")
 _MOST_TITLES = 12  # lines above the header
 _SAMPLE = 1000  # lines that are enough to tell a header from them
 
@@ -37,9 +39,9 @@ def find(rows: list[Row], options: Options) -> list[Row] | None:
             is_named = _heads_paths(row) or _heads_visits(rows[k:])
             is_header = bool(is_named) and _has_header(rows[k:], options)
         if is_header and not (is_asked and _have_states(rows[:k], rows[k:_SAMPLE])):
-            found = _without_notes(rows[k:])
+            found = _without_notes(_without_footer(rows[k:]))
             return found if is_asked or _is_recognised(found, options) else None
-    return rows if is_asked and rows else None
+    return _without_footer(rows) if is_asked and rows else None
 
 
 def read(rows: list[Row], options: Options) -> Reading:
@@ -197,7 +199,7 @@ def _has_header(rows: list[Row], options: Options) -> bool:
     if len(known) > 1 or any(str(x) in top.texts for x in options.columns or ()):
         return True
     if (heads_visits := _heads_visits(rows)) is None and not options.columns:
-        has_corner = top.is_word or top.start > min(row.start for row in rows)
+        has_corner = min(map(min, visits.visits_in(top.written))) > min(row.start for row in rows)
         raise AmbiguousInput(
             Place(line=top.number),
             " could number the visits, or be a sequence of states.",
@@ -240,6 +242,17 @@ def _is_recognised(rows: list[Row], options: Options) -> bool:
         return False
     body = [row for row in rows[1:] if row.written != top]
     return len(body) > 1 and panels.is_recognised(_table([rows[0], *body], True))
+
+
+def _without_footer(rows: list[Row]) -> list[Row]:
+    """Without last lines such as "Source: our survey" or "Total,40", unless others start so."""
+    while len(rows) > 1:
+        *above, last = rows
+        is_footer = _NOTE.match(last.first) or (last.count and TOTAL.fullmatch(last.first))
+        if not is_footer or any(last.first in row.written for row in above):
+            break
+        rows = above
+    return rows
 
 
 def _without_notes(rows: list[Row]) -> list[Row]:

@@ -153,6 +153,55 @@ def test_a_first_line_or_column_that_may_be_labels(text, times):
     assert [time_of(x, "1 to 2") for x in chains] == list(map(Fraction, times))
 
 
+@pytest.mark.parametrize("rows", [[["s3", "s1"], ["s2", "s2"]], [[1, 2, 3], [4, 4, 5]]])
+def test_a_first_sequence_like_the_others_is_no_header(rows):
+    states = {str(x) for row in rows for x in row}
+    text = pd.DataFrame(rows).to_csv(header=False, index=False)
+    assert set(Chain.from_observations(rows).states) == states
+    with pytest.raises(ChainError, match="or be a sequence") as caught:
+        as_file(text)
+    assert set(as_file(text, **caught.value.remedies[1].options).states) == states
+
+
+def test_a_header_with_no_known_name_is_said():
+    with pytest.warns(ChainWarning, match="first row was taken as a header"):
+        assert Chain.from_observations([["w1", "w2"], ["a", "b"], ["b", "a"]]).states == ("a", "b")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "path / a > b / a > a > b / Source: our CRM",
+        "path / a b / a a b /  / Note: May only / Source: CRM",
+        "state / a / a / b / Source: CRM",
+        "a,b / a,a,b / Source: CRM, 2020",
+        "path,n / a > b,2 / a > a > b,1 / Total,3",
+    ],
+)
+def test_a_footer_has_no_states(text):
+    assert as_file(text, finished=True).states == ("a", "b", "end")
+
+
+@pytest.mark.parametrize(
+    ("text", "states"),
+    [
+        ("state / in use / in repair / in use", ("in use", "in repair")),
+        ("state / stage 1 / stage 2 / stage 1", ("stage 1", "stage 2")),
+        ("pump state / up / in repair / up", ("up", "in repair")),
+        ("id state / 1 a / 1 b / 2 b / 2 a", ("a", "b")),
+        ("state / 1 a / 2 b / 3 a", ("a", "b")),
+        ("state / some / all / some / all", ("some", "all")),
+    ],
+)
+def test_spaces_under_a_header(text, states):
+    assert as_file(text).states == states
+
+
+def test_a_line_of_words_that_comes_again_may_be_one_state():
+    with pytest.warns(ChainWarning, match='If "in use" is one state'):
+        as_file("in use / in repair / in use / broken down")
+
+
 def test_two_groups_of_visits_are_a_question():
     with pytest.raises(ChainError) as caught:
         as_file("id,time1,state1,time2,state2 / 1,0,a,5,b / 2,0,a,7,b")
