@@ -99,7 +99,8 @@ def _are_measurements(table: Table, group: dict[int, Any], series: list[Roles]) 
 def by_position(table: Table, events: bool) -> Layout | None:
     """The layout of a table whose header, if it has one, says nothing."""
     roles = panels.roles_by_position(table, events)
-    if roles and roles.state in table.named(TIME) and table.has_times(roles.state):
+    times = table.named(TIME) + table.named(END)
+    if roles and roles.state in times and table.has_times(roles.state):
         return None
     if roles and roles.origin is not None and any(table.header):
         is_of_jumps = visits.share(table, [roles.origin, roles.state]) or direction(

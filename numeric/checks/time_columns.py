@@ -22,7 +22,7 @@ def time_columns(
 ) -> list[tuple[int, int | None]]:
     """The columns that may have the times: each alone, or as a start with its end."""
     named = [j for j in table.named(TIME) if not DURATION.fullmatch(table.header[j])]
-    timed = [j for j in table.spare(*used) if table.has_times(j)][:20]
+    timed = [j for j in table.spare(*used) if _may_have_times(table, j)][:20]
     if subjects:  # a date of birth is the same on all of a subject's lines
         lines = consecutive_lines(table, subjects[0])
         changing = [
@@ -41,6 +41,13 @@ def time_columns(
     starts = [j for j in timed if START.fullmatch(table.header[j])]
     alone = [j for j in named if all(j not in pair for pair in spells)]
     return [*spells, *((j, None) for j in (alone if spells or named else starts))]
+
+
+def _may_have_times(table: Table, j: int) -> bool:
+    """Under the name of a start or an end, one time is enough: a faulty cell is reported later."""
+    is_named = START.fullmatch(table.header[j]) or END.fullmatch(table.header[j])
+    some = table.sample(j)[:20] if is_named else []
+    return table.has_times(j) or any(dates.are_times([x]) for x in some)
 
 
 def _are_start_and_end(table: Table, start: int, end: int, subject: int | None) -> bool:

@@ -18,7 +18,7 @@ from numeric.files.tables.rows import Row
 from numeric.files.tables.square import Reading, label
 from numeric.files.tables.triples import from_triples
 
-_MISSING = re.compile(r"(?i)#?n/?a|<na>|nan|nat|null|\\N|[.?–—]|-+")
+_MISSING = re.compile(r"(?i)#?n/?a|#\S+[!?]|<na>|nan|nat|null|\\N|[.?–—]|-+")
 _NOTE = re.compile(r"(?i)(data )?(source|note)s?:")
 _MOST_TITLES = 12  # lines above the header
 _SAMPLE = 1000  # lines that are enough to tell a header from them
@@ -211,7 +211,10 @@ def _has_header(rows: list[Row], options: Options) -> bool:
     below = {
         x for row in body if row.written != top.written or top.filled == 1 for x in row.written
     }
-    if not body or not below.isdisjoint(filter(None, top.written)):
+    if not body:  # the header of an empty table, or one sequence
+        is_wide = headings.SUBJECT.fullmatch(top.first) and visits.visits_in(top.written)
+        return bool(is_wide or paths.PATH.fullmatch(top.first))
+    if not below.isdisjoint(filter(None, top.written)):
         return False
     if _is_header(top, top.filled) or _heads_paths(top):
         return True

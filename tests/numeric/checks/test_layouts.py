@@ -276,6 +276,11 @@ def test_what_is_assumed_is_said(source, text, message):
         ("id,state,duration / 1,a,-1 / 1,b,2", "is negative"),
         ("id,time,state / 1,3,a / 1,3,b", "no time passes"),
         ("path,count / a > b,2 / b > a,n/a", 'line 3 has no count in the column "count"'),
+        ("id,start,end / 1,0,2 / 1,2,5", "none of the columns"),
+        ("id,start,end,state / 1,ca. 0,2,a / 1,2,5,b", '"ca. 0" is not a time'),
+        ("id,time,state / #REF!,0,a / 1,1,b / 1,2,a", "line 2 has no subject"),
+        ("id,2020,2021", "no row below"),
+        ("path,conversions", "no row below"),
         ("id,time,task,note / 1,0,a,x / 1,1,b,y", "none of the columns"),
     ],
 )
