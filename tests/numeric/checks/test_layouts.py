@@ -69,6 +69,21 @@ def time_of(chain, way):
         ("id,begin,end,state / 1,1,5,a / 1,6,8,b / 2,1,3,a / 2,4,9,b", {}, "a to b", 4),
         ("id,from,to,state / 1,0,9,a / 1,9,10,b / 2,0,3,a / 2,3,6,b", FINISHED, "a to end", 8),
         ("id,start,end,state / 1,0,9,a / 1,9,10,b / 2,0,3,a / 2,3,,b", FINISHED, "a to end", 7),
+        ("id,start,end,state / 1,0,,a / 1,7,9,b", {}, "a to b", 7),
+        ("id,start,end,state / 1,5,9,c / 1,5,5,b / 1,0,5,a", {}, "a to c", 5),
+        (
+            "id,start,end,state / 1,2024-01-01,2024-01-09,a / 1,2024-01-09,2024-01-10,b / "
+            "2,2024-01-01,2024-01-03,a / 2,2024-01-03,9999-12-31,b",
+            *(FINISHED, "a to end", 6),
+        ),
+        ("id,from,to,entry,exit / 1,0,1,0,4 / 1,1,2,4,10", FINISHED, "0 to end", 10),
+        (
+            "time,state / 2024-03-01T00:00+02:00,a / 2024-03-01T00:00-04:00,b",
+            EVENTS,
+            "a to b",
+            "1/4",
+        ),
+        ("id,duration,state / 1,1 days 06:00:00,a / 1,2 days,b", {}, "a to b", "5/4"),
         ("id,from,to,entry,exit / 1,0,1,0,4 / 1,1,2,4,10 / 2,0,2,0,6", EVENTS, "0 to 2", 8),
         ("id,duration,state / 1,10,up / 1,2,down / 1,30,up / 1,1,down", {}, "up to down", 20),
         ("id,start,duration,state / 1,0,9,a / 1,9,2,b", FINISHED, "a to end", 11),
@@ -200,6 +215,16 @@ def test_spaces_under_a_header(text, states):
 def test_a_line_of_words_that_comes_again_may_be_one_state():
     with pytest.warns(ChainWarning, match='If "in use" is one state'):
         as_file("in use / in repair / in use / broken down")
+
+
+def test_a_few_gaps_of_one_unit_do_not_make_the_ends_inclusive():
+    with pytest.raises(ChainError, match="starts 1 after the end"):
+        as_file("id,start,end,state / 1,0,2,a / 1,3,4,b / 1,9,10,a / 1,15,16,b")
+
+
+def test_a_column_for_each_subject_is_put_in_order_of_time():
+    chain = as_file("day,pump,fan / 3,b,b / 1,a,a / 2,a,b", columns=("day", "pump", "fan"))
+    assert time_of(chain, "a to b") == Fraction(3, 2)
 
 
 def test_two_groups_of_visits_are_a_question():

@@ -77,7 +77,13 @@ def test_a_rule_with_no_end_is_stopped_by_its_formulas(weight, monkeypatch):
         symbolic_mrp.Chain.from_rule(lambda n: {n + 1: weight(n)}, 0, rates=True)
 
 
-@pytest.mark.parametrize("zero", ["0 λ", "λ*0.0", "0e5 λ", "λ - λ", "(2-2) λ", "λ log(1)", "00"])
+@pytest.mark.parametrize(
+    "zero",
+    [
+        *("0 λ", "λ*0.0", "0e5 λ", "λ - λ", "(2-2) λ", "λ log(1)", "00"),
+        sympy.sympify("x*(x + 1) - x**2 - x"),
+    ],
+)
 def test_a_formula_that_is_0_is_not_followed(zero):
     def rule(n):
         return {n + 1: f"{10 + n} λ" if n < 2 else zero}
