@@ -58,20 +58,16 @@ def candidates(table: Table, events: bool) -> list[Layout]:
     is_timed = any(x.time is not None or x.duration is not None for x in series)
     others = (j for j in range(len(table.cells)) if j not in in_groups)
     marks = {j: mark for j in others if (mark := _separator(table, j, is_timed))}
-    by_subject = [
-        *(
-            x
-            for j in marks
-            for x in _with_counts(table, _paths(table, j, marks[j]), _beside(table, j))
-        ),
-        *(x for group in groups for x in _by_visits(table, group)),
-    ]
+    by_subject = [x for j, mark in marks.items() for x in _by_paths(table, j, mark)]
+    by_subject += [x for group in groups for x in _by_visits(table, group)]
     if not by_subject:
         return list(by_line.values())
 
     def has_states(j: int) -> bool:
         """Beside times, "a b c" may be a state of three words. "a > b > c" is a path."""
-        return is_timed and marks[j] is not paths.ARROW if j in marks else j in table.named(STATE)
+        if j in marks:
+            return is_timed and marks[j] is not paths.ARROW
+        return j in table.named(STATE)
 
     return by_subject + [by_line[x] for x in series if has_states(x.state)]
 
@@ -274,9 +270,10 @@ def _by_visits(table: Table, group: dict[int, Any]) -> list[Layout]:
     return [*found, plain] if found else _with_counts(table, plain, counts)
 
 
-def _beside(table: Table, j: int) -> list[int]:
-    """The other columns, but for an unnamed one to the left, which is an index."""
-    return [k for k, name in enumerate(table.header) if k > j or (k < j and name)]
+def _by_paths(table: Table, j: int, mark: re.Pattern[str]) -> list[Layout]:
+    """The readings of a column of paths. An unnamed column to its left is an index."""
+    beside = [k for k, name in enumerate(table.header) if k > j or (k < j and name)]
+    return _with_counts(table, _paths(table, j, mark), beside)
 
 
 def _with_counts(table: Table, once: Layout, beside: list[int]) -> list[Layout]:

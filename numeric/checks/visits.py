@@ -58,11 +58,13 @@ def stem(name: str) -> str:
 def _may_have_states(table: Table, columns: list[int]) -> bool:
     """Whether the columns all have words, or all have numbers that are no fractions.
 
-    Two columns among many need names that speak of time or of states: wave1 does, and x1 does not.
+    A pair with names such as x1,x2, which speak neither of time nor of states, may have only one
+    other column beside it, and an id. In cow,grade,x1,x2 they are likelier measurements.
     """
     name = table.header[columns[0]]
     is_named = dates.are_times([name]) or any(x.fullmatch(stem(name)) for x in (TIME, STATE))
-    if len(columns) == 2 and len(table.header) > 4 and not is_named:
+    widest = 4 if table.named(SUBJECT) else 3
+    if len(columns) == 2 and len(table.header) > widest and not is_named:
         return False
     filled = [j for j in columns if table.sample(j)]
     is_measured = any(FRACTIONAL.fullmatch(str(x)) for j in filled for x in table.sample(j)[:50])

@@ -5,9 +5,10 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
-from numeric.checks.headings import STATE, may_head_observations
+from numeric.checks.headings import STATE, SUBJECT, may_head_observations
 from numeric.checks.law_text import with_laws_rejoined
 from numeric.checks.paths import PATH
+from numeric.checks.visits import visits_in
 from numeric.errors import ChainError, Place, quoted, warn
 from numeric.files.formats import printouts
 from numeric.files.source import Options, Source
@@ -118,10 +119,12 @@ def _separator(lines: list[str]) -> str | None:
     parted = [line for line in sample if best in line]  # a title or a note has spaces, and no say
     voting = parted if 2 * len(parted) >= len(sample) and len(parted) > 1 else sample
     (rows, numbers, wordy), spaces = scores[best], score(None, voting)
-    if best == "\t" and any("\t\t" in line for line in sample):  # empty cells, or just alignment
-        filled = {len(line.split()) for line in sample[1:]}
-        if len(filled) == 1 and len({line.count("\t") for line in sample[1:]}) > 1:
-            return None
+    if best == "\t":  # tabs or spaces, if only one of them gives lines of one length
+        by_tabs, by_spaces = ({len(x.split(mark)) for x in sample[1:]} for mark in ("\t", None))
+        if len(by_spaces) == 1 < len(by_tabs) and any("\t\t" in line for line in sample):
+            return None  # the tabs align the cells
+        if len(by_tabs) == 1 < len(by_spaces) and min(by_tabs) > 1:
+            return best
     mostly_split = wordy >= max(2, spaces[2])
     return None if spaces[0] > rows and spaces[1] > numbers and not mostly_split else best
 
@@ -143,14 +146,15 @@ def _is_a_column_of_states(lines: list[str]) -> bool:
 
 
 def _separator_of_a_known_header(lines: list[str]) -> str | None:
-    """That of a header such as id,time,state or id,path. The cells below may hold the others."""
+    """That of a header such as id,time,state or id,w1,w2. The cells below may hold the others."""
     for line in lines[:3]:
         marks = [x for x in _SEPARATORS if x in line[:1000]]
         names = line[:1000].split(marks[0]) if len(marks) == 1 else []
         is_used = bool(marks) and all(marks[0] in x for x in lines[2:_SAMPLE][:-1] or lines[-1:])
         names = [x.strip(' "') for x in names[:50]]
         known = [x for x in names if may_head_observations([x])]
-        if is_used and (len(known) > 1 or any(map(PATH.fullmatch, names))):
+        is_wide = any(map(SUBJECT.fullmatch, known)) and visits_in(names)
+        if is_used and (len(known) > 1 or is_wide or any(map(PATH.fullmatch, names))):
             return marks[0]
     return None
 

@@ -203,6 +203,8 @@ def test_a_footer_has_no_states(text):
         ("state / in use / in repair / in use", ("in use", "in repair")),
         ("state / stage 1 / stage 2 / stage 1", ("stage 1", "stage 2")),
         ("pump state / up / in repair / up", ("up", "in repair")),
+        ("id\tw1\tw2 / p\tstage 1\tstage 2 / q\tstage 2\tstage 1", ("stage 1", "stage 2")),
+        ("ok\tCD4 > 500\tok / ok\tok\tok / CD4 > 500\tok\tok", ("ok", "CD4 > 500")),
         ("id state / 1 a / 1 b / 2 b / 2 a", ("a", "b")),
         ("state / 1 a / 2 b / 3 a", ("a", "b")),
         ("state / some / all / some / all", ("some", "all")),
@@ -225,6 +227,11 @@ def test_a_few_gaps_of_one_unit_do_not_make_the_ends_inclusive():
 def test_a_column_for_each_subject_is_put_in_order_of_time():
     chain = as_file("day,pump,fan / 3,b,b / 1,a,a / 2,a,b", columns=("day", "pump", "fan"))
     assert time_of(chain, "a to b") == Fraction(3, 2)
+
+
+def test_a_pair_of_measurements_is_not_taken_for_visits():
+    with pytest.raises(ChainError, match="none of the columns"):
+        as_file("cow,grade,x1,x2 / p,a,4,2 / p,b,6,7 / q,a,9,5")
 
 
 def test_two_groups_of_visits_are_a_question():
