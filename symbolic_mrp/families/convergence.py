@@ -85,8 +85,9 @@ def ratio_test(ratio: Expression, k: Symbol, positive: Collection[Expression]) -
 
 
 def _over_a_period(ratio: Expression, k: Symbol) -> Expression:
-    """t(pk + p)/t(pk), if the ratio has Mod(k, p) and is otherwise rational, with a limit."""
+    """t(pk + p)/t(pk), if the ratio is rational but for Mod(k, p) or (-1)ᵏ, and has limits."""
     moduli = [x.args[1] for x in ratio.atoms(sympy.Mod)]
+    moduli += [2 for x in ratio.atoms(sympy.Pow) if x.base == -1 and x.has(k)]
     if not (moduli and all(x in range(2, _LONGEST_PERIOD) for x in moduli)):
         return ratio
     period, whole = math.lcm(*moduli), sympy.Dummy(integer=True)

@@ -107,7 +107,7 @@ def _require_values_far_inside(question: Question) -> None:
         require_valid_weights(moves, marks)
     span = Span(i, moves.first, moves.last, question.known)
     for zero in zeros(sympy.denom(factored(question.reward)), span):
-        if zero.span.first == zero.span.last and moves.is_fixed(state := zero.span.first):
+        if (state := zero.state) is not None and moves.is_fixed(state):
             raise ChainError(
                 Place(argument="rewards"),
                 f": {plain(question.reward)} has no value at {i} = {state}. Correct it.",

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import sympy
 from sympy.core.function import AppliedUndef
 
+from numeric.limits import MAX_EXPONENT
 from symbolic_mrp.algebra.budget import attempt
 from symbolic_mrp.algebra.kinds import Expression, Symbol
 from symbolic_mrp.families.cases import resolved, turning_points
@@ -40,6 +41,11 @@ class Zero(NamedTuple):
     span: Span
     factor: Expression
     exponent: Expression = sympy.S.One
+
+    @property
+    def state(self) -> Expression | None:
+        """The state, if the span has only one."""
+        return self.span.first if self.span.first == self.span.last else None
 
 
 def zeros(formula: Expression, span: Span) -> list[Zero]:
@@ -90,6 +96,27 @@ def _zeros_of_factor(factor: Expression, exponent: Expression, span: Span) -> li
         roots = (x for x in states if not factor.xreplace({i: x}).is_nonzero)
         return [Zero(span.part(x, x), factor, exponent) for x in roots]
     return [Zero(span, factor, exponent)]
+
+
+def vanishes_in_a_long_span(zero: Zero) -> bool:
+    """Whether its factor is seen to be 0, whatever the parameters are. False proves nothing.
+
+    A linear one such as 3i - n - 50 is taken to be, and so is a mod, floor or max in i alone. Any
+    other is tried on the first states and at its landmarks, for three consecutive sizes.
+    """
+    factor, (i, first, last, known) = zero.factor, zero.span
+    if zero.span.inside.is_whole(factor):
+        return True
+    if factor.free_symbols == {i} and isinstance(factor, sympy.Mod | sympy.floor | sympy.Max):
+        return True
+    marks = [x for x in landmarks([factor], i) if abs(x) <= MAX_EXPONENT]
+    for size in range(least := max([_FEW, *marks]) + 1, least + 3):
+        sizes = {x: sympy.S(2 if first.has(x) else size) for x in known.symbols - {i}}
+        low, high, sized = (x.xreplace(sizes) for x in (first, last, factor))
+        states = (sympy.S(x) for x in {*range(low, low + _FEW), *marks} if low <= x <= high)
+        if any(sized.xreplace({i: x}) == 0 for x in states):
+            return True
+    return False
 
 
 def has_no_whole_root(factor: Expression, known: Inequalities) -> bool:

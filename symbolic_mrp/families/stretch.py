@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import sympy
-from sympy.core.function import Application, AppliedUndef
+from sympy.core.function import AppliedUndef
 
 from numeric.errors import ChainError
 from symbolic_mrp.algebra.kinds import Expression
@@ -16,11 +16,9 @@ from symbolic_mrp.families.cases import resolved
 from symbolic_mrp.families.convergence import Criterion, eventually, verdict
 from symbolic_mrp.families.inequalities import is_linear
 from symbolic_mrp.families.moves import Moves, State
-from symbolic_mrp.families.signs import Span, Zero, is_positive, zeros
+from symbolic_mrp.families.signs import Span, Zero, is_positive, vanishes_in_a_long_span, zeros
 from symbolic_mrp.families.terms import factored
 from symbolic_mrp.typeset.printer import plain
-
-_SMOOTH = (sympy.exp, sympy.log, sympy.tanh, sympy.gamma, sympy.factorial, AppliedUndef)
 
 
 class Stretch(ABC):
@@ -131,38 +129,37 @@ class Kind(ABC):
         """Refuse a weight that may be 0 within first..last, unless an assumption rules that out."""
         i = self.moves.variable
         for zero in zeros(weight, span := Span(i, first, last, calculus.known)):
-            if not self._ruled_out(zero, weight, span, calculus):
-                is_located = zero.factor == 0 or zero.span.first == zero.span.last
+            if not self._assumed_away(zero, weight, span, calculus):
+                is_located = zero.factor == 0 or zero.state is not None
                 where = f"is 0 at {i} = {zero.span.first}" if is_located else "may be 0 at a state"
                 raise ChainError(
                     f"the weight {plain(weight)} {where}, so the chain falls into parts there. "
                     "Give the range of one part, or use .chain."
                 )
 
-    def _ruled_out(self, zero: Zero, weight: Expression, span: Span, calculus: Calculus) -> bool:
-        """Whether it is 0 only for some values of the symbols. These are then assumed away."""
-        moves, i, factor = self.moves, self.moves.variable, zero.factor
-        if factor == 0 or (span.last is sympy.oo and eventually(factor, i) == 0):
+    def _assumed_away(self, zero: Zero, weight: Expression, span: Span, calculus: Calculus) -> bool:
+        """Record what keeps this factor of the weight from 0. False, if long ranges do have a 0."""
+        moves, i, factor, state = self.moves, self.moves.variable, zero.factor, zero.state
+        if factor == 0 or (state is not None and moves.is_fixed(state)):
             return False
-        if zero.span.first == zero.span.last and moves.is_fixed(zero.span.first):
-            return False
-        if zero.span.first == zero.span.last and zero.span.first.is_Integer:  # as 0 is in k..n
-            return calculus.assume_positive(span.first - zero.span.first)
+        if state is not None and state.is_Integer:  # i in k..n needs k ≥ 1
+            return calculus.assume_positive(span.first - state)
         if factor.has(i) and is_linear(factor) and zero.exponent.is_odd:
-            for signed in (factor, -factor):  # as N - i is, it is least at one end
+            for signed in (factor, -factor):  # N - i in 0..n needs N - n > 0, where it is least
                 end = span.first if signed.coeff(i) > 0 else span.last
                 if end is not sympy.oo and is_positive(factored(weight / signed), span):
                     return calculus.assume_positive(moves.at(signed, end))
-        if factor.free_symbols <= calculus.known.symbols and not factor.has(AppliedUndef):
-            if (is_in_sizes := factor.is_polynomial() and not factor.has(i)) and (
-                calculus.may_vanish(factor)
-            ):
+        is_in_sizes = factor.free_symbols <= calculus.known.symbols
+        if is_in_sizes and factor.is_polynomial() and not factor.has(i):  # n - 20 needs n ≠ 20
+            if calculus.may_vanish(factor):
                 calculus.assumptions.nonzero.add(factor)
-            return is_in_sizes
-        # A factor such as 1 - p i changes sign, and weights are taken to be positive anyway.
-        is_smooth = all(isinstance(x, _SMOOTH) for x in factor.atoms(Application) if x.has(i))
-        if factor.has(i) and (zero.exponent.is_even or not is_smooth):
-            calculus.assumptions.remarks.add(f"{plain(factor)} is not 0 inside the range")
+            return True
+        bare = factor.xreplace({x: sympy.Dummy() for x in factor.atoms(AppliedUndef)})
+        if not bare.has(i) and bare.free_symbols - calculus.known.symbols:
+            return True  # every formula takes 1 - p, n - a and 1 - b(i) not to be 0
+        if vanishes_in_a_long_span(zero) or (span.last is sympy.oo and eventually(factor, i) == 0):
+            return False
+        calculus.assumptions.remarks.add(f"{plain(factor)} is not 0 inside the range")
         return True
 
 

@@ -150,6 +150,7 @@ def test_an_escape_that_cannot_be_decided_is_refused():
 def test_weights_with_a_period_decide_an_escape_by_their_product():
     assert hitting_probabilities(steps("1 + 3 mod(i, 2)", 2), 0) == 1
     assert hitting_times(steps("1 + 4 mod(i, 2)", 2), 0, start=1) == oo
+    assert with_assumptions(stationary, steps("2 + (-1)^i", "a"))[1] == "a**2 > 3"
 
 
 @pytest.mark.parametrize(

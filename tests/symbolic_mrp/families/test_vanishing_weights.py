@@ -36,7 +36,8 @@ def assumed(function, *arguments, **options):
     [
         *("max(41-2i, 0)", "(i-20)^2", "abs(i-20)", "(n-i-20)^2", "(3i-n-50)^2", "mod(i+1, 30)"),
         *("floor(30/(i+1))", "max(c-i, 0)", "(i-20)(i-21)", "max(20-n, 0)"),
-        "binomial(70, i)",
+        *("binomial(70, i)", "mod(i+7, 3000)", "floor(n/(2i+1))", "mod(n, 3)", "(2^i-2^90)^2"),
+        *("log(1 + a (i-210)^2)", "max(201-2i, 0) + a max(101-2i, 0)"),
     ],
 )
 def test_a_weight_of_0_on_the_way_is_refused(weight):
@@ -50,6 +51,24 @@ def test_a_weight_of_0_on_the_way_is_refused(weight):
 )
 def test_a_weight_that_only_comes_near_0_is_not(weight):
     assert hitting_probabilities(steps(weight), "n") == 1
+
+
+@pytest.mark.parametrize(
+    "weight", ["2^i - i", "2^n - 2^i", "n - 2floor(i/2)", 1 + sympy.KroneckerDelta(i, 3)]
+)
+def test_a_weight_that_is_not_proved_positive_is_assumed_to_be(weight):
+    family = Family("i", 0, "n", {"i+1": weight}, rates=True)
+    assert assumed(hitting_times, family, "n", start=0).endswith("is not 0 inside the range")
+    truth = numeric.hitting_times(family.chain({n: 9}), "9", start="0", precision="exact")
+    assert hitting_times(family, "n", start=0).subs(n, 9).doit() == truth
+
+
+def test_only_a_factor_that_changes_with_the_state_is_stated():
+    # At p = 1/(n - 1) this is a chain, and its last step up is 0.
+    assert assumed(hitting_probabilities, steps("1 - p i"), "n") == (
+        "1 - i*p is not 0 inside the range"
+    )
+    assert assumed(hitting_probabilities, steps("(1-p)(1-a/n)(1-b(i))"), "n") == ""
 
 
 def test_a_weight_is_needed_only_up_to_the_target():
