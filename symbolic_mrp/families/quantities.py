@@ -180,7 +180,10 @@ def _derived(
 
 
 def _positive_factors(moves: Moves) -> frozenset[Expression]:
-    """What is positive because the weights and their sum are, far up the range."""
+    """Factors that are positive since the weights are: 1 - p, of (1 - p) i or of (1 - p) i + 1.
+
+    The second holds only in an infinite range, where the leading coefficient decides the sign.
+    """
     i, found = moves.variable, set()
     for weight in (*moves.weights.values(), sympy.Add(*moves.weights.values())):
         if (weight := eventually(weight, i)) != 0:
@@ -235,7 +238,7 @@ def _passes(formula: Expression, question: Question, assumptions: Assumptions) -
     if widest > _TINY or widest == max(width for width, _ in outcomes):
         return False
     assumptions.sizes.append((question.moves.first + int(widest) + 1, question.moves.last))
-    return True
+    return _passes(formula, question, assumptions)  # the fault may be another, such as m = 0
 
 
 def _with_letters(formula: Expression, question: Question) -> Expression:

@@ -72,6 +72,8 @@ def test_only_a_factor_that_changes_with_the_state_is_stated():
 
 
 def test_a_weight_is_needed_only_up_to_the_target():
+    ending = Family("i", 0, "inf", {"i+1": "binomial(30, i)"}, rates=True)
+    assert [hitting_probabilities(ending, x, start=0) for x in (31, 32)] == [1, 0]
     family = Family("i", 0, "inf", {"i+1": "floor(31/(i+1))"}, rates=True)
     assert hitting_probabilities(family, 31, start=0) == 1
     with pytest.raises(ChainError, match="is 0 at i = 31"):
@@ -88,6 +90,17 @@ def test_an_exit_that_closes_does_not_make_every_time_infinite():
     family = Family("i", 0, "n", {"i+1": 1, "off": "max(201-2i, 0)"}, rates=True)
     with pytest.raises(ChainError, match="falls into parts"):
         hitting_times(family, "n")
+    family = Family("i", 0, "inf", {"i+1": 1, "off": "max(201-2i, 0)", "out": 1}, rates=True)
+    with pytest.raises(ChainError, match="falls into parts"):
+        hitting_times(family, "out")
+
+
+def test_a_way_back_or_out_must_stay_open():
+    with pytest.raises(ChainError, match="falls into parts"):
+        stationary(steps(1, "mod(i, 100)"))
+    family = Family("i", 0, "n", {"i+1": 1, "off": "mod(i+1, 100)"}, rates=True)
+    with pytest.raises(ChainError, match="falls into parts"):
+        hitting_probabilities(family, "off")  # the last state absorbs, if n = 99
 
 
 @pytest.mark.parametrize(
@@ -116,6 +129,12 @@ def test_a_zero_at_a_symbolic_state_is_assumed_away():
     assert assumed(hitting_times, pairs, "k-1", start="n") == "k ≥ 2"
     time = hitting_times(deaths, "k-1", start="n")
     assert time.subs({k: 2, n: 4}).doit() == Rational(13, 12) / λ
+
+
+def test_a_target_at_the_start_is_not_taken_for_a_short_range():
+    family = steps("i + 2", "i + m + 2")
+    assert assumed(hitting_times, family, "m", start=0) == ""
+    assert hitting_times(family, "m", start=0).subs("m", 0).doit() == 0
 
 
 def test_each_zero_of_a_denominator_is_stated():
