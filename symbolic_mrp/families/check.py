@@ -129,9 +129,7 @@ class Check:
             options["avoid"] = named(question.avoid)
         if question.conditional:
             options["conditional"] = True
-            if (
-                cut is not None
-            ):  # it is not one of the absorbing states that are the default targets
+            if cut is not None:  # it absorbs, but is not to be a default target
                 options["avoid"] = [*options.get("avoid", ()), str(cut)]
         with held_warnings():
             chain = numeric.Chain.from_edges(edges, states=labels, rates=moves.rates)

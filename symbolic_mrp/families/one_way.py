@@ -209,7 +209,8 @@ class _Pass(Stretch):
             if any(zero.span.last is sympy.oo for zero in found):
                 kind.require_positive(weight, first, last, calculus)
             return
-        # It must be positive at or just before the end. The check sees the few states beyond.
+        # If it is positive just before the end, only the end itself is in doubt, and the check
+        # compares that state. Otherwise it must be positive at the end.
         before = end - kind.direction
         calculus = calculus.given(*kind.span(kind.origin + kind.direction, end))
         if zeros(weight, Span(kind.moves.variable, before, before, calculus.known)):

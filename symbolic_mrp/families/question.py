@@ -166,9 +166,8 @@ def _thresholds(
     """The `turning_points` of the formulas, unless they are outside the range."""
     for points in turning_points(sympy.Tuple(*formulas), moves.variable):
         point = points[-1]
-        is_below = sign_of(point - moves.first - 1) == -1 and not known.is_whole(
-            point
-        )  # as 1 - p is
+        # A point such as 1 - p is below the second state, for every value of the parameter.
+        is_below = sign_of(point - moves.first - 1) == -1 and not known.is_whole(point)
         if not (
             is_below or known.implies(moves.first - point) or known.implies(point - moves.last)
         ):

@@ -87,11 +87,8 @@ def _zeros_of_factor(factor: Expression, exponent: Expression, span: Span) -> li
         return [Zero(span, factor, exponent)] if span.inside.is_possible else []
     if has_no_whole_root(factor, span.inside):
         return []
-    if (
-        factor.free_symbols == {i}
-        and span.first.is_Integer
-        and span.last - span.first in range(_FEW)
-    ):
+    is_short = span.first.is_Integer and span.last - span.first in range(_FEW)
+    if is_short and factor.free_symbols == {i}:
         states = map(sympy.Integer, range(span.first, span.last + 1))
         roots = (x for x in states if not factor.xreplace({i: x}).is_nonzero)
         return [Zero(span.part(x, x), factor, exponent) for x in roots]

@@ -31,7 +31,7 @@ _OF_A_FAMILY = {
     **{"abs": sympy.Abs, "Abs": sympy.Abs, "ceiling": sympy.ceiling},
 }
 _ALSO_SYMBOLS = ("erf", "erfc", "binomial", "abs", "Abs", "ceiling")  # where no bracket follows
-# Words that join formulas. Some are also names, such as If, which one factor may stand beside.
+# A keyword is refused beside any factor. The others, and If, are refused only between two.
 _KEYWORDS = "if then else elif otherwise unless when where for and or not".split()
 _INFIX = (*_KEYWORDS, *"mod modulo div xor choose times plus minus over".split())
 # Nobody means atan(x + 1) as a product, or as a function of which nothing is known.
@@ -170,17 +170,14 @@ class _Parser:
     def require_no_keyword(self, call: Call | None) -> None:
         """Refuse "i mod N" and "a if c else b", which would be read as products."""
         word, before, after = self.next.text, self.tokens[self.at - 1], self.tokens[self.at + 1]
-        follows = self.at > 0 and (before.kind != "operator" or before.text in (*")]}", "!"))
-        follows &= before.kind != "command"
-        precedes = after.kind not in ("operator", "end", "raised") or after.text in _CLOSING
-        is_call = call is not None and call.adjacent and "," in call.outermost
-        is_infix = word.lower() in _INFIX and follows and precedes and not is_call
-        if word in self.known or not (is_infix or (word in _KEYWORDS and (follows or precedes))):
-            return
-        remedy = "write mod(a, b)" if word.lower().startswith("mod") else "leave it out"
-        self.fail(
-            f"{quoted(word)} is no operator here: {remedy}, or put * beside a symbol so named"
-        )
+        # Whether a factor stands on that side of the word, with no operator between.
+        left = self.at > 0 and (before.kind not in ("operator", "command") or before.text in ")]}!")
+        right = after.kind not in ("operator", "end", "raised") or after.text in _CLOSING
+        is_call = call is not None and call.adjacent and "," in call.outermost  # 2 mod(a, b)
+        is_infix = word.lower() in _INFIX and left and right and not is_call
+        if word not in self.known and (is_infix or (word in _KEYWORDS and (left or right))):
+            remedy = "write mod(a, b)" if word.lower().startswith("mod") else "leave it out"
+            self.fail(f'"{word}" is no operator here: {remedy}, or put * beside a symbol so named')
 
     def command(self, text: str, place: int) -> Expression:
         if text in _FRACTIONS:
