@@ -126,3 +126,5 @@ def test_an_index_gives_way_to_a_name():
     formula = sympy.Sum((a / b) ** k / k, (k, 1, n))
     assert tidy(formula, using={"k": "a/b"}) == sympy.Sum(k**j / j, (j, 1, n))
     assert r"\sum_{j=1}^{n} \frac{k^{j}}{j}" in latex(formula, using={"k": "a/b"})
+    with_j = tidy(sympy.Sum((a / b) ** k / (k + j), (k, 1, 3)), using={"k": "a/b"})
+    assert with_j.doit() == k / (1 + j) + k**2 / (2 + j) + k**3 / (3 + j)

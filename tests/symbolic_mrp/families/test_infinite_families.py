@@ -20,6 +20,7 @@ from symbolic_mrp import (
     stationary,
     tidy,
 )
+from symbolic_mrp.families.telescoping import telescoped_sum, telescoping_multiple
 
 i, a, b, m, n = sympy.symbols("i a b m n")
 CUT = 4000
@@ -109,6 +110,10 @@ def test_a_telescoped_sum_keeps_its_limit():
     # Its terms telescope too, and the first 40 leave out less than 1/40.
     head = value(total.replace(lambda x: x is oo, lambda _: sympy.S(39)))
     assert 0 < chance - head < 1 / 40
+    # The check would not see a limit that is small, so it must not be taken as 0.
+    survival = sympy.Product(m**2 / (m**2 + 1), (m, 1, i - 1))
+    assert telescoping_multiple(survival / (i**2 + 1), i).expand() == -(i**2) - 1
+    assert telescoped_sum(survival / (i**2 + 1), i, sympy.S.One, oo) is None
 
 
 @pytest.mark.parametrize(
@@ -117,6 +122,7 @@ def test_a_telescoped_sum_keeps_its_limit():
         (steps("a*3^i", "b*3^i"), "a < b"),  # the weights of π have a finite sum up to a = 3b
         (steps("a i", "b i"), "a < b"),
         (steps("i + a", "i + b"), "a < b"),
+        (steps("2i + a", "2i + 1"), "a < 1"),
         (steps("a", "sqrt(i)"), ""),
         (steps("a", "min(2i, 5)"), "a < 5"),
         (steps("b(i)", "d(i)"), "the chain does not escape to infinity and the series converge"),
@@ -141,6 +147,8 @@ def test_a_mean_time_assumes_that_the_target_is_reached():
 
 
 def test_an_escape_that_cannot_be_decided_is_refused():
+    with pytest.raises(ChainError, match="could not be decided"):  # Raabe's test gives 1
+        hitting_probabilities(steps("1 + (1 + 2/log(i+2))/(i+2)", 1), 0)
     with pytest.raises(ChainError, match="could not be decided"):
         hitting_probabilities(steps("2 + sin(i)", 2), 0)
     with pytest.raises(ChainError, match="could not be decided"):
