@@ -20,6 +20,7 @@ from symbolic_mrp import (
     stationary,
     tidy,
 )
+from symbolic_mrp.families.convergence import ratio_test
 from symbolic_mrp.families.telescoping import telescoped_sum, telescoping_multiple
 
 i, a, b, m, n = sympy.symbols("i a b m n")
@@ -147,8 +148,8 @@ def test_a_mean_time_assumes_that_the_target_is_reached():
 
 
 def test_an_escape_that_cannot_be_decided_is_refused():
-    with pytest.raises(ChainError, match="could not be decided"):  # Raabe's test gives 1
-        hitting_probabilities(steps("1 + (1 + 2/log(i+2))/(i+2)", 1), 0)
+    # Raabe's test gives 1 for this ratio, whose series converges.
+    assert ratio_test(1 / (1 + 1 / i + 2 / (i * sympy.log(i))), i, ()) is None
     with pytest.raises(ChainError, match="could not be decided"):
         hitting_probabilities(steps("2 + sin(i)", 2), 0)
     with pytest.raises(ChainError, match="could not be decided"):

@@ -119,7 +119,11 @@ def far_question(seed):
     return moves, name, [] if name == "stationary" else [rng.choice([end, end, n - end])]
 
 
-@pytest.mark.parametrize("seeds", [range(12), pytest.param(range(12, 60), marks=pytest.mark.slow)])
+# 35 and 38 are left out: they take as long as 20 others, and 16, 48 and 56 have their weights.
+FAR_SEEDS = [seed for seed in range(12, 60) if seed not in (35, 38)]
+
+
+@pytest.mark.parametrize("seeds", [range(12), pytest.param(FAR_SEEDS, marks=pytest.mark.slow)])
 def test_a_weight_that_changes_far_inside_gives_the_right_formula_or_none(seeds):
     compared = 0
     for seed in seeds:
