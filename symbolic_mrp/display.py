@@ -6,6 +6,7 @@ from numeric.chain import Structure
 from numeric.diagrams.diagram import Diagram
 from numeric.output import tex
 from numeric.output.table import Table
+from numeric.threads import one_at_a_time
 from symbolic_mrp.chain import as_chain
 from symbolic_mrp.definitions import Using, to_state
 from symbolic_mrp.typeset.arrays import of_array
@@ -14,6 +15,7 @@ from symbolic_mrp.typeset.layout import aligned
 from symbolic_mrp.typeset.printer import Printer
 
 
+@one_at_a_time
 def latex(
     result: Any,
     name: str = "",

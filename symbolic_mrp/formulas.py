@@ -9,6 +9,7 @@ import sympy
 from numeric.chain import ChainLike
 from numeric.errors import ChainError, Place, quoted
 from numeric.limits import MAX_ORDER
+from numeric.threads import one_at_a_time
 from symbolic_mrp.algebra.field import Field
 from symbolic_mrp.algebra.kinds import Expression, FormulaMatrix, Symbol
 from symbolic_mrp.algebra.limits import first_terms
@@ -31,6 +32,7 @@ from symbolic_mrp.results import Result, named, naming_of
 Formulas = Expression | FormulaMatrix | str
 
 
+@one_at_a_time
 def tidy(
     expression: Formulas, chain: ChainLike | None = None, *, using: Using | None = None
 ) -> Expression | Result:
@@ -79,6 +81,7 @@ def entries_of(result: Expression | FormulaMatrix) -> list[Expression]:
     return result.flat() if isinstance(result, sympy.MatrixBase) else [result]
 
 
+@one_at_a_time
 def leading(
     result: Formulas,
     parameter: Symbol | str | None = None,

@@ -7,6 +7,7 @@ from numeric.diagrams.diagram import Diagram
 from numeric.labels import Labels
 from numeric.output.tex_labels import label
 from numeric.quantities.common import checked_flag
+from numeric.threads import one_at_a_time
 from symbolic_mrp.algebra.kinds import Expression, Symbol
 from symbolic_mrp.chain import Chain
 from symbolic_mrp.families.diagrams import contents_of_family
@@ -50,6 +51,7 @@ class Family(Typeset):
     i*(-i + n)
     """
 
+    @one_at_a_time
     def __init__(
         self,
         variable: str | Symbol,
@@ -73,6 +75,7 @@ class Family(Typeset):
         """
         return self._moves.symbols
 
+    @one_at_a_time
     def chain(self, values: Mapping[Any, Any] | None = None) -> Chain:
         """One member, as an ordinary chain. Its states are first..last, and then the named ones.
 

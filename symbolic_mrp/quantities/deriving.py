@@ -68,6 +68,7 @@ def _for_a_family(function: Callable[..., Any], options: dict[str, Any]) -> dict
     return options
 
 
+@one_at_a_time
 def derive(quantity: Quantity, chain: Chain, **options: Any) -> Any:
     """The quantity as one expression, or as a sympy Matrix that knows its states."""
     reader = FormulaReader(chain)

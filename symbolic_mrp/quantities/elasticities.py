@@ -11,6 +11,7 @@ from numeric.checks.start import Start
 from numeric.errors import printable
 from numeric.matrices import Edges, dense, elementwise
 from numeric.sensitivity.arguments import checked_rule
+from numeric.threads import one_at_a_time
 from symbolic_mrp.chain import as_chain
 from symbolic_mrp.quantities.options import FormulaReader
 from symbolic_mrp.results import Naming, Result, as_matrix, axes_of, naming_of
@@ -22,6 +23,7 @@ from symbolic_mrp.typeset.printer import Printer, plain
 _SYMBOL = r"\mathcal{E}"
 
 
+@one_at_a_time
 def elasticities(
     quantity: Callable[..., Any], chain: ChainLike, state: Start = None, **arguments: Any
 ) -> "Elasticities":

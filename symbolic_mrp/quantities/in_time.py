@@ -27,6 +27,7 @@ from numeric.quantities.hitting import HITTING_PROBABILITIES, HITTING_TIMES
 from numeric.quantities.hitting_problem import checked_hitting
 from numeric.quantities.moments import HITTING_MOMENTS, HITTING_VARIANCES
 from numeric.quantities.transient_system import TransientSystem
+from numeric.threads import one_at_a_time
 from symbolic_mrp.algebra.field import Field
 from symbolic_mrp.algebra.inversion import Inversion, square_part
 from symbolic_mrp.algebra.kinds import Expression
@@ -104,20 +105,24 @@ class HittingDistribution:
         _require_rational(found, self._field, "hitting_distribution")
         self._unit = _transform_of_one(self._field, self._in_steps)
 
+    @one_at_a_time
     def cdf(self, t: Any) -> Expression:
         """P(τ ≤ t). At t = inf it is the chance that the targets are ever reached."""
         return self._tail(self._transform, self._time(t), 0)
 
+    @one_at_a_time
     def sf(self, t: Any) -> Expression:
         """P(τ > t)."""
         return self._tail(1 - self._transform, self._time(t), 1)
 
+    @one_at_a_time
     def pdf(self, t: Any) -> Expression:
         """The density, in continuous time. It leaves out any chance that τ is 0."""
         if self._in_steps:
             raise ChainError("in discrete time there is no density. Use pmf.")
         return self._density(self._transform, self._time(t))
 
+    @one_at_a_time
     def pmf(self, k: Any) -> Expression:
         """P(τ = k), in discrete time."""
         if not self._in_steps:
@@ -132,6 +137,7 @@ class HittingDistribution:
         """E[τ²] - E[τ]²."""
         return derive(HITTING_VARIANCES, self._chain, **self._options)
 
+    @one_at_a_time
     def std(self) -> Expression:
         """The square root of the variance."""
         if (variance := self.var()) in (0, sympy.oo):

@@ -22,6 +22,7 @@ from numeric.rewards.checked import checked_rewards
 from numeric.rewards.given import placed_rewards
 from numeric.sweeps.runner import Members, swept
 from numeric.sweeps.stacks import Stack
+from numeric.threads import one_at_a_time
 from symbolic_mrp.algebra.enclosures import in_floats
 from symbolic_mrp.algebra.powers import substituted
 from symbolic_mrp.chain import Chain, as_chain, typed_of
@@ -37,6 +38,7 @@ from symbolic_mrp.quantities.options import FormulaReader
 _VALUES = Place(argument="values")
 
 
+@one_at_a_time
 def sweep(
     quantity: Callable[..., Any],
     chain: ChainLike | Family,

@@ -22,6 +22,7 @@ from numeric.quantities.hitting_problem import HITTING_OPTIONS, HittingProblem, 
 from numeric.quantities.keywords import with_checked_keywords
 from numeric.quantities.quantity import Axis, Quantity
 from numeric.quantities.transient_system import TransientSystem
+from numeric.threads import one_at_a_time
 from symbolic_mrp.algebra.by_powers import by_powers
 from symbolic_mrp.algebra.field import Field
 from symbolic_mrp.algebra.kinds import Expression, Symbol
@@ -47,6 +48,7 @@ GENERATING_FUNCTION = replace(
 
 
 @with_checked_keywords
+@one_at_a_time
 def hitting_transform(
     chain: ChainLike,
     targets: States,
