@@ -145,7 +145,7 @@ class WinningTime:
             low,
             race.end,
             np.unique(np.concatenate([x.since(low) for x in known])),
-            error=max(x.error for x in race.laws),
+            error=max(10.0**-self.chance.digits, *(x.error for x in race.laws)),
         )
 
     @cached_property

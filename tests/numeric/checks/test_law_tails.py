@@ -209,6 +209,12 @@ def test_clocks_that_ring_below_the_range_of_floats():
             chance_of_first(f"~{family}(shape=0.001, scale=1)", f"~{family}(shape=0.002, scale=1)")
 
 
+def test_parallel_clocks_below_the_range_of_floats_say_so_in_time():
+    chain = Chain.from_clocks([("s", "a", f"~Gamma(shape={k}e-3, scale=1)") for k in (1, 2, 3)])
+    with pytest.warns(ChainWarning, match="no sure digit"):
+        numeric.hitting_distribution(chain, "a", start="s").sf(1)
+
+
 @pytest.mark.parametrize("package", [numeric, symbolic_mrp])
 def test_bounds_are_compared_exactly(package):
     clocks = "~Uniform(0.99999999999999999999, 2)", 1
