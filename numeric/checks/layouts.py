@@ -64,9 +64,9 @@ def candidates(table: Table, events: bool) -> list[Layout]:
         return list(by_line.values())
 
     def has_states(j: int) -> bool:
-        """Beside times, "a b c" may be a state of three words. "a > b > c" is a path."""
+        """Beside times, "a b c" may be a state of three words, and so may "a > b" if it recurs."""
         if j in marks:
-            return is_timed and marks[j] is not paths.ARROW
+            return is_timed and (marks[j] is not paths.ARROW or table.repeats(j))
         return j in table.named(STATE)
 
     return by_subject + [by_line[x] for x in series if has_states(x.state)]

@@ -451,3 +451,12 @@ def test_a_random_log_in_each_layout(layout, histories, names, finished, random)
         found = {(names[i], names[j]): p for (i, j), p in np.ndenumerate(chain.P) if p}
         assert {move: p for move, p in found.items() if move[0] in stays} == chances
         assert {x: t for x, t in zip(names, chain.holding, strict=True) if x in stays} == stays
+
+
+@pytest.mark.parametrize("source", [as_file, as_frame])
+def test_arrows_that_recur_in_a_panel_may_be_states(source):
+    text = "id,time,route / 1,0,a > b / 1,1,c / 1,2,a > b / 2,0,c / 2,1,a > b"
+    with pytest.raises(ChainError) as caught:
+        source(text)
+    readings = [set(source(text, **x.options).states) for x in caught.value.remedies]
+    assert {"a > b", "c"} in readings and len(readings) > 1
