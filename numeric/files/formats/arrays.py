@@ -2,7 +2,6 @@
 
 import io
 import math
-import warnings
 import zipfile
 from collections.abc import Iterator
 from typing import IO, Any
@@ -14,6 +13,7 @@ from numeric.files.formats.binary import damaged, members
 from numeric.files.source import Options, Source, choose
 from numeric.labels import label_of
 from numeric.limits import require_memory, require_room_for_states
+from numeric.threads import quietly
 
 _LABELS = ("states", "labels", "statenames")
 
@@ -52,7 +52,7 @@ def read_mat(data: bytes, options: Options) -> Source:
             require_memory(
                 size, f"the variable {quoted(name)}", "Save the matrix alone, as sparse."
             )
-        with warnings.catch_warnings(action="ignore"):  # of its own names for strings and tables
+        with quietly():  # of its own names for strings and tables
             loaded = loadmat(io.BytesIO(data), spmatrix=False)
         variables = {
             name: _sound(x)

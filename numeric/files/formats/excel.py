@@ -28,6 +28,7 @@ from numeric.files.tables import table_selection
 from numeric.files.tables.cells import Stored
 from numeric.files.tables.sheet import Line, Range, Sheet, cell_name
 from numeric.matrices import entries
+from numeric.threads import SETTINGS
 
 _ALL = "A1:XFD1048576"
 _SPARE = 20  # empty rows and columns that are kept, since they may be zeros
@@ -97,7 +98,7 @@ def _content(found: Source) -> object:
 def _load(data: bytes, options: Options, part: Range) -> list[_Cells]:
     """The cells of the sheet that `options.table` names, or else of all the sheets."""
     openpyxl = import_extra("openpyxl", "excel")
-    with damaged("an Excel workbook"), warnings.catch_warnings():
+    with damaged("an Excel workbook"), SETTINGS, warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="openpyxl")  # about styles, which we do not use
         sheets = openpyxl.load_workbook(io.BytesIO(data), read_only=True).worksheets
         names = [sheet.title for sheet in sheets]
