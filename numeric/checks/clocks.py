@@ -28,7 +28,7 @@ from numeric.labels import Labels, label_of
 from numeric.matrices import DENSE_UP_TO, Edges, Matrix, dense, elementwise, entries
 from numeric.model import Model
 
-Race = Callable[[Sequence[Sequence[Any]]], Sequence[Outcome | None]]
+RunRace = Callable[[Sequence[Sequence[Any]]], Sequence[Outcome | None]]
 
 CAN_BE_NEGATIVE = "this clock can be negative, which a time cannot. Use a law that starts at 0"
 
@@ -73,7 +73,7 @@ def as_rates(clocks: Edges, labels: Labels, rate_of: Callable[[Any], Any]) -> Gi
     return Given(elementwise(lambda x: each(sum, x), rates), labels, {}, rates=True)
 
 
-def raced(clocks: Edges, labels: Labels, run: Race, idle: Any) -> tuple[Given, float]:
+def raced(clocks: Edges, labels: Labels, run: RunRace, idle: Any) -> tuple[Given, float]:
     """The chance and the time of each transition, and the digits of the least accurate chance.
 
     A state with no clock is never left. It steps to itself after the time `idle`, so that time

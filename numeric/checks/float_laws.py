@@ -88,10 +88,12 @@ def _of_atoms(times: list[Fraction], masses: Array) -> FloatLaw:
     """The law with these chances of these times, which are sorted."""
     times = [x for x, p in zip(times, masses, strict=True) if p > 0]
     atoms = np.array([nearest_float(x - times[0]) for x in times])
-    return _discrete(times[0], times[-1], atoms, masses[masses > 0])
+    return discrete_law(times[0], times[-1], atoms, masses[masses > 0])
 
 
-def _discrete(low: Fraction, high: Fraction | float, atoms: Array, masses: Array) -> FloatLaw:
+def discrete_law(low: Fraction, high: Fraction | float, atoms: Array, masses: Array) -> FloatLaw:
+    """The law with these chances at these sorted distances from `low`, and no density."""
+
     def tail(side: int, at: Times) -> Array:
         return sums_around(masses, np.searchsorted(atoms, at.since(low), side="right"))[side]
 
@@ -115,7 +117,7 @@ def _of_whole_numbers(family: Family) -> FloatLaw:
             raise ChainError("this distribution has too many values to list. Use a continuous one")
     atoms = np.arange(min(count, last - first) + 1.0)
     masses = pmf(first + atoms)
-    return _discrete(*_support(family), atoms[masses > 0], masses[masses > 0])
+    return discrete_law(*_support(family), atoms[masses > 0], masses[masses > 0])
 
 
 def _of_density(family: Family) -> FloatLaw:

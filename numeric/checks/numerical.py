@@ -72,13 +72,12 @@ def with_moments(
     if model.laws is None or (order <= len(model.holding) and not is_rounded(model)):
         return model
     precision = None if precision is None else checked(precision)
-    digits, estimates, seen = working_digits(precision), {}, set()
+    digits, estimates = working_digits(precision), {}
 
     def moment(time: Any, k: int) -> Fraction:
         if not is_scipy_law(time):
             return to_fraction(time) ** k
-        if not (model.holding or id(time) in seen):
-            seen.add(id(time))
+        if not model.holding:  # the chain is being built
             require_one_distribution(time)
             if np.min(time.support()) < 0:
                 warn(laws.CAN_BE_NEGATIVE)

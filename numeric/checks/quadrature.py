@@ -10,9 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from numeric.checks.tails import Function
 from numeric.matrices import Array
-
-Function = Callable[[Array], Array]
 
 _TOLERANCE = 1e-15
 _MOST_HALVINGS, _MOST_INTERVALS, _MOST_TERMS = 45, 24, 2**20

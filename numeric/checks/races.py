@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import combinations
 from typing import Any, NamedTuple
 
@@ -11,10 +11,17 @@ import numpy as np
 
 from numeric.arithmetic.scalars import brief, nearest_float, to_fraction
 from numeric.checks.exact_races import as_erlang, as_erlangs, erlang_integral, exact_integral
-from numeric.checks.float_laws import float_law, frozen, has_atoms, simplest, support_of
+from numeric.checks.float_laws import (
+    discrete_law,
+    float_law,
+    frozen,
+    has_atoms,
+    simplest,
+    support_of,
+)
 from numeric.checks.race_integrals import FloatRace, Integrand
 from numeric.checks.scipy_laws import Estimate, is_scipy_law, no_moment
-from numeric.checks.tails import EPSILON, FloatLaw, Function, Times, sums_around
+from numeric.checks.tails import EPSILON, FloatLaw, Function, Times
 from numeric.errors import ChainError
 from numeric.matrices import Array
 
@@ -150,24 +157,17 @@ class WinningTime:
 
     @cached_property
     def in_floats(self) -> FloatLaw:
-        smooth = self.without_atoms or FloatLaw(
-            _nothing, _nothing, _nothing, self.low, self._race.end
-        )
         atoms = np.concatenate([[], *(Times(low, x).since(self.low) for low, x, _ in self.atoms)])
-        masses = np.concatenate([[], *(x for *_, x in self.atoms)])[order := atoms.argsort()]
-
-        def tail(side: int, at: Times) -> Array:
-            passed = np.searchsorted(atoms[order], at.since(self.low), side="right")
-            part = (smooth.sf if side else smooth.cdf)(at)
-            return np.minimum(part + sums_around(masses, passed)[side], 1)
-
-        return smooth._replace(
-            cdf=partial(tail, 0),
-            sf=partial(tail, 1),
-            low=self.low,
+        masses = np.concatenate([[], *(x for *_, x in self.atoms)])
+        kept = (order := atoms.argsort())[masses[order] > 0]
+        single = discrete_law(self.low, self._race.end, atoms[kept], masses[kept])
+        smooth = self.without_atoms or discrete_law(self.low, self._race.end, atoms[:0], masses[:0])
+        return single._replace(
+            cdf=lambda at: np.minimum(smooth.cdf(at) + single.cdf(at), 1),
+            sf=lambda at: np.minimum(smooth.sf(at) + single.sf(at), 1),
+            density=smooth.density,
             breaks=Times(smooth.low, smooth.breaks).since(self.low),
-            atoms=atoms[order][masses > 0],
-            masses=masses[masses > 0],
+            error=smooth.error if self.without_atoms else 0.0,
         )
 
     @property
@@ -239,9 +239,9 @@ def _contenders(entered: list[tuple[int, Any]]) -> list[tuple[int, Any]]:
             raise tie(brief(time))
 
     def can_win(k: int) -> bool:
-        outlasting = sum(high > end for j, (_, high) in enumerate(supports) if j != k)
+        rivals_outlast = (high > end for j, (_, high) in enumerate(supports) if j != k)
         rings_at_end = k in discrete and supports[k][0] == end
-        return supports[k][0] < end or (rings_at_end and outlasting == len(entered) - 1)
+        return supports[k][0] < end or (rings_at_end and all(rivals_outlast))
 
     return [x for k, x in enumerate(entered) if can_win(k)]
 
@@ -268,10 +268,6 @@ def _summing_to_one(outcomes: list[Outcome | None]) -> list[Outcome | None]:
             "Use less extreme shapes, or give the chances and the holding times to Chain"
         )
     return [x and Outcome(x.chance / total, x.time, min(x.digits, digits)) for x in outcomes]
-
-
-def _nothing(at: Times, dt: Array | float = 0) -> Array:
-    return np.zeros(np.shape(at.x))
 
 
 def _estimate(value: float, error: float) -> Estimate:

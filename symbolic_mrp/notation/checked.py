@@ -82,6 +82,7 @@ def _checked(
         any_laws.require_no_higher_moments(times)
         distributions, is_law = times["holding"], any_laws.is_clock if given.clocks else laws.is_law
         times, missing = any_laws.moments_of(distributions, order, labels, needed, is_law, _moment)
+        # A missing mean stands as a Fraction, which the field takes only as an expression.
         times = {what: elementwise(partial(each, to_expression), x) for what, x in times.items()}
 
     of_times = {x for values in times.values() for x in entries(values).flat}

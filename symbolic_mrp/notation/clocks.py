@@ -56,10 +56,9 @@ def _race(ways: Sequence[Sequence[Any]]) -> list[Outcome | None]:
         if own_symbols(list(ways)) or any(isinstance(x, UnknownLaw) for own in ways for x in own):
             raise
     found = numeric_race([list(map(numeric_law, own)) for own in ways])
-    total, digits = sum(x.chance for x in found if x), min(x.digits for x in found if x)
-    if digits < math.inf:
+    if (digits := min(x.digits for x in found if x)) < math.inf:
         warn(f"the chances of a race have no formula, and are decimals of about {digits} digits.")
-    return [x and x._replace(chance=x.chance / total) for x in found]
+    return found
 
 
 def _clock(time: Any) -> Any:
