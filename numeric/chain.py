@@ -10,12 +10,13 @@ import numpy as np
 from numeric.advice import Changes, advised
 from numeric.arithmetic.numbers import Numbers
 from numeric.arithmetic.precision import Answer, Precision, evaluate
-from numeric.checks import given, sequences
-from numeric.checks.clocks import listed_clocks, model_of_clocks
-from numeric.checks.numerical import checked_model, is_rounded, with_moments
-from numeric.checks.observations import Estimate, estimate
-from numeric.checks.rules import MOST_STATES, Rule, from_rule
 from numeric.errors import ChainError, warn
+from numeric.inputs import given
+from numeric.inputs.clocks import listed_clocks, model_of_clocks
+from numeric.inputs.numerical import checked_model, is_rounded, with_moments
+from numeric.inputs.observations import sequences
+from numeric.inputs.observations.counting import Estimate, estimate
+from numeric.inputs.rules import MOST_STATES, Rule, from_rule
 from numeric.labels import Labels, matched
 from numeric.matrices import Edges, Indices, Mask, Matrix, elementwise, row_sums, with_diagonal
 from numeric.matrices import entries as stored

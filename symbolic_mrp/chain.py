@@ -20,15 +20,15 @@ from numeric.chain import (
     model_of,
     require_complete,
 )
-from numeric.checks import given
-from numeric.checks.clocks import listed_clocks
-from numeric.checks.given import Given
 from numeric.checks.holding import given_moments
-from numeric.checks.rules import MOST_STATES, Rule, from_rule
-from numeric.checks.scipy_laws import NoMoment
 from numeric.diagrams.contents import Contents, require_readable_model
 from numeric.errors import ChainError, Place, quoted
+from numeric.inputs import given
+from numeric.inputs.clocks import listed_clocks
+from numeric.inputs.given import Given
+from numeric.inputs.rules import MOST_STATES, Rule, from_rule
 from numeric.labels import Labels
+from numeric.laws.scipy_laws import NoMoment
 from numeric.matrices import (
     Array,
     Indices,

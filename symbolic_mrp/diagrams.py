@@ -7,12 +7,12 @@ from typing import Any
 
 import sympy
 
-from numeric.checks.law_text import is_law_text, typed_law
-from numeric.checks.scipy_laws import is_scipy_law
 from numeric.diagrams import captions
 from numeric.diagrams.captions import Caption
 from numeric.diagrams.contents import Contents, contents_of, of_scipy_law
 from numeric.errors import ChainError, held_warnings, printable
+from numeric.laws.law_text import is_law_text, typed_law
+from numeric.laws.scipy_laws import is_scipy_law
 from numeric.matrices import Matrix, dense, with_diagonal
 from numeric.process import Process
 from symbolic_mrp.algebra.field import Field

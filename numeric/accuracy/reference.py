@@ -11,13 +11,13 @@ from numeric.arithmetic.numbers import each
 from numeric.arithmetic.precision import Certified
 from numeric.arithmetic.scalars import to_text
 from numeric.chain import Chain, ChainLike, from_model, model_of
-from numeric.checks.numerical import is_rounded, with_means_only
 from numeric.errors import ChainError, quoted
 from numeric.files.contents import Contents
 from numeric.files.decoding import decode
 from numeric.files.formats import json_chain
 from numeric.files.reading import build
 from numeric.files.source import Options
+from numeric.inputs.numerical import is_rounded, with_means_only
 from numeric.matrices import Array
 from numeric.output.json import to_json
 from numeric.output.saving import replace_file

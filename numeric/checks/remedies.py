@@ -9,8 +9,8 @@ from numeric.advice import Changes, working
 from numeric.checks import evidence
 from numeric.checks.entries import to_numbers
 from numeric.checks.evidence import AS_RATES, DIAGONAL, EXIT, TRANSPOSE, Sums
-from numeric.checks.given import Given, columns_as_sources, require_no_times_with_rates, with_exit
 from numeric.errors import ChainError, Part, Remedy, RowSumError, Verdict, held_warnings, warn
+from numeric.inputs.given import Given, columns_as_sources, require_no_times_with_rates, with_exit
 from numeric.limits import ROUNDING
 
 T = TypeVar("T")

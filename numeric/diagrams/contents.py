@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from numeric.arithmetic.scalars import to_fraction
-from numeric.checks.law_text import SCIPY, typed_law
-from numeric.checks.scipy_laws import is_scipy_law
-from numeric.checks.typed_laws import text_of_law
 from numeric.diagrams import captions
 from numeric.diagrams.captions import Caption
 from numeric.errors import ChainError, Place, held_warnings, quoted
+from numeric.laws.law_text import SCIPY, typed_law
+from numeric.laws.scipy_laws import is_scipy_law
+from numeric.laws.typed_laws import text_of_law
 from numeric.matrices import Edges, Matrix, at, entries, with_diagonal
 from numeric.model import Model
 

@@ -7,7 +7,6 @@ from numeric.arithmetic.numbers import each
 from numeric.arithmetic.precision import Precision, checked
 from numeric.arithmetic.scalars import brief
 from numeric.chain import ChainLike, Structure, as_model, as_structure, model_with_moments
-from numeric.checks.start import START, Start
 from numeric.errors import ChainError, Place
 from numeric.evolution import plot
 from numeric.evolution.arguments import at_precision, exact_values
@@ -16,6 +15,7 @@ from numeric.evolution.renewal.jumps import hitting_jumps
 from numeric.evolution.renewal.tails import RenewalTails
 from numeric.evolution.square_root import square_root
 from numeric.evolution.tails import CDF, DENSITY, SF, Tails
+from numeric.inputs.start import START, Start
 from numeric.labels import States
 from numeric.quantities.hitting_problem import HITTING_OPTIONS, checked_hitting
 from numeric.quantities.moments import HITTING_MOMENTS, HITTING_VARIANCES, checked_order

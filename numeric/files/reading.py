@@ -11,7 +11,6 @@ import numpy as np
 from numeric.advice import Changes, advised
 from numeric.arithmetic.numbers import Numbers
 from numeric.chain import Chain
-from numeric.checks.columns import spelled_as_in
 from numeric.errors import ChainError, Place, Remedy, listed, quoted, warn
 from numeric.files.contents import Contents
 from numeric.files.decoding import decode
@@ -25,6 +24,7 @@ from numeric.files.formats.detection import (
 )
 from numeric.files.source import Options, Source
 from numeric.files.weights import both_ways, without_percentages
+from numeric.inputs.columns import spelled_as_in
 from numeric.labels import Labels
 from numeric.matrices import entries
 

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from numeric.arithmetic.numbers import Numbers
-from numeric.checks.columns import ends
 from numeric.errors import ChainError, Place, listed, quoted
 from numeric.files.contents import Contents
 from numeric.files.decoding import decode
@@ -20,6 +19,7 @@ from numeric.files.source import Options, Reward
 from numeric.files.tables import reward_tables
 from numeric.files.tables.rows import filled_rows
 from numeric.files.tables.sheet import Sheet, rows_of, without_currency
+from numeric.inputs.columns import ends
 from numeric.labels import Labels, matched
 from numeric.matrices import Edges, entries
 

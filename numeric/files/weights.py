@@ -8,11 +8,11 @@ import numpy as np
 
 from numeric.arithmetic.numbers import Numbers
 from numeric.arithmetic.scalars import NUMBER, parse, to_text
-from numeric.checks import shapes
-from numeric.checks.edges import mirror
 from numeric.checks.entries import to_numbers
 from numeric.files.source import Options, Source
 from numeric.files.tables.triples import from_triples
+from numeric.inputs import shapes
+from numeric.inputs.edges import mirror
 from numeric.limits import ROUNDING
 from numeric.matrices import Edges, Matrix, elementwise, entries, row_sums
 

@@ -11,10 +11,10 @@ from typing import Any
 from numeric.arithmetic.numbers import Numbers
 from numeric.arithmetic.precision import Answer, evaluate
 from numeric.chain import Chain, ChainLike, Structure, as_model, as_structure, model_of
-from numeric.checks.numerical import with_means_only
 from numeric.errors import ChainError, held_warnings, printable, warn
 from numeric.files.formats.json_chain import to_value, with_laws_to_value
 from numeric.files.reading import read
+from numeric.inputs.numerical import with_means_only
 from numeric.matrices import Edges
 from numeric.model import Model, Moment
 from numeric.output.csv import to_csv

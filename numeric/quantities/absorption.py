@@ -5,7 +5,7 @@ import numpy as np
 from numeric.arithmetic.numbers import Numbers
 from numeric.arithmetic.precision import Answer, Precision
 from numeric.chain import ChainLike
-from numeric.checks.start import Start
+from numeric.inputs.start import Start
 from numeric.limits import require_memory
 from numeric.matrices import Array, Edges, block, dense, row_sums, with_diagonal
 from numeric.process import Process

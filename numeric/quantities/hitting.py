@@ -6,7 +6,7 @@ import numpy as np
 
 from numeric.arithmetic.precision import Answer, Precision
 from numeric.chain import ChainLike
-from numeric.checks.start import Start
+from numeric.inputs.start import Start
 from numeric.labels import States
 from numeric.matrices import (
     Array,

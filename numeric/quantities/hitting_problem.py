@@ -8,8 +8,8 @@ import numpy as np
 
 from numeric.arithmetic.numbers import Numbers
 from numeric.arithmetic.precision import Answer
-from numeric.checks.start import Start
 from numeric.errors import ChainError
+from numeric.inputs.start import Start
 from numeric.labels import States
 from numeric.matrices import Array, Mask
 from numeric.process import Process

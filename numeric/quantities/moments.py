@@ -12,8 +12,8 @@ from numeric.arithmetic.precision import Answer, Precision
 from numeric.arithmetic.scalars import brief
 from numeric.chain import ChainLike
 from numeric.checks.rows import Rows
-from numeric.checks.start import Start
 from numeric.errors import ChainError, Place, Remedy, warn
+from numeric.inputs.start import Start
 from numeric.labels import States
 from numeric.limits import MAX_ORDER
 from numeric.matrices import Array, Mask, divide_rows, row_sums

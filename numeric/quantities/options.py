@@ -11,11 +11,11 @@ from numeric.arithmetic.numbers import Numbers, each
 from numeric.arithmetic.precision import Precision
 from numeric.arithmetic.scalars import brief, to_fraction
 from numeric.arithmetic.signed import SignedNumbers
-from numeric.checks.discounts import discounts_of, laws_or_fixed_times, numeric_discount
 from numeric.checks.entries import noise, to_numbers
 from numeric.checks.holding import moments
-from numeric.checks.start import Start, checked_start
 from numeric.errors import ChainError, Place
+from numeric.inputs.start import Start, checked_start
+from numeric.laws.discounts import discounts_of, laws_or_fixed_times, numeric_discount
 from numeric.matrices import Array, Mask
 from numeric.model import Model, Moment
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from numeric.arithmetic.precision import Answer, Certified, Precision, evaluate
 from numeric.chain import ChainLike, as_model, as_structure, model_with_moments
-from numeric.checks.numerical import is_rounded
+from numeric.inputs.numerical import is_rounded
 from numeric.matrices import Array, Mask, entries
 from numeric.model import Model
 from numeric.process import Process

@@ -10,8 +10,8 @@ from numeric.arithmetic.floats import Floats
 from numeric.arithmetic.numbers import Numbers
 from numeric.arithmetic.precision import Answer, Precision
 from numeric.chain import ChainLike
-from numeric.checks.start import Start
 from numeric.errors import ChainError, Remedy
+from numeric.inputs.start import Start
 from numeric.limits import require_memory
 from numeric.matrices import Array, Indices, block, dense, diagonal, row_sums
 from numeric.model import Model

@@ -9,8 +9,8 @@ import numpy as np
 from numeric.arithmetic.numbers import Numbers
 from numeric.arithmetic.scalars import brief
 from numeric.arithmetic.signed import SignedNumbers
-from numeric.checks import shapes
 from numeric.errors import ChainError, Place, quoted, warn
+from numeric.inputs import shapes
 from numeric.matrices import Indices, Mask
 from numeric.model import Model
 from numeric.quantities.options import OptionReader

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from numeric.arithmetic.numbers import each
-from numeric.checks import frames, shapes
 from numeric.errors import ChainError, Place, quoted
+from numeric.inputs import frames, shapes
 from numeric.labels import Labels
 from numeric.matrices import Array, Edges, Indices, Mask, at, entries, transposed
 from numeric.model import Model

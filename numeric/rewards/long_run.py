@@ -8,8 +8,8 @@ from numeric.arithmetic.numbers import Numbers
 from numeric.arithmetic.precision import Answer, Precision
 from numeric.arithmetic.signed import Signed
 from numeric.chain import ChainLike
-from numeric.checks.start import Start
 from numeric.errors import ChainError, Remedy
+from numeric.inputs.start import Start
 from numeric.matrices import Array, Indices, block
 from numeric.process import Process
 from numeric.quantities.absorption import entry_chances

@@ -9,9 +9,9 @@ import numpy as np
 from numeric.arithmetic.numbers import Numbers
 from numeric.arithmetic.precision import Answer
 from numeric.arithmetic.signed import Signed
-from numeric.checks.start import Start
 from numeric.errors import ChainError, Place, Remedy, quoted, warn
 from numeric.evolution.arguments import checked_time, exact_values
+from numeric.inputs.start import Start
 from numeric.labels import States
 from numeric.matrices import Array, Mask
 from numeric.model import Model, Moment

@@ -6,9 +6,9 @@ from typing import Any
 from numeric.arithmetic.precision import Answer, Precision
 from numeric.arithmetic.signed import Signed
 from numeric.chain import ChainLike
-from numeric.checks.start import Start
 from numeric.evolution.arguments import evaluate_with_progress, require_short_fractions
 from numeric.evolution.diagonal import with_whole_rows
+from numeric.inputs.start import Start
 from numeric.labels import States
 from numeric.matrices import Array, Mask, by_row, elementwise
 from numeric.process import Process

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from numeric.arithmetic.precision import Answer
-from numeric.checks.start import Start
 from numeric.errors import ChainError, Place, listed, quoted
+from numeric.inputs.start import Start
 from numeric.labels import Labels
 from numeric.process import Process
 from numeric.quantities.options import OptionReader

@@ -7,7 +7,7 @@ import numpy as np
 
 from numeric.arithmetic.precision import evaluate
 from numeric.chain import ChainLike, as_model
-from numeric.checks.start import Start
+from numeric.inputs.start import Start
 from numeric.matrices import Edges, elementwise
 from numeric.process import Process
 from numeric.quantities.options import OptionReader

@@ -8,9 +8,9 @@ import numpy as np
 
 from numeric.arithmetic.numbers import Numbers
 from numeric.chain import Chain, Structure, Times, in_order_of, model_of
-from numeric.checks import edges, shapes
 from numeric.checks.entries import noise
 from numeric.errors import ChainError, Place, held_warnings
+from numeric.inputs import edges, shapes
 from numeric.labels import Labels
 from numeric.matrices import Array
 from numeric.quantities.common import checked_flag

@@ -13,10 +13,7 @@ import numeric
 import symbolic_mrp
 from numeric import gallery
 from numeric.advice import Changes, advised
-from numeric.checks.columns import spelled_as_in
-from numeric.checks.law_text import is_law_text, with_laws_rejoined
 from numeric.checks.rows import REPAIRS
-from numeric.checks.shapes import shape_of
 from numeric.errors import ChainError, Place, quoted
 from numeric.files import reading
 from numeric.files.contents import FILE_SUFFIX, Contents, is_typed
@@ -25,6 +22,9 @@ from numeric.files.holding_times import read_times
 from numeric.files.source import Options, Source
 from numeric.files.tables.cells import looks_numeric
 from numeric.files.tables.headers import LABELS
+from numeric.inputs.columns import spelled_as_in
+from numeric.inputs.shapes import shape_of
+from numeric.laws.law_text import is_law_text, with_laws_rejoined
 from numeric.limits import FLOAT_DIGITS
 from symbolic_mrp.cli import rewards
 from symbolic_mrp.cli.family_text import text_of_family

@@ -12,14 +12,14 @@ import numpy as np
 from numeric.arithmetic.numbers import Numbers
 from numeric.arithmetic.scalars import to_fraction, to_text
 from numeric.checks.entries import converted
-from numeric.checks.law_text import is_law_text, typed_law, with_laws_rejoined
-from numeric.checks.laws import FixedTime
-from numeric.checks.shapes import per_state_or_transition, shape_of
 from numeric.errors import ChainError, Place, listed, printable, quoted, warn
 from numeric.files.reading import has_formulas
 from numeric.files.source import Source
 from numeric.files.tables.cells import amount_of_money, floats, is_failed_number
+from numeric.inputs.shapes import per_state_or_transition, shape_of
 from numeric.labels import Labels
+from numeric.laws.holding import FixedTime
+from numeric.laws.law_text import is_law_text, typed_law, with_laws_rejoined
 from numeric.matrices import Matrix, entries
 from symbolic_mrp.notation import names
 from symbolic_mrp.notation.usage import Usage

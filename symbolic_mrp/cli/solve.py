@@ -7,10 +7,10 @@ from typing import Any
 import numeric
 from numeric.arithmetic.precision import Certified, Precision, checked
 from numeric.chain import Structure
-from numeric.checks.rounding import digits_of
 from numeric.errors import ChainError, quoted
 from numeric.evolution.law import HITTING_DISTRIBUTION
 from numeric.evolution.probabilities import TRANSITION_PROBABILITIES
+from numeric.laws.rounding import digits_of
 from numeric.output import tex
 from numeric.output.report import Report
 from numeric.quantities.passage import METHODS

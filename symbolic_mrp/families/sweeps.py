@@ -7,8 +7,8 @@ import numpy as np
 import sympy
 
 from numeric.chain import Structure
-from numeric.checks.rounding import digits_of
 from numeric.errors import ChainError, Place, listed, printable, quoted
+from numeric.laws.rounding import digits_of
 from numeric.sweeps.runner import Members
 from symbolic_mrp.algebra.kinds import Expression
 from symbolic_mrp.families.family import Family, moves_of

@@ -9,14 +9,14 @@ import numpy as np
 import sympy
 
 from numeric.arithmetic.numbers import Numbers, each
-from numeric.checks import laws as any_laws
 from numeric.checks.entries import converted, noise
 from numeric.checks.evidence import AS_RATES
-from numeric.checks.given import Given, require_timed_loops
 from numeric.checks.holding import moments
 from numeric.checks.remedies import with_remedies, worded_for
 from numeric.errors import RowSumError
+from numeric.inputs.given import Given, require_timed_loops
 from numeric.labels import Labels
+from numeric.laws import holding as any_laws
 from numeric.matrices import (
     DENSE_UP_TO,
     Array,

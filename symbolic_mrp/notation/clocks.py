@@ -7,12 +7,12 @@ from typing import Any
 
 import sympy
 
-from numeric.checks import clocks as any_clocks
-from numeric.checks.races import Outcome
-from numeric.checks.races import race as numeric_race
-from numeric.checks.scipy_laws import is_scipy_law
 from numeric.errors import ChainError, warn
+from numeric.inputs import clocks as any_clocks
 from numeric.labels import Labels
+from numeric.laws.races import Outcome
+from numeric.laws.races import race as numeric_race
+from numeric.laws.scipy_laws import is_scipy_law
 from numeric.matrices import Edges
 from numeric.threads import one_at_a_time
 from symbolic_mrp.notation import laws

@@ -5,10 +5,10 @@ from typing import Any
 
 import sympy
 
-from numeric.checks.laws import CAN_BE_NEGATIVE
-from numeric.checks.rounding import shortfall, working_digits
-from numeric.checks.scipy_laws import is_scipy_law, no_moment, raw_moment, scipy_moment
 from numeric.errors import warn
+from numeric.laws.holding import CAN_BE_NEGATIVE
+from numeric.laws.rounding import shortfall, working_digits
+from numeric.laws.scipy_laws import is_scipy_law, no_moment, raw_moment, scipy_moment
 from symbolic_mrp.algebra.kinds import Expression
 from symbolic_mrp.algebra.quadrature import Divergent
 from symbolic_mrp.notation.expectation import expectation

@@ -7,12 +7,12 @@ from typing import Any
 import sympy
 
 from numeric.arithmetic.scalars import Parameter
-from numeric.checks.clocks import each_clock, model_of_clocks
-from numeric.checks.float_laws import frozen
-from numeric.checks.laws import FixedTime
-from numeric.checks.races import WinningTime, race
 from numeric.errors import ChainError, quoted
+from numeric.inputs.clocks import each_clock, model_of_clocks
 from numeric.labels import Labels
+from numeric.laws.float_laws import frozen
+from numeric.laws.holding import FixedTime
+from numeric.laws.races import WinningTime, race
 from numeric.limits import FLOAT_DIGITS
 from numeric.matrices import Edges
 from numeric.model import Model

@@ -22,9 +22,9 @@ import sympy
 from sympy import Max, Min, exp, oo
 from sympy.core.function import AppliedUndef
 
-from numeric.checks.races import Outcome, tie
-from numeric.checks.scipy_laws import is_scipy_law, no_moment
 from numeric.errors import ChainError, quoted
+from numeric.laws.races import Outcome, tie
+from numeric.laws.scipy_laws import is_scipy_law, no_moment
 from symbolic_mrp.algebra import integrals
 from symbolic_mrp.algebra.kinds import Expression, Symbol
 from symbolic_mrp.algebra.quadrature import Divergent

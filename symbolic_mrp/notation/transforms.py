@@ -6,9 +6,9 @@ from typing import Any
 import sympy
 from sympy import exp, sqrt
 
-from numeric.checks.discounts import Discount
-from numeric.checks.scipy_laws import family_of, is_scipy_law
 from numeric.errors import ChainError, quoted
+from numeric.laws.discounts import Discount
+from numeric.laws.scipy_laws import family_of, is_scipy_law
 from symbolic_mrp.algebra.kinds import Expression, Symbol
 from symbolic_mrp.algebra.quadrature import Divergent
 from symbolic_mrp.notation.expectation import exactly, expectation

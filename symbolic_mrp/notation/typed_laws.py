@@ -6,11 +6,11 @@ from typing import Any
 
 import sympy
 
-from numeric.checks.law_text import FIXED, SCIPY, is_law_text, typed_law
-from numeric.checks.laws import FixedTime
-from numeric.checks.scipy_laws import family_of
-from numeric.checks.typed_laws import law_of_text
 from numeric.errors import ChainError, quoted
+from numeric.laws.holding import FixedTime
+from numeric.laws.law_text import FIXED, SCIPY, is_law_text, typed_law
+from numeric.laws.scipy_laws import family_of
+from numeric.laws.typed_laws import law_of_text
 from symbolic_mrp.algebra.kinds import Expression, Symbol
 from symbolic_mrp.notation import laws
 from symbolic_mrp.notation.expressions import to_expression

@@ -11,16 +11,16 @@ import sympy
 
 from numeric.arithmetic.numbers import each
 from numeric.arithmetic.precision import Precision, checked
-from numeric.checks.clocks import each_clock
-from numeric.checks.discounts import Discount, numeric_discount
 from numeric.checks.entries import converted
-from numeric.checks.given import Given
-from numeric.checks.laws import has_laws, is_clock, moments_of
-from numeric.checks.numerical import checked_model, with_moments
-from numeric.checks.races import WinningTime
-from numeric.checks.rounding import digits_of, shortfall
-from numeric.checks.scipy_laws import NoMoment, is_scipy_law, scipy_moment
 from numeric.errors import ChainError, Place, issue, listed, quoted, warn
+from numeric.inputs.clocks import each_clock
+from numeric.inputs.given import Given
+from numeric.inputs.numerical import checked_model, with_moments
+from numeric.laws.discounts import Discount, numeric_discount
+from numeric.laws.holding import has_laws, is_clock, moments_of
+from numeric.laws.races import WinningTime
+from numeric.laws.rounding import digits_of, shortfall
+from numeric.laws.scipy_laws import NoMoment, is_scipy_law, scipy_moment
 from numeric.limits import FLOAT_DIGITS
 from numeric.matrices import DENSE_UP_TO, Mask, Matrix, aligned, dense, elementwise, entries
 from numeric.model import Model

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import sympy
 from sympy import Rational, erfc, exp, gamma, log, oo, sqrt, uppergamma
 
-from numeric.checks.closed_moments import EXISTS, MOMENTS, Functions, shifted
-from numeric.checks.scipy_laws import no_moment
 from numeric.errors import ChainError, quoted, warn
+from numeric.laws.closed_moments import EXISTS, MOMENTS, Functions, shifted
+from numeric.laws.scipy_laws import no_moment
 from symbolic_mrp.algebra.budget import attempt
 from symbolic_mrp.algebra.integrals import integral, series
 from symbolic_mrp.algebra.kinds import Expression, Symbol

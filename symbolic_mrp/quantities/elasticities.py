@@ -7,8 +7,8 @@ from typing import Any
 from numeric.arithmetic import progress
 from numeric.arithmetic.precision import run
 from numeric.chain import ChainLike, model_of
-from numeric.checks.start import Start
 from numeric.errors import printable
+from numeric.inputs.start import Start
 from numeric.matrices import Edges, dense, elementwise
 from numeric.sensitivity.arguments import checked_rule
 from numeric.threads import one_at_a_time

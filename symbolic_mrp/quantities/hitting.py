@@ -2,7 +2,7 @@
 
 import numeric
 from numeric.chain import ChainLike, Times
-from numeric.checks.start import Start
+from numeric.inputs.start import Start
 from numeric.labels import States
 from numeric.quantities.hitting import HITTING_PROBABILITIES, HITTING_TIMES
 from numeric.quantities.moments import HITTING_MOMENTS, HITTING_VARIANCES

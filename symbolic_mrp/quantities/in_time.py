@@ -15,10 +15,10 @@ from numeric.arithmetic import progress
 from numeric.arithmetic.numbers import each
 from numeric.arithmetic.scalars import to_fraction
 from numeric.chain import ChainLike, model_of
-from numeric.checks.start import START, Start
 from numeric.errors import ChainError, Place, quoted, warn
 from numeric.evolution.arguments import checked_time
 from numeric.evolution.probabilities import TRANSITION_PROBABILITIES
+from numeric.inputs.start import START, Start
 from numeric.labels import States
 from numeric.matrices import Array, Edges, Mask
 from numeric.model import Model

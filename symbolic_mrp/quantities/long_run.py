@@ -2,7 +2,7 @@
 
 import numeric
 from numeric.chain import ChainLike, Times
-from numeric.checks.start import Start
+from numeric.inputs.start import Start
 from numeric.quantities.stationary import (
     KEMENY,
     MEAN_INCREMENT,

@@ -2,7 +2,7 @@
 
 import numeric
 from numeric.chain import ChainLike, Times
-from numeric.checks.start import Start
+from numeric.inputs.start import Start
 from numeric.quantities.absorption import ABSORPTION_PROBABILITIES, EXPECTED_VISITS
 from numeric.quantities.deviation import DEVIATION_MATRIX, FUNDAMENTAL_MATRIX
 from numeric.quantities.passage import PASSAGE_TIMES

@@ -12,11 +12,11 @@ from numeric.arithmetic.numbers import Numbers, each, each_distinct
 from numeric.arithmetic.scalars import to_fraction
 from numeric.arithmetic.signed import SignedNumbers
 from numeric.chain import model_of
-from numeric.checks.discounts import discounts_of
 from numeric.checks.entries import converted, noise
 from numeric.checks.holding import moments
-from numeric.checks.start import START, Start, by_state, require_whole
 from numeric.errors import Place, quoted, warn
+from numeric.inputs.start import START, Start, by_state, require_whole
+from numeric.laws.discounts import discounts_of
 from numeric.matrices import Array, Mask, Matrix, elementwise, entries
 from numeric.model import Moment
 from numeric.process import Process

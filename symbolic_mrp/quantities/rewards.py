@@ -4,7 +4,7 @@ from typing import Any
 
 import numeric
 from numeric.chain import ChainLike
-from numeric.checks.start import Start
+from numeric.inputs.start import Start
 from numeric.labels import States
 from numeric.rewards.given import Rewards
 from numeric.rewards.long_run import LONG_RUN_REWARD, LONG_RUN_VARIANCE

@@ -14,8 +14,8 @@ from numeric.arithmetic.scalars import brief, to_fraction
 from numeric.chain import Chain as NumericChain
 from numeric.chain import ChainLike, Structure, from_model, model_of
 from numeric.checks.entries import noise
-from numeric.checks.rounding import digits_of
 from numeric.errors import ChainError, Place, listed, printable, quoted
+from numeric.laws.rounding import digits_of
 from numeric.matrices import Array, dense
 from numeric.quantities.quantity import quantity_of
 from numeric.rewards.checked import checked_rewards

@@ -10,11 +10,11 @@ import sympy
 from numeric.arithmetic import progress
 from numeric.arithmetic.numbers import each
 from numeric.chain import ChainLike, model_of
-from numeric.checks.discounts import is_plain
-from numeric.checks.laws import warn_of_fixed_time
-from numeric.checks.start import Start
 from numeric.errors import ChainError, Place, quoted
+from numeric.inputs.start import Start
 from numeric.labels import States
+from numeric.laws.discounts import is_plain
+from numeric.laws.holding import warn_of_fixed_time
 from numeric.matrices import Array, Edges, Indices, Mask, at, block, row_sums
 from numeric.process import Process
 from numeric.quantities.hitting import reach_probabilities

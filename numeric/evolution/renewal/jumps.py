@@ -10,11 +10,11 @@ import numpy as np
 
 from numeric.arithmetic.precision import Precision, checked, evaluate
 from numeric.arithmetic.scalars import stored_value, to_fraction
-from numeric.checks.discounts import laws_or_fixed_times
-from numeric.checks.laws import is_numeric_law, warn_of_fixed_time
-from numeric.checks.rounding import working_digits
-from numeric.checks.scipy_laws import is_scipy_law
 from numeric.errors import ChainError, Place, held_warnings
+from numeric.laws.discounts import laws_or_fixed_times
+from numeric.laws.holding import is_numeric_law, warn_of_fixed_time
+from numeric.laws.rounding import working_digits
+from numeric.laws.scipy_laws import is_scipy_law
 from numeric.matrices import Array, Edges, Indices, Mask, at
 from numeric.model import Model
 from numeric.process import Process

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from numeric.arithmetic.scalars import nearest_float, to_fraction
-from numeric.checks.float_laws import float_law, simplest
-from numeric.checks.races import WinningTime
-from numeric.checks.scipy_laws import family_of, is_scipy_law
-from numeric.checks.tails import EPSILON, FloatLaw, Times
 from numeric.errors import ChainError
+from numeric.laws.float_laws import float_law, simplest
+from numeric.laws.races import WinningTime
+from numeric.laws.scipy_laws import family_of, is_scipy_law
+from numeric.laws.tails import EPSILON, FloatLaw, Times
 from numeric.matrices import Array, Indices
 
 TIME_RANGE = 1e-100, 1e100  # of the times above 0

@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from numeric.checks.tails import EPSILON
 from numeric.evolution.renewal import galerkin
 from numeric.evolution.renewal.kernel import Kernel
 from numeric.evolution.renewal.laws import common_divisor
 from numeric.evolution.renewal.ripples import Ripple, ripples_of
+from numeric.laws.tails import EPSILON
 from numeric.limits import fits_in_memory
 from numeric.matrices import Array, Indices
 

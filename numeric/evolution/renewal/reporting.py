@@ -9,11 +9,11 @@ import numpy as np
 from numeric.arithmetic.numbers import each
 from numeric.arithmetic.precision import Certified, Precision, checked
 from numeric.arithmetic.scalars import brief
-from numeric.checks.tails import EPSILON
 from numeric.errors import ChainError, Remedy, warn
 from numeric.evolution.arguments import Exact, at_precision
 from numeric.evolution.renewal.laws import NEGLIGIBLE
 from numeric.evolution.renewal.solver import OTHER_DIGITS, Estimates
+from numeric.laws.tails import EPSILON
 from numeric.matrices import Array
 
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from numeric.checks.tails import EPSILON
 from numeric.evolution.renewal.kernel import Kernel, Step
+from numeric.laws.tails import EPSILON
 from numeric.matrices import Array, Mask
 
 _REGULAR = 0.35  # deviation over mean. The ripple of a wider law dies before a mesh can hide it.

@@ -14,10 +14,10 @@ import numpy as np
 
 from numeric.arithmetic.numbers import Numbers
 from numeric.chain import Chain, model_of
-from numeric.checks.exact_races import as_erlang
 from numeric.errors import held_warnings
 from numeric.evolution.renewal.jumps import Jump
 from numeric.evolution.renewal.laws import common_divisor
+from numeric.laws.exact_races import as_erlang
 from numeric.model import Model
 
 _MOST_STAGES = 300  # beyond four for each holding time

@@ -5,16 +5,16 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
-from numeric.checks.headings import STATE, SUBJECT, may_head_observations
-from numeric.checks.law_text import with_laws_rejoined
-from numeric.checks.paths import PATH
-from numeric.checks.visits import visits_in
 from numeric.errors import ChainError, Place, quoted, warn
 from numeric.files.formats import printouts
 from numeric.files.source import Options, Source
 from numeric.files.tables import table_selection
 from numeric.files.tables.cells import amount_of_money, looks_numeric
 from numeric.files.tables.sheet import Line, Sheet
+from numeric.inputs.observations.headings import STATE, SUBJECT, may_head_observations
+from numeric.inputs.observations.paths import PATH
+from numeric.inputs.observations.visits import visits_in
+from numeric.laws.law_text import with_laws_rejoined
 
 _SEPARATORS = "\t;|,"
 _SAMPLE = 15  # lines from each end

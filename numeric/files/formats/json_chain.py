@@ -14,15 +14,15 @@ import numpy as np
 
 from numeric.arithmetic.numbers import Numbers, each
 from numeric.arithmetic.scalars import to_text
-from numeric.checks.columns import ends
 from numeric.checks.evidence import TRANSPOSE
-from numeric.checks.headings import may_head_observations
-from numeric.checks.typed_laws import text_of_law
 from numeric.errors import ChainError, Remedy, listed, quoted, warn
 from numeric.files.source import Options, Source, choose
 from numeric.files.tables import cells, edge_list, table_selection, triples
 from numeric.files.tables.sheet import Line, Sheet
 from numeric.files.tables.square import assemble
+from numeric.inputs.columns import ends
+from numeric.inputs.observations.headings import may_head_observations
+from numeric.laws.typed_laws import text_of_law
 from numeric.limits import MAX_EXPONENT, MAX_NESTING
 from numeric.matrices import Edges, entries, reordered, row_sums, with_diagonal
 from numeric.model import Model

@@ -7,18 +7,18 @@ from dataclasses import replace
 from functools import partial
 
 from numeric.arithmetic.scalars import parse, to_text
-from numeric.checks import columns as rules
-from numeric.checks.columns import WEIGHT, Columns
-from numeric.checks.edges import if_never_entered
-from numeric.checks.labelled import TOTAL
-from numeric.checks.law_text import is_law_text
-from numeric.checks.spellings import require_one_spelling
 from numeric.errors import ChainError, ChainWarning, Place, listed, quoted
 from numeric.files.source import Options, Reward, Source
 from numeric.files.tables.cells import looks_numeric
 from numeric.files.tables.rows import Row, warn_of_empty_rewards, without_captions
 from numeric.files.tables.square import Reading, label
 from numeric.files.tables.triples import from_triples
+from numeric.inputs import columns as rules
+from numeric.inputs.columns import WEIGHT, Columns
+from numeric.inputs.edges import if_never_entered
+from numeric.inputs.labelled import TOTAL
+from numeric.inputs.spellings import require_one_spelling
+from numeric.laws.law_text import is_law_text
 
 _INTEGER = re.compile(r"(-?[0-9]{1,18})(?:\.0+)?")
 _NAME = re.compile(r"\w[\w. ]*")

@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 
 from numeric.checks.evidence import TRANSPOSE
-from numeric.checks.labelled import TOTAL
 from numeric.errors import AmbiguousInput, ChainError, ChainWarning, Place, Remedy, listed, quoted
 from numeric.files.source import Options, Reward
 from numeric.files.tables import edge_list
@@ -25,6 +24,7 @@ from numeric.files.tables.rows import (
 )
 from numeric.files.tables.square import Reading, assemble, label
 from numeric.files.tables.sums import has_sums_of_a_chain
+from numeric.inputs.labelled import TOTAL
 from numeric.matrices import entries
 
 LABELS = {

@@ -7,16 +7,16 @@ from functools import cache
 
 from numeric.arithmetic.numbers import Numbers
 from numeric.arithmetic.scalars import to_text
-from numeric.checks import headings, layouts, panels, paths, visits
-from numeric.checks.headings import Table
-from numeric.checks.histories import Observations
-from numeric.checks.labelled import TOTAL
-from numeric.checks.observations import Estimate, Move, estimate
 from numeric.errors import AmbiguousInput, ChainError, ChainWarning, Place, Remedy, listed, quoted
 from numeric.files.source import Options, Source
 from numeric.files.tables.rows import Row
 from numeric.files.tables.square import Reading, label
 from numeric.files.tables.triples import from_triples
+from numeric.inputs.labelled import TOTAL
+from numeric.inputs.observations import headings, layouts, panels, paths, visits
+from numeric.inputs.observations.counting import Estimate, Move, estimate
+from numeric.inputs.observations.headings import Table
+from numeric.inputs.observations.histories import Observations
 
 _MISSING = re.compile(r"(?i)#?n/?a|#\S+[!?]|<na>|nan|nat|null|\\N|[.?–—]|-+")
 _NOTE = re.compile(r"(?i)(data )?(source|note)s?:")

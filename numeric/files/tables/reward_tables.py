@@ -6,11 +6,11 @@ The sums of rewards show nothing, so the rules for the table of a chain do not s
 import re
 from collections.abc import Callable, Sequence
 
-from numeric.checks.columns import ends
 from numeric.errors import ChainError, Place, listed, quoted
 from numeric.files.source import Reward
 from numeric.files.tables.rows import Row, warn_of_empty_rewards
 from numeric.files.tables.square import label
+from numeric.inputs.columns import ends
 
 LIST, BY_LABEL = "a list in the order of the states", "a reward for each label"
 MATRIX, JUMPS = "a matrix by transition", "a list of transitions"

@@ -6,11 +6,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from numeric.checks.columns import EVERY, ends, spelled_as_in
 from numeric.errors import ChainError, Place, listed, quoted
 from numeric.files.source import Options
 from numeric.files.tables import cells as numerals
 from numeric.files.tables.rows import Row, parsed_rows
+from numeric.inputs.columns import EVERY, ends, spelled_as_in
 
 _CORNER = r"\$?([A-Za-z]{0,3})\$?([0-9]{0,9})"
 _RANGE = re.compile(rf"(?:'?(.+?)'?!)?{_CORNER}:{_CORNER}")

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from numeric.arithmetic.numbers import Numbers
-from numeric.checks.columns import HOLDING, may_be_times
-from numeric.checks.labelled import Layout, layout
 from numeric.errors import ChainWarning, Remedy, listed, quoted, warn
 from numeric.files.source import Options, Reward, Source
+from numeric.inputs.columns import HOLDING, may_be_times
+from numeric.inputs.labelled import Layout, layout
 from numeric.limits import ROUNDING
 from numeric.matrices import Array
 from numeric.output.csv import FORMULA_START

@@ -3,16 +3,17 @@
 from collections import Counter, defaultdict
 from itertools import combinations, pairwise
 
-from numeric.checks import columns, headings
-from numeric.checks.frames import direction
-from numeric.checks.sequences import looks_like_a_sequence
-from numeric.checks.visits import visits_in
 from numeric.errors import AmbiguousInput, ChainError, Option, Remedy, listed, quoted
 from numeric.files.source import Options
 from numeric.files.tables import edge_list, observed
 from numeric.files.tables.rows import Row, without_captions
 from numeric.files.tables.sheet import Sheet
 from numeric.files.tables.square import Reading
+from numeric.inputs import columns
+from numeric.inputs.frames import direction
+from numeric.inputs.observations import headings
+from numeric.inputs.observations.sequences import looks_like_a_sequence
+from numeric.inputs.observations.visits import visits_in
 from numeric.limits import ROUNDING
 
 _AS_EDGES = Remedy({"format": "edges"}, "If each line is a transition: from, to and weight,")

@@ -1,0 +1,1 @@
+"""From observed states, in any layout, to counts of transitions."""

@@ -1,0 +1,95 @@
+"""A table of observations as columns, and the usual names of those columns."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from numeric.inputs import columns as edge_columns
+from numeric.inputs.observations.dates import are_times
+from numeric.inputs.observations.histories import is_missing
+
+SUBJECT = re.compile(
+    r"(?i)(subj(ect)?|patient|person|individual|participant|case|customer|user|unit|animal|firm|"
+    r"session|trajectory)([ _.]?(id|no|nr|number))?|.+[ _.]id|p?id|ptnum|case:concept:name"
+)
+STATE = re.compile(r"(?i)(\w+[ _.])?(states?|status)|stage|rating|activity|event|concept:name")
+TIME = re.compile(
+    r"(?i)((\w+[ _.:])?(time|date|timestamp)|datetime|t|(hour|day|week|month|quarter|year)s?|"
+    r"wave|period|step|visit|cycle)(\s*[(\[].*[)\]]|[ _](s|h|min|hours|days|years))?"
+)
+START, END = (
+    re.compile(rf"(?i)(\w+[ _.]|t|date|time)?({words})([ _.]?(date|time|timestamp|at)|[ _.].+)?")
+    for words in (
+        "start(ed)?|begin|entry|entered|from|since",
+        "end(ed)?|stop|exit|until|to|finish(ed)?|completed?",
+    )
+)
+DURATION = re.compile(
+    r"(?i)(\w+[ _.])?(duration|dur|dwell|sojourn|holding)([ _.(\[].*|time)?|los|"
+    r"(spell|stay)[ _.]length|length[ _.]of[ _.].+|"
+    r"(time|second|minute|hour|day|week|month|year)s?[ _.](in|spent)([ _.].*)?"
+)
+COUNT = re.compile(r"(?i)n|counts?|freq(uency)?|occurrences|cases|(total_)?conversions")
+FRACTIONAL = re.compile(r"-?0?\.\d*[1-9]\d*")
+SAMPLE = 2000  # lines that are enough to show what a column is
+
+
+class Table(NamedTuple):
+    """Columns of cells, under a header whose names may be blank."""
+
+    header: Sequence[str]
+    cells: Sequence[Sequence[Any]]
+    lines: Sequence[int] | None = None  # in a file
+    plain: Sequence[Sequence[Any]] | None = None  # in a file: the cells with decimal points
+
+    def numbers(self, j: int) -> Sequence[Any]:
+        """A column of times or counts."""
+        return (self.plain or self.cells)[j]
+
+    def sample(self, j: int) -> list[Any]:
+        """The first cells of a column, without the missing ones."""
+        return [x for x in self.cells[j][:SAMPLE] if not is_missing(x)]
+
+    def values(self, j: int) -> set[str]:
+        """The same cells as text, each once, with 2 for pandas' 2.0."""
+        return {str(x).removesuffix(".0") for x in self.sample(j)}
+
+    def has_times(self, j: int) -> bool:
+        values = [x for x in self.numbers(j)[:SAMPLE] if not is_missing(x)]
+        return bool(values) and are_times(values)
+
+    def name(self, j: int) -> str:
+        """The name by which `columns` would choose a column."""
+        return self.header[j] or str(j + 1)
+
+    def named(self, pattern: re.Pattern[str]) -> list[int]:
+        return [j for j, name in enumerate(self.header) if pattern.fullmatch(name)]
+
+    def repeats(self, *columns: int) -> bool:
+        """Whether two lines agree in all these columns."""
+        lines = list(zip(*(map(str, self.cells[j]) for j in columns), strict=True))
+        return len(set(lines)) < len(lines)
+
+    def spare(self, *used: int | None) -> list[int]:
+        """The other columns that have a name."""
+        return [j for j, name in enumerate(self.header) if name and j not in used]
+
+
+def may_head_observations(header: Sequence[str]) -> bool:
+    """Whether the header has any of the usual names. It is quick, and looks at no cell."""
+    return any(x.fullmatch(name) for name in header[:50] for x in (SUBJECT, TIME, STATE))
+
+
+def has_ends(header: Sequence[str]) -> bool:
+    """Whether the header names the two ends of a jump, as from and to do."""
+    return edge_columns.ends(header) is not None
+
+
+def consecutive_lines(table: Table, subject: int | None) -> list[tuple[int, int]]:
+    """Each of the first lines, with the next that has the same subject."""
+    lines = defaultdict(list)
+    for k in range(min(len(table.cells[0]), SAMPLE)):
+        lines["" if subject is None else str(table.cells[subject][k])].append(k)
+    return [pair for own in lines.values() for pair in pairwise(own)]

@@ -1,0 +1,1 @@
+"""The laws of holding times and clocks, and races between clocks."""

@@ -1,0 +1,82 @@
+"""What to say when a result is asked for to more digits than a holding time's moment has."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from numeric.arithmetic.numbers import Numbers
+from numeric.arithmetic.precision import Certified, Precision, checked
+from numeric.errors import Caveat, ChainError, ChainWarning, Remedy, issue
+from numeric.laws.scipy_laws import Estimate
+from numeric.limits import FLOAT_DIGITS
+
+Asked = str | int | Certified | None  # a checked precision; None if a fraction is taken as it is
+
+ENOUGH_FOR_FLOATS = 12  # digits of a moment, below which even a result in floats gets a warning
+_SPARE_DIGITS = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Rounded(Numbers):
+    """Chances that are only near the true ones. Reading their digits issues the caveat."""
+
+    caveat: Caveat | None = None
+
+    def written(self) -> Any:
+        issue(self.caveat)
+        return super().written()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Rounded, (*super().__reduce__()[1], self.caveat)
+
+
+def digits_of(precision: Precision | None) -> int | None:
+    """To how many digits an irrational entry is worked out; None if it must be a fraction."""
+    kind = "float64" if precision is None else checked(precision)
+    return kind if isinstance(kind, int) else FLOAT_DIGITS if "float" in str(kind) else None
+
+
+def working_digits(precision: Asked) -> int:
+    """To how many digits an irrational moment is worked out."""
+    digits = precision.digits if isinstance(precision, Certified) else precision
+    return max(digits if isinstance(digits, int) else 0, FLOAT_DIGITS) + _SPARE_DIGITS
+
+
+def wanted_digits(precision: Asked) -> float:
+    """The digits that an estimate needs for this precision. No number is enough for a proof."""
+    in_floats = {"float32": 7, "float64": ENOUGH_FOR_FLOATS}
+    return precision if isinstance(precision, int) else in_floats.get(str(precision), math.inf)
+
+
+def shortfall(estimate: Estimate, order: int, precision: Asked) -> Caveat | None:
+    """The error or the warning for a moment that does not have the digits that are asked for."""
+    _, digits, closed = estimate
+    if digits == float("inf") or (closed and precision not in ("exact", None)):
+        return None
+    what = {1: "mean", 2: "variance"}.get(order, f"moment of order {order}")
+    known = f"the {what} of this distribution is known to about {digits} digits"
+    if precision == "exact" or isinstance(precision, Certified):
+        if closed:
+            return ChainError(
+                f"the {what} of this distribution is not a fraction, so no result would be exact.",
+                Remedy({"precision": 50}, meaning="or any number of digits"),
+            )
+        return ChainError(
+            f"{known}, so no result would be exact or certified.", Remedy({"precision": "float64"})
+        )
+    if wanted_digits(precision) <= digits:
+        return None
+    return ChainWarning(f"{known}, and the result is no better.")
+
+
+def shortfall_of_chances(digits: float, precision: Asked) -> Caveat | None:
+    """The error or the warning for the chances of a race, if they have too few digits."""
+    if precision is None or wanted_digits(precision) <= digits:
+        return None
+    known = f"the chances of these clocks are known to about {digits} digits"
+    more = "For more, use symbolic_mrp.Chain.from_clocks."
+    if wanted_digits(precision) < math.inf:
+        return ChainWarning(f"{known}, and the result is no better. {more}")
+    return ChainError(
+        f"{known}, so no result would be exact or certified.", Remedy({"precision": "float64"})
+    )
