@@ -22,8 +22,8 @@ from benchmarks.measure import (
     seconds,
     timed,
 )
-from numeric.iteration import iterated
 from numeric.matrices import Array
+from numeric.solvers.iteration import iterated
 
 RATE = 0.2  # to each neighbour
 MANY_PARTS = {

@@ -28,9 +28,9 @@ if TYPE_CHECKING:
     from numeric.files.reading import read
     from numeric.files.writing import write
     from numeric.labelled import table
-    from numeric.rewards.long_run import long_run_reward, long_run_variance
-    from numeric.rewards.totals import expected_reward, reward_variance
-    from numeric.sensitivity.elasticities import elasticities
+    from numeric.quantities.rewards.long_run import long_run_reward, long_run_variance
+    from numeric.quantities.rewards.totals import expected_reward, reward_variance
+    from numeric.quantities.sensitivity.elasticities import elasticities
     from numeric.sweeps.matrices import sweep
 
 __version__ = "0.1.0"
@@ -80,9 +80,9 @@ _MODULES = {
     "files.reading": ["read"],
     "files.writing": ["write"],
     "labelled": ["table"],
-    "rewards.long_run": ["long_run_reward", "long_run_variance"],
-    "rewards.totals": ["expected_reward", "reward_variance"],
-    "sensitivity.elasticities": ["elasticities"],
+    "quantities.rewards.long_run": ["long_run_reward", "long_run_variance"],
+    "quantities.rewards.totals": ["expected_reward", "reward_variance"],
+    "quantities.sensitivity.elasticities": ["elasticities"],
     "sweeps.matrices": ["sweep"],
 }
 

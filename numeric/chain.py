@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any, Protocol, Self, TypeAlias, TypeVar, Union
 import numpy as np
 
 from numeric.advice import Changes, advised
-from numeric.arithmetic.numbers import Numbers
 from numeric.arithmetic.precision import Answer, Precision, evaluate
 from numeric.errors import ChainError, warn
 from numeric.inputs import given
@@ -22,6 +21,7 @@ from numeric.matrices import Edges, Indices, Mask, Matrix, elementwise, row_sums
 from numeric.matrices import entries as stored
 from numeric.model import Model
 from numeric.process import Process
+from numeric.values.numbers import Numbers
 
 if TYPE_CHECKING:
     from numeric.diagrams.contents import Contents

@@ -15,11 +15,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from numeric.arithmetic.numbers import each
-from numeric.arithmetic.scalars import brief, to_fraction
 from numeric.chain import Chain
 from numeric.errors import ChainError, listed, quoted
 from numeric.matrices import Array
+from numeric.values.numbers import each
+from numeric.values.scalars import brief, to_fraction
 
 __all__ = ["PROBLEMS", "load", "tp4"]
 

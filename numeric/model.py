@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from numeric.arithmetic.numbers import Numbers, RowDivision, each_distinct, nearest_floats
 from numeric.errors import Caveat, issue
 from numeric.labels import Labels
 from numeric.matrices import (
@@ -27,6 +26,7 @@ from numeric.matrices import (
     with_diagonal,
 )
 from numeric.structure import Graph
+from numeric.values.numbers import Numbers, RowDivision, each_distinct, nearest_floats
 
 _EPSILON = float(np.finfo(np.float64).eps)
 _NEARLY_ONE = 1 - 1e-6  # further from 1 than rounding takes a sum

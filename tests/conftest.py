@@ -1,7 +1,8 @@
 from hypothesis import HealthCheck, settings
 
-from numeric.quantities import quantity, small_chains
+from numeric.quantities import quantity
 from numeric.reduction import compiled
+from numeric.solvers import small_chains
 
 settings.register_profile(
     "seeded",

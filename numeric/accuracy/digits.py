@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from numeric.arithmetic.scalars import stored_value
 from numeric.errors import ChainError
 from numeric.matrices import Array
+from numeric.values.scalars import stored_value
 
 
 class Digits(NamedTuple):

@@ -9,12 +9,12 @@ import numpy as np
 from numeric import gallery
 from numeric.accuracy import scoring
 from numeric.accuracy.digits import Digits, as_array, ratio
-from numeric.arithmetic.numbers import each
-from numeric.arithmetic.scalars import to_fraction
 from numeric.chain import Structure
 from numeric.errors import ChainError, import_extra
 from numeric.output.figures import axes, legend, literal
 from numeric.quantities.passage import passage_times
+from numeric.values.numbers import each
+from numeric.values.scalars import to_fraction
 
 _LABELLED_UP_TO = 30  # states
 

@@ -7,9 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from numeric.arithmetic.numbers import each
 from numeric.arithmetic.precision import Certified
-from numeric.arithmetic.scalars import to_text
 from numeric.chain import Chain, ChainLike, from_model, model_of
 from numeric.errors import ChainError, quoted
 from numeric.files.contents import Contents
@@ -23,6 +21,8 @@ from numeric.output.json import to_json
 from numeric.output.saving import replace_file
 from numeric.quantities.passage import passage_times
 from numeric.quantities.stationary import stationary_distributions
+from numeric.values.numbers import each
+from numeric.values.scalars import to_text
 
 METHOD = "state reduction on Arb balls, rounded half to even; ties settled in exact arithmetic"
 _DECIMAL = re.compile(r"inf|[0-9]+(\.[0-9]+)?(e[-+]?[0-9]{1,9})?")

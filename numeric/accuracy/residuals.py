@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from numeric.accuracy.digits import as_array, ratio
-from numeric.arithmetic.numbers import Numbers, each
-from numeric.arithmetic.scalars import nearest_float, to_fraction
 from numeric.chain import ChainLike, as_model
 from numeric.errors import ChainError
 from numeric.matrices import Array, dense, with_diagonal
 from numeric.process import Process
 from numeric.quantities.passage import require_square
+from numeric.values.numbers import Numbers, each
+from numeric.values.scalars import nearest_float, to_fraction
 
 
 class Residuals(NamedTuple):

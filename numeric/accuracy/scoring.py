@@ -11,7 +11,6 @@ import numpy as np
 from numeric import gallery
 from numeric.accuracy import textbook
 from numeric.accuracy.digits import Digits, accurate_digits, as_array
-from numeric.arithmetic.numbers import each
 from numeric.arithmetic.precision import Certified, checked
 from numeric.chain import Chain, ChainLike, model_of
 from numeric.errors import ChainError, quoted
@@ -19,6 +18,7 @@ from numeric.labelled import LabelledResult
 from numeric.matrices import Array
 from numeric.quantities.passage import passage_times
 from numeric.quantities.stationary import stationary
+from numeric.values.numbers import each
 
 TRUTH = Certified(40)
 FLOATS = ("float32", "float64")

@@ -11,16 +11,16 @@ import flint
 import numpy as np
 from flint import arb, arb_mat
 
-from numeric.arithmetic import ball_residuals, long_division
 from numeric.arithmetic.base import Arithmetic, Tie, Undecided
-from numeric.arithmetic.beyond_floats import InFloats
-from numeric.arithmetic.numbers import Numbers, each, each_distinct
-from numeric.arithmetic.objects import ObjectArray, flint_product
-from numeric.arithmetic.refinement import RefinedSystem
-from numeric.arithmetic.scalars import decimal_context
 from numeric.errors import ChainError, Remedy
 from numeric.matrices import Array, Indices, Mask, Matrix, System, elementwise
+from numeric.solvers.refinement import ball_residuals, long_division
+from numeric.solvers.refinement.beyond_floats import InFloats
+from numeric.solvers.refinement.enclosure import RefinedSystem
 from numeric.threads import SETTINGS
+from numeric.values.numbers import Numbers, each, each_distinct
+from numeric.values.objects import ObjectArray, flint_product
+from numeric.values.scalars import decimal_context
 
 _AS_GOOD_AS_TIED = 300  # bits beyond the digits asked for
 _HALF = arb(0.5)

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from numeric.arithmetic.numbers import Numbers
 from numeric.errors import ChainError, Remedy
 from numeric.matrices import Array, Mask, Matrix, System
+from numeric.values.numbers import Numbers
 
 PRIME = 2**31 - 1  # the modulus of residues, two of which multiply within 64 bits
 

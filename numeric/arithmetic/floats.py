@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from numeric.arithmetic.base import Arithmetic, OutOfRange, Undecided
-from numeric.arithmetic.numbers import Numbers
 from numeric.matrices import Array, elementwise, entries
+from numeric.values.numbers import Numbers
 
 LOSS = 8  # a difference may be this many times smaller than its terms: less than one digit
 

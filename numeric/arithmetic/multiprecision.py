@@ -10,9 +10,9 @@ from mpmath.libmp import dps_to_prec, from_man_exp, from_rational, round_nearest
 from numeric.arithmetic.balls import Balls
 from numeric.arithmetic.base import Arithmetic, Undecided
 from numeric.arithmetic.floats import LOSS
-from numeric.arithmetic.numbers import Numbers, each
-from numeric.arithmetic.objects import ObjectArray
 from numeric.matrices import Array, elementwise
+from numeric.values.numbers import Numbers, each
+from numeric.values.objects import ObjectArray
 
 
 class Multiprecision(Arithmetic):

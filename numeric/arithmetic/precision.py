@@ -13,15 +13,15 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from numeric.arithmetic import progress
+from numeric import progress
 from numeric.arithmetic.base import Arithmetic, NotRational, OutOfRange, Tie, Undecided, Unrefined
 from numeric.arithmetic.floats import Floats
-from numeric.arithmetic.numbers import Numbers, each
-from numeric.arithmetic.scalars import round_to_digits
 from numeric.arithmetic.wide import Wide
 from numeric.errors import ChainError, quoted, warn
 from numeric.limits import MAX_DIGITS
 from numeric.matrices import Array, Mask
+from numeric.values.numbers import Numbers, each
+from numeric.values.scalars import round_to_digits
 
 _floats = cache(Floats)
 _NAMED = ("float32", "float64", "exact")
@@ -212,7 +212,7 @@ def _in_intervals(
     problem: Problem, kind: Callable[..., Any], refines: bool, in_limbs: Suits
 ) -> list[Array] | None:
     """With more and more spare digits, until the answers are settled."""
-    from numeric.arithmetic.limbs.arithmetic import MOST_DIGITS, Limbs
+    from numeric.arithmetic.limbs import MOST_DIGITS, Limbs
 
     for spare in _SPARE_FOR_FLOATS if kind(0).for_floats else _SPARE_DIGITS:
         intervals = kind(spare, refines=refines)

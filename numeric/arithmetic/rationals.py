@@ -6,10 +6,10 @@ import numpy as np
 from flint import fmpq, fmpq_mat, fmpz
 
 from numeric.arithmetic.base import Arithmetic, NotRational, residue_of
-from numeric.arithmetic.numbers import Numbers, each_distinct
-from numeric.arithmetic.objects import ObjectArray, flint_product
-from numeric.arithmetic.scalars import Irrational, from_lowest_terms
 from numeric.matrices import Array, System, elementwise
+from numeric.values.numbers import Numbers, each_distinct
+from numeric.values.objects import ObjectArray, flint_product
+from numeric.values.scalars import Irrational, from_lowest_terms
 
 
 class _RationalArray(ObjectArray):

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from numeric.arithmetic.base import Arithmetic
-from numeric.arithmetic.numbers import Numbers
 from numeric.matrices import Array, Mask
+from numeric.values.numbers import Numbers
 
 
 @dataclass(frozen=True, eq=False)

@@ -20,12 +20,12 @@ from flint import arb, fmpq
 
 from numeric.arithmetic.balls import Balls
 from numeric.arithmetic.base import Arithmetic, Undecided
-from numeric.arithmetic.beyond_floats import InFloats
-from numeric.arithmetic.numbers import Numbers, each
-from numeric.arithmetic.objects import ObjectArray
 from numeric.limits import require_memory
 from numeric.matrices import Array, Edges, Matrix, System, elementwise, row_sums
 from numeric.reduction import sparse
+from numeric.solvers.refinement.beyond_floats import InFloats
+from numeric.values.numbers import Numbers, each
+from numeric.values.objects import ObjectArray
 
 SPARE_DIGITS = 150  # of the intervals
 _CLOSE_BITS = 250  # to which a fraction must agree with a solution: half of those digits

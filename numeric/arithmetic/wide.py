@@ -11,9 +11,9 @@ import numpy as np
 
 from numeric.arithmetic.base import Arithmetic, Undecided
 from numeric.arithmetic.floats import LOSS, without_noise
-from numeric.arithmetic.numbers import Numbers
 from numeric.errors import ChainError, Remedy
 from numeric.matrices import Array, Mask, elementwise, entries
+from numeric.values.numbers import Numbers
 
 _NOTHING = -(2**50)  # the exponent of 0
 _CHUNK = 2**20  # terms summed at once on the slow path of a product

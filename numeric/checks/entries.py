@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from numeric.arithmetic.numbers import Numbers
-from numeric.arithmetic.scalars import brief, to_fraction
 from numeric.errors import ChainError, Place, Remedy, quoted
 from numeric.labels import Labels
 from numeric.matrices import Array, Matrix, elementwise, entries, place
+from numeric.values.numbers import Numbers
+from numeric.values.scalars import brief, to_fraction
 
 _NEGATIVE_TERM = re.compile(r"(?!.*(log|ln|sin|cos|tan))[-−][\w\s*/^.\\]+")  # as "-2λ" is
 

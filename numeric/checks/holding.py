@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from numeric.arithmetic.numbers import Numbers
-from numeric.arithmetic.scalars import brief
 from numeric.checks.entries import noise, position
 from numeric.errors import ChainError, Place, Remedy, quoted
 from numeric.labels import Labels
 from numeric.matrices import Matrix, aligned, diagonal
 from numeric.model import Moment
+from numeric.values.numbers import Numbers
+from numeric.values.scalars import brief
 
 
 def given_moments(holding: Any, higher: Mapping[int, Any] | None) -> dict[str, Any]:

@@ -6,8 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from numeric.arithmetic.numbers import Numbers, RowDivision, nearest_floats
-from numeric.arithmetic.scalars import brief
 from numeric.checks.entries import require_nonnegative
 from numeric.checks.evidence import AS_RATES, EXIT
 from numeric.checks.remedies import columns_sum_to
@@ -27,6 +25,8 @@ from numeric.matrices import (
     with_diagonal,
 )
 from numeric.model import remainder
+from numeric.values.numbers import Numbers, RowDivision, nearest_floats
+from numeric.values.scalars import brief
 
 REPAIRS = ("rescale", "diagonal", "exit")
 DIAGONAL_ROUNDING = (

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
-from numeric.arithmetic.scalars import brief
 from numeric.errors import printable
 from numeric.output import tex
 from numeric.output.tex_labels import label
+from numeric.values.scalars import brief
 
 _DIGITS = 4  # of a number that is too long to show in full
 _MOST_DIGITS = 6  # of one that is shown in full

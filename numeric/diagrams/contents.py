@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from numeric.arithmetic.scalars import to_fraction
 from numeric.diagrams import captions
 from numeric.diagrams.captions import Caption
 from numeric.errors import ChainError, Place, held_warnings, quoted
@@ -14,6 +13,7 @@ from numeric.laws.scipy_laws import is_scipy_law
 from numeric.laws.typed_laws import text_of_law
 from numeric.matrices import Edges, Matrix, at, entries, with_diagonal
 from numeric.model import Model
+from numeric.values.scalars import to_fraction
 
 _MOST_STATES = 40
 _MOST_ARROWS = 120

@@ -3,13 +3,10 @@
 from functools import partial
 from typing import Any
 
-from numeric.arithmetic.numbers import each
 from numeric.arithmetic.precision import Precision, checked
-from numeric.arithmetic.scalars import brief
 from numeric.chain import ChainLike, Structure, as_model, as_structure, model_with_moments
 from numeric.errors import ChainError, Place
 from numeric.evolution import plot
-from numeric.evolution.arguments import at_precision, exact_values
 from numeric.evolution.quantiles import Quantile
 from numeric.evolution.renewal.jumps import hitting_jumps
 from numeric.evolution.renewal.tails import RenewalTails
@@ -21,6 +18,9 @@ from numeric.quantities.hitting_problem import HITTING_OPTIONS, checked_hitting
 from numeric.quantities.moments import HITTING_MOMENTS, HITTING_VARIANCES, checked_order
 from numeric.quantities.options import OptionReader
 from numeric.quantities.quantity import Quantity
+from numeric.quantities.times import at_precision, exact_values
+from numeric.values.numbers import each
+from numeric.values.scalars import brief
 
 HITTING_DISTRIBUTION = Quantity(
     name="hitting_distribution",

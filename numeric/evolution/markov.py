@@ -6,21 +6,18 @@ from fractions import Fraction
 import numpy as np
 
 from numeric.arithmetic.base import Arithmetic
-from numeric.arithmetic.numbers import Numbers
 from numeric.arithmetic.precision import Answer, Precision
 from numeric.errors import Remedy
-from numeric.evolution import squaring
-from numeric.evolution.arguments import (
-    evaluate_with_progress,
-    require_short_fractions,
-)
-from numeric.evolution.diagonal import with_whole_rows
-from numeric.evolution.transient_solver import TransientSolver, require_squares
-from numeric.evolution.uniformized import UniformizedChain
 from numeric.limits import require_memory
 from numeric.matrices import Array, Edges
 from numeric.model import Model
 from numeric.process import Process
+from numeric.quantities.times import evaluate_with_progress, require_short_fractions
+from numeric.solvers.in_time import squaring
+from numeric.solvers.in_time.diagonal import with_whole_rows
+from numeric.solvers.in_time.transient_solver import TransientSolver, require_squares
+from numeric.solvers.in_time.uniformized import UniformizedChain
+from numeric.values.numbers import Numbers
 
 _ONE_ROW = Remedy({"start": ...}, "For one row,")
 

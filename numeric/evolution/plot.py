@@ -12,9 +12,9 @@ from numeric.evolution.quantiles import Quantile
 from numeric.evolution.renewal.reporting import reported
 from numeric.evolution.renewal.tails import RenewalTails
 from numeric.evolution.tails import CDF, SF, Tails
-from numeric.evolution.uniformized import uniform_rate
 from numeric.matrices import Array, Mask
 from numeric.output.figures import axes, literal
+from numeric.solvers.in_time.uniformized import uniform_rate
 
 _POINTS = 200
 _SHARES = Fraction(1, 100), Fraction(999, 1000)

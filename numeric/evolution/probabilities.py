@@ -4,15 +4,12 @@ from typing import Any
 
 from numeric.arithmetic.precision import Precision
 from numeric.chain import ChainLike, as_model
-from numeric.evolution.arguments import (
-    checked_time,
-    exact_values,
-)
 from numeric.evolution.markov import markov_chances
 from numeric.evolution.renewal.states import state_chances
 from numeric.inputs.start import Start, checked_start
 from numeric.matrices import Array
 from numeric.quantities.quantity import Axis, Quantity
+from numeric.quantities.times import checked_time, exact_values
 
 TRANSITION_PROBABILITIES = Quantity(
     name="transition_probabilities",

@@ -5,18 +5,18 @@ from decimal import Decimal
 from fractions import Fraction
 
 from numeric.arithmetic.precision import Certified, Precision, checked
-from numeric.arithmetic.scalars import (
+from numeric.errors import ChainError, Remedy
+from numeric.evolution.tails import CDF, DENSITY, SF, Tails
+from numeric.limits import FLOAT_DIGITS
+from numeric.quantities.times import Exact
+from numeric.solvers.in_time.uniformized import log2, uniform_rate
+from numeric.values.scalars import (
     decimal_context,
     nearest_float,
     round_to_digits,
     stored_value,
     to_fraction,
 )
-from numeric.errors import ChainError, Remedy
-from numeric.evolution.arguments import Exact
-from numeric.evolution.tails import CDF, DENSITY, SF, Tails
-from numeric.evolution.uniformized import log2, uniform_rate
-from numeric.limits import FLOAT_DIGITS
 
 _CLOSE = 1e-11  # a relative gap that floats are not trusted to see
 _LEAST_IN_FLOATS = 1e-290  # a smaller chance is too near the end of their range

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from numeric.arithmetic.precision import Certified, Precision, checked
-from numeric.arithmetic.scalars import round_to_digits, stored_value
 from numeric.errors import ChainError, Remedy
-from numeric.evolution.arguments import at_precision
+from numeric.quantities.times import at_precision
+from numeric.values.scalars import round_to_digits, stored_value
 
 _GUARD = 20  # digits
 

@@ -9,16 +9,16 @@ import numpy as np
 
 from numeric.arithmetic.base import Arithmetic
 from numeric.arithmetic.precision import Answer, Precision
-from numeric.evolution.arguments import Exact, evaluate_with_progress, require_short_fractions
-from numeric.evolution.diagonal import with_whole_rows
-from numeric.evolution.transient_solver import TransientSolver
-from numeric.evolution.uniformized import UniformizedChain, numbers
 from numeric.matrices import Array, Edges, block, row_sums
 from numeric.model import Model
 from numeric.process import Process
 from numeric.quantities import hitting
 from numeric.quantities.hitting_problem import HittingProblem
-from numeric.quantities.transient_system import TransientSystem
+from numeric.quantities.times import Exact, evaluate_with_progress, require_short_fractions
+from numeric.solvers.in_time.diagonal import with_whole_rows
+from numeric.solvers.in_time.transient_solver import TransientSolver
+from numeric.solvers.in_time.uniformized import UniformizedChain, numbers
+from numeric.solvers.transient_system import TransientSystem
 
 CDF, SF, DENSITY = range(3)
 

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from numeric.arithmetic.numbers import Numbers
 from numeric.errors import ChainError
 from numeric.files.contents import Contents
 from numeric.files.decoding import decode
@@ -16,6 +15,7 @@ from numeric.files.tables.rows import Row, filled_rows
 from numeric.files.tables.sheet import rows_of
 from numeric.labels import Labels, matched
 from numeric.matrices import dense
+from numeric.values.numbers import Numbers
 
 
 def read_times(source: Contents, states: Sequence[object], encoding: str | None = None) -> Any:

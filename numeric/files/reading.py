@@ -9,7 +9,6 @@ from typing import Any, TypeVar
 import numpy as np
 
 from numeric.advice import Changes, advised
-from numeric.arithmetic.numbers import Numbers
 from numeric.chain import Chain
 from numeric.errors import ChainError, Place, Remedy, listed, quoted, warn
 from numeric.files.contents import Contents
@@ -27,6 +26,7 @@ from numeric.files.weights import both_ways, without_percentages
 from numeric.inputs.columns import spelled_as_in
 from numeric.labels import Labels
 from numeric.matrices import entries
+from numeric.values.numbers import Numbers
 
 C = TypeVar("C")
 

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from numeric.arithmetic.numbers import Numbers
 from numeric.errors import ChainError, Place, listed, quoted
 from numeric.files.contents import Contents
 from numeric.files.decoding import decode
@@ -22,6 +21,7 @@ from numeric.files.tables.sheet import Sheet, rows_of, without_currency
 from numeric.inputs.columns import ends
 from numeric.labels import Labels, matched
 from numeric.matrices import Edges, entries
+from numeric.values.numbers import Numbers
 
 _OF_PRISM = re.compile(rb"\W*#\s*(Reward structure|(State|Transition) rewards)\b")
 

@@ -6,8 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from numeric.arithmetic.numbers import Numbers
-from numeric.arithmetic.scalars import NUMBER, parse, to_text
 from numeric.checks.entries import to_numbers
 from numeric.files.source import Options, Source
 from numeric.files.tables.triples import from_triples
@@ -15,6 +13,8 @@ from numeric.inputs import shapes
 from numeric.inputs.edges import mirror
 from numeric.limits import ROUNDING
 from numeric.matrices import Edges, Matrix, elementwise, entries, row_sums
+from numeric.values.numbers import Numbers
+from numeric.values.scalars import NUMBER, parse, to_text
 
 
 def both_ways(found: Source) -> Source:

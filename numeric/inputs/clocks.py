@@ -12,8 +12,6 @@ from typing import Any
 
 import numpy as np
 
-from numeric.arithmetic.numbers import each
-from numeric.arithmetic.scalars import brief, to_fraction
 from numeric.errors import ChainError, Place, quoted, warn
 from numeric.inputs import edges as any_edges
 from numeric.inputs.given import Given
@@ -27,6 +25,8 @@ from numeric.laws.scipy_laws import is_scipy_law, require_one_distribution
 from numeric.laws.typed_laws import law_of_text
 from numeric.matrices import DENSE_UP_TO, Edges, Matrix, dense, elementwise, entries
 from numeric.model import Model
+from numeric.values.numbers import each
+from numeric.values.scalars import brief, to_fraction
 
 RunRace = Callable[[Sequence[Sequence[Any]]], Sequence[Outcome | None]]
 

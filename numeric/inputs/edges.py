@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from numeric.arithmetic.scalars import NUMBER, Parallel
 from numeric.checks.entries import require_one_sign
 from numeric.errors import AmbiguousInput, ChainError, Place, Remedy, listed, quoted, warn
 from numeric.inputs import columns, frames, graphs, shapes, spellings
@@ -18,6 +17,7 @@ from numeric.labels import Labels, label_of
 from numeric.laws.law_text import is_law_text
 from numeric.laws.scipy_laws import is_scipy_law
 from numeric.matrices import DENSE_UP_TO, Edges, Matrix, dense
+from numeric.values.scalars import NUMBER, Parallel
 
 _HERE = Place(argument="edges")
 _TIME = re.compile(r"(?i)(mean[ _]?)?(time|duration)|mean")

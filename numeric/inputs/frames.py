@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from numeric.arithmetic.numbers import each
-from numeric.arithmetic.scalars import nearest_float, to_fraction
 from numeric.errors import ChainError, warn
 from numeric.inputs.columns import ends
 from numeric.inputs.labelled import TOTAL, layout
 from numeric.inputs.shapes import cells_of, counts_from_zero, is_frame
 from numeric.labels import Labels, label_of, matched
 from numeric.matrices import Array
+from numeric.values.numbers import each
+from numeric.values.scalars import nearest_float, to_fraction
 
 _EARLIER = {"from", "source", "src", "origin", "prev", "previous", "before", "var1"}
 _LATER = {"to", "target", "dst", "dest", "destination", "next", "after", "var2"}

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from numeric.arithmetic.numbers import Numbers
 from numeric.checks.holding import given_moments
 from numeric.errors import ChainError, Place, Remedy, quoted
 from numeric.inputs import edges, frames, shapes
@@ -16,6 +15,7 @@ from numeric.inputs.observations import sequences
 from numeric.labels import Labels
 from numeric.matrices import Array, Edges, entries, transposed
 from numeric.model import Model
+from numeric.values.numbers import Numbers
 
 _FROM_EDGES = Remedy({}, "If these are edges,", function="Chain.from_edges")
 _MATRIX = "the matrix"

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from numeric.arithmetic.scalars import parse
 from numeric.errors import ChainError, listed, quoted
 from numeric.inputs.columns import HOLDING
 from numeric.limits import ROUNDING
 from numeric.matrices import Array
+from numeric.values.scalars import parse
 
 TOTAL = re.compile(r"(?i)((row|col|column|grand)[ _.]?)?(totals?|sums?|summe|gesamt|all|Σ|∑):?")
 _NOT_A_STATE = re.compile(r"(?i)<?n/?a>?|nan|null|none|nr")  # where those who left are counted

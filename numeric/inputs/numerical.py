@@ -8,9 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from numeric.arithmetic.numbers import Numbers
 from numeric.arithmetic.precision import Precision, checked
-from numeric.arithmetic.scalars import Irrational, to_fraction
 from numeric.checks import entries, rows
 from numeric.checks.holding import moments, with_variance
 from numeric.checks.remedies import with_remedies
@@ -29,6 +27,8 @@ from numeric.laws.typed_laws import with_laws_read
 from numeric.matrices import Edges, Mask, elementwise
 from numeric.matrices import entries as stored
 from numeric.model import Model
+from numeric.values.numbers import Numbers
+from numeric.values.scalars import Irrational, to_fraction
 
 _NOT_A_TIME = "A time cannot be."
 

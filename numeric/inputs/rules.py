@@ -8,9 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from numeric.arithmetic import progress
-from numeric.arithmetic.numbers import Numbers
-from numeric.arithmetic.scalars import Parallel, to_fraction
+from numeric import progress
 from numeric.checks.entries import require_one_sign
 from numeric.errors import ChainError, Place, listed, quoted
 from numeric.inputs.given import Given
@@ -18,6 +16,8 @@ from numeric.inputs.shapes import as_array
 from numeric.labels import Labels, label_of
 from numeric.limits import fits_in_memory
 from numeric.matrices import DENSE_UP_TO, Array, Edges, Indices, Matrix, dense
+from numeric.values.numbers import Numbers
+from numeric.values.scalars import Parallel, to_fraction
 
 Moves: TypeAlias = Iterable[tuple[Any, Any]] | Mapping[Any, Any] | None
 Rule: TypeAlias = Callable[[Any], Moves]

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from numeric.arithmetic.numbers import Numbers
 from numeric.checks.entries import require_one_sign
 from numeric.errors import ChainError, Place, quoted
 from numeric.labels import Labels, matched
 from numeric.limits import require_room_for_states
 from numeric.matrices import Array, Edges
+from numeric.values.numbers import Numbers
 
 _INTEGERS = (np.int8, np.int16, np.int32, np.int64, np.uint8, np.uint16, np.uint32, np.uint64)
 

@@ -6,14 +6,14 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from numeric.arithmetic.numbers import Numbers
-from numeric.arithmetic.scalars import brief
 from numeric.checks import entries
 from numeric.errors import ChainError, Place, warn
 from numeric.inputs import shapes
 from numeric.labels import Labels, State, label_of
 from numeric.limits import ROUNDING
 from numeric.matrices import Array
+from numeric.values.numbers import Numbers
+from numeric.values.scalars import brief
 
 # A state; or chances, as a list for all the states or a dictionary for some of them.
 Start: TypeAlias = State | Iterable[Any] | Mapping[State, Any] | None

@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from numeric.arithmetic.precision import Certified, Precision, checked
-from numeric.arithmetic.scalars import Irrational, to_fraction
 from numeric.checks import entries
 from numeric.errors import ChainError, Remedy, warn
 from numeric.laws.float_laws import has_atoms
@@ -24,6 +23,7 @@ from numeric.laws.tails import Function
 from numeric.matrices import Mask, Matrix, elementwise
 from numeric.matrices import entries as stored
 from numeric.model import Model
+from numeric.values.scalars import Irrational, to_fraction
 
 _ANY_DIGITS = Remedy({"precision": 50}, meaning="or any number of digits")
 _LEAST_EXPONENT = -(10**6)  # of 2, in a discount that is held as a fraction

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from numeric.arithmetic.scalars import to_fraction
 from numeric.laws.scipy_laws import family_of, is_scipy_law, parameter_digits
+from numeric.values.scalars import to_fraction
 
 _MOST_STAGES = 200  # of the Erlang clocks of one race
 _MOST_POLYNOMIALS = 12  # clocks in one race, whose work grows as the fourth power of their number

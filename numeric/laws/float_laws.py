@@ -13,7 +13,6 @@ from typing import Any
 
 import numpy as np
 
-from numeric.arithmetic.scalars import Parameter, nearest_float, to_fraction
 from numeric.errors import ChainError
 from numeric.laws.closed_tails import TAILS, ClosedTails
 from numeric.laws.race_integrals import FloatRace
@@ -21,6 +20,7 @@ from numeric.laws.scipy_laws import FAILURES, Family, density_of, family_of, is_
 from numeric.laws.tails import EPSILON, RANGE, FloatLaw, Function, Times, sums_around
 from numeric.matrices import Array
 from numeric.threads import quietly
+from numeric.values.scalars import Parameter, nearest_float, to_fraction
 
 _TAILS = 10.0 ** -np.array([0.5, 1, 2, 3, 5, 8, 12, 16, 22, 30, 45, 70, 100, 150, 200, 250, 300])
 _FAR = 1e15  # scales. Nearer, a density underflows only where its tail does too.

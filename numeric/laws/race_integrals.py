@@ -15,9 +15,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from numeric.arithmetic.scalars import nearest_float
 from numeric.laws.tails import EPSILON, RANGE, FloatLaw, Function, Times, sums_around
 from numeric.matrices import Array, Indices
+from numeric.values.scalars import nearest_float
 
 Clocks = tuple[int, ...]  # positions in a race
 

@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from numeric.arithmetic.scalars import brief, nearest_float, to_fraction
 from numeric.errors import ChainError
 from numeric.laws.exact_races import as_erlang, as_erlangs, erlang_integral, exact_integral
 from numeric.laws.float_laws import discrete_law, float_law, frozen, has_atoms, simplest, support_of
@@ -17,6 +16,7 @@ from numeric.laws.race_integrals import FloatRace, Integrand
 from numeric.laws.scipy_laws import Estimate, is_scipy_law, no_moment
 from numeric.laws.tails import EPSILON, FloatLaw, Function, Times
 from numeric.matrices import Array
+from numeric.values.scalars import brief, nearest_float, to_fraction
 
 LEAST_CHANCE = Fraction(1, 10**280)  # below it, quadrature in floats underflows
 

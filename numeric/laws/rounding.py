@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from numeric.arithmetic.numbers import Numbers
 from numeric.arithmetic.precision import Certified, Precision, checked
 from numeric.errors import Caveat, ChainError, ChainWarning, Remedy, issue
 from numeric.laws.scipy_laws import Estimate
 from numeric.limits import FLOAT_DIGITS
+from numeric.values.numbers import Numbers
 
 Asked = str | int | Certified | None  # a checked precision; None if a fraction is taken as it is
 

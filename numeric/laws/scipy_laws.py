@@ -14,12 +14,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from numeric.arithmetic.scalars import Irrational, Parameter, to_fraction
 from numeric.errors import ChainError
 from numeric.laws.closed_moments import EXISTS, MOMENTS, Functions, shifted
 from numeric.laws.quadrature import Density, expectation
 from numeric.limits import MAX_EXPONENT
 from numeric.threads import quietly
+from numeric.values.scalars import Irrational, Parameter, to_fraction
 
 _FLOAT_DIGITS = 15
 _LOST_DIGITS = 10  # of a rounded parameter, which no moment is asked to keep

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from numeric.arithmetic.scalars import nearest_float
 from numeric.matrices import Array
+from numeric.values.scalars import nearest_float
 
 Function = Callable[[Array], Array]
 

@@ -5,8 +5,6 @@ from fractions import Fraction
 from functools import cache
 from typing import Any
 
-from numeric.arithmetic.numbers import each
-from numeric.arithmetic.scalars import Parameter, to_fraction, to_text
 from numeric.checks.entries import converted
 from numeric.errors import ChainError, listed, quoted, warn
 from numeric.labels import Labels
@@ -21,6 +19,8 @@ from numeric.laws.scipy_laws import (
     require_one_distribution,
 )
 from numeric.matrices import entries
+from numeric.values.numbers import each
+from numeric.values.scalars import Parameter, to_fraction, to_text
 
 _DIGITS = 300  # of a parameter that is not a fraction, such as the scale e^μ of a lognormal law
 

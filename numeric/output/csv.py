@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Iterable, Sequence
 
-from numeric.arithmetic.scalars import NUMBER
+from numeric.values.scalars import NUMBER
 
 FORMULA_START = re.compile(r"'*\s*[=+\-@\t\r]")  # what a spreadsheet would run
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from numeric.arithmetic.scalars import to_text
 from numeric.output.table import Table, mpf_digits
+from numeric.values.scalars import to_text
 
 
 def to_json(value: Any, indent: str = "") -> str:

@@ -6,10 +6,10 @@ from typing import Any, Self
 
 import numpy as np
 
-from numeric.arithmetic.scalars import to_text
 from numeric.errors import ChainError, listed, quoted
 from numeric.labels import label_of
 from numeric.matrices import Array
+from numeric.values.scalars import to_text
 
 GAP = "…"
 

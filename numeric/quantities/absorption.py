@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from numeric.arithmetic.numbers import Numbers
 from numeric.arithmetic.precision import Answer, Precision
 from numeric.chain import ChainLike
 from numeric.inputs.start import Start
@@ -13,7 +12,8 @@ from numeric.quantities.common import FOR_TARGETS, has_few_closed_classes
 from numeric.quantities.options import OptionReader
 from numeric.quantities.passage import require_square
 from numeric.quantities.quantity import Axis, Quantity
-from numeric.quantities.transient_system import TransientSystem
+from numeric.solvers.transient_system import TransientSystem
+from numeric.values.numbers import Numbers
 
 
 def entry_chances(process: Process, start: Numbers) -> Array:

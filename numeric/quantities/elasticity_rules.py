@@ -29,8 +29,8 @@ from numeric.matrices import (
 from numeric.process import Process
 from numeric.quantities.common import only_closed_class
 from numeric.quantities.hitting_problem import HittingProblem
-from numeric.quantities.transient_system import TransientSystem
 from numeric.reduction import coupling, ordering
+from numeric.solvers.transient_system import TransientSystem
 
 _MILD = 8  # y_i (1 - p_ii) x_i over the value: up to this, the plain difference loses one digit
 

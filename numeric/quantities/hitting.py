@@ -19,10 +19,11 @@ from numeric.matrices import (
     row_sums,
 )
 from numeric.process import Process
-from numeric.quantities import elasticity_rules, small_chains
+from numeric.quantities import elasticity_rules
 from numeric.quantities.hitting_problem import HITTING_OPTIONS, HittingProblem, checked_hitting
 from numeric.quantities.quantity import Axis, Quantity
-from numeric.quantities.transient_system import TransientSystem
+from numeric.solvers import small_chains
+from numeric.solvers.transient_system import TransientSystem
 
 
 def times(process: Process, problem: HittingProblem) -> Answer:

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from numeric.arithmetic.numbers import Numbers
 from numeric.arithmetic.precision import Answer
 from numeric.errors import ChainError
 from numeric.inputs.start import Start
@@ -16,6 +15,7 @@ from numeric.process import Process
 from numeric.quantities.common import checked_flag, target_set
 from numeric.quantities.options import OptionReader
 from numeric.structure import Graph
+from numeric.values.numbers import Numbers
 
 HITTING_OPTIONS = ("targets", "start", "conditional", "avoid")
 

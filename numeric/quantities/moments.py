@@ -9,7 +9,6 @@ import numpy as np
 from numeric.arithmetic.base import Undecided
 from numeric.arithmetic.floats import LOSS
 from numeric.arithmetic.precision import Answer, Precision
-from numeric.arithmetic.scalars import brief
 from numeric.chain import ChainLike
 from numeric.checks.rows import Rows
 from numeric.errors import ChainError, Place, Remedy, warn
@@ -25,7 +24,8 @@ from numeric.quantities.hitting import conditioned
 from numeric.quantities.hitting_problem import HITTING_OPTIONS, HittingProblem, checked_hitting
 from numeric.quantities.quantity import Axis, Quantity
 from numeric.quantities.total_variance import total_variances
-from numeric.quantities.transient_system import TransientSystem
+from numeric.solvers.transient_system import TransientSystem
+from numeric.values.scalars import brief
 
 _TOLERATED = 32  # roundoffs in an estimate of the error, which is seldom a quarter of it
 

@@ -7,9 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from numeric.arithmetic.numbers import Numbers, each
 from numeric.arithmetic.precision import Precision
-from numeric.arithmetic.scalars import brief, to_fraction
 from numeric.arithmetic.signed import SignedNumbers
 from numeric.checks.entries import noise, to_numbers
 from numeric.checks.holding import moments
@@ -18,6 +16,8 @@ from numeric.inputs.start import Start, checked_start
 from numeric.laws.discounts import discounts_of, laws_or_fixed_times, numeric_discount
 from numeric.matrices import Array, Mask
 from numeric.model import Model, Moment
+from numeric.values.numbers import Numbers, each
+from numeric.values.scalars import brief, to_fraction
 
 
 class OptionReader:

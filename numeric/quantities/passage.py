@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from numeric.arithmetic import progress
+from numeric import progress
 from numeric.arithmetic.precision import Answer, Precision
 from numeric.chain import ChainLike
 from numeric.limits import require_memory
@@ -14,8 +14,8 @@ from numeric.matrices import Array, Indices, Mask, block, dense, row_sums, with_
 from numeric.process import Process
 from numeric.quantities.common import FOR_TARGETS, checked_method
 from numeric.quantities.quantity import Axis, Quantity
-from numeric.quantities.transient_system import TransientSystem
 from numeric.reduction import egth, halving, kohlas
+from numeric.solvers.transient_system import TransientSystem
 
 Kernel: TypeAlias = Callable[[Array, Array], Array]
 

@@ -14,8 +14,8 @@ from numeric.matrices import Array, Indices, Mask, block, row_sums
 from numeric.model import Model
 from numeric.process import Process
 from numeric.quantities.common import named_classes, require_markov_chain, target_set
-from numeric.quantities.inverse_iteration import slowest_mode
 from numeric.quantities.quantity import Axis, Quantity
+from numeric.solvers.inverse_iteration import slowest_mode
 from numeric.structure import Graph
 
 _CLOSE, _TIED = 1e-9, Certified(50)  # rates that floats cannot part, and that are taken as equal

@@ -4,9 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from numeric.arithmetic.numbers import Numbers, each
 from numeric.arithmetic.precision import Answer, Precision, evaluate
-from numeric.arithmetic.scalars import stored_value
 from numeric.chain import Chain, ChainLike, as_model, from_model
 from numeric.checks.holding import moments
 from numeric.errors import ChainError
@@ -28,8 +26,10 @@ from numeric.model import Model
 from numeric.process import Process
 from numeric.quantities.common import FOR_TARGETS, named_classes
 from numeric.quantities.keywords import with_checked_keywords
-from numeric.quantities.transient_system import TransientSystem
 from numeric.reduction.step import Stage, stages
+from numeric.solvers.transient_system import TransientSystem
+from numeric.values.numbers import Numbers, each
+from numeric.values.scalars import stored_value
 
 
 @with_checked_keywords

@@ -7,7 +7,6 @@ import numpy as np
 
 from numeric.arithmetic.base import OutOfRange
 from numeric.arithmetic.floats import Floats
-from numeric.arithmetic.numbers import Numbers
 from numeric.arithmetic.precision import Answer, Precision
 from numeric.chain import ChainLike
 from numeric.errors import ChainError, Remedy
@@ -16,7 +15,7 @@ from numeric.limits import require_memory
 from numeric.matrices import Array, Indices, block, dense, diagonal, row_sums
 from numeric.model import Model
 from numeric.process import Process
-from numeric.quantities import elasticity_rules, passage, small_chains
+from numeric.quantities import elasticity_rules, passage
 from numeric.quantities.absorption import entry_chances
 from numeric.quantities.common import (
     checked_flag,
@@ -27,9 +26,11 @@ from numeric.quantities.common import (
 )
 from numeric.quantities.options import OptionReader
 from numeric.quantities.quantity import Axis, Quantity
-from numeric.quantities.transient_system import TransientSystem
 from numeric.reduction import gth
 from numeric.reduction.step import borders
+from numeric.solvers import small_chains
+from numeric.solvers.transient_system import TransientSystem
+from numeric.values.numbers import Numbers
 
 METHODS = (*passage.METHODS, "gth")
 

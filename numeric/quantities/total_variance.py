@@ -14,7 +14,7 @@ import numpy as np
 
 from numeric.matrices import Array, Edges, Mask, Matrix, across, by_row, elementwise, row_sums
 from numeric.process import Process
-from numeric.quantities.transient_system import TransientSystem
+from numeric.solvers.transient_system import TransientSystem
 
 _PROBES = 3  # random perturbations, which show how far rounding can move each d_ij
 

@@ -11,9 +11,9 @@ import numpy as np
 
 from numeric.arithmetic.base import Arithmetic
 from numeric.arithmetic.floats import LOSS, Floats
-from numeric.arithmetic.numbers import Numbers
 from numeric.matrices import Array, elementwise, entries
 from numeric.reduction import halving, small
+from numeric.values.numbers import Numbers
 
 _FLOATS = Floats(np.dtype(np.float64))
 _IN_CACHE = 50_000  # entries of the matrices that are halved at once

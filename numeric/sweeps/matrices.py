@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from numeric.arithmetic.numbers import Numbers
 from numeric.chain import Chain, Structure, Times, in_order_of, model_of
 from numeric.checks.entries import noise
 from numeric.errors import ChainError, Place, held_warnings
@@ -16,6 +15,7 @@ from numeric.matrices import Array
 from numeric.quantities.common import checked_flag
 from numeric.sweeps.runner import Members, swept
 from numeric.sweeps.stacks import Stack
+from numeric.values.numbers import Numbers
 
 
 def sweep(

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from numeric.arithmetic import progress
+from numeric import progress
 from numeric.arithmetic.precision import checked, run
 from numeric.chain import Chain, Structure, as_model, from_model
 from numeric.errors import ChainError, ChainWarning, Place, held_warnings, warn

@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from numeric.arithmetic.numbers import Numbers
 from numeric.matrices import Array, Edges, Indices, Mask, elementwise
 from numeric.model import Model, Moment, SettledModel
 from numeric.sweeps.arithmetic import StackedArray
+from numeric.values.numbers import Numbers
 
 _LIMITS = np.finfo(np.float64)
 _MOST = 1e300  # so that no sum of a row overflows

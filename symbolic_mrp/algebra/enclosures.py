@@ -13,8 +13,8 @@ import sympy
 from flint import arb
 
 from numeric.arithmetic.balls import Balls
-from numeric.arithmetic.numbers import each
 from numeric.matrices import Array
+from numeric.values.numbers import each
 from symbolic_mrp.algebra.kinds import Expression
 
 _FUNCTIONS = {sympy.exp: arb.exp, sympy.log: arb.log, sympy.gamma: arb.gamma, sympy.tanh: arb.tanh}

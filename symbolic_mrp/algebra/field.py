@@ -10,12 +10,12 @@ from typing import Any, Self, TypeAlias
 import numpy as np
 import sympy
 
-from numeric.arithmetic import progress
+from numeric import progress
 from numeric.arithmetic.base import PRIME, Arithmetic, residue_of
-from numeric.arithmetic.numbers import Numbers, each_distinct
-from numeric.arithmetic.objects import ObjectArray
-from numeric.arithmetic.scalars import nearest_float, to_fraction
 from numeric.matrices import Array, System, elementwise
+from numeric.values.numbers import Numbers, each_distinct
+from numeric.values.objects import ObjectArray
+from numeric.values.scalars import nearest_float, to_fraction
 from symbolic_mrp.algebra import minors, pieces, terms
 from symbolic_mrp.algebra.assumptions import Elimination, eliminations
 from symbolic_mrp.algebra.budget import CALLS, attempt

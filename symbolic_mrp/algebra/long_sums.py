@@ -10,7 +10,7 @@ from itertools import compress
 
 import sympy
 
-from numeric.arithmetic import progress
+from numeric import progress
 from symbolic_mrp.algebra.factors import factored
 from symbolic_mrp.algebra.kinds import Expression, Polynomial
 

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from numeric.arithmetic import progress
-from numeric.arithmetic.objects import ObjectArray
+from numeric import progress
 from numeric.matrices import Array
+from numeric.values.objects import ObjectArray
 from symbolic_mrp.algebra.kinds import Polynomial
 from symbolic_mrp.algebra.ratio import Ratio, product
 

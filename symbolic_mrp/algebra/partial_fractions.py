@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 from itertools import count, islice
 from typing import NamedTuple, TypeAlias
 
-from numeric.arithmetic import progress
+from numeric import progress
 from numeric.errors import ChainError
 from symbolic_mrp.algebra.by_powers import coefficients_in
 from symbolic_mrp.algebra.factors import factored

@@ -12,7 +12,7 @@ from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
 
-from numeric.arithmetic import progress
+from numeric import progress
 from symbolic_mrp.algebra import terms
 from symbolic_mrp.algebra.lengths import Product, Sum, alone, denominators_in, symbols_in
 from symbolic_mrp.algebra.pieces import is_nested

@@ -8,7 +8,7 @@ from typing import Any
 
 from flint.utils.flint_exceptions import DomainError
 
-from numeric.arithmetic import progress
+from numeric import progress
 from numeric.errors import ChainError
 from numeric.limits import MAX_TERMS
 from symbolic_mrp.algebra.kinds import Polynomial

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cache, reduce
 
-from numeric.arithmetic import progress
+from numeric import progress
 from symbolic_mrp.algebra import lengths, terms
 from symbolic_mrp.algebra.decimals import power_of_ten_in, scientific
 from symbolic_mrp.algebra.kinds import Expression

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from numeric.arithmetic.numbers import each
-from numeric.arithmetic.scalars import brief
 from numeric.matrices import Array
 from numeric.output.figures import legend, literal
+from numeric.values.numbers import each
+from numeric.values.scalars import brief
 from symbolic_mrp.cli.messages import say
 from symbolic_mrp.cli.ranges import Axis
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import symbolic_mrp
-from numeric.arithmetic import progress
+from numeric import progress
 from numeric.chain import model_of
 from numeric.errors import ChainError, printable, warn
 from numeric.output import tex

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 import numeric
-from numeric.arithmetic.numbers import each
 from numeric.arithmetic.precision import Precision
 from numeric.chain import Structure, model_of
 from numeric.errors import ChainError
+from numeric.quantities.sensitivity.results import SHOWN, ranked
 from numeric.quantities.stationary import STATIONARY
-from numeric.sensitivity.results import SHOWN, ranked
+from numeric.values.numbers import each
 from symbolic_mrp.cli import output, titles
 from symbolic_mrp.cli.request import Request
 from symbolic_mrp.cli.tables import ResultTable, boxed

@@ -5,8 +5,8 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from numeric.arithmetic.scalars import brief, decimal_context, round_to_digits, to_fraction, to_text
 from numeric.errors import ChainError, quoted
+from numeric.values.scalars import brief, decimal_context, round_to_digits, to_fraction, to_text
 
 MOST_VALUES = 10**7
 _FORMS = "write p=0.1:0.9:9 for nine values, p=1e-9:1e-3:7:log for equal ratios, or p=0.1,0.25,1/3."

@@ -17,9 +17,9 @@ from numeric.quantities.moments import HITTING_VARIANCES
 from numeric.quantities.passage import PASSAGE_TIMES
 from numeric.quantities.quantity import Quantity
 from numeric.quantities.quasi_stationary import QUASI_STATIONARY
+from numeric.quantities.rewards.long_run import LONG_RUN_REWARD, LONG_RUN_VARIANCE
+from numeric.quantities.rewards.totals import EXPECTED_REWARD, REWARD_VARIANCE
 from numeric.quantities.stationary import STATIONARY
-from numeric.rewards.long_run import LONG_RUN_REWARD, LONG_RUN_VARIANCE
-from numeric.rewards.totals import EXPECTED_REWARD, REWARD_VARIANCE
 from symbolic_mrp.cli.messages import say
 from symbolic_mrp.cli.states import StateNames
 

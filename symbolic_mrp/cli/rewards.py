@@ -18,7 +18,7 @@ from numeric.files.reward_files import read_rewards, require_each_once
 from numeric.files.source import Options, Reward, Source
 from numeric.files.tables.reward_tables import JUMPS, MATRIX
 from numeric.inputs.shapes import shape_of
-from numeric.rewards.given import REWARDS, RewardItems, exist
+from numeric.quantities.rewards.given import REWARDS, RewardItems, exist
 from symbolic_mrp.cli.messages import say
 from symbolic_mrp.cli.request import Request
 from symbolic_mrp.cli.states import StateNames

@@ -9,8 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from numeric.arithmetic.numbers import Numbers
-from numeric.arithmetic.scalars import to_fraction, to_text
 from numeric.checks.entries import converted
 from numeric.errors import ChainError, Place, listed, printable, quoted, warn
 from numeric.files.reading import has_formulas
@@ -21,6 +19,8 @@ from numeric.labels import Labels
 from numeric.laws.holding import FixedTime
 from numeric.laws.law_text import is_law_text, typed_law, with_laws_rejoined
 from numeric.matrices import Matrix, entries
+from numeric.values.numbers import Numbers
+from numeric.values.scalars import to_fraction, to_text
 from symbolic_mrp.notation import names
 from symbolic_mrp.notation.usage import Usage
 

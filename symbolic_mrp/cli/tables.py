@@ -6,8 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from numeric.arithmetic.numbers import each
-from numeric.arithmetic.scalars import to_text
 from numeric.chain import Structure, model_of
 from numeric.errors import listed, printable
 from numeric.labelled import class_names
@@ -15,6 +13,8 @@ from numeric.matrices import Array
 from numeric.output.report import Report
 from numeric.output.table import Table
 from numeric.quantities.quantity import Axis
+from numeric.values.numbers import each
+from numeric.values.scalars import to_text
 from symbolic_mrp.cli import output, titles
 from symbolic_mrp.cli.request import Request
 

@@ -2,10 +2,10 @@
 
 from fractions import Fraction
 
-from numeric.arithmetic.scalars import brief
 from numeric.chain import Structure, model_of
 from numeric.errors import listed, printable
 from numeric.quantities.quantity import Axis
+from numeric.values.scalars import brief
 from symbolic_mrp.cli.request import Request
 
 

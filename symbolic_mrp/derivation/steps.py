@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numeric
-from numeric.arithmetic.numbers import each
 from numeric.chain import ChainLike, Times
 from numeric.matrices import Array
 from numeric.quantities.reduced import all_stages
 from numeric.reduction.kohlas import Approach, approaches, passage_times
 from numeric.reduction.step import Stage, stages
+from numeric.values.numbers import each
 from symbolic_mrp.algebra.field import Field
 from symbolic_mrp.chain import as_chain, field_of, process_of
 from symbolic_mrp.derivation.narrative import Paragraph, RuleFormatter, paragraphs

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import sympy
 
-from numeric.arithmetic.numbers import Numbers, each
 from numeric.checks.entries import converted, noise
 from numeric.checks.evidence import AS_RATES
 from numeric.checks.holding import moments
@@ -31,6 +30,7 @@ from numeric.matrices import (
 )
 from numeric.model import Model, SettledModel
 from numeric.threads import one_at_a_time
+from numeric.values.numbers import Numbers, each
 from symbolic_mrp.algebra.field import Field
 from symbolic_mrp.algebra.kinds import Expression
 from symbolic_mrp.notation import laws, rows

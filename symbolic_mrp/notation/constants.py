@@ -7,10 +7,10 @@ import numpy as np
 import sympy
 from sympy.core.evalf import PrecisionExhausted
 
-from numeric.arithmetic.numbers import each
-from numeric.arithmetic.scalars import to_fraction
 from numeric.errors import ChainError, quoted
 from numeric.matrices import Edges, Matrix, aligned, dense
+from numeric.values.numbers import each
+from numeric.values.scalars import to_fraction
 from symbolic_mrp.algebra.budget import CALLS, OverBudget, within_budget
 from symbolic_mrp.algebra.kinds import Expression
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import sympy
 
-from numeric.arithmetic.scalars import Parallel, to_fraction
 from numeric.errors import ChainError, listed, quoted, warn
+from numeric.values.scalars import Parallel, to_fraction
 from symbolic_mrp.algebra.kinds import Expression, Symbol
 from symbolic_mrp.notation.names import ByName, key
 from symbolic_mrp.notation.parse import parse

@@ -6,7 +6,6 @@ from typing import Any
 
 import sympy
 
-from numeric.arithmetic.scalars import Parameter
 from numeric.errors import ChainError, quoted
 from numeric.inputs.clocks import each_clock, model_of_clocks
 from numeric.labels import Labels
@@ -17,6 +16,7 @@ from numeric.limits import FLOAT_DIGITS
 from numeric.matrices import Edges
 from numeric.model import Model
 from numeric.threads import one_at_a_time
+from numeric.values.scalars import Parameter
 from symbolic_mrp.algebra.kinds import Expression
 from symbolic_mrp.notation.constants import SPARE_DIGITS, approximately
 from symbolic_mrp.notation.expectation import exactly

@@ -12,9 +12,9 @@ from typing import Any, NoReturn
 
 import sympy
 
-from numeric.arithmetic import scalars
 from numeric.errors import ChainError, quoted, warn
 from numeric.limits import MAX_NESTING
+from numeric.values import scalars
 from symbolic_mrp.algebra.kinds import Expression
 from symbolic_mrp.algebra.powers import applied, power
 from symbolic_mrp.notation.names import RAISED, key

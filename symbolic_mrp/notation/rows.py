@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from numeric.arithmetic.numbers import each_distinct
 from numeric.checks.entries import position
 from numeric.checks.evidence import AS_RATES, DIAGONAL, EXIT
 from numeric.checks.holding import impossible
@@ -23,6 +22,7 @@ from numeric.matrices import (
     entries,
     with_diagonal,
 )
+from numeric.values.numbers import each_distinct
 from symbolic_mrp.algebra.field import Field
 from symbolic_mrp.algebra.ratio import Ratio
 

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 import sympy
 
-from numeric.arithmetic.numbers import each
 from numeric.arithmetic.precision import Precision, checked
 from numeric.checks.entries import converted
 from numeric.errors import ChainError, Place, issue, listed, quoted, warn
@@ -25,6 +24,7 @@ from numeric.limits import FLOAT_DIGITS
 from numeric.matrices import DENSE_UP_TO, Mask, Matrix, aligned, dense, elementwise, entries
 from numeric.model import Model
 from numeric.threads import one_at_a_time
+from numeric.values.numbers import each
 from symbolic_mrp.algebra.kinds import Expression, Symbol
 from symbolic_mrp.algebra.powers import substituted
 from symbolic_mrp.notation import laws

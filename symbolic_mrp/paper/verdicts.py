@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 import numeric
-from numeric.arithmetic.numbers import each
 from numeric.reduction import egth, gth, kohlas, step
+from numeric.values.numbers import each
 from symbolic_mrp.algebra.field import Field
 from symbolic_mrp.algebra.ratio import Ratio
 from symbolic_mrp.closed_forms.form import closed_form

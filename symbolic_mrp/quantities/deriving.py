@@ -7,7 +7,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from numeric.arithmetic import progress
+from numeric import progress
 from numeric.arithmetic.precision import run
 from numeric.chain import model_of
 from numeric.errors import ChainError, Place

@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from numeric.arithmetic import progress
+from numeric import progress
 from numeric.arithmetic.precision import run
 from numeric.chain import ChainLike, model_of
 from numeric.errors import printable
 from numeric.inputs.start import Start
 from numeric.matrices import Edges, dense, elementwise
-from numeric.sensitivity.arguments import checked_rule
+from numeric.quantities.sensitivity.arguments import checked_rule
 from numeric.threads import one_at_a_time
 from symbolic_mrp.chain import as_chain
 from symbolic_mrp.quantities.options import FormulaReader

@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 import sympy
 
-from numeric.arithmetic import progress
-from numeric.arithmetic.numbers import each
+from numeric import progress
 from numeric.errors import ChainError, Place, quoted
-from numeric.rewards.totals import EXPECTED_REWARD, mean_total
+from numeric.quantities.rewards.totals import EXPECTED_REWARD, mean_total
+from numeric.values.numbers import each
 from symbolic_mrp.algebra.inversion import Inversion
 from symbolic_mrp.algebra.kinds import Expression
 from symbolic_mrp.algebra.partial_fractions import MOST_DEGREE

@@ -11,12 +11,9 @@ import numpy as np
 import sympy
 
 import numeric
-from numeric.arithmetic import progress
-from numeric.arithmetic.numbers import each
-from numeric.arithmetic.scalars import to_fraction
+from numeric import progress
 from numeric.chain import ChainLike, model_of
 from numeric.errors import ChainError, Place, quoted, warn
-from numeric.evolution.arguments import checked_time
 from numeric.evolution.probabilities import TRANSITION_PROBABILITIES
 from numeric.inputs.start import START, Start
 from numeric.labels import States
@@ -26,8 +23,11 @@ from numeric.process import Process
 from numeric.quantities.hitting import HITTING_PROBABILITIES, HITTING_TIMES
 from numeric.quantities.hitting_problem import checked_hitting
 from numeric.quantities.moments import HITTING_MOMENTS, HITTING_VARIANCES
-from numeric.quantities.transient_system import TransientSystem
+from numeric.quantities.times import checked_time
+from numeric.solvers.transient_system import TransientSystem
 from numeric.threads import one_at_a_time
+from numeric.values.numbers import each
+from numeric.values.scalars import to_fraction
 from symbolic_mrp.algebra.field import Field
 from symbolic_mrp.algebra.inversion import Inversion, square_part
 from symbolic_mrp.algebra.kinds import Expression

@@ -8,8 +8,6 @@ from typing import Any
 import numpy as np
 import sympy
 
-from numeric.arithmetic.numbers import Numbers, each, each_distinct
-from numeric.arithmetic.scalars import to_fraction
 from numeric.arithmetic.signed import SignedNumbers
 from numeric.chain import model_of
 from numeric.checks.entries import converted, noise
@@ -21,6 +19,8 @@ from numeric.matrices import Array, Mask, Matrix, elementwise, entries
 from numeric.model import Moment
 from numeric.process import Process
 from numeric.quantities.options import OptionReader, each_at
+from numeric.values.numbers import Numbers, each, each_distinct
+from numeric.values.scalars import to_fraction
 from symbolic_mrp.algebra.kinds import Expression
 from symbolic_mrp.chain import Chain, extended, field_of, fixed_times, process_of
 from symbolic_mrp.notation.expressions import (

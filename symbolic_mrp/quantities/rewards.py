@@ -6,9 +6,9 @@ import numeric
 from numeric.chain import ChainLike
 from numeric.inputs.start import Start
 from numeric.labels import States
-from numeric.rewards.given import Rewards
-from numeric.rewards.long_run import LONG_RUN_REWARD, LONG_RUN_VARIANCE
-from numeric.rewards.totals import EXPECTED_REWARD, REWARD_VARIANCE
+from numeric.quantities.rewards.given import Rewards
+from numeric.quantities.rewards.long_run import LONG_RUN_REWARD, LONG_RUN_VARIANCE
+from numeric.quantities.rewards.totals import EXPECTED_REWARD, REWARD_VARIANCE
 from symbolic_mrp.algebra.kinds import Expression
 from symbolic_mrp.chain import as_chain
 from symbolic_mrp.quantities.deriving import derive, formulas_of

@@ -8,9 +8,7 @@ from typing import Any
 import numpy as np
 import sympy
 
-from numeric.arithmetic.numbers import each
 from numeric.arithmetic.precision import Precision
-from numeric.arithmetic.scalars import brief, to_fraction
 from numeric.chain import Chain as NumericChain
 from numeric.chain import ChainLike, Structure, from_model, model_of
 from numeric.checks.entries import noise
@@ -18,11 +16,13 @@ from numeric.errors import ChainError, Place, listed, printable, quoted
 from numeric.laws.rounding import digits_of
 from numeric.matrices import Array, dense
 from numeric.quantities.quantity import quantity_of
-from numeric.rewards.checked import checked_rewards
-from numeric.rewards.given import placed_rewards
+from numeric.quantities.rewards.checked import checked_rewards
+from numeric.quantities.rewards.given import placed_rewards
 from numeric.sweeps.runner import Members, swept
 from numeric.sweeps.stacks import Stack
 from numeric.threads import one_at_a_time
+from numeric.values.numbers import each
+from numeric.values.scalars import brief, to_fraction
 from symbolic_mrp.algebra.enclosures import in_floats
 from symbolic_mrp.algebra.powers import substituted
 from symbolic_mrp.chain import Chain, as_chain, typed_of

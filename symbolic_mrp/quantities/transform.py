@@ -7,8 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import sympy
 
-from numeric.arithmetic import progress
-from numeric.arithmetic.numbers import each
+from numeric import progress
 from numeric.chain import ChainLike, model_of
 from numeric.errors import ChainError, Place, quoted
 from numeric.inputs.start import Start
@@ -21,8 +20,9 @@ from numeric.quantities.hitting import reach_probabilities
 from numeric.quantities.hitting_problem import HITTING_OPTIONS, HittingProblem, checked_hitting
 from numeric.quantities.keywords import with_checked_keywords
 from numeric.quantities.quantity import Axis, Quantity
-from numeric.quantities.transient_system import TransientSystem
+from numeric.solvers.transient_system import TransientSystem
 from numeric.threads import one_at_a_time
+from numeric.values.numbers import each
 from symbolic_mrp.algebra.by_powers import by_powers
 from symbolic_mrp.algebra.field import Field
 from symbolic_mrp.algebra.kinds import Expression, Symbol

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import sympy
 
-from numeric.arithmetic.numbers import each
 from numeric.errors import ChainError
 from numeric.matrices import Array
 from numeric.output import tex_labels
 from numeric.output.table import mpf_digits
+from numeric.values.numbers import each
 from symbolic_mrp.algebra.kinds import Expression
 from symbolic_mrp.notation.expressions import merging_of_namesakes, to_expression
 from symbolic_mrp.typeset import layout

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from numeric.arithmetic import progress
+from numeric import progress
 from numeric.output import tex
 
 _EQUATIONS_TO_A_BLOCK = 100  # TeX holds a whole alignment in memory

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import sympy
 
-from numeric.arithmetic import progress
+from numeric import progress
 from symbolic_mrp.algebra.kinds import Expression
 from symbolic_mrp.algebra.long_sums import LONG
 from symbolic_mrp.typeset.order import factors_in_order

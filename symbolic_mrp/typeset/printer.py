@@ -13,9 +13,9 @@ from sympy.printing.latex import LatexPrinter
 from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
-from numeric.arithmetic import progress
-from numeric.arithmetic.scalars import integer_text, to_text
+from numeric import progress
 from numeric.output import tex
+from numeric.values.scalars import integer_text, to_text
 from symbolic_mrp.algebra.decimals import digits_and_exponent, is_small_decimal
 from symbolic_mrp.algebra.kinds import Expression
 from symbolic_mrp.algebra.long_sums import LONG

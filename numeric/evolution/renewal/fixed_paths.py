@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from numeric.arithmetic.pairs import two_sum
 from numeric.evolution.renewal.kernel import Entry, Kernel
 from numeric.evolution.renewal.laws import NEGLIGIBLE
 from numeric.matrices import Array, Indices, Mask
+from numeric.values.pairs import two_sum
 
 _MOST_ARRIVALS = 20_000
 _JUST_BEFORE = 1e-3  # of the time asked for: so late an arrival is subtracted from it exactly

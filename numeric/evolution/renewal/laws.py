@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.polynomial import legendre
 
-from numeric.arithmetic.scalars import nearest_float, to_fraction
 from numeric.errors import ChainError
 from numeric.laws.float_laws import float_law, simplest
 from numeric.laws.races import WinningTime
 from numeric.laws.scipy_laws import family_of, is_scipy_law
 from numeric.laws.tails import EPSILON, FloatLaw, Times
 from numeric.matrices import Array, Indices
+from numeric.values.scalars import nearest_float, to_fraction
 
 TIME_RANGE = 1e-100, 1e100  # of the times above 0
 NEGLIGIBLE = 1e-290  # a chance that is too near the end of the range of floats to have digits

@@ -6,15 +6,15 @@ from fractions import Fraction
 
 import numpy as np
 
-from numeric.arithmetic.numbers import each
 from numeric.arithmetic.precision import Certified, Precision, checked
-from numeric.arithmetic.scalars import brief
 from numeric.errors import ChainError, Remedy, warn
-from numeric.evolution.arguments import Exact, at_precision
 from numeric.evolution.renewal.laws import NEGLIGIBLE
 from numeric.evolution.renewal.solver import OTHER_DIGITS, Estimates
 from numeric.laws.tails import EPSILON
 from numeric.matrices import Array
+from numeric.quantities.times import Exact, at_precision
+from numeric.values.numbers import each
+from numeric.values.scalars import brief
 
 
 def require_no_proof(precision: Precision, is_discrete: bool = False) -> None:

@@ -15,7 +15,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from numeric.arithmetic.scalars import brief
 from numeric.errors import ChainError, Place
 from numeric.evolution.renewal.fixed_paths import Arrivals, FixedPaths
 from numeric.evolution.renewal.kernel import REACHED, Kernel
@@ -23,6 +22,7 @@ from numeric.evolution.renewal.laws import NEGLIGIBLE, TIME_RANGE
 from numeric.evolution.renewal.meshes import CHEAP, DEAR, Meshes, spans_of
 from numeric.laws.tails import EPSILON, Times
 from numeric.matrices import Array, Indices, Mask
+from numeric.values.scalars import brief
 
 CLOSED_DIGITS, OTHER_DIGITS = 10, 6  # the aims, with closed transforms and without
 

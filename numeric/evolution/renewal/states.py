@@ -5,10 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from numeric.arithmetic.numbers import Numbers, each
 from numeric.arithmetic.precision import Precision, checked
-from numeric.arithmetic.scalars import stored_value
-from numeric.evolution.arguments import at_precision
 from numeric.evolution.markov import markov_chances
 from numeric.evolution.renewal.jumps import jumps_of, renumbered, require_time_to_pass, start_of
 from numeric.evolution.renewal.kernel import for_states, steps_of
@@ -17,6 +14,9 @@ from numeric.evolution.renewal.solver import Estimates, RenewalSolver
 from numeric.evolution.renewal.unfolding import Unfolded, unfolded
 from numeric.matrices import Array
 from numeric.model import Model
+from numeric.quantities.times import at_precision
+from numeric.values.numbers import Numbers, each
+from numeric.values.scalars import stored_value
 
 _GUARD = 5  # digits
 

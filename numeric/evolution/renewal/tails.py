@@ -13,7 +13,6 @@ import numpy as np
 from numeric.arithmetic.base import Arithmetic
 from numeric.arithmetic.precision import Answer, Precision, evaluate
 from numeric.errors import held_warnings
-from numeric.evolution.arguments import Exact, at_precision
 from numeric.evolution.quantiles import Quantile
 from numeric.evolution.renewal.jumps import HittingJumps
 from numeric.evolution.renewal.kernel import for_hitting, longest_time, steps_of
@@ -27,6 +26,7 @@ from numeric.model import Model
 from numeric.process import Process
 from numeric.quantities.hitting import HITTING_TIMES
 from numeric.quantities.hitting_problem import HittingProblem
+from numeric.quantities.times import Exact, at_precision
 
 _NAMES = {CDF: "cdf", SF: "sf", DENSITY: "density"}
 _ROUGH = 2  # digits, which are enough to tell that a time is far from a quantile

@@ -12,13 +12,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from numeric.arithmetic.numbers import Numbers
 from numeric.chain import Chain, model_of
 from numeric.errors import held_warnings
 from numeric.evolution.renewal.jumps import Jump
 from numeric.evolution.renewal.laws import common_divisor
 from numeric.laws.exact_races import as_erlang
 from numeric.model import Model
+from numeric.values.numbers import Numbers
 
 _MOST_STAGES = 300  # beyond four for each holding time
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from numeric.arithmetic import progress
+from numeric import progress
 from numeric.errors import (
     AmbiguousInput,
     ChainError,

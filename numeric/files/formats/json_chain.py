@@ -12,8 +12,6 @@ from typing import Any
 
 import numpy as np
 
-from numeric.arithmetic.numbers import Numbers, each
-from numeric.arithmetic.scalars import to_text
 from numeric.checks.evidence import TRANSPOSE
 from numeric.errors import ChainError, Remedy, listed, quoted, warn
 from numeric.files.source import Options, Source, choose
@@ -26,6 +24,8 @@ from numeric.laws.typed_laws import text_of_law
 from numeric.limits import MAX_EXPONENT, MAX_NESTING
 from numeric.matrices import Edges, entries, reordered, row_sums, with_diagonal
 from numeric.model import Model
+from numeric.values.numbers import Numbers, each
+from numeric.values.scalars import to_text
 
 CHAIN, REFERENCE, VERSION = "symbolic-mrp chain", "symbolic-mrp reference", 1
 VERSION_WITH_LAWS = 2  # written only if it is needed, since older releases cannot read it

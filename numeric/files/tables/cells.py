@@ -9,11 +9,11 @@ from itertools import compress
 
 import numpy as np
 
-from numeric.arithmetic.numbers import Numbers
-from numeric.arithmetic.scalars import NUMBER, nearest_float, parse
 from numeric.errors import AmbiguousInput, ChainError, Remedy, quoted
 from numeric.limits import MAX_CELL
 from numeric.matrices import Array
+from numeric.values.numbers import Numbers
+from numeric.values.scalars import NUMBER, nearest_float, parse
 
 _GLANCE = 32  # cells
 _ZEROS = {"", "-", "--", "–", "—", "−", "."}

@@ -6,7 +6,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
-from numeric.arithmetic.scalars import parse, to_text
 from numeric.errors import ChainError, ChainWarning, Place, listed, quoted
 from numeric.files.source import Options, Reward, Source
 from numeric.files.tables.cells import looks_numeric
@@ -19,6 +18,7 @@ from numeric.inputs.edges import if_never_entered
 from numeric.inputs.labelled import TOTAL
 from numeric.inputs.spellings import require_one_spelling
 from numeric.laws.law_text import is_law_text
+from numeric.values.scalars import parse, to_text
 
 _INTEGER = re.compile(r"(-?[0-9]{1,18})(?:\.0+)?")
 _NAME = re.compile(r"\w[\w. ]*")

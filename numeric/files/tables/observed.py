@@ -5,8 +5,6 @@ from collections import Counter
 from fractions import Fraction
 from functools import cache
 
-from numeric.arithmetic.numbers import Numbers
-from numeric.arithmetic.scalars import to_text
 from numeric.errors import AmbiguousInput, ChainError, ChainWarning, Place, Remedy, listed, quoted
 from numeric.files.source import Options, Source
 from numeric.files.tables.rows import Row
@@ -17,6 +15,8 @@ from numeric.inputs.observations import headings, layouts, panels, paths, visits
 from numeric.inputs.observations.counting import Estimate, Move, estimate
 from numeric.inputs.observations.headings import Table
 from numeric.inputs.observations.histories import Observations
+from numeric.values.numbers import Numbers
+from numeric.values.scalars import to_text
 
 _MISSING = re.compile(r"(?i)#?n/?a|#\S+[!?]|<na>|nan|nat|null|\\N|[.?–—]|-+")
 _NOTE = re.compile(r"(?i)(data )?(source|note)s?:")

@@ -8,10 +8,10 @@ from itertools import groupby, islice, repeat
 
 import numpy as np
 
-from numeric.arithmetic.numbers import Numbers
 from numeric.errors import ChainError, Place, listed, warn
 from numeric.files.tables.cells import floats
 from numeric.matrices import Array
+from numeric.values.numbers import Numbers
 
 _BATCH = 512  # lines whose columns are parsed together
 

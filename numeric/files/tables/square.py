@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from numeric.arithmetic.numbers import Numbers
 from numeric.errors import ChainWarning, Remedy, listed, quoted, warn
 from numeric.files.source import Options, Reward, Source
 from numeric.inputs.columns import HOLDING, may_be_times
@@ -17,6 +16,7 @@ from numeric.inputs.labelled import Layout, layout
 from numeric.limits import ROUNDING
 from numeric.matrices import Array
 from numeric.output.csv import FORMULA_START
+from numeric.values.numbers import Numbers
 
 _WORD = re.compile(r"[^\W\d_]{4}")
 _MOST_SPARE = 5  # columns with no row, of which every choice is tried

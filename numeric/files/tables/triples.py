@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from numeric.arithmetic.numbers import Numbers
-from numeric.arithmetic.scalars import nearest_float, parse
 from numeric.checks.entries import require_one_sign
 from numeric.errors import ChainError, Place, quoted
 from numeric.files.tables.cells import floats
 from numeric.limits import MAX_STATES
 from numeric.matrices import DENSE_UP_TO, Edges, Indices, dense
+from numeric.values.numbers import Numbers
+from numeric.values.scalars import nearest_float, parse
 
 
 def from_triples(

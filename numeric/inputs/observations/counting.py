@@ -12,7 +12,6 @@ from fractions import Fraction
 from itertools import chain, count
 from typing import Any, NamedTuple, TypeAlias
 
-from numeric.arithmetic.scalars import brief
 from numeric.errors import ChainError, ChainWarning, Part, Remedy, listed, quoted
 from numeric.inputs.observations.histories import (
     Histories,
@@ -23,6 +22,7 @@ from numeric.inputs.observations.histories import (
 )
 from numeric.inputs.spellings import require_one_spelling, require_one_spelling_of_subjects
 from numeric.labels import label_of
+from numeric.values.scalars import brief
 
 Move: TypeAlias = tuple[Hashable, Hashable]
 Step: TypeAlias = tuple[Move, Time | None, int]  # a move, its wait, and the observation it is from

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from numeric.arithmetic.scalars import to_fraction
 from numeric.errors import ChainError, quoted
+from numeric.values.scalars import to_fraction
 
 _DAY = 86_400 * 10**9  # nanoseconds
 _COMPACT = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])?")  # 20240131

@@ -10,10 +10,10 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any, NamedTuple, TypeAlias
 
-from numeric.arithmetic.scalars import brief
 from numeric.errors import AmbiguousInput, ChainError, ChainWarning, Part, Place, Remedy, quoted
 from numeric.inputs.observations import dates
 from numeric.inputs.observations.dates import Scale
+from numeric.values.scalars import brief
 
 Pair: TypeAlias = tuple[int, int]  # two observations of one subject, by their positions
 Time: TypeAlias = Fraction | int

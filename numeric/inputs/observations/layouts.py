@@ -10,7 +10,6 @@ from contextlib import suppress
 from functools import cache, partial
 from typing import Any, NamedTuple
 
-from numeric.arithmetic.scalars import to_fraction
 from numeric.errors import AmbiguousInput, ChainError, ChainWarning, Remedy, listed, quoted
 from numeric.inputs import columns as edge_columns
 from numeric.inputs.frames import direction
@@ -18,6 +17,7 @@ from numeric.inputs.observations import dates, panels, paths, visits
 from numeric.inputs.observations.headings import COUNT, END, STATE, SUBJECT, TIME, Table
 from numeric.inputs.observations.histories import Observations, Time, is_missing
 from numeric.inputs.observations.panels import Roles
+from numeric.values.scalars import to_fraction
 
 NAME_THE_COLUMNS = Remedy({"columns": ...}, meaning="to name the subject, the time and the state")
 

@@ -12,8 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import numeric
-from numeric import Certified, ChainError, gallery
-from numeric.arithmetic import progress
+from numeric import Certified, ChainError, gallery, progress
 
 DIGITS = [1, 17, 50, 1000]
 

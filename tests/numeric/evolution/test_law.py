@@ -16,7 +16,7 @@ from scipy import sparse
 
 import numeric
 from numeric import Certified, Chain, ChainError, hitting_distribution, transition_probabilities
-from numeric.evolution import squaring
+from numeric.solvers.in_time import squaring
 
 RARE = Chain.from_rates(np.diag([1e-6] * 3, 1) + np.diag([1, 1, 0], -1))
 WALK = oracle.matrix("1 0 0 0; 1/2 0 1/2 0; 0 1/2 0 1/2; 0 0 0 1")

@@ -11,8 +11,7 @@ from scipy import sparse
 
 import numeric
 import symbolic_mrp
-from numeric import ChainError, limits
-from numeric.arithmetic import progress
+from numeric import ChainError, limits, progress
 from numeric.files.formats import excel
 
 HUGE = 19_999_999

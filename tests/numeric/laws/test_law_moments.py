@@ -14,11 +14,11 @@ from scipy import stats
 import numeric
 import symbolic_mrp
 from numeric import Certified, Chain, ChainError
-from numeric.arithmetic.limbs import conversion
-from numeric.arithmetic.scalars import Irrational
 from numeric.chain import from_model, in_order_of, model_of, model_with_moments
 from numeric.laws.rounding import Rounded
 from numeric.model import Moment
+from numeric.values.limbs import conversion
+from numeric.values.scalars import Irrational
 
 STEP, CYCLE = [[0, 1], [0, 1]], [[0, 1], [1, 0]]
 PATH = [[0, 1, 0], [0, 0, 1], [0, 0, 1]]

@@ -17,8 +17,8 @@ from numeric.arithmetic.balls import Balls
 from numeric.arithmetic.wide import WideArray
 from numeric.chain import model_of
 from numeric.process import Process
-from numeric.quantities import inverse_iteration, rescaled_mode
-from numeric.quantities.transient_system import TransientSystem
+from numeric.solvers import inverse_iteration, rescaled_mode
+from numeric.solvers.transient_system import TransientSystem
 
 
 def by_squaring(Q):

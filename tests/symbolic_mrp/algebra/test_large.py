@@ -8,7 +8,7 @@ import pytest
 import sympy
 
 import symbolic_mrp
-from numeric.arithmetic import progress
+from numeric import progress
 from symbolic_mrp import Chain, ChainError, ChainWarning, hitting_times
 from symbolic_mrp.notation.parse import parse
 from symbolic_mrp.typeset.printer import plain

@@ -1,0 +1,1 @@
+"""The ways to solve (I - P) x = b, and the choice among them."""

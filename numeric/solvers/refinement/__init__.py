@@ -1,0 +1,1 @@
+"""Proving the digits of a solution from a guess in floats."""
