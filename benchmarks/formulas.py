@@ -12,7 +12,7 @@ from sympy.polys.matrices import DomainMatrix
 
 import symbolic_mrp
 from benchmarks.measure import header, ratio_header, ratio_row, row, seconds, timed
-from symbolic_mrp.algebra.field import Field
+from symbolic_mrp.shaping.field import Field
 
 PATIENCE = 120  # seconds
 

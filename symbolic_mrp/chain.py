@@ -42,15 +42,15 @@ from numeric.matrices import (
 from numeric.model import Model
 from numeric.output.tex_labels import label
 from numeric.process import Process
-from symbolic_mrp.algebra.field import Field
-from symbolic_mrp.algebra.kinds import Expression, Symbol
+from symbolic_mrp.checks.checked import Checked, checked, exact_model
+from symbolic_mrp.checks.clocks import checked_clocks
+from symbolic_mrp.checks.rule_weights import ZeroTest
+from symbolic_mrp.checks.values import in_numbers, symbols_of, with_values
 from symbolic_mrp.diagrams import contents_of_chain
-from symbolic_mrp.notation.checked import Checked, checked, exact_model
-from symbolic_mrp.notation.clocks import checked_clocks
+from symbolic_mrp.field.kinds import Expression, Symbol
 from symbolic_mrp.notation.names import ByName
-from symbolic_mrp.notation.rule_weights import ZeroTest
-from symbolic_mrp.notation.values import in_numbers, symbols_of, with_values
 from symbolic_mrp.results import Naming, Result, as_matrix, axes_of
+from symbolic_mrp.shaping.field import Field
 from symbolic_mrp.typeset.arrays import of_array
 from symbolic_mrp.typeset.displayed import Style, Typeset, is_huge
 from symbolic_mrp.typeset.layout import Block, Equation, aligned

@@ -9,10 +9,8 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from numeric.errors import ChainError, Place, listed, quoted, warn
-from symbolic_mrp.algebra.field import Field
-from symbolic_mrp.algebra.kinds import Expression, Symbol
-from symbolic_mrp.algebra.powers import substituted
-from symbolic_mrp.algebra.using import Definitions, in_terms_of
+from symbolic_mrp.field.kinds import Expression, Symbol
+from symbolic_mrp.field.powers import substituted
 from symbolic_mrp.notation.expressions import (
     merging_of_namesakes,
     own_symbols,
@@ -21,6 +19,8 @@ from symbolic_mrp.notation.expressions import (
     to_expression,
 )
 from symbolic_mrp.notation.names import ByName
+from symbolic_mrp.shaping.field import Field
+from symbolic_mrp.shaping.using import Definitions, in_terms_of
 from symbolic_mrp.typeset.arrays import as_entries
 from symbolic_mrp.typeset.printer import plain
 

@@ -15,11 +15,11 @@ from numeric.laws.law_text import is_law_text, typed_law
 from numeric.laws.scipy_laws import is_scipy_law
 from numeric.matrices import Matrix, dense, with_diagonal
 from numeric.process import Process
-from symbolic_mrp.algebra.field import Field
-from symbolic_mrp.algebra.kinds import Expression
+from symbolic_mrp.field.kinds import Expression
+from symbolic_mrp.laws.typed_laws import to_time
+from symbolic_mrp.laws.unknown_laws import Fixed, UnknownLaw
 from symbolic_mrp.notation.expressions import own_symbols, random_variables, to_expression
-from symbolic_mrp.notation.typed_laws import to_time
-from symbolic_mrp.notation.unknown_laws import Fixed, UnknownLaw
+from symbolic_mrp.shaping.field import Field
 from symbolic_mrp.typeset.printer import Printer, plain
 
 _MOST_DENOMINATOR = 100  # with a larger one, a number that has a short decimal appears as that

@@ -10,14 +10,12 @@ from numeric.chain import ChainLike
 from numeric.errors import ChainError, Place, quoted
 from numeric.limits import MAX_ORDER
 from numeric.threads import one_at_a_time
-from symbolic_mrp.algebra.field import Field
-from symbolic_mrp.algebra.kinds import Expression, FormulaMatrix, Symbol
-from symbolic_mrp.algebra.limits import first_terms
-from symbolic_mrp.algebra.tidying import differences, each_case, tidied
-from symbolic_mrp.algebra.using import Definitions
+from symbolic_mrp.analysis.limits import first_terms
 from symbolic_mrp.chain import as_chain, field_of
+from symbolic_mrp.checks.values import symbol_named
 from symbolic_mrp.definitions import Using, checked_definitions, needed_by, rewritten
 from symbolic_mrp.families.expansions import with_sums_cut
+from symbolic_mrp.field.kinds import Expression, FormulaMatrix, Symbol
 from symbolic_mrp.notation.expressions import (
     merging_of_namesakes,
     own_symbols,
@@ -26,8 +24,10 @@ from symbolic_mrp.notation.expressions import (
     warn_of_two_spellings,
 )
 from symbolic_mrp.notation.names import ByName
-from symbolic_mrp.notation.values import symbol_named
 from symbolic_mrp.results import Result, named, naming_of
+from symbolic_mrp.shaping.field import Field
+from symbolic_mrp.shaping.tidying import differences, each_case, tidied
+from symbolic_mrp.shaping.using import Definitions
 
 Formulas = Expression | FormulaMatrix | str
 

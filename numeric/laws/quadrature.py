@@ -1,7 +1,7 @@
 """E[g(X)] in floats, from the density of X, with an estimate of its error.
 
 It checks what scipy and sympy say of a moment, and stands in where they are wrong.
-The density is any function of arrays. For a formula, see symbolic_mrp.algebra.quadrature.
+The density is any function of arrays. For a formula, see symbolic_mrp.analysis.quadrature.
 """
 
 import math

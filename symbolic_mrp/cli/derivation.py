@@ -16,9 +16,6 @@ from numeric.output import tex
 from numeric.output.csv import to_csv
 from numeric.output.json import to_json
 from numeric.output.markdown import escape as escape_markdown
-from symbolic_mrp.algebra.field import Field
-from symbolic_mrp.algebra.kinds import Expression, FormulaMatrix
-from symbolic_mrp.algebra.using import Definitions
 from symbolic_mrp.chain import field_of
 from symbolic_mrp.cli import (
     elasticities,
@@ -38,12 +35,15 @@ from symbolic_mrp.closed_forms.form import ClosedForm, written_out
 from symbolic_mrp.closed_forms.written import SYMPY, TEXT, Notation
 from symbolic_mrp.derivation.narrative import Name, RuleFormatter
 from symbolic_mrp.derivation.steps import END, START, Steps, derivation_paragraphs, result_of
+from symbolic_mrp.field.kinds import Expression, FormulaMatrix
 from symbolic_mrp.notation.expressions import own_symbols
 from symbolic_mrp.notation.names import ByName
 from symbolic_mrp.quantities.deriving import typeset_symbol
 from symbolic_mrp.quantities.in_time import is_in_steps
 from symbolic_mrp.quantities.transform import GENERATING_FUNCTION, LAPLACE_TRANSFORM
 from symbolic_mrp.results import Result, axes_of, named, naming_of
+from symbolic_mrp.shaping.field import Field
+from symbolic_mrp.shaping.using import Definitions
 from symbolic_mrp.typeset import arrays
 from symbolic_mrp.typeset.displayed import Style, equations_of
 from symbolic_mrp.typeset.layout import Block, aligned

@@ -5,12 +5,12 @@ from argparse import Namespace
 from typing import Any
 
 from numeric.errors import ChainError, quoted
-from symbolic_mrp.algebra.kinds import Expression
 from symbolic_mrp.cli.family_text import RANGE
 from symbolic_mrp.cli.request import OPTION_OF, flag, given_flags
 from symbolic_mrp.families.family import Family, moves_of
 from symbolic_mrp.families.members import chosen_values, with_values
 from symbolic_mrp.families.quantities import formula_for
+from symbolic_mrp.field.kinds import Expression
 
 _HITTING = ("to", "start", "avoid")
 # The flag that chooses a quantity, its name and its letter, and the other flags that it takes.

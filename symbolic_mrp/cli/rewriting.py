@@ -6,13 +6,13 @@ from typing import Any
 
 import symbolic_mrp
 from numeric.errors import ChainError, quoted
-from symbolic_mrp.algebra.field import Field
-from symbolic_mrp.algebra.kinds import Expression, Symbol
-from symbolic_mrp.algebra.using import Definitions
 from symbolic_mrp.cli.settings import symbol_named
 from symbolic_mrp.definitions import checked_definitions, needed_by
+from symbolic_mrp.field.kinds import Expression, Symbol
 from symbolic_mrp.formulas import entries_of, in_names, is_infinity
 from symbolic_mrp.notation.names import ByName
+from symbolic_mrp.shaping.field import Field
+from symbolic_mrp.shaping.using import Definitions
 
 
 class Rewriter:

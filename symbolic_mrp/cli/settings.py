@@ -127,7 +127,7 @@ class Settings(Mapping[str, Any]):
                 return self._fixed(cell)
             typed = typed_law(cell)
         if self.symbolic:
-            from symbolic_mrp.notation.typed_laws import to_time  # sympy is slow to import
+            from symbolic_mrp.laws.typed_laws import to_time
 
             return to_time(cell, self, self._usage)
         if typed.parameters is None:
@@ -140,7 +140,7 @@ class Settings(Mapping[str, Any]):
 
     def _fixed(self, time: Any) -> Any:
         """The law of a time that always has this value."""
-        from symbolic_mrp.notation.unknown_laws import Fixed  # sympy is slow to import
+        from symbolic_mrp.laws.unknown_laws import Fixed
 
         return Fixed(time) if self.symbolic else FixedTime(self._number(time))
 

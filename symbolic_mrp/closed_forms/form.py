@@ -11,7 +11,6 @@ import sympy
 from numeric.arithmetic.precision import Precision
 from numeric.chain import ChainLike
 from numeric.errors import ChainError, Remedy, quoted
-from symbolic_mrp.algebra.kinds import Expression
 from symbolic_mrp.closed_forms import proof
 from symbolic_mrp.closed_forms.equations import equations
 from symbolic_mrp.closed_forms.evaluation import Values, at_arrays, at_chain
@@ -25,6 +24,7 @@ from symbolic_mrp.closed_forms.polynomials import (
 )
 from symbolic_mrp.closed_forms.written import Notation, Written
 from symbolic_mrp.derivation.steps import Steps
+from symbolic_mrp.field.kinds import Expression
 from symbolic_mrp.results import FixedResult
 from symbolic_mrp.typeset.displayed import Style, Typeset
 from symbolic_mrp.typeset.layout import Block

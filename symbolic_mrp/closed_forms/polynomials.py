@@ -8,9 +8,9 @@ import numpy as np
 from flint import fmpz_mpoly_ctx
 
 from numeric.reduction import egth
-from symbolic_mrp.algebra.kinds import Polynomial
-from symbolic_mrp.algebra.ratio import Ratio
 from symbolic_mrp.closed_forms.forests import forests
+from symbolic_mrp.field.kinds import Polynomial
+from symbolic_mrp.field.ratio import Ratio
 
 MAX_REDUCED = 6  # states: beyond it the reduction is too slow, and the forests serve
 

@@ -8,8 +8,6 @@ import numpy as np
 import sympy
 
 from numeric.errors import ChainError
-from symbolic_mrp.algebra.field import Field
-from symbolic_mrp.algebra.kinds import Expression, FormulaMatrix
 from symbolic_mrp.closed_forms.polynomials import (
     MAX_REDUCED,
     Edge,
@@ -18,7 +16,9 @@ from symbolic_mrp.closed_forms.polynomials import (
     by_forests,
     by_reduction,
 )
+from symbolic_mrp.field.kinds import Expression, FormulaMatrix
 from symbolic_mrp.notation.expressions import merging_of_namesakes, own_symbols, to_expression
+from symbolic_mrp.shaping.field import Field
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from numeric.reduction.kohlas import Approach
 from numeric.reduction.step import Stage
-from symbolic_mrp.algebra.kinds import Expression
+from symbolic_mrp.field.kinds import Expression
 
 
 class Name(NamedTuple):

@@ -10,11 +10,11 @@ from numeric.quantities.reduced import all_stages
 from numeric.reduction.kohlas import Approach, approaches, passage_times
 from numeric.reduction.step import Stage, stages
 from numeric.values.numbers import each
-from symbolic_mrp.algebra.field import Field
 from symbolic_mrp.chain import as_chain, field_of, process_of
 from symbolic_mrp.derivation.narrative import Paragraph, RuleFormatter, paragraphs
 from symbolic_mrp.quantities.deriving import formulas_of
 from symbolic_mrp.results import Naming, as_matrix
+from symbolic_mrp.shaping.field import Field
 from symbolic_mrp.typeset.arrays import Axes, of_array
 from symbolic_mrp.typeset.displayed import Style, Typeset, equations_of, is_huge
 from symbolic_mrp.typeset.layout import Block, Equation, Words, batches, enclosed

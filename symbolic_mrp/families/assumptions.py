@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 
 import sympy
 
-from symbolic_mrp.algebra.kinds import Expression
 from symbolic_mrp.families.convergence import Criterion
 from symbolic_mrp.families.inequalities import at_most, sides
 from symbolic_mrp.families.terms import factored, prime_powers, sign_of, typical_value
+from symbolic_mrp.field.kinds import Expression
 from symbolic_mrp.typeset.printer import plain
 
 _SIGNS = {"<=": "≤", ">=": "≥", "!=": "≠"}

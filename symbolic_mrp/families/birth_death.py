@@ -18,7 +18,6 @@ from itertools import pairwise
 
 import sympy
 
-from symbolic_mrp.algebra.kinds import Expression
 from symbolic_mrp.families.calculus import Calculus, Term
 from symbolic_mrp.families.convergence import eventually, ratio_test
 from symbolic_mrp.families.moves import Moves, State
@@ -31,6 +30,7 @@ from symbolic_mrp.families.stretch import (
     may_escape_error,
     several_classes,
 )
+from symbolic_mrp.field.kinds import Expression
 
 
 class BirthDeath(Kind):

@@ -7,7 +7,6 @@ from typing import Any
 
 import sympy
 
-from symbolic_mrp.algebra.kinds import Expression, Symbol
 from symbolic_mrp.families import series, sums
 from symbolic_mrp.families.assumptions import Assumptions
 from symbolic_mrp.families.cases import condition_without, resolved, turning_points
@@ -18,6 +17,7 @@ from symbolic_mrp.families.shaping import length, shortened
 from symbolic_mrp.families.signs import has_no_whole_root
 from symbolic_mrp.families.telescoping import telescoped_sum
 from symbolic_mrp.families.terms import factored, like_terms, prime_powers, sign_of
+from symbolic_mrp.field.kinds import Expression, Symbol
 
 # A formula in an index. It is also told what is known there, which includes the index's range.
 Term = Callable[[Expression, "Calculus"], Expression]

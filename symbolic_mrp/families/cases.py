@@ -6,9 +6,9 @@ from itertools import combinations
 
 import sympy
 
-from symbolic_mrp.algebra.kinds import Expression, Symbol
 from symbolic_mrp.families.inequalities import Inequalities, is_linear
 from symbolic_mrp.families.terms import factored, sign_of
+from symbolic_mrp.field.kinds import Expression, Symbol
 
 
 def resolved(formula: Expression, known: Inequalities) -> Expression:

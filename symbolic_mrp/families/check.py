@@ -11,12 +11,12 @@ import sympy
 
 import numeric
 from numeric.errors import ChainError, held_warnings
-from symbolic_mrp.algebra.kinds import Expression, Symbol
 from symbolic_mrp.families.assumptions import Assumptions
 from symbolic_mrp.families.evaluation import Evaluator, Values
 from symbolic_mrp.families.inequalities import Inequalities
 from symbolic_mrp.families.question import Question
 from symbolic_mrp.families.samples import Invalid, draws, row, small_sizes
+from symbolic_mrp.field.kinds import Expression, Symbol
 
 _SMALLEST, _SPREAD = 6, 4  # members that are checked: the smallest, and some from all the rest
 _CUT = 14  # states past those that the question names, where an infinite chain is first cut

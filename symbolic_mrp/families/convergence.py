@@ -7,10 +7,10 @@ from typing import NamedTuple
 import sympy
 from sympy.core.function import AppliedUndef
 
-from symbolic_mrp.algebra.budget import attempt
-from symbolic_mrp.algebra.kinds import Expression, Symbol
 from symbolic_mrp.families.signs import bounds
 from symbolic_mrp.families.terms import factored, next_over_this, prime_powers, sign_of
+from symbolic_mrp.field.budget import attempt
+from symbolic_mrp.field.kinds import Expression, Symbol
 
 _CALLS = 300_000  # for one of sympy's limits
 _LONGEST_PERIOD = 13

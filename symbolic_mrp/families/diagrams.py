@@ -9,10 +9,10 @@ import sympy
 from numeric.diagrams import captions
 from numeric.diagrams.captions import Caption
 from numeric.diagrams.contents import Arrow, Contents, Node
-from symbolic_mrp.algebra.kinds import Expression
-from symbolic_mrp.algebra.powers import substituted
 from symbolic_mrp.diagrams import caption_of
 from symbolic_mrp.families.moves import Moves, State
+from symbolic_mrp.field.kinds import Expression
+from symbolic_mrp.field.powers import substituted
 from symbolic_mrp.typeset.printer import plain
 
 _MOST_IN_FULL = 8  # states of a range whose length is a number

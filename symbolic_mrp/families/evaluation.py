@@ -10,7 +10,7 @@ from typing import Any
 import sympy
 from sympy.core.function import AppliedUndef
 
-from symbolic_mrp.algebra.kinds import Expression, Symbol
+from symbolic_mrp.field.kinds import Expression, Symbol
 
 Values = Mapping[Symbol, Fraction]
 

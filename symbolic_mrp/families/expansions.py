@@ -3,11 +3,11 @@
 import sympy
 
 from numeric.errors import ChainError, quoted, warn
-from symbolic_mrp.algebra.kinds import Expression, Symbol
-from symbolic_mrp.algebra.limits import first_terms
+from symbolic_mrp.analysis.limits import first_terms
 from symbolic_mrp.families.shaping import shortened
 from symbolic_mrp.families.sums import written_out_if_short
 from symbolic_mrp.families.terms import factored
+from symbolic_mrp.field.kinds import Expression, Symbol
 
 _SPARE = 2  # terms of each sum, in case its first ones cancel against others
 

@@ -8,12 +8,12 @@ from numeric.labels import Labels
 from numeric.output.tex_labels import label
 from numeric.quantities.common import checked_flag
 from numeric.threads import one_at_a_time
-from symbolic_mrp.algebra.kinds import Expression, Symbol
 from symbolic_mrp.chain import Chain
 from symbolic_mrp.families.diagrams import contents_of_family
 from symbolic_mrp.families.members import chosen_values, member
 from symbolic_mrp.families.moves import Moves, read_moves
 from symbolic_mrp.families.samples import require_valid_weights
+from symbolic_mrp.field.kinds import Expression, Symbol
 from symbolic_mrp.typeset.displayed import Style, Typeset
 from symbolic_mrp.typeset.indexed import count
 from symbolic_mrp.typeset.layout import Block, Equation

@@ -6,7 +6,6 @@ from functools import partial
 import sympy
 
 from numeric.errors import ChainError, Remedy
-from symbolic_mrp.algebra.kinds import Expression
 from symbolic_mrp.families.calculus import Calculus, Term
 from symbolic_mrp.families.cases import resolved
 from symbolic_mrp.families.moves import State
@@ -14,6 +13,7 @@ from symbolic_mrp.families.question import Question
 from symbolic_mrp.families.shaping import shortened
 from symbolic_mrp.families.stretch import Kind, Stretch, in_order
 from symbolic_mrp.families.terms import factored, sign_of
+from symbolic_mrp.field.kinds import Expression
 
 _Formula = Callable[[Stretch, Expression, Calculus], Expression]
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import sympy
 
-from symbolic_mrp.algebra.kinds import Expression, Symbol
+from symbolic_mrp.field.kinds import Expression, Symbol
 
 
 class Inequalities(NamedTuple):

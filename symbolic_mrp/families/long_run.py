@@ -3,11 +3,11 @@
 import sympy
 
 from numeric.errors import ChainError, quoted
-from symbolic_mrp.algebra.kinds import Expression
 from symbolic_mrp.families.calculus import Calculus
 from symbolic_mrp.families.question import Question
 from symbolic_mrp.families.shaping import shortened
 from symbolic_mrp.families.stretch import Kind
+from symbolic_mrp.field.kinds import Expression
 
 
 def long_run(question: Question, kind: Kind, calculus: Calculus) -> Expression:

@@ -7,12 +7,12 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from numeric.errors import ChainError, Place, listed, quoted
-from symbolic_mrp.algebra.kinds import Expression
-from symbolic_mrp.algebra.powers import substituted
 from symbolic_mrp.chain import Chain
+from symbolic_mrp.checks.values import symbol_named
 from symbolic_mrp.families.moves import Moves
+from symbolic_mrp.field.kinds import Expression
+from symbolic_mrp.field.powers import substituted
 from symbolic_mrp.notation.names import ByName
-from symbolic_mrp.notation.values import symbol_named
 
 _VALUES = Place(argument="values")
 _MOST_STATES = 1_000_000

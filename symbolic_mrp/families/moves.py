@@ -8,8 +8,8 @@ from typing import Any, TypeAlias
 import sympy
 
 from numeric.errors import ChainError, Place, quoted
-from symbolic_mrp.algebra.kinds import Expression, Symbol
 from symbolic_mrp.families.inequalities import is_linear
+from symbolic_mrp.field.kinds import Expression, Symbol
 from symbolic_mrp.notation import names
 from symbolic_mrp.notation.expressions import own_symbols, to_expression, warn_of_doubtful_names
 from symbolic_mrp.notation.names import ByName

@@ -15,7 +15,6 @@ from functools import partial
 import sympy
 
 from numeric.errors import ChainError, quoted
-from symbolic_mrp.algebra.kinds import Expression
 from symbolic_mrp.families.calculus import Calculus, Term
 from symbolic_mrp.families.cases import resolved
 from symbolic_mrp.families.convergence import eventually, series_test, verdict
@@ -29,6 +28,7 @@ from symbolic_mrp.families.stretch import (
     several_classes,
 )
 from symbolic_mrp.families.terms import factored, sign_of
+from symbolic_mrp.field.kinds import Expression
 
 _DISCOUNT = ""  # the exit that a discount makes; no state has this name
 

@@ -5,12 +5,12 @@ from collections.abc import Collection
 import sympy
 from sympy.core.function import AppliedUndef
 
-from symbolic_mrp.algebra.kinds import Expression, Symbol
-from symbolic_mrp.algebra.pieces import is_count, is_negative
 from symbolic_mrp.families.inequalities import Inequalities
 from symbolic_mrp.families.shaping import length, shortened
 from symbolic_mrp.families.sums import polynomial_sum
 from symbolic_mrp.families.terms import factored, prime_powers, product_of, sign_of
+from symbolic_mrp.field.kinds import Expression, Symbol
+from symbolic_mrp.shaping.pieces import is_count, is_negative
 
 INDEX = sympy.Dummy("m")  # of every product that is left open; they are never nested
 _MOST_LEFT_OUT = 6  # first factors of the product for sinh

@@ -11,8 +11,6 @@ from sympy.polys.polyerrors import BasePolynomialError
 
 from numeric.errors import ChainError, Place, listed, quoted, warn
 from numeric.limits import MAX_EXPONENT
-from symbolic_mrp.algebra.budget import CALLS, OverBudget, within_budget
-from symbolic_mrp.algebra.kinds import Expression
 from symbolic_mrp.families import products, sums
 from symbolic_mrp.families.assumptions import Assumptions
 from symbolic_mrp.families.birth_death import BirthDeath
@@ -30,6 +28,8 @@ from symbolic_mrp.families.shaping import LONGEST_REGROUPED, with_complements
 from symbolic_mrp.families.signs import Span, zeros
 from symbolic_mrp.families.stretch import Kind
 from symbolic_mrp.families.terms import factored, prime_powers, sign_of
+from symbolic_mrp.field.budget import CALLS, OverBudget, within_budget
+from symbolic_mrp.field.kinds import Expression
 from symbolic_mrp.typeset.printer import plain
 
 _LONG_RUN = ("stationary", "long_run_reward")

@@ -8,12 +8,12 @@ import sympy
 
 from numeric.errors import ChainError, Place, Remedy, quoted
 from numeric.quantities.common import checked_flag
-from symbolic_mrp.algebra.kinds import Expression
 from symbolic_mrp.families.cases import turning_points
 from symbolic_mrp.families.inequalities import Inequalities
 from symbolic_mrp.families.moves import Moves, State
 from symbolic_mrp.families.signs import landmarks
 from symbolic_mrp.families.terms import sign_of
+from symbolic_mrp.field.kinds import Expression
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,10 +7,10 @@ from fractions import Fraction
 from itertools import product
 
 from numeric.errors import ChainError, Place, Remedy, quoted
-from symbolic_mrp.algebra.kinds import Symbol
 from symbolic_mrp.families.evaluation import Evaluator, Values
 from symbolic_mrp.families.inequalities import Inequalities
 from symbolic_mrp.families.moves import Moves
+from symbolic_mrp.field.kinds import Symbol
 from symbolic_mrp.typeset.printer import plain
 
 _DRAWS = 200

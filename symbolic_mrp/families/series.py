@@ -10,10 +10,10 @@ With t(j + 1)/t(j) = z Π(j + a) / ((j + 1) Π(j + b)) and t(0) = 1, these have 
 
 import sympy
 
-from symbolic_mrp.algebra.kinds import Expression, Symbol
 from symbolic_mrp.families.inequalities import Inequalities
 from symbolic_mrp.families.sums import differences, polynomial_part
 from symbolic_mrp.families.terms import factored, sign_of, term_ratio
+from symbolic_mrp.field.kinds import Expression, Symbol
 
 _MOST_MISSING = 3  # terms at either end of a series
 

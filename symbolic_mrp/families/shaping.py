@@ -8,9 +8,6 @@ from functools import lru_cache
 
 import sympy
 
-from symbolic_mrp.algebra.field import Field
-from symbolic_mrp.algebra.kinds import Expression
-from symbolic_mrp.algebra.pieces import is_negative, typed_sums
 from symbolic_mrp.families.terms import (
     Parts,
     collected,
@@ -19,6 +16,9 @@ from symbolic_mrp.families.terms import (
     product_of,
     typical_value,
 )
+from symbolic_mrp.field.kinds import Expression
+from symbolic_mrp.shaping.field import Field
+from symbolic_mrp.shaping.pieces import is_negative, typed_sums
 
 LONGEST_REGROUPED = ContextVar("longest", default=150)  # a longer formula is shortened in parts
 _MOST_GROUPS = 8

@@ -9,11 +9,11 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from numeric.limits import MAX_EXPONENT
-from symbolic_mrp.algebra.budget import attempt
-from symbolic_mrp.algebra.kinds import Expression, Symbol
 from symbolic_mrp.families.cases import resolved, turning_points
 from symbolic_mrp.families.inequalities import Inequalities, is_linear
 from symbolic_mrp.families.terms import factored, prime_powers
+from symbolic_mrp.field.budget import attempt
+from symbolic_mrp.field.kinds import Expression, Symbol
 
 _FEW = 200  # states, each of which can be tried
 _CALLS = 100_000  # for sympy's interval arithmetic

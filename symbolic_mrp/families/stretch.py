@@ -10,7 +10,6 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from numeric.errors import ChainError
-from symbolic_mrp.algebra.kinds import Expression
 from symbolic_mrp.families.calculus import Calculus, Term
 from symbolic_mrp.families.cases import resolved
 from symbolic_mrp.families.convergence import Criterion, eventually, verdict
@@ -18,6 +17,7 @@ from symbolic_mrp.families.inequalities import is_linear
 from symbolic_mrp.families.moves import Moves, State
 from symbolic_mrp.families.signs import Span, Zero, is_positive, vanishes_in_a_long_span, zeros
 from symbolic_mrp.families.terms import factored
+from symbolic_mrp.field.kinds import Expression
 from symbolic_mrp.typeset.printer import plain
 
 

@@ -5,11 +5,11 @@ from functools import cache
 import sympy
 from sympy.core.function import AppliedUndef
 
-from symbolic_mrp.algebra.budget import attempt
-from symbolic_mrp.algebra.kinds import Expression, Symbol
 from symbolic_mrp.families.inequalities import is_linear
 from symbolic_mrp.families.shaping import length, shortened
 from symbolic_mrp.families.terms import factored, term_ratio
+from symbolic_mrp.field.budget import attempt
+from symbolic_mrp.field.kinds import Expression, Symbol
 
 _SHORT = 6  # terms
 _CALLS = 150_000  # for partial fractions

@@ -10,10 +10,10 @@ from numeric.chain import Structure
 from numeric.errors import ChainError, Place, listed, printable, quoted
 from numeric.laws.rounding import digits_of
 from numeric.sweeps.runner import Members
-from symbolic_mrp.algebra.kinds import Expression
 from symbolic_mrp.families.family import Family, moves_of
 from symbolic_mrp.families.members import Chosen, chosen_values, member, states_of, with_values
 from symbolic_mrp.families.question import listed_states, require_one_reward
+from symbolic_mrp.field.kinds import Expression
 from symbolic_mrp.notation.constants import approximately
 
 _VALUES = Place(argument="values")

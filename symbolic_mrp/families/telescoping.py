@@ -9,10 +9,10 @@ import itertools
 
 import sympy
 
-from symbolic_mrp.algebra.budget import attempt
-from symbolic_mrp.algebra.kinds import Expression, Symbol
 from symbolic_mrp.families.sums import written_out_if_short
 from symbolic_mrp.families.terms import factored, term_ratio
+from symbolic_mrp.field.budget import attempt
+from symbolic_mrp.field.kinds import Expression, Symbol
 
 _CALLS = 150_000
 _MOST_DEGREE = 6  # of x, and of a shift

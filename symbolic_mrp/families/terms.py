@@ -8,10 +8,10 @@ from functools import cache, lru_cache
 
 import sympy
 
-from symbolic_mrp.algebra import factors
-from symbolic_mrp.algebra.field import Field
-from symbolic_mrp.algebra.kinds import Expression, Polynomial, Symbol
-from symbolic_mrp.algebra.pieces import is_count
+from symbolic_mrp.field import factors
+from symbolic_mrp.field.kinds import Expression, Polynomial, Symbol
+from symbolic_mrp.shaping.field import Field
+from symbolic_mrp.shaping.pieces import is_count
 
 _FURTHEST_SHIFT = 12  # between two factorials that are written as one
 

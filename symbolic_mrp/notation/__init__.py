@@ -1,1 +1,1 @@
-"""From what a user types to expressions, and the rules for rows of them."""
+"""From what a user types to expressions."""

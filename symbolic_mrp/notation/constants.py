@@ -11,8 +11,8 @@ from numeric.errors import ChainError, quoted
 from numeric.matrices import Edges, Matrix, aligned, dense
 from numeric.values.numbers import each
 from numeric.values.scalars import to_fraction
-from symbolic_mrp.algebra.budget import CALLS, OverBudget, within_budget
-from symbolic_mrp.algebra.kinds import Expression
+from symbolic_mrp.field.budget import CALLS, OverBudget, within_budget
+from symbolic_mrp.field.kinds import Expression
 
 SPARE_DIGITS = 20
 _MOST_CANCELLED = 25_000  # digits that the terms of a constant may share

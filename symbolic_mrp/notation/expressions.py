@@ -10,7 +10,7 @@ import sympy
 
 from numeric.errors import ChainError, listed, quoted, warn
 from numeric.values.scalars import Parallel, to_fraction
-from symbolic_mrp.algebra.kinds import Expression, Symbol
+from symbolic_mrp.field.kinds import Expression, Symbol
 from symbolic_mrp.notation.names import ByName, key
 from symbolic_mrp.notation.parse import parse
 from symbolic_mrp.notation.usage import Usage

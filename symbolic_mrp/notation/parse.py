@@ -15,8 +15,8 @@ import sympy
 from numeric.errors import ChainError, quoted, warn
 from numeric.limits import MAX_NESTING
 from numeric.values import scalars
-from symbolic_mrp.algebra.kinds import Expression
-from symbolic_mrp.algebra.powers import applied, power
+from symbolic_mrp.field.kinds import Expression
+from symbolic_mrp.field.powers import applied, power
 from symbolic_mrp.notation.names import RAISED, key
 from symbolic_mrp.notation.tokens import Token, fault, tokens
 from symbolic_mrp.notation.usage import Call, Usage, call_at

@@ -6,8 +6,8 @@ from numeric.inputs.start import Start
 from numeric.labels import States
 from numeric.quantities.hitting import HITTING_PROBABILITIES, HITTING_TIMES
 from numeric.quantities.moments import HITTING_MOMENTS, HITTING_VARIANCES
-from symbolic_mrp.algebra.kinds import Expression
 from symbolic_mrp.chain import as_chain
+from symbolic_mrp.field.kinds import Expression
 from symbolic_mrp.quantities.deriving import derive, formulas_of
 from symbolic_mrp.results import Result
 

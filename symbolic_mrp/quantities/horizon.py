@@ -16,10 +16,10 @@ from numeric import progress
 from numeric.errors import ChainError, Place, quoted
 from numeric.quantities.rewards.totals import EXPECTED_REWARD, mean_total
 from numeric.values.numbers import each
-from symbolic_mrp.algebra.inversion import Inversion
-from symbolic_mrp.algebra.kinds import Expression
-from symbolic_mrp.algebra.partial_fractions import MOST_DEGREE
+from symbolic_mrp.analysis.inversion import Inversion
+from symbolic_mrp.analysis.partial_fractions import MOST_DEGREE
 from symbolic_mrp.chain import Chain, field_of
+from symbolic_mrp.field.kinds import Expression
 from symbolic_mrp.quantities.deriving import derive, labelled
 from symbolic_mrp.quantities.in_time import is_in_steps, read_time
 from symbolic_mrp.quantities.options import FormulaReader

@@ -28,16 +28,16 @@ from numeric.solvers.transient_system import TransientSystem
 from numeric.threads import one_at_a_time
 from numeric.values.numbers import each
 from numeric.values.scalars import to_fraction
-from symbolic_mrp.algebra.field import Field
-from symbolic_mrp.algebra.inversion import Inversion, square_part
-from symbolic_mrp.algebra.kinds import Expression
-from symbolic_mrp.algebra.partial_fractions import MOST_DEGREE
-from symbolic_mrp.algebra.ratio import Ratio
+from symbolic_mrp.analysis.inversion import Inversion, square_part
+from symbolic_mrp.analysis.partial_fractions import MOST_DEGREE
 from symbolic_mrp.chain import Chain, as_chain, field_of
+from symbolic_mrp.field.kinds import Expression
+from symbolic_mrp.field.ratio import Ratio
 from symbolic_mrp.quantities.deriving import derive, formulas_of, labelled
 from symbolic_mrp.quantities.options import FormulaReader
 from symbolic_mrp.quantities.transform import solved_transform, step_transforms
 from symbolic_mrp.results import Result
+from symbolic_mrp.shaping.field import Field
 
 _S = sympy.Dummy("s", positive=True)
 _TIME = Place(argument="time")

@@ -9,8 +9,8 @@ from numeric.quantities.stationary import (
     STATIONARY,
     STATIONARY_DISTRIBUTIONS,
 )
-from symbolic_mrp.algebra.kinds import Expression
 from symbolic_mrp.chain import as_chain
+from symbolic_mrp.field.kinds import Expression
 from symbolic_mrp.quantities.deriving import derive, formulas_of
 from symbolic_mrp.results import Result
 

@@ -21,8 +21,10 @@ from numeric.process import Process
 from numeric.quantities.options import OptionReader, each_at
 from numeric.values.numbers import Numbers, each, each_distinct
 from numeric.values.scalars import to_fraction
-from symbolic_mrp.algebra.kinds import Expression
 from symbolic_mrp.chain import Chain, extended, field_of, fixed_times, process_of
+from symbolic_mrp.checks.rows import require_nonnegative
+from symbolic_mrp.field.kinds import Expression
+from symbolic_mrp.laws.transforms import discount
 from symbolic_mrp.notation.expressions import (
     merging_of_namesakes,
     own_symbols,
@@ -30,8 +32,6 @@ from symbolic_mrp.notation.expressions import (
     to_expression,
 )
 from symbolic_mrp.notation.names import ByName
-from symbolic_mrp.notation.rows import require_nonnegative
-from symbolic_mrp.notation.transforms import discount
 from symbolic_mrp.typeset.printer import plain
 
 

@@ -9,8 +9,8 @@ from numeric.labels import States
 from numeric.quantities.rewards.given import Rewards
 from numeric.quantities.rewards.long_run import LONG_RUN_REWARD, LONG_RUN_VARIANCE
 from numeric.quantities.rewards.totals import EXPECTED_REWARD, REWARD_VARIANCE
-from symbolic_mrp.algebra.kinds import Expression
 from symbolic_mrp.chain import as_chain
+from symbolic_mrp.field.kinds import Expression
 from symbolic_mrp.quantities.deriving import derive, formulas_of
 from symbolic_mrp.quantities.horizon import total_up_to
 from symbolic_mrp.results import Result

@@ -23,16 +23,16 @@ from numeric.sweeps.stacks import Stack
 from numeric.threads import one_at_a_time
 from numeric.values.numbers import each
 from numeric.values.scalars import brief, to_fraction
-from symbolic_mrp.algebra.enclosures import in_floats
-from symbolic_mrp.algebra.powers import substituted
+from symbolic_mrp.analysis.enclosures import in_floats
 from symbolic_mrp.chain import Chain, as_chain, typed_of
+from symbolic_mrp.checks.values import is_in_floats, target_named, with_values
 from symbolic_mrp.families.family import Family
 from symbolic_mrp.families.sweeps import FamilyMembers
+from symbolic_mrp.field.powers import substituted
+from symbolic_mrp.laws.numeric_laws import model_in_floats
 from symbolic_mrp.notation.constants import approximately
 from symbolic_mrp.notation.expressions import merging_of_namesakes, own_symbols, to_expression
 from symbolic_mrp.notation.names import ByName
-from symbolic_mrp.notation.numeric_laws import model_in_floats
-from symbolic_mrp.notation.values import is_in_floats, target_named, with_values
 from symbolic_mrp.quantities.options import FormulaReader
 
 _VALUES = Place(argument="values")

@@ -23,16 +23,16 @@ from numeric.quantities.quantity import Axis, Quantity
 from numeric.solvers.transient_system import TransientSystem
 from numeric.threads import one_at_a_time
 from numeric.values.numbers import each
-from symbolic_mrp.algebra.by_powers import by_powers
-from symbolic_mrp.algebra.field import Field
-from symbolic_mrp.algebra.kinds import Expression, Symbol
 from symbolic_mrp.chain import Chain, as_chain, field_of, fixed_times, typed_of
-from symbolic_mrp.notation import laws
+from symbolic_mrp.checks.values import symbols_of
+from symbolic_mrp.field.kinds import Expression, Symbol
+from symbolic_mrp.laws import moments as laws
+from symbolic_mrp.laws.transforms import transform
 from symbolic_mrp.notation.expressions import own_symbols, to_expression
-from symbolic_mrp.notation.transforms import transform
-from symbolic_mrp.notation.values import symbols_of
 from symbolic_mrp.quantities.options import FormulaReader
 from symbolic_mrp.results import Naming, Result, as_matrix
+from symbolic_mrp.shaping.by_powers import by_powers
+from symbolic_mrp.shaping.field import Field
 
 LAPLACE_TRANSFORM = Quantity(
     name="hitting_transform",

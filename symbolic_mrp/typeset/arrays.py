@@ -13,7 +13,7 @@ from numeric.matrices import Array
 from numeric.output import tex_labels
 from numeric.output.table import mpf_digits
 from numeric.values.numbers import each
-from symbolic_mrp.algebra.kinds import Expression
+from symbolic_mrp.field.kinds import Expression
 from symbolic_mrp.notation.expressions import merging_of_namesakes, to_expression
 from symbolic_mrp.typeset import layout
 from symbolic_mrp.typeset.layout import Block, Equation, width

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import sympy
 from sympy.core.function import AppliedUndef
 
-from symbolic_mrp.algebra.kinds import Expression
+from symbolic_mrp.field.kinds import Expression
 
 
 class Primed(NamedTuple):

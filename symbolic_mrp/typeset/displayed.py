@@ -8,7 +8,7 @@ import sympy
 
 from numeric.errors import ChainError, Place
 from numeric.output import tex
-from symbolic_mrp.algebra.kinds import Expression
+from symbolic_mrp.field.kinds import Expression
 from symbolic_mrp.typeset.layout import Block, aligned
 
 _MOST_NODES = 8000  # symbols, numbers and operations: MathJax takes seconds beyond this

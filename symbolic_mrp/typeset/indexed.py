@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import sympy
 
-from symbolic_mrp.algebra.kinds import Expression
-from symbolic_mrp.algebra.pieces import is_negative
+from symbolic_mrp.field.kinds import Expression
+from symbolic_mrp.shaping.pieces import is_negative
 
 REPEATED = (sympy.Sum, sympy.Product)
 

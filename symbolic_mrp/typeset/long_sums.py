@@ -6,8 +6,8 @@ from functools import lru_cache
 import sympy
 
 from numeric import progress
-from symbolic_mrp.algebra.kinds import Expression
-from symbolic_mrp.algebra.long_sums import LONG
+from symbolic_mrp.field.kinds import Expression
+from symbolic_mrp.shaping.long_sums import LONG
 from symbolic_mrp.typeset.order import factors_in_order
 
 

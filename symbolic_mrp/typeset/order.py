@@ -8,12 +8,12 @@ from typing import Any
 
 import sympy
 
-from symbolic_mrp.algebra.decimals import is_small_decimal
-from symbolic_mrp.algebra.kinds import Expression
-from symbolic_mrp.algebra.long_sums import LONG
-from symbolic_mrp.algebra.pieces import is_count, is_mode, is_negative
-from symbolic_mrp.algebra.root_sums import Root
+from symbolic_mrp.analysis.root_sums import Root
+from symbolic_mrp.field.kinds import Expression
 from symbolic_mrp.notation import names
+from symbolic_mrp.shaping.decimals import is_small_decimal
+from symbolic_mrp.shaping.long_sums import LONG
+from symbolic_mrp.shaping.pieces import is_count, is_mode, is_negative
 
 _TIMES = re.compile(r"t|T|tau|Delta( .)?")  # they come after the rate: λt. Δ t would read as Δt.
 _VARIABLES = {"z": 1, "s": -1}  # of a transform, and whether their powers rise or fall

@@ -16,11 +16,11 @@ from sympy.printing.str import StrPrinter
 from numeric import progress
 from numeric.output import tex
 from numeric.values.scalars import integer_text, to_text
-from symbolic_mrp.algebra.decimals import digits_and_exponent, is_small_decimal
-from symbolic_mrp.algebra.kinds import Expression
-from symbolic_mrp.algebra.long_sums import LONG
-from symbolic_mrp.algebra.pieces import is_mode, is_negative
+from symbolic_mrp.field.kinds import Expression
 from symbolic_mrp.notation.expressions import parts_of
+from symbolic_mrp.shaping.decimals import digits_and_exponent, is_small_decimal
+from symbolic_mrp.shaping.long_sums import LONG
+from symbolic_mrp.shaping.pieces import is_mode, is_negative
 from symbolic_mrp.typeset import indexed, symbols
 from symbolic_mrp.typeset.calculus import as_derivative, with_plain_variable
 from symbolic_mrp.typeset.layout import enclosed, width

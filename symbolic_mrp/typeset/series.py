@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import sympy
 
-from symbolic_mrp.algebra.kinds import Expression, Symbol
+from symbolic_mrp.field.kinds import Expression, Symbol
 from symbolic_mrp.typeset.order import powers_of
 
 _PLAIN, _OTHER = 5, 8  # the fewest terms: of a plain geometric sum, and of any other

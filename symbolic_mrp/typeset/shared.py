@@ -8,9 +8,9 @@ from typing import NamedTuple
 import sympy
 
 from numeric.errors import ChainError
-from symbolic_mrp.algebra.kinds import Expression
-from symbolic_mrp.algebra.long_sums import LONG
-from symbolic_mrp.algebra.variables import Variables
+from symbolic_mrp.field.kinds import Expression
+from symbolic_mrp.field.variables import Variables
+from symbolic_mrp.shaping.long_sums import LONG
 from symbolic_mrp.typeset.layout import width
 from symbolic_mrp.typeset.order import WAVES
 from symbolic_mrp.typeset.printer import Printer

@@ -10,9 +10,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from symbolic_mrp import Chain, ChainError, ChainWarning, latex, stationary, tidy
-from symbolic_mrp.algebra.tidying import length_of
 from symbolic_mrp.cli import main
 from symbolic_mrp.notation.parse import parse
+from symbolic_mrp.shaping.tidying import length_of
 
 LOAD = {"ρ": "λ/μ"}
 QUEUE = "[0 λ 0; μ 0 λ; 0 μ 0]"

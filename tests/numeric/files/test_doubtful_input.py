@@ -13,7 +13,7 @@ from samples import MTX, read
 import numeric
 import symbolic_mrp
 from numeric import ChainError, ChainWarning
-from symbolic_mrp.notation import rule_weights
+from symbolic_mrp.checks import rule_weights
 
 PARALLEL = [("a", "b", 2), ("a", "b", -1)]
 PACKAGES = pytest.mark.parametrize("package", [numeric, symbolic_mrp])

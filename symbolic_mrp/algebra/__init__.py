@@ -1,1 +1,0 @@
-"""Rational functions as a number type, the shape of a formula, and limits."""

@@ -1,0 +1,1 @@
+"""Limits, integrals, partial fractions and their inversion."""

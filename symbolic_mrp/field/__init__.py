@@ -1,0 +1,1 @@
+"""Rational functions as a number type."""

@@ -1,0 +1,1 @@
+"""Laws and races of clocks, as formulas."""

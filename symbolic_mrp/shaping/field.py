@@ -1,0 +1,316 @@
+"""Rational functions as the number type of a chain, and their way back to readable expressions."""
+
+import math
+from collections.abc import Iterable, Sequence
+from copy import copy
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, Self, TypeAlias
+
+import numpy as np
+import sympy
+
+from numeric import progress
+from numeric.arithmetic.base import PRIME, Arithmetic, residue_of
+from numeric.matrices import Array, System, elementwise
+from numeric.values.numbers import Numbers, each_distinct
+from numeric.values.objects import ObjectArray
+from numeric.values.scalars import nearest_float, to_fraction
+from symbolic_mrp.field import minors
+from symbolic_mrp.field.assumptions import Elimination, eliminations
+from symbolic_mrp.field.budget import CALLS, attempt
+from symbolic_mrp.field.kinds import Expression
+from symbolic_mrp.field.ratio import Ratio
+from symbolic_mrp.field.variables import Variables
+from symbolic_mrp.field.zeros import MOST_DIGITS, is_zero
+from symbolic_mrp.shaping import pieces, terms
+from symbolic_mrp.shaping.decimals import is_small_decimal
+from symbolic_mrp.shaping.lengths import PLUS
+from symbolic_mrp.shaping.long_sums import LongSums
+from symbolic_mrp.shaping.merged_powers import with_bases_merged, with_quotients_merged
+from symbolic_mrp.shaping.pieces import Piece
+from symbolic_mrp.shaping.quotients import Quotient, QuotientShaper
+from symbolic_mrp.shaping.shape import Shaper
+from symbolic_mrp.shaping.traced import Traced
+
+# The limits within which sympy is asked to cancel radicals.
+_MOST_TERMS_WITH_RADICALS, _MOST_DEGREE_WITH_RADICALS = 60, 16
+_MOST_DEGREE_OF_RADICALS = 8  # of the field that they span
+_MOST_OPERATIONS = 100  # in one generator
+_MOST_DIGITS_OF_AN_INTEGRAL = 100
+_LARGE_RESULT = 4000  # terms in all its entries
+_BUDGET, _BUDGET_IF_LARGE = 500, 12  # terms of a polynomial that is searched for a better shape
+
+Shape: TypeAlias = tuple[float, Expression]  # a formula, after its printed length
+
+
+class Field(Variables, Arithmetic):
+    """The rational functions of whatever the given expressions are built from.
+
+    Results are written in the sums that the `typed` expressions have, by default all of them, and
+    may be collected by the `times`.
+    """
+
+    infinity = sympy.oo
+    exact, lumping_effort = True, 16
+    entry_size = 500
+    regroups = True  # or else results are only cancelled and factored
+
+    def __init__(
+        self,
+        expressions: Iterable[Expression] = (),
+        typed: Iterable[Expression] | None = None,
+        times: Iterable[Expression] = (),
+    ) -> None:
+        self.expressions, self.times = frozenset(expressions), frozenset(times)
+        self.typed = self.expressions if typed is None else frozenset(typed)
+        super().__init__(self.expressions)
+        self.assumed: tuple[Expression, ...] = ()  # to be 1
+        self._eliminations: list[Elimination] = []
+        self._has_radicals = any(g.is_number and g.is_algebraic for g in self.generators)
+
+    def assuming(self, ones: Sequence[Ratio], nonzero: Iterable[Ratio] = ()) -> Self:
+        """A copy that may simplify by `ones` = 1, unless that would make one of `nonzero` 0."""
+        found, result = eliminations([(x - 1).num for x in ones]), copy(self)
+        if found and all(map(found[0].applied, nonzero)):
+            result._eliminations = found
+            result.assumed = tuple(dict.fromkeys(map(self.expression, ones)))
+        return result
+
+    def extended(self, more: Iterable[Expression], typed: Iterable[Expression] = ()) -> "Field":
+        """A field with more expressions in it, which writes its results as this one does."""
+        field = Field([*self.expressions, *more], [*self.typed, *typed], self.times)
+        return field.assuming(list(map(field.converted, self.assumed)))
+
+    def ratio(self, expression: Expression) -> Ratio:
+        """An expression of this field as a Ratio. One that is identically 0 becomes 0."""
+        result = self.converted(expression)
+        return self.constant(0) if self.vanishes(result) else result
+
+    def as_assumed(self, ratio: Ratio) -> Ratio:
+        """The ratio with 1 - p for q, wherever a row was assumed to have p + q = 1."""
+        found = self._eliminations[0].applied(ratio) if self._eliminations else None
+        return ratio if found is None else found
+
+    def vanishes(self, ratio: Ratio) -> bool:
+        """Whether it is 0, if only by a relation such as sin² + cos² = 1."""
+        if len(ratio.num) < 2 or all(g.is_Symbol for g in self.used(ratio.num)):
+            return not ratio
+        return is_zero(self.expanded(ratio.num))
+
+    def sign(self, ratio: Ratio) -> int | None:
+        """-1, 0 or 1 if that holds for all positive values of the symbols, and otherwise None."""
+        if self.vanishes(ratio):
+            return 0
+        if ratio.num.is_constant() and ratio.den.is_constant():
+            return 1 if ratio.num.leading_coefficient() > 0 else -1
+        used = self.used(ratio.num) + self.used(ratio.den)
+        if all(g.is_comparable for g in used):
+            value = self._unshaped(ratio)
+            needs_quadrature = value.has(sympy.Integral, sympy.Sum)
+            digits = _MOST_DIGITS_OF_AN_INTEGRAL if needs_quadrature else MOST_DIGITS
+            return 1 if value.evalf(30, maxn=digits) > 0 else -1
+        symbols = set().union(*(g.free_symbols for g in used))
+        positive = {s: sympy.Dummy(positive=True) for s in symbols if s.is_positive is None}
+        if not all(g.xreplace(positive).is_positive for g in used):
+            return None
+        num, den = ({c > 0 for c in part.coeffs()} for part in (ratio.num, ratio.den))
+        return None if len(num) > 1 or len(den) > 1 else 1 if num == den else -1
+
+    def size(self, ratio: Ratio) -> float:
+        """Roughly how large it is when its symbols are about 1."""
+        used = self.used(ratio.num) + self.used(ratio.den)
+        if all(g.is_comparable for g in used):
+            return float(abs(self._unshaped(ratio).evalf(30)))
+        num, den = (int(max(map(abs, part.coeffs()))) for part in (ratio.num, ratio.den))
+        return nearest_float(Fraction(num, den))
+
+    def _unshaped(self, ratio: Ratio) -> Expression:
+        return self.expanded(ratio.num) / self.expanded(ratio.den)
+
+    def expression(self, ratio: Ratio | int) -> Expression:
+        """A Ratio as a sympy expression, in its shortest shape."""
+        return self._written([ratio], _BUDGET)[0]
+
+    def formulas(self, ratios: Sequence[Ratio | int]) -> list[Expression]:
+        """The entries of one result, in which each denominator has one shape throughout."""
+        is_large = sum(len(x.num) for x in ratios if isinstance(x, Ratio)) > _LARGE_RESULT
+        keys = list(map(_key, ratios))
+        distinct = dict(zip(keys, ratios, strict=True))  # like states have the same formula
+        work = sum(map(_terms_in, distinct.values())) * (1 + len(self._eliminations))
+        with progress.stage("shaping", work):
+            found = self._written([*distinct.values()], _BUDGET_IF_LARGE if is_large else _BUDGET)
+        if self.regroups and not is_large:
+            found = with_quotients_merged(found)
+        return list(map(dict(zip(distinct, found, strict=True)).__getitem__, keys))
+
+    def _written(self, ratios: Sequence[Ratio | int], budget: int) -> list[Expression]:
+        """The entries in their shortest shapes, with or without the sums that were assumed."""
+        result = list(map(self._without_search, ratios))
+        rest = {k: x for k, x in enumerate(ratios) if isinstance(x, Ratio) and result[k] is None}
+        if not rest:
+            return result
+        long_sums, budget = LongSums(self.generators), budget if self.regroups else 0
+        plain, *others = (
+            self._shapes_after(x, rest, long_sums, budget) for x in (None, *self._eliminations)
+        )
+
+        def price(shapes: dict[int, Shape]) -> float:  # p alone beats p and q
+            return sum(size + len(x.free_symbols) * len(others) for size, x in shapes.values())
+
+        best = min([plain, *(plain | x for x in others)], key=price) if others else plain
+        return [best[k][1] if k in best else x for k, x in enumerate(result)]
+
+    def _without_search(self, ratio: Ratio | int) -> Expression | None:
+        """A number, or what has radicals to cancel, as an expression; and None for any other."""
+        if not isinstance(ratio, Ratio) or not ratio:
+            return sympy.Integer(ratio or 0)
+        if ratio.num.is_constant() and ratio.den.is_constant():
+            return sympy.Rational(*(int(x.coeffs()[0]) for x in (ratio.num, ratio.den)))
+        if self._has_radicals and self._has_few_radicals(ratio):
+            found = attempt(lambda: _radicals_cancelled(self._unshaped(ratio)), 20 * CALLS)
+            if found is not None:
+                return _shaped_with_radicals(found[0], found[1], self.typed)
+        return None
+
+    def _shapes_after(
+        self,
+        elimination: Elimination | None,
+        ratios: dict[int, Ratio],
+        long_sums: LongSums,
+        budget: int,
+    ) -> dict[int, Shape]:
+        """The shapes after an elimination. An entry that it would make far longer is left out."""
+        usable, zeros = {}, {}
+        for k, ratio in ratios.items():
+            if (same := elimination.applied(ratio) if elimination else ratio) is None:
+                continue
+            if not same:
+                zeros[k] = (0.0, sympy.S.Zero)
+            elif _terms_in(same) <= max(2 * _terms_in(ratio), _LARGE_RESULT):
+                usable[k] = same
+        times = {g for x in self.times for g in self.used(self.converted(x).num)}
+        timed = frozenset(k for k, g in enumerate(self.generators) if g in times)
+        usual = self._pieces_after(elimination)
+        shaper = QuotientShaper(Shaper(self.generators, usual, timed, budget, self._has_decimals))
+        return zeros | dict(zip(usable, _shaped(usable.values(), shaper, long_sums), strict=True))
+
+    @cached_property
+    def _has_decimals(self) -> bool:
+        return any(map(_has_small_decimal, self.expressions))
+
+    def _has_few_radicals(self, ratio: Ratio) -> bool:
+        """Whether it is small enough for sympy to cancel it in the field of its radicals."""
+        used = set(self.used(ratio.num) + self.used(ratio.den))
+        radicals = [g for g in used if g.is_number and g.is_algebraic]
+        roots = [power.exp for g in radicals for power in g.atoms(sympy.Pow)]
+        return (
+            _terms_in(ratio) <= _MOST_TERMS_WITH_RADICALS
+            and max(ratio.num.total_degree(), ratio.den.total_degree())
+            <= _MOST_DEGREE_WITH_RADICALS
+            and not any(g.has(sympy.Function) for g in radicals)  # as cos(π/101) has
+            and math.prod(x.q for x in roots if x.is_Rational) <= _MOST_DEGREE_OF_RADICALS
+            and all(sympy.count_ops(g) <= _MOST_OPERATIONS for g in used)
+            and not any(g.has(sympy.Integral, sympy.Sum) for g in used)
+        )
+
+    @cached_property
+    def _pieces(self) -> list[Piece]:
+        found: dict[terms.Terms, Piece] = {}
+        for typed in pieces.positive_sums(self.typed):
+            ratio = self.converted(typed)
+            if not 1 < len(ratio.num) <= pieces.MOST_TERMS or _has_small_decimal(typed):
+                continue
+            f = terms.from_flint(ratio.num)
+            if not (pieces.is_nested(typed) and ratio.den.is_one()):
+                f = terms.content(f)[2]
+                typed = sympy.Add(*(c * self._monomial(m) for m, c in f))
+            if terms.negated(f) not in found:
+                found.setdefault(f, Piece(f, typed))
+        return list(found.values())
+
+    def _pieces_after(self, elimination: Elimination | None) -> list[Piece]:
+        """The pieces to write results in. Where 1 - p has replaced q, it is shown as q."""
+        if elimination is None:
+            return self._pieces
+        named = [
+            Piece(terms.from_flint(x), self.generators[k]) for k, x in elimination.values.items()
+        ]
+        return [x for x in (*self._pieces, *named) if len(x.terms) > 1]
+
+    def _monomial(self, monomial: terms.Monomial) -> Expression:
+        return sympy.Mul(*with_bases_merged([self.generators[x] ** k for x, k in monomial]))
+
+    def array(self, numbers: Numbers, guarded: bool = False) -> Any:
+        binary, zero = numbers.floats == "binary", self.constant(0)
+
+        def convert(x: Any) -> Ratio:
+            if not isinstance(x, Ratio):
+                return zero if x == 0 else self.constant(to_fraction(x, binary))
+            return Traced(x) if x and self.regroups else x
+
+        return elementwise(lambda a: each_distinct(convert, a).view(ObjectArray), numbers.written())
+
+    def residue(self, value: Ratio | int) -> int:
+        if not isinstance(value, Ratio):
+            return value % PRIME
+        point = [pow(5, 1000 + k**3, PRIME) for k in range(self.context.nvars())]
+        return residue_of(value.num(*point), value.den(*point))
+
+    def system(self, W: Array, exits: Array) -> System | None:
+        return minors.inverse(W, exits, self.constant(1)) if minors.suits(W) else None
+
+    def shortcut(self, W: Array, mu: Array) -> Array | None:
+        return minors.passage_times(W, mu, self.constant(1)) if minors.suits(W) else None
+
+    def export(self, values: Array, probability: bool = False) -> Array:
+        result = np.empty(values.shape, dtype=object)
+        result.flat[:] = self.formulas(list(values.flat))
+        return result
+
+
+def _terms_in(ratio: Ratio | int) -> int:
+    return len(ratio.num) + len(ratio.den) if isinstance(ratio, Ratio) else 0
+
+
+def _key(ratio: Ratio | int) -> object:
+    """What equal ratios share: their text, unless that is long."""
+    if isinstance(ratio, Ratio) and _terms_in(ratio) <= _BUDGET:
+        return str(ratio.num), str(ratio.den)
+    return id(ratio)
+
+
+def _has_small_decimal(expression: Expression) -> bool:
+    return any(map(is_small_decimal, expression.atoms(sympy.Rational)))
+
+
+def _shaped(ratios: Iterable[Ratio], shaper: QuotientShaper, long_sums: LongSums) -> list[Shape]:
+    """The shortest shape of each ratio. Its long factors are kept out of the search."""
+    entries, long_factors = [], []
+    for ratio in ratios:
+        (num, above), (den, below) = long_sums.split(ratio.num), long_sums.split(ratio.den)
+        whole = None if above or below else ratio
+        entries.append(Quotient(terms.from_flint(num), terms.from_flint(den), whole))
+        long_factors.append([*above, *(x**-1 for x in below)])
+        progress.advance(_terms_in(ratio) - len(num) - len(den))
+    shapes = []
+    for tree, long in zip(shaper.shapes(entries), long_factors, strict=True):
+        letters = sum(len(term.args) + PLUS for x in long for term in x.as_base_exp()[0].args)
+        formula = shaper.writer.expression(tree)
+        shapes.append(
+            (shaper.length(tree) + letters, sympy.Mul(formula, *long) if long else formula)
+        )
+    return shapes
+
+
+def _radicals_cancelled(expression: Expression) -> list[Expression]:
+    """Its numerator and denominator, after using relations such as sqrt(2)² = 2."""
+    cancelled = sympy.factor(sympy.cancel(expression, extension=True))
+    rationalised = sympy.together(sympy.radsimp(cancelled, symbolic=False))
+    return list(map(sympy.expand, sympy.fraction(rationalised)))
+
+
+def _shaped_with_radicals(num: Expression, den: Expression, typed: Iterable[Expression]) -> Any:
+    field = Field([num, den, *typed], typed)
+    field._has_radicals = False
+    return field.expression(field.converted(num) / field.converted(den))
