@@ -15,7 +15,8 @@ from numeric import ChainError
 from numeric.quantities import passage
 from numeric.quantities.quantity import quantity_of
 from symbolic_mrp import cli
-from symbolic_mrp.cli import main, request
+from symbolic_mrp.cli import main
+from symbolic_mrp.cli.arguments import request
 
 # One chain has two ends, and the other never ends. Each is asked at two values of x.
 TEXTS = ("[0 x 1 2; 3 0 5 7; 0 0 0 0; 0 0 0 0]", "[0 x 1 2; 3 0 5 7; 1 2 0 4; 3 1 1 0]")

@@ -11,8 +11,8 @@ from typing import Any
 from numeric import __version__
 from numeric.errors import ChainError, ChainWarning
 from numeric.reduction.compiled import only_once_repaid
-from symbolic_mrp.cli import output
 from symbolic_mrp.cli.messages import Flags, say
+from symbolic_mrp.cli.reports import output
 
 _COMMANDS = ("solve", "derive", "draw", "verify", "reference", "accuracy", "reproduce", "gallery")
 _EXAMPLES = """examples:
@@ -76,7 +76,7 @@ def _parser(names: Sequence[str] = _COMMANDS) -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"mrp {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for name in names:
-        module = import_module(f"{__name__}.{name}")
+        module = import_module(f"{__name__}.commands.{name}")
         epilog = "examples:\n" + "".join(
             f"  mrp {name} {x}".rstrip() + "\n" for x in module.EXAMPLES
         )

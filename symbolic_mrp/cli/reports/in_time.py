@@ -8,9 +8,9 @@ import numpy as np
 import numeric
 from numeric.arithmetic.precision import Precision
 from numeric.chain import Structure, model_of
-from symbolic_mrp.cli import titles
-from symbolic_mrp.cli.request import Request
-from symbolic_mrp.cli.tables import ResultTable
+from symbolic_mrp.cli.arguments.request import Request
+from symbolic_mrp.cli.reports import titles
+from symbolic_mrp.cli.reports.tables import ResultTable
 
 QUANTILES = ["0.05", "0.25", "0.5", "0.75", "0.95"]
 

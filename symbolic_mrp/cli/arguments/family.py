@@ -5,8 +5,8 @@ from argparse import Namespace
 from typing import Any
 
 from numeric.errors import ChainError, quoted
-from symbolic_mrp.cli.family_text import RANGE
-from symbolic_mrp.cli.request import OPTION_OF, flag, given_flags
+from symbolic_mrp.cli.arguments.family_text import RANGE
+from symbolic_mrp.cli.arguments.request import OPTION_OF, flag, given_flags
 from symbolic_mrp.families.family import Family, moves_of
 from symbolic_mrp.families.members import chosen_values, with_values
 from symbolic_mrp.families.quantities import formula_for

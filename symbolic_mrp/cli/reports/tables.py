@@ -15,8 +15,8 @@ from numeric.output.table import Table
 from numeric.quantities.quantity import Axis
 from numeric.values.numbers import each
 from numeric.values.scalars import to_text
-from symbolic_mrp.cli import output, titles
-from symbolic_mrp.cli.request import Request
+from symbolic_mrp.cli.arguments.request import Request
+from symbolic_mrp.cli.reports import output, titles
 
 SINGLE_VALUE = ("start", "quantity")  # the corners of a table that holds one value
 

@@ -6,7 +6,7 @@ from numeric.chain import Structure, model_of
 from numeric.errors import listed, printable
 from numeric.quantities.quantity import Axis
 from numeric.values.scalars import brief
-from symbolic_mrp.cli.request import Request
+from symbolic_mrp.cli.arguments.request import Request
 
 
 def title(request: Request, chain: Structure) -> str:

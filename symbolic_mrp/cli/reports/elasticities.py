@@ -13,9 +13,9 @@ from numeric.errors import ChainError
 from numeric.quantities.sensitivity.results import SHOWN, ranked
 from numeric.quantities.stationary import STATIONARY
 from numeric.values.numbers import each
-from symbolic_mrp.cli import output, titles
-from symbolic_mrp.cli.request import Request
-from symbolic_mrp.cli.tables import ResultTable, boxed
+from symbolic_mrp.cli.arguments.request import Request
+from symbolic_mrp.cli.reports import output, titles
+from symbolic_mrp.cli.reports.tables import ResultTable, boxed
 
 
 def solved(

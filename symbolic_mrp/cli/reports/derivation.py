@@ -17,20 +17,12 @@ from numeric.output.csv import to_csv
 from numeric.output.json import to_json
 from numeric.output.markdown import escape as escape_markdown
 from symbolic_mrp.chain import field_of
-from symbolic_mrp.cli import (
-    elasticities,
-    family,
-    formulas_in_time,
-    inputs,
-    output,
-    results,
-    tables,
-    titles,
-)
-from symbolic_mrp.cli.family_text import text_of_family
-from symbolic_mrp.cli.request import Request, flag, given_flags, parsed
-from symbolic_mrp.cli.rewards import symbols_in
-from symbolic_mrp.cli.rewriting import Rewriter
+from symbolic_mrp.cli.arguments import family, inputs
+from symbolic_mrp.cli.arguments.family_text import text_of_family
+from symbolic_mrp.cli.arguments.request import Request, flag, given_flags, parsed
+from symbolic_mrp.cli.arguments.rewards import symbols_in
+from symbolic_mrp.cli.reports import elasticities, formulas_in_time, output, results, tables, titles
+from symbolic_mrp.cli.reports.rewriting import Rewriter
 from symbolic_mrp.closed_forms.form import ClosedForm, written_out
 from symbolic_mrp.closed_forms.written import SYMPY, TEXT, Notation
 from symbolic_mrp.derivation.narrative import Name, RuleFormatter

@@ -12,8 +12,8 @@ from numeric.matrices import Array
 from numeric.output.figures import legend, literal
 from numeric.values.numbers import each
 from numeric.values.scalars import brief
+from symbolic_mrp.cli.arguments.ranges import Axis
 from symbolic_mrp.cli.messages import say
-from symbolic_mrp.cli.ranges import Axis
 
 _MOST_NAMED, _MOST_MARKED = 10, 40  # curves in the legend, and points on a curve
 _WIDE = 100  # the largest value over the least, from which an axis is logarithmic

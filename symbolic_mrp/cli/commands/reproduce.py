@@ -3,7 +3,7 @@ from dataclasses import replace
 
 from numeric.accuracy.reproduce import PARTS, report
 from numeric.errors import listed
-from symbolic_mrp.cli import output
+from symbolic_mrp.cli.reports import output
 
 SUMMARY = "compute the paper's Tables 1 to 6 and Appendix 2, beside the printed figures"
 EXAMPLES = ["", "3 6", "appendix", "--standalone --output tables.tex"]

@@ -17,11 +17,12 @@ from numeric.evolution.law import HITTING_DISTRIBUTION
 from numeric.matrices import Array
 from numeric.quantities.moments import HITTING_VARIANCES
 from numeric.quantities.quantity import Axis
-from symbolic_mrp.cli import curves, in_time, ranges, titles
-from symbolic_mrp.cli.request import Request
-from symbolic_mrp.cli.rewards import symbols_in
-from symbolic_mrp.cli.settings import Settings, key, symbol_named
-from symbolic_mrp.cli.tables import ResultTable, boxed
+from symbolic_mrp.cli.arguments import ranges
+from symbolic_mrp.cli.arguments.request import Request
+from symbolic_mrp.cli.arguments.rewards import symbols_in
+from symbolic_mrp.cli.arguments.settings import Settings, key, symbol_named
+from symbolic_mrp.cli.reports import curves, in_time, titles
+from symbolic_mrp.cli.reports.tables import ResultTable, boxed
 from symbolic_mrp.notation.names import ByName
 
 

@@ -5,7 +5,7 @@ import numpy as np
 
 from numeric.output.report import Report
 from numeric.output.table import Table
-from symbolic_mrp.cli import output
+from symbolic_mrp.cli.reports import output
 from symbolic_mrp.paper.printed import FORMULAS, Verdict
 
 SUMMARY = "prove the paper's formulas, and find its misprints"

@@ -20,8 +20,8 @@ from numeric.quantities.quasi_stationary import QUASI_STATIONARY
 from numeric.quantities.rewards.long_run import LONG_RUN_REWARD, LONG_RUN_VARIANCE
 from numeric.quantities.rewards.totals import EXPECTED_REWARD, REWARD_VARIANCE
 from numeric.quantities.stationary import STATIONARY
+from symbolic_mrp.cli.arguments.states import StateNames
 from symbolic_mrp.cli.messages import say
-from symbolic_mrp.cli.states import StateNames
 
 DECAY_RATE = replace(
     QUASI_STATIONARY,

@@ -14,17 +14,9 @@ from numeric.laws.rounding import digits_of
 from numeric.output import tex
 from numeric.output.report import Report
 from numeric.quantities.passage import METHODS
-from symbolic_mrp.cli import (
-    elasticities,
-    figures,
-    in_time,
-    inputs,
-    output,
-    request,
-    results,
-    tables,
-)
-from symbolic_mrp.cli.tables import ResultTable
+from symbolic_mrp.cli.arguments import inputs, request
+from symbolic_mrp.cli.reports import elasticities, figures, in_time, output, results, tables
+from symbolic_mrp.cli.reports.tables import ResultTable
 
 SUMMARY = "the stationary distribution and the passage times, as numbers"
 EXAMPLES = [
@@ -67,7 +59,7 @@ def configure(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> None:
     precision, figure = _precision(arguments.precision), figures.new_figure(arguments.plot)
     if arguments.sweep:
-        from symbolic_mrp.cli import sweeping  # sympy is slow to import
+        from symbolic_mrp.cli.reports import sweeping
 
         chain: Structure = inputs.symbolic_chain(arguments)
         found = sweeping.tables(

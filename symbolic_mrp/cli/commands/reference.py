@@ -3,9 +3,10 @@ from argparse import ArgumentParser, Namespace
 from numeric.accuracy.reference import Reference
 from numeric.arithmetic.precision import Certified
 from numeric.quantities.passage import PASSAGE_TIMES
-from symbolic_mrp.cli import inputs, output, tables
-from symbolic_mrp.cli.request import Request
-from symbolic_mrp.cli.results import shares
+from symbolic_mrp.cli.arguments import inputs
+from symbolic_mrp.cli.arguments.request import Request
+from symbolic_mrp.cli.reports import output, tables
+from symbolic_mrp.cli.reports.results import shares
 
 SUMMARY = "π and M with every digit proved"
 EXAMPLES = ["TP3 --digits 50", "matrix.csv --digits 1000 --output truth.json"]

@@ -19,9 +19,9 @@ from numeric.quantities.moments import HITTING_VARIANCES
 from numeric.quantities.passage import PASSAGE_TIMES
 from numeric.quantities.quasi_stationary import QUASI_STATIONARY
 from numeric.quantities.stationary import STATIONARY, STATIONARY_DISTRIBUTIONS
-from symbolic_mrp.cli import output, titles
+from symbolic_mrp.cli.arguments.request import DECAY_RATE, Request
 from symbolic_mrp.cli.messages import say
-from symbolic_mrp.cli.request import DECAY_RATE, Request
+from symbolic_mrp.cli.reports import output, titles
 
 
 class Solved(NamedTuple):

@@ -9,10 +9,11 @@ import numeric
 import symbolic_mrp
 from numeric.errors import ChainError, RowSumError, held_warnings, quoted, warn
 from numeric.output.saving import replace_file
-from symbolic_mrp.cli import inputs, output
-from symbolic_mrp.cli.family_text import text_of_family
-from symbolic_mrp.cli.request import flag
-from symbolic_mrp.cli.settings import Settings
+from symbolic_mrp.cli.arguments import inputs
+from symbolic_mrp.cli.arguments.family_text import text_of_family
+from symbolic_mrp.cli.arguments.request import flag
+from symbolic_mrp.cli.arguments.settings import Settings
+from symbolic_mrp.cli.reports import output
 
 SUMMARY = "the transition diagram, as a picture or as TikZ"
 EXAMPLES = [
@@ -76,7 +77,7 @@ def _prepare(arguments: Namespace) -> None:
 
 def _chain(arguments: Namespace) -> Any:
     """A family; or a chain in numbers, so that decimals stay decimals; or else one in formulas."""
-    from symbolic_mrp.cli import family  # sympy is slow to import
+    from symbolic_mrp.cli.arguments import family
 
     if text := text_of_family(arguments.input):
         if given := [x for x in _NOT_FOR_A_FAMILY if getattr(arguments, x)]:

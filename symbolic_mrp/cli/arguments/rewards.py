@@ -19,9 +19,9 @@ from numeric.files.source import Options, Reward, Source
 from numeric.files.tables.reward_tables import JUMPS, MATRIX
 from numeric.inputs.shapes import shape_of
 from numeric.quantities.rewards.given import REWARDS, RewardItems, exist
+from symbolic_mrp.cli.arguments.request import Request
+from symbolic_mrp.cli.arguments.states import StateNames
 from symbolic_mrp.cli.messages import say
-from symbolic_mrp.cli.request import Request
-from symbolic_mrp.cli.states import StateNames
 from symbolic_mrp.notation.names import ByName
 
 Evaluate = Callable[[str], Any]  # from the text of an amount to a fraction or a formula

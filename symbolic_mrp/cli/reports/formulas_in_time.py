@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import symbolic_mrp
 from numeric.chain import model_of
-from symbolic_mrp.cli import titles
-from symbolic_mrp.cli.request import Request
+from symbolic_mrp.cli.arguments.request import Request
+from symbolic_mrp.cli.reports import titles
 from symbolic_mrp.field.kinds import Expression, Symbol
 from symbolic_mrp.quantities.in_time import is_in_steps, read_time
 from symbolic_mrp.typeset.printer import Printer, plain

@@ -3,7 +3,8 @@ from argparse import ArgumentParser, Namespace
 import numeric
 from numeric.accuracy.scoring import TRUTH
 from numeric.output.report import Report
-from symbolic_mrp.cli import figures, inputs, output
+from symbolic_mrp.cli.arguments import inputs
+from symbolic_mrp.cli.reports import figures, output
 
 SUMMARY = "score each method in float32 and float64 against certified values"
 EXAMPLES = ["TP44", "matrix.csv --format csv", "TP4 --plot digits.png"]

@@ -26,10 +26,10 @@ from numeric.inputs.columns import spelled_as_in
 from numeric.inputs.shapes import shape_of
 from numeric.laws.law_text import is_law_text, with_laws_rejoined
 from numeric.limits import FLOAT_DIGITS
-from symbolic_mrp.cli import rewards
-from symbolic_mrp.cli.family_text import text_of_family
+from symbolic_mrp.cli.arguments import rewards
+from symbolic_mrp.cli.arguments.family_text import text_of_family
+from symbolic_mrp.cli.arguments.settings import Settings, formula, key
 from symbolic_mrp.cli.messages import say
-from symbolic_mrp.cli.settings import Settings, formula, key
 
 _FORMULA_WITH_BRACKETS = re.compile(r"(?!\\begin|\w+ *[(=])[^\[{;\n][^;\n]*")  # as E[U],k_{-1}
 

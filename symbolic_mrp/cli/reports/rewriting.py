@@ -6,7 +6,7 @@ from typing import Any
 
 import symbolic_mrp
 from numeric.errors import ChainError, quoted
-from symbolic_mrp.cli.settings import symbol_named
+from symbolic_mrp.cli.arguments.settings import symbol_named
 from symbolic_mrp.definitions import checked_definitions, needed_by
 from symbolic_mrp.field.kinds import Expression, Symbol
 from symbolic_mrp.formulas import entries_of, in_names, is_infinity

@@ -6,7 +6,7 @@ import numeric
 from numeric.gallery import PROBLEMS
 from numeric.output.report import Report
 from numeric.output.table import Table
-from symbolic_mrp.cli import output, tables
+from symbolic_mrp.cli.reports import output, tables
 
 SUMMARY = "list the test problems, or print the matrix of one"
 EXAMPLES = ["", "TP3", '"walk(n=5, up=1/3)" --output walk.csv']

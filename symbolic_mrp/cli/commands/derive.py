@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from symbolic_mrp.cli import inputs, request
+from symbolic_mrp.cli.arguments import inputs, request
 
 SUMMARY = "formulas: for the general chain on N states, or for your own"
 EXAMPLES = [
@@ -55,6 +55,6 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    from symbolic_mrp.cli import derivation  # sympy is slow to import
+    from symbolic_mrp.cli.reports import derivation
 
     derivation.run(arguments)

@@ -1,0 +1,1 @@
+"""From a Request to the tables, formulas and plots that answer it."""
