@@ -50,7 +50,7 @@ from symbolic_mrp.diagrams import contents_of_chain
 from symbolic_mrp.field.kinds import Expression, Symbol
 from symbolic_mrp.notation.names import ByName
 from symbolic_mrp.results import Naming, Result, as_matrix, axes_of
-from symbolic_mrp.shaping.field import Field
+from symbolic_mrp.shaping.shaping_field import ShapingField
 from symbolic_mrp.typeset.arrays import of_array
 from symbolic_mrp.typeset.displayed import Style, Typeset, is_huge
 from symbolic_mrp.typeset.layout import Block, Equation, aligned
@@ -80,7 +80,7 @@ class Chain(Structure, Typeset):
     [    0, 1]]))
     """
 
-    _field: Field
+    _field: ShapingField
     _typed: Callable[[], Given] | None
 
     def __init__(
@@ -331,10 +331,10 @@ def as_chain(P: ChainLike, holding: Times = None) -> Chain:
     if (model := model_of(P)).clocks:
         with suppress(ChainError):  # a law with no formula leaves the chances as decimals
             return _assembled(Chain, checked_clocks(model.clocks, model.labels))
-    return _assembled(Chain, Checked(model, Field()))
+    return _assembled(Chain, Checked(model, ShapingField()))
 
 
-def field_of(chain: Chain) -> Field:
+def field_of(chain: Chain) -> ShapingField:
     """The rational functions that its entries belong to."""
     return chain._field
 
@@ -381,7 +381,7 @@ def fixed_times(chain: Chain, what: str) -> Any:
     )
 
 
-def reduced_chain(arrays: list[Array], labels: Labels, field: Field) -> Chain:
+def reduced_chain(arrays: list[Array], labels: Labels, field: ShapingField) -> Chain:
     """From weights, diagonal and holding times that need no check."""
     W, loops, mu = arrays
     return _assembled(Chain, Checked(exact_model(W, loops, labels, {"holding": mu}), field))

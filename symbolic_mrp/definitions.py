@@ -19,7 +19,7 @@ from symbolic_mrp.notation.expressions import (
     to_expression,
 )
 from symbolic_mrp.notation.names import ByName
-from symbolic_mrp.shaping.field import Field
+from symbolic_mrp.shaping.shaping_field import ShapingField
 from symbolic_mrp.shaping.using import Definitions, in_terms_of
 from symbolic_mrp.typeset.arrays import as_entries
 from symbolic_mrp.typeset.printer import plain
@@ -48,7 +48,7 @@ def checked_definitions(using: Using, symbols: Mapping[str, Symbol]) -> Definiti
 
 
 def rewritten(
-    formulas: Sequence[Expression], definitions: Definitions, field: Field
+    formulas: Sequence[Expression], definitions: Definitions, field: ShapingField
 ) -> list[Expression]:
     """The formulas of one result, with those of the names that shorten it."""
     formulas = _with_indices_apart(formulas, definitions)
@@ -95,7 +95,7 @@ def to_state(value: Any, using: Using | None) -> tuple[Any, Definitions]:
     definitions = checked_definitions(using, {x.name: x for x in symbols_in(values.flat)})
     values.flat[:] = given = _with_indices_apart(list(values.flat), definitions)
     if symbols_in(given).isdisjoint(definitions):
-        values.flat[:] = rewritten(given, definitions, Field())
+        values.flat[:] = rewritten(given, definitions, ShapingField())
     return values, needed_by(list(values.flat), definitions, given)
 
 

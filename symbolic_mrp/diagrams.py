@@ -19,7 +19,7 @@ from symbolic_mrp.field.kinds import Expression
 from symbolic_mrp.laws.typed_laws import to_time
 from symbolic_mrp.laws.unknown_laws import Fixed, UnknownLaw
 from symbolic_mrp.notation.expressions import own_symbols, random_variables, to_expression
-from symbolic_mrp.shaping.field import Field
+from symbolic_mrp.shaping.shaping_field import ShapingField
 from symbolic_mrp.typeset.printer import Printer, plain
 
 _MOST_DENOMINATOR = 100  # with a larger one, a number that has a short decimal appears as that
@@ -40,7 +40,7 @@ _LAWS = {
 
 
 def contents_of_chain(
-    process: Process, field: Field, means: Matrix | None, loops: bool
+    process: Process, field: ShapingField, means: Matrix | None, loops: bool
 ) -> Contents:
     """The diagram of a symbolic chain. `means` are its mean holding times, if it has any."""
     model, times = process.model, process.model.laws

@@ -25,7 +25,7 @@ from symbolic_mrp.notation.expressions import (
 )
 from symbolic_mrp.notation.names import ByName
 from symbolic_mrp.results import Result, named, naming_of
-from symbolic_mrp.shaping.field import Field
+from symbolic_mrp.shaping.shaping_field import ShapingField
 from symbolic_mrp.shaping.tidying import differences, each_case, tidied
 from symbolic_mrp.shaping.using import Definitions
 
@@ -60,7 +60,7 @@ def tidy(
     >>> tidy(shares[1], using={"ρ": "a/b"})
     2*ρ/(ρ + 1)**2
     """
-    field = Field() if chain is None else field_of(as_chain(chain))
+    field = ShapingField() if chain is None else field_of(as_chain(chain))
     known = own_symbols(list(field.expressions))
     entries = entries_of(result := _read(expression, known))
     if using is None:
@@ -71,7 +71,7 @@ def tidy(
     return _with_entries(result, found)
 
 
-def in_names(result: Expression | Result, definitions: Definitions, field: Field) -> Any:
+def in_names(result: Expression | Result, definitions: Definitions, field: ShapingField) -> Any:
     """As `tidy` with `using`, but with no warning: the command may have other results to try."""
     return _with_entries(result, rewritten(entries_of(result), definitions, field))
 
@@ -135,7 +135,7 @@ def leading(
             return each_case(formula, expansion)
         formula = formula if at_infinity else with_sums_cut(formula, small, terms)
         found = first_terms(formula, small, terms, at_infinity)
-        return sympy.Add(*tidied(found, Field(differences(formula))))
+        return sympy.Add(*tidied(found, ShapingField(differences(formula))))
 
     return _each_formula(result, expansion)
 

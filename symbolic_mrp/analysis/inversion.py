@@ -21,7 +21,7 @@ from symbolic_mrp.field.kinds import Expression, Polynomial, Symbol
 from symbolic_mrp.field.powers import require_power_in_limits
 from symbolic_mrp.field.ratio import Ratio
 from symbolic_mrp.shaping.by_powers import product_of, signed_factors
-from symbolic_mrp.shaping.field import Field
+from symbolic_mrp.shaping.shaping_field import ShapingField
 
 Factors: TypeAlias = tuple[Expression, ...]  # not yet multiplied, since sympy would expand 2(a + b)
 
@@ -32,7 +32,7 @@ _MOST_REGROUPED = 30  # terms of a coefficient that is searched for a better sha
 class Inversion:
     """Inverts transforms in the symbol s of a field, at one time: a formula, or a number."""
 
-    def __init__(self, field: Field, s: Symbol, time: Expression, in_steps: bool) -> None:
+    def __init__(self, field: ShapingField, s: Symbol, time: Expression, in_steps: bool) -> None:
         self.field, self.time, self.in_steps = field, time, in_steps
         self.functions = RationalFunctions(field, s)
         self._only_factoring = copy(field)
@@ -204,7 +204,7 @@ def root_sum_series(total: RootSum, x: Symbol, terms: int) -> tuple[Expression, 
         return None
     (base, exponent), c = modes[0].as_base_exp(), summand / modes[0]
     time = exponent if base == s else exponent / s
-    field = Field([q, c, s, x, c * q.diff(s)])
+    field = ShapingField([q, c, s, x, c * q.diff(s)])
     others = [g for g in field.generators if g not in (s, x)]
     if base not in (s, sympy.E) or time.has(s) or any(g.has(s, x) for g in others):
         return None

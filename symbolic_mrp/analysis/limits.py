@@ -23,7 +23,7 @@ from numeric.errors import ChainError, quoted
 from symbolic_mrp.analysis.inversion import root_sum_series
 from symbolic_mrp.analysis.root_sums import RootSum
 from symbolic_mrp.field.kinds import Expression, Polynomial, Symbol
-from symbolic_mrp.shaping.field import Field
+from symbolic_mrp.shaping.shaping_field import ShapingField
 
 _LENGTHS = (1, 2, 3, 4, 6, 9, 14, 22, 36, 64)  # of the Taylor polynomials, tried in turn
 _LONGEST_IF_UNDECIDED = 6  # longer ones seldom settle an order that a sign leaves open
@@ -116,7 +116,7 @@ class _Expander:
             return f
         for length in _LENGTHS:
             expanded = self._expanded(f, length)
-            field = Field([expanded])
+            field = ShapingField([expanded])
             if not (ratio := field.ratio(expanded)):
                 return sympy.S.Zero
             try:
@@ -129,7 +129,7 @@ class _Expander:
                     return term
         raise _NoExpansion
 
-    def _dominant(self, polynomial: Polynomial, field: Field) -> Expression:
+    def _dominant(self, polynomial: Polynomial, field: ShapingField) -> Expression:
         """The terms of the largest scale."""
         varying = [k for k, g in enumerate(field.generators) if self._varies(g)]
         by_powers: dict[tuple[int, ...], dict[Any, Any]] = defaultdict(dict)
@@ -330,7 +330,7 @@ def _sign(constant: Expression) -> int:
     """-1, 0 or 1, for all positive values of the symbols."""
     if constant.is_Rational:
         return int(sympy.sign(constant))
-    field = Field([constant])
+    field = ShapingField([constant])
     if (sign := field.sign(field.ratio(constant))) is not None:
         return sign
     if constant.is_positive or constant.is_negative:  # as 2n - 1 is, for a whole number n
@@ -342,6 +342,6 @@ def _cancelled(formula: Expression) -> Expression:
     """The formula as one factored fraction in lowest terms."""
     if formula.is_Atom:
         return formula
-    field = Field([formula], typed=())
+    field = ShapingField([formula], typed=())
     field.regroups = False
     return field.expression(field.ratio(formula))

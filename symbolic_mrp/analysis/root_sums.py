@@ -13,7 +13,7 @@ from symbolic_mrp.analysis.partial_fractions import RationalFunctions
 from symbolic_mrp.field.budget import attempt
 from symbolic_mrp.field.kinds import Expression, Symbol
 from symbolic_mrp.field.zeros import MOST_DIGITS
-from symbolic_mrp.shaping.field import Field
+from symbolic_mrp.shaping.shaping_field import ShapingField
 
 _MOST_OPERATIONS = 150  # in a polynomial modulo which a rational function is inverted
 _GUARD_DIGITS = 15
@@ -189,7 +189,8 @@ def _rational_sum(q: Expression, f: Expression, r: Symbol) -> Expression | None:
     """For a rational f, the sum is the coefficient of 1/r in (f q' modulo q) / q at infinity."""
     if not f.is_rational_function(r):
         return None
-    field = Field([q, f, r, slope := q.diff(r)], typed=())  # it knows only the powers in these
+    slope = q.diff(r)
+    field = ShapingField([q, f, r, slope], typed=())  # it knows only the powers in these
     functions, modulus = RationalFunctions(field, r), field.ratio(q)
     g = field.ratio(f) * field.ratio(slope)
     # At the first steps of a pmf or a cdf, g is a low power of r, or that over r - 1.

@@ -42,14 +42,14 @@ from symbolic_mrp.notation.expressions import (
     warn_of_doubtful_names,
 )
 from symbolic_mrp.notation.usage import Usage
-from symbolic_mrp.shaping.field import Field
+from symbolic_mrp.shaping.shaping_field import ShapingField
 
 
 class Checked(NamedTuple):
     """A symbolic chain. `typed` gives the input as expressions, with its rows put right."""
 
     model: Model
-    field: Field
+    field: ShapingField
     typed: Callable[[], Given] | None = None
 
 
@@ -88,7 +88,9 @@ def _checked(
 
     of_times = {x for values in times.values() for x in entries(values).flat}
     typed = set((with_diagonal(given.matrix, None) if given.rates else given.matrix).values)
-    field = Field({*given.matrix.values, *of_times, *more}, {*typed, *of_times, *more}, of_times)
+    field = ShapingField(
+        {*given.matrix.values, *of_times, *more}, {*typed, *of_times, *more}, of_times
+    )
     matrix = _each_once(given.matrix, field.ratio, labels, "")
     matrix = matrix.where(each(bool, matrix.values, bool))
     if given.clocks:  # a race's chances sum to 1, and testing their signs would take quadrature
@@ -182,7 +184,7 @@ def _repaired(given: Given, found: rows.Rows) -> Given:
         loops[i] = written
     matrix = with_diagonal(found.weights, loops)
     matrix = matrix.where(each(bool, matrix.values, bool))
-    plain = Field(found.field.expressions, found.field.typed)  # which assumes nothing
+    plain = ShapingField(found.field.expressions, found.field.typed)  # which assumes nothing
     return given._replace(matrix=elementwise(plain.export, matrix), repair=None)
 
 

@@ -24,7 +24,7 @@ from numeric.matrices import (
 )
 from numeric.values.numbers import each_distinct
 from symbolic_mrp.field.ratio import Ratio
-from symbolic_mrp.shaping.field import Field
+from symbolic_mrp.shaping.shaping_field import ShapingField
 
 
 class Rows(NamedTuple):
@@ -32,12 +32,17 @@ class Rows(NamedTuple):
 
     weights: Edges
     diagonal: Array
-    field: Field  # with what was assumed
+    field: ShapingField  # with what was assumed
     assumed: dict[int, Ratio]  # the diagonal as it was written, in each row assumed to sum to 1
 
 
 def require_nonnegative(
-    values: Matrix, field: Field, labels: Labels, reason: str, *remedies: Remedy, what: str = ""
+    values: Matrix,
+    field: ShapingField,
+    labels: Labels,
+    reason: str,
+    *remedies: Remedy,
+    what: str = "",
 ) -> None:
     """Refuse the first entry that is negative for all positive values of the symbols."""
     seen = set()
@@ -50,7 +55,7 @@ def require_nonnegative(
 
 def probabilities(
     P: Edges,
-    field: Field,
+    field: ShapingField,
     labels: Labels,
     noise: float,
     repair: str | None,
@@ -133,7 +138,7 @@ def probabilities(
     return Rows(W, loops, field, {i: written[i] for i in assumed})
 
 
-def rates(Q: Edges, field: Field, labels: Labels, noise: float, repair: str | None) -> Rows:
+def rates(Q: Edges, field: ShapingField, labels: Labels, noise: float, repair: str | None) -> Rows:
     """Rates whose diagonal is empty or balances them."""
     require_repair(repair, rates=True)
     zero, W, written = field.constant(0), with_diagonal(Q, None), diagonal(Q)
@@ -163,7 +168,7 @@ def _row_sums(W: Edges, zero: Ratio) -> Array:
 
 
 def _with_exit(
-    W: Edges, lacks: Array, field: Field, labels: Labels, wholes: Array, noise: float
+    W: Edges, lacks: Array, field: ShapingField, labels: Labels, wholes: Array, noise: float
 ) -> Edges:
     """What each row lacks goes to the last state. An excess within the noise is no fault."""
     signs = [field.sign(x) for x in lacks[:-1]]
@@ -176,7 +181,7 @@ def _with_exit(
 
 
 def require_variance(
-    mean: Array, second: Array, field: Field, labels: Labels, noise: float
+    mean: Array, second: Array, field: ShapingField, labels: Labels, noise: float
 ) -> None:
     """Refuse a second moment below the squared mean. One within noise of it is raised to it."""
     for flat, (m1, m2) in enumerate(zip(mean.flat, second.flat, strict=True)):

@@ -7,8 +7,8 @@ from numbers import Rational
 import sympy
 
 from numeric.errors import ChainError, held_warnings
+from symbolic_mrp.field.field import Field
 from symbolic_mrp.notation.expressions import to_expression
-from symbolic_mrp.shaping.field import Field
 
 # The time for a new weight, as a number of states with known weights. Such a state takes about
 # 1.5 µs, a look at text 6 µs, sympy's building of a product 90 µs, and a Field 300 µs.

@@ -16,9 +16,9 @@ from symbolic_mrp.closed_forms.polynomials import (
     by_forests,
     by_reduction,
 )
+from symbolic_mrp.field.field import Field
 from symbolic_mrp.field.kinds import Expression, FormulaMatrix
 from symbolic_mrp.notation.expressions import merging_of_namesakes, own_symbols, to_expression
-from symbolic_mrp.shaping.field import Field
 
 
 @dataclass(frozen=True)

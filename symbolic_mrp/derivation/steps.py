@@ -14,7 +14,7 @@ from symbolic_mrp.chain import as_chain, field_of, process_of
 from symbolic_mrp.derivation.narrative import Paragraph, RuleFormatter, paragraphs
 from symbolic_mrp.quantities.deriving import formulas_of
 from symbolic_mrp.results import Naming, as_matrix
-from symbolic_mrp.shaping.field import Field
+from symbolic_mrp.shaping.shaping_field import ShapingField
 from symbolic_mrp.typeset.arrays import Axes, of_array
 from symbolic_mrp.typeset.displayed import Style, Typeset, equations_of, is_huge
 from symbolic_mrp.typeset.layout import Block, Equation, Words, batches, enclosed
@@ -59,7 +59,9 @@ class Steps(Typeset, Sequence[Stage]):
         From (t, n) to a named tuple of `q`, `v` and `R`.
     """
 
-    def __init__(self, reduced: list[Stage], field: Field, form: Typeset | None = None) -> None:
+    def __init__(
+        self, reduced: list[Stage], field: ShapingField, form: Typeset | None = None
+    ) -> None:
         def shown(matrix: Array, vector: Array, pivot: Any) -> tuple[Any, Any, Any]:
             P, mu = (as_matrix(field.export(x)) for x in (matrix, vector))
             return P, mu, field.expression(pivot)
@@ -76,7 +78,7 @@ class Steps(Typeset, Sequence[Stage]):
     @classmethod
     def of_symbols(cls, P: Array, mu: Array, form: Typeset) -> "Steps":
         """The steps of the general chain P, which end in this closed form."""
-        field = Field([*P.flat, *mu])
+        field = ShapingField([*P.flat, *mu])
         field.regroups = False  # the paper has each over one denominator
         *earlier, last = stages(each(field.ratio, P), each(field.ratio, mu))
         last = last._replace(P=last.P / last.P)  # a whole row: it is 1

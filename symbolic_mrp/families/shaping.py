@@ -17,8 +17,8 @@ from symbolic_mrp.families.terms import (
     typical_value,
 )
 from symbolic_mrp.field.kinds import Expression
-from symbolic_mrp.shaping.field import Field
 from symbolic_mrp.shaping.pieces import is_negative, typed_sums
+from symbolic_mrp.shaping.shaping_field import ShapingField
 
 LONGEST_REGROUPED = ContextVar("longest", default=150)  # a longer formula is shortened in parts
 _MOST_GROUPS = 8
@@ -133,7 +133,7 @@ def _as_fraction(rational: Expression, parts: Parts) -> Expression:
     rational = factored(rational)
     differences = [x for x in typed_sums(parts.rational) if len(x.args) == 2 and 1 in x.args]
     differences = [x for x in differences if (1 - x).is_Symbol]
-    field = Field([rational, *differences], typed=differences)
+    field = ShapingField([rational, *differences], typed=differences)
     shapes = (rational, field.expression(field.converted(rational)))
     return min((_merged_throughout(parts.restored(x)) for x in shapes), key=length)
 

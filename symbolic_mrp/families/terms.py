@@ -1,6 +1,6 @@
 """Formulas with symbolic powers and factorials, as rational functions of those parts.
 
-ρ^(k+1) is ρ·ρ^k, and (k - 1)! is k!/k. Once each such part is a variable, `Field` can cancel.
+ρ^(k+1) is ρ·ρ^k, and (k - 1)! is k!/k. Once each such part is a variable, a Field can cancel.
 """
 
 from collections import defaultdict
@@ -10,8 +10,8 @@ import sympy
 
 from symbolic_mrp.field import factors
 from symbolic_mrp.field.kinds import Expression, Polynomial, Symbol
-from symbolic_mrp.shaping.field import Field
 from symbolic_mrp.shaping.pieces import is_count
+from symbolic_mrp.shaping.shaping_field import ShapingField
 
 _FURTHEST_SHIFT = 12  # between two factorials that are written as one
 
@@ -101,7 +101,7 @@ def factored(formula: Expression) -> Expression:
     if formula.is_Atom:
         return formula
     parts = Parts(formula)
-    field = Field([parts.rational], typed=())
+    field = ShapingField([parts.rational], typed=())
     if not (ratio := field.converted(parts.rational)):
         return sympy.S.Zero
     above, below = _factors(ratio.num, field), _factors(ratio.den, field)
@@ -117,7 +117,7 @@ def product_of(factors: list[Expression]) -> Expression:
     return number * rest
 
 
-def _factors(polynomial: Polynomial, field: Field) -> list[Expression]:
+def _factors(polynomial: Polynomial, field: ShapingField) -> list[Expression]:
     content, found = factors.factored(polynomial)
     result = [sympy.Rational(content)]
     for factor, times in found:
@@ -164,7 +164,7 @@ def like_terms(formula: Expression, k: Symbol) -> list[Expression]:
 
 def collected(rational: Expression, variables: list[Symbol]) -> list[Expression]:
     """A rational function as a sum, with a term for each monomial in these above the bar."""
-    field = Field([rational], typed=())
+    field = ShapingField([rational], typed=())
     ratio, groups = field.converted(rational), defaultdict(dict)  # type: ignore[var-annotated]
     places = [n for n, x in enumerate(field.generators) if x in variables]
     for powers, c in ratio.num.terms():
@@ -203,5 +203,5 @@ def next_over_this(term: Expression, k: Symbol) -> Expression:
 
 def sign_of(formula: Expression) -> int | None:
     """-1, 0 or 1 if that holds for all positive values of the symbols, and otherwise None."""
-    field = Field([formula])
+    field = ShapingField([formula])
     return field.sign(field.ratio(formula))

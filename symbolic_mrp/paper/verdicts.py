@@ -9,10 +9,10 @@ import numeric
 from numeric.reduction import egth, gth, kohlas, step
 from numeric.values.numbers import each
 from symbolic_mrp.closed_forms.form import closed_form
+from symbolic_mrp.field.field import Field
 from symbolic_mrp.field.ratio import Ratio
 from symbolic_mrp.notation.parse import parse
 from symbolic_mrp.paper.printed import Printed, Verdict
-from symbolic_mrp.shaping.field import Field
 
 
 def judge(formula: Printed) -> Verdict:

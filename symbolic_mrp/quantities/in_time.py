@@ -37,7 +37,7 @@ from symbolic_mrp.quantities.deriving import derive, formulas_of, labelled
 from symbolic_mrp.quantities.options import FormulaReader
 from symbolic_mrp.quantities.transform import solved_transform, step_transforms
 from symbolic_mrp.results import Result
-from symbolic_mrp.shaping.field import Field
+from symbolic_mrp.shaping.shaping_field import ShapingField
 
 _S = sympy.Dummy("s", positive=True)
 _TIME = Place(argument="time")
@@ -239,7 +239,9 @@ def is_in_steps(model: Model) -> bool:
     return not (model.rates or model.holding)
 
 
-def _leaking(reader: FormulaReader, inside: Mask, name: str) -> tuple[Process, Field, Edges, Array]:
+def _leaking(
+    reader: FormulaReader, inside: Mask, name: str
+) -> tuple[Process, ShapingField, Edges, Array]:
     """The process, its field, and the weights and leaks that give its transforms."""
     if (count := np.count_nonzero(inside)) > MOST_DEGREE:
         raise ChainError(
@@ -260,13 +262,13 @@ def _leaking(reader: FormulaReader, inside: Mask, name: str) -> tuple[Process, F
     return process, field, W, leak
 
 
-def _require_rational(transforms: Array, field: Field, name: str) -> None:
+def _require_rational(transforms: Array, field: ShapingField, name: str) -> None:
     used = {g for x in transforms.flat for g in field.used(x.num) + field.used(x.den)}
     if _S not in field.generators or any(g.has(_S) for g in used - {_S}):
         raise ChainError(_NOT_RATIONAL.format(name))
 
 
-def _transform_of_one(field: Field, in_steps: bool) -> Ratio:
+def _transform_of_one(field: ShapingField, in_steps: bool) -> Ratio:
     """The transform of the function that is always 1."""
     return 1 / field.ratio(_S - 1 if in_steps else _S)
 

@@ -32,7 +32,7 @@ from symbolic_mrp.notation.expressions import own_symbols, to_expression
 from symbolic_mrp.quantities.options import FormulaReader
 from symbolic_mrp.results import Naming, Result, as_matrix
 from symbolic_mrp.shaping.by_powers import by_powers
-from symbolic_mrp.shaping.field import Field
+from symbolic_mrp.shaping.shaping_field import ShapingField
 
 LAPLACE_TRANSFORM = Quantity(
     name="hitting_transform",
@@ -104,7 +104,7 @@ class StepTransforms(NamedTuple):
     loops: Indices
     f: Array
 
-    def leaking(self, process: Process, field: Field, s: Expression) -> tuple[Edges, Array]:
+    def leaking(self, process: Process, field: ShapingField, s: Expression) -> tuple[Edges, Array]:
         """The weights p_ij f_ij, and each state's leak: s with rates, or what its row lacks."""
         moves, count, f = self.moves, len(self.moves.rows), each(cache(field.ratio), self.f)
         p, leak = at(process.W, moves.rows, moves.cols), process.full(0, process.n)

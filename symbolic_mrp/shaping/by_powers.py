@@ -9,12 +9,14 @@ import sympy
 from symbolic_mrp.field.factors import factored
 from symbolic_mrp.field.kinds import Expression, Polynomial, Symbol
 from symbolic_mrp.field.ratio import Ratio
-from symbolic_mrp.shaping.field import Field
+from symbolic_mrp.shaping.shaping_field import ShapingField
 
 _MOST_TERMS = 2000  # of a polynomial that is factored
 
 
-def by_powers(ratio: Ratio | int, field: Field, variable: Symbol, ascending: bool) -> Expression:
+def by_powers(
+    ratio: Ratio | int, field: ShapingField, variable: Symbol, ascending: bool
+) -> Expression:
     """The ratio by powers of the variable: 1 - pz - qz² if `ascending`, or else s² + as + b."""
     if not isinstance(ratio, Ratio):
         return field.expression(ratio)
@@ -44,7 +46,7 @@ def _joined(factors: list[tuple[Polynomial, int]]) -> list[tuple[Polynomial, int
     return factors
 
 
-def signed_factors(coefficient: Ratio, field: Field) -> tuple[Expression, ...]:
+def signed_factors(coefficient: Ratio, field: ShapingField) -> tuple[Expression, ...]:
     """A coefficient as factors, with the sign taken out of a difference: p - 1 is -1, 1 - p."""
     if (found := field.expression(coefficient)).is_Add:
         opposite = field.expression(-coefficient)

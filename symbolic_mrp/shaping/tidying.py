@@ -10,8 +10,8 @@ import sympy
 
 from symbolic_mrp.field.kinds import Expression
 from symbolic_mrp.shaping.decimals import digits_and_exponent
-from symbolic_mrp.shaping.field import Field
 from symbolic_mrp.shaping.pieces import is_mode, is_negative, typed_sums
+from symbolic_mrp.shaping.shaping_field import ShapingField
 
 
 class Length(NamedTuple):
@@ -27,7 +27,7 @@ def length_of(*formulas: Expression) -> Length:
     return Length(*map(sum, zip((0, 0, 0), *map(_length, formulas), strict=True)))
 
 
-def tidied(formulas: Sequence[Expression], field: Field) -> list[Expression]:
+def tidied(formulas: Sequence[Expression], field: ShapingField) -> list[Expression]:
     """The formulas of one result in their shortest shapes, each no longer than it was given.
 
     They are written in the pieces of the field. Their own differences, such as 1 - ρ, are tried as

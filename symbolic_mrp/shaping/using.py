@@ -17,7 +17,7 @@ from numeric.errors import ChainError
 from symbolic_mrp.field.kinds import Expression, Symbol
 from symbolic_mrp.field.powers import substituted
 from symbolic_mrp.field.ratio import Ratio
-from symbolic_mrp.shaping.field import Field
+from symbolic_mrp.shaping.shaping_field import ShapingField
 from symbolic_mrp.shaping.tidying import Length, denominators, each_case, length_of, tidied
 
 Definitions: TypeAlias = Mapping[Symbol, Expression]
@@ -35,7 +35,7 @@ class _Substitution(NamedTuple):
 
 
 def in_terms_of(
-    formulas: Sequence[Expression], definitions: Definitions, field: Field
+    formulas: Sequence[Expression], definitions: Definitions, field: ShapingField
 ) -> list[Expression]:
     """The formulas of one result, tidied, and with those of the names that shorten it.
 
@@ -84,7 +84,7 @@ def _where_written(definitions: Definitions, formula: Expression) -> Expression:
 
 
 def _substituted(
-    formulas: Sequence[Expression], definitions: Definitions, field: Field
+    formulas: Sequence[Expression], definitions: Definitions, field: ShapingField
 ) -> list[list[Expression]]:
     """The most promising ways to put the names in place of symbols, each in its best shape."""
     size = cache(lambda found: _rough_length(found.formulas))
@@ -99,7 +99,7 @@ def _substituted(
 def _by_next_definition(before: _Substitution, names: Definitions) -> Iterator[_Substitution]:
     """Solve the first definition for each variable in which it is linear, and substitute that."""
     zero, *others = before.zeros
-    field = Field([zero], typed=())
+    field = ShapingField([zero], typed=())
     f = field.converted(zero).num
     for k, variable in enumerate(field.generators):
         is_inside_another = sum(x.has(variable) for x in field.generators) > 1
@@ -127,13 +127,13 @@ def _with_value(formula: Expression, value: Mapping[Expression, Expression]) -> 
     if (found := substituted(formula, value)) == formula:
         return formula
     found = found.replace(is_power_of_product, lambda x: sympy.expand_power_base(x, force=True))
-    return found.replace(is_function_of_sum, lambda x: x.func(*tidied(x.args, Field())))
+    return found.replace(is_function_of_sum, lambda x: x.func(*tidied(x.args, ShapingField())))
 
 
 def _rough_length(formulas: Sequence[Expression]) -> int:
     """The marks in the formulas when each is one fraction, multiplied out."""
     finite = [x for x in formulas if x not in (sympy.oo, -sympy.oo)]
-    field = Field(finite)
+    field = ShapingField(finite)
     sizes = [length_of(x).marks for x in field.generators] or [0]
     monomials = (
         m for x in map(field.converted, finite) for f in (x.num, x.den) for m in f.monoms()

@@ -34,7 +34,7 @@ from symbolic_mrp.quantities.deriving import typeset_symbol
 from symbolic_mrp.quantities.in_time import is_in_steps
 from symbolic_mrp.quantities.transform import GENERATING_FUNCTION, LAPLACE_TRANSFORM
 from symbolic_mrp.results import Result, axes_of, named, naming_of
-from symbolic_mrp.shaping.field import Field
+from symbolic_mrp.shaping.shaping_field import ShapingField
 from symbolic_mrp.shaping.using import Definitions
 from symbolic_mrp.typeset import arrays
 from symbolic_mrp.typeset.displayed import Style, equations_of
@@ -127,7 +127,7 @@ def _of_family(text: str, arguments: Namespace) -> list[Section]:
     if given := [x for x in others if getattr(arguments, x) and x not in ("set", "rates")]:
         raise ChainError(f"{flag(given[0])} is not for a family. Leave it out.")
     (letter, formula), as_text = family.derived(text, arguments), arguments.format == "text"
-    rewriter = Rewriter(arguments, Field(), own_symbols([formula]))
+    rewriter = Rewriter(arguments, ShapingField(), own_symbols([formula]))
     answer = _bare(letter, rewriter.rewritten(formula, "")[0], as_text)
     return [answer, *_where(rewriter.used(), as_text, is_bare=True)]
 

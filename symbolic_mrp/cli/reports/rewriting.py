@@ -11,14 +11,14 @@ from symbolic_mrp.definitions import checked_definitions, needed_by
 from symbolic_mrp.field.kinds import Expression, Symbol
 from symbolic_mrp.formulas import entries_of, in_names, is_infinity
 from symbolic_mrp.notation.names import ByName
-from symbolic_mrp.shaping.field import Field
+from symbolic_mrp.shaping.shaping_field import ShapingField
 from symbolic_mrp.shaping.using import Definitions
 
 
 class Rewriter:
     """Rewrites the results of one run, which have these `symbols` and the pieces of this field."""
 
-    def __init__(self, arguments: Namespace, field: Field, symbols: ByName[Symbol]) -> None:
+    def __init__(self, arguments: Namespace, field: ShapingField, symbols: ByName[Symbol]) -> None:
         self.field, self.terms = field, arguments.terms
         self.parameter, self.at_infinity = None, False
         if arguments.leading:

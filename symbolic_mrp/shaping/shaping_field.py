@@ -1,28 +1,20 @@
-"""Rational functions as the number type of a chain, and their way back to readable expressions."""
+"""From rational functions back to readable expressions."""
 
 import math
 from collections.abc import Iterable, Sequence
-from copy import copy
-from fractions import Fraction
 from functools import cached_property
-from typing import Any, Self, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import sympy
 
 from numeric import progress
-from numeric.arithmetic.base import PRIME, Arithmetic, residue_of
-from numeric.matrices import Array, System, elementwise
-from numeric.values.numbers import Numbers, each_distinct
-from numeric.values.objects import ObjectArray
-from numeric.values.scalars import nearest_float, to_fraction
-from symbolic_mrp.field import minors
-from symbolic_mrp.field.assumptions import Elimination, eliminations
+from numeric.matrices import Array
+from symbolic_mrp.field.assumptions import Elimination
 from symbolic_mrp.field.budget import CALLS, attempt
+from symbolic_mrp.field.field import Field
 from symbolic_mrp.field.kinds import Expression
 from symbolic_mrp.field.ratio import Ratio
-from symbolic_mrp.field.variables import Variables
-from symbolic_mrp.field.zeros import MOST_DIGITS, is_zero
 from symbolic_mrp.shaping import pieces, terms
 from symbolic_mrp.shaping.decimals import is_small_decimal
 from symbolic_mrp.shaping.lengths import PLUS
@@ -37,23 +29,19 @@ from symbolic_mrp.shaping.traced import Traced
 _MOST_TERMS_WITH_RADICALS, _MOST_DEGREE_WITH_RADICALS = 60, 16
 _MOST_DEGREE_OF_RADICALS = 8  # of the field that they span
 _MOST_OPERATIONS = 100  # in one generator
-_MOST_DIGITS_OF_AN_INTEGRAL = 100
 _LARGE_RESULT = 4000  # terms in all its entries
 _BUDGET, _BUDGET_IF_LARGE = 500, 12  # terms of a polynomial that is searched for a better shape
 
 Shape: TypeAlias = tuple[float, Expression]  # a formula, after its printed length
 
 
-class Field(Variables, Arithmetic):
-    """The rational functions of whatever the given expressions are built from.
+class ShapingField(Field):
+    """A Field that writes each result in its shortest shape.
 
     Results are written in the sums that the `typed` expressions have, by default all of them, and
     may be collected by the `times`.
     """
 
-    infinity = sympy.oo
-    exact, lumping_effort = True, 16
-    entry_size = 500
     regroups = True  # or else results are only cancelled and factored
 
     def __init__(
@@ -62,71 +50,17 @@ class Field(Variables, Arithmetic):
         typed: Iterable[Expression] | None = None,
         times: Iterable[Expression] = (),
     ) -> None:
-        self.expressions, self.times = frozenset(expressions), frozenset(times)
+        super().__init__(expressions)
+        self.times = frozenset(times)
         self.typed = self.expressions if typed is None else frozenset(typed)
-        super().__init__(self.expressions)
-        self.assumed: tuple[Expression, ...] = ()  # to be 1
-        self._eliminations: list[Elimination] = []
         self._has_radicals = any(g.is_number and g.is_algebraic for g in self.generators)
 
-    def assuming(self, ones: Sequence[Ratio], nonzero: Iterable[Ratio] = ()) -> Self:
-        """A copy that may simplify by `ones` = 1, unless that would make one of `nonzero` 0."""
-        found, result = eliminations([(x - 1).num for x in ones]), copy(self)
-        if found and all(map(found[0].applied, nonzero)):
-            result._eliminations = found
-            result.assumed = tuple(dict.fromkeys(map(self.expression, ones)))
-        return result
-
-    def extended(self, more: Iterable[Expression], typed: Iterable[Expression] = ()) -> "Field":
+    def extended(
+        self, more: Iterable[Expression], typed: Iterable[Expression] = ()
+    ) -> "ShapingField":
         """A field with more expressions in it, which writes its results as this one does."""
-        field = Field([*self.expressions, *more], [*self.typed, *typed], self.times)
+        field = ShapingField([*self.expressions, *more], [*self.typed, *typed], self.times)
         return field.assuming(list(map(field.converted, self.assumed)))
-
-    def ratio(self, expression: Expression) -> Ratio:
-        """An expression of this field as a Ratio. One that is identically 0 becomes 0."""
-        result = self.converted(expression)
-        return self.constant(0) if self.vanishes(result) else result
-
-    def as_assumed(self, ratio: Ratio) -> Ratio:
-        """The ratio with 1 - p for q, wherever a row was assumed to have p + q = 1."""
-        found = self._eliminations[0].applied(ratio) if self._eliminations else None
-        return ratio if found is None else found
-
-    def vanishes(self, ratio: Ratio) -> bool:
-        """Whether it is 0, if only by a relation such as sin² + cos² = 1."""
-        if len(ratio.num) < 2 or all(g.is_Symbol for g in self.used(ratio.num)):
-            return not ratio
-        return is_zero(self.expanded(ratio.num))
-
-    def sign(self, ratio: Ratio) -> int | None:
-        """-1, 0 or 1 if that holds for all positive values of the symbols, and otherwise None."""
-        if self.vanishes(ratio):
-            return 0
-        if ratio.num.is_constant() and ratio.den.is_constant():
-            return 1 if ratio.num.leading_coefficient() > 0 else -1
-        used = self.used(ratio.num) + self.used(ratio.den)
-        if all(g.is_comparable for g in used):
-            value = self._unshaped(ratio)
-            needs_quadrature = value.has(sympy.Integral, sympy.Sum)
-            digits = _MOST_DIGITS_OF_AN_INTEGRAL if needs_quadrature else MOST_DIGITS
-            return 1 if value.evalf(30, maxn=digits) > 0 else -1
-        symbols = set().union(*(g.free_symbols for g in used))
-        positive = {s: sympy.Dummy(positive=True) for s in symbols if s.is_positive is None}
-        if not all(g.xreplace(positive).is_positive for g in used):
-            return None
-        num, den = ({c > 0 for c in part.coeffs()} for part in (ratio.num, ratio.den))
-        return None if len(num) > 1 or len(den) > 1 else 1 if num == den else -1
-
-    def size(self, ratio: Ratio) -> float:
-        """Roughly how large it is when its symbols are about 1."""
-        used = self.used(ratio.num) + self.used(ratio.den)
-        if all(g.is_comparable for g in used):
-            return float(abs(self._unshaped(ratio).evalf(30)))
-        num, den = (int(max(map(abs, part.coeffs()))) for part in (ratio.num, ratio.den))
-        return nearest_float(Fraction(num, den))
-
-    def _unshaped(self, ratio: Ratio) -> Expression:
-        return self.expanded(ratio.num) / self.expanded(ratio.den)
 
     def expression(self, ratio: Ratio | int) -> Expression:
         """A Ratio as a sympy expression, in its shortest shape."""
@@ -241,27 +175,8 @@ class Field(Variables, Arithmetic):
     def _monomial(self, monomial: terms.Monomial) -> Expression:
         return sympy.Mul(*with_bases_merged([self.generators[x] ** k for x, k in monomial]))
 
-    def array(self, numbers: Numbers, guarded: bool = False) -> Any:
-        binary, zero = numbers.floats == "binary", self.constant(0)
-
-        def convert(x: Any) -> Ratio:
-            if not isinstance(x, Ratio):
-                return zero if x == 0 else self.constant(to_fraction(x, binary))
-            return Traced(x) if x and self.regroups else x
-
-        return elementwise(lambda a: each_distinct(convert, a).view(ObjectArray), numbers.written())
-
-    def residue(self, value: Ratio | int) -> int:
-        if not isinstance(value, Ratio):
-            return value % PRIME
-        point = [pow(5, 1000 + k**3, PRIME) for k in range(self.context.nvars())]
-        return residue_of(value.num(*point), value.den(*point))
-
-    def system(self, W: Array, exits: Array) -> System | None:
-        return minors.inverse(W, exits, self.constant(1)) if minors.suits(W) else None
-
-    def shortcut(self, W: Array, mu: Array) -> Array | None:
-        return minors.passage_times(W, mu, self.constant(1)) if minors.suits(W) else None
+    def _entry(self, ratio: Ratio) -> Ratio:
+        return Traced(ratio) if ratio and self.regroups else ratio
 
     def export(self, values: Array, probability: bool = False) -> Array:
         result = np.empty(values.shape, dtype=object)
@@ -311,6 +226,6 @@ def _radicals_cancelled(expression: Expression) -> list[Expression]:
 
 
 def _shaped_with_radicals(num: Expression, den: Expression, typed: Iterable[Expression]) -> Any:
-    field = Field([num, den, *typed], typed)
+    field = ShapingField([num, den, *typed], typed)
     field._has_radicals = False
     return field.expression(field.converted(num) / field.converted(den))

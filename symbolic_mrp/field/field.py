@@ -1,0 +1,126 @@
+"""Rational functions as the number type of a chain."""
+
+from collections.abc import Iterable, Sequence
+from copy import copy
+from fractions import Fraction
+from typing import Any, Self
+
+import sympy
+
+from numeric.arithmetic.base import PRIME, Arithmetic, residue_of
+from numeric.matrices import Array, System, elementwise
+from numeric.values.numbers import Numbers, each, each_distinct
+from numeric.values.objects import ObjectArray
+from numeric.values.scalars import nearest_float, to_fraction
+from symbolic_mrp.field import minors
+from symbolic_mrp.field.assumptions import Elimination, eliminations
+from symbolic_mrp.field.kinds import Expression
+from symbolic_mrp.field.ratio import Ratio
+from symbolic_mrp.field.variables import Variables
+from symbolic_mrp.field.zeros import MOST_DIGITS, is_zero
+
+_MOST_DIGITS_OF_AN_INTEGRAL = 100  # quadrature to more would take minutes
+
+
+class Field(Variables, Arithmetic):
+    """The rational functions of whatever the given expressions are built from.
+
+    It writes a result as one expanded polynomial over another. `ShapingField` finds a better shape.
+    """
+
+    infinity = sympy.oo
+    exact, lumping_effort = True, 16
+    entry_size = 500
+
+    def __init__(self, expressions: Iterable[Expression] = ()) -> None:
+        self.expressions = frozenset(expressions)
+        super().__init__(self.expressions)
+        self.assumed: tuple[Expression, ...] = ()  # to be 1
+        self._eliminations: list[Elimination] = []
+
+    def assuming(self, ones: Sequence[Ratio], nonzero: Iterable[Ratio] = ()) -> Self:
+        """A copy that may simplify by `ones` = 1, unless that would make one of `nonzero` 0."""
+        found, result = eliminations([(x - 1).num for x in ones]), copy(self)
+        if found and all(map(found[0].applied, nonzero)):
+            result._eliminations = found
+            result.assumed = tuple(dict.fromkeys(map(self.expression, ones)))
+        return result
+
+    def ratio(self, expression: Expression) -> Ratio:
+        """An expression of this field as a Ratio. One that is identically 0 becomes 0."""
+        result = self.converted(expression)
+        return self.constant(0) if self.vanishes(result) else result
+
+    def as_assumed(self, ratio: Ratio) -> Ratio:
+        """The ratio with 1 - p for q, wherever a row was assumed to have p + q = 1."""
+        found = self._eliminations[0].applied(ratio) if self._eliminations else None
+        return ratio if found is None else found
+
+    def vanishes(self, ratio: Ratio) -> bool:
+        """Whether it is 0, if only by a relation such as sin² + cos² = 1."""
+        if len(ratio.num) < 2 or all(g.is_Symbol for g in self.used(ratio.num)):
+            return not ratio
+        return is_zero(self.expanded(ratio.num))
+
+    def sign(self, ratio: Ratio) -> int | None:
+        """-1, 0 or 1 if that holds for all positive values of the symbols, and otherwise None."""
+        if self.vanishes(ratio):
+            return 0
+        if ratio.num.is_constant() and ratio.den.is_constant():
+            return 1 if ratio.num.leading_coefficient() > 0 else -1
+        used = self.used(ratio.num) + self.used(ratio.den)
+        if all(g.is_comparable for g in used):
+            value = self._unshaped(ratio)
+            needs_quadrature = value.has(sympy.Integral, sympy.Sum)
+            digits = _MOST_DIGITS_OF_AN_INTEGRAL if needs_quadrature else MOST_DIGITS
+            return 1 if value.evalf(30, maxn=digits) > 0 else -1
+        symbols = set().union(*(g.free_symbols for g in used))
+        positive = {s: sympy.Dummy(positive=True) for s in symbols if s.is_positive is None}
+        if not all(g.xreplace(positive).is_positive for g in used):
+            return None
+        num, den = ({c > 0 for c in part.coeffs()} for part in (ratio.num, ratio.den))
+        return None if len(num) > 1 or len(den) > 1 else 1 if num == den else -1
+
+    def size(self, ratio: Ratio) -> float:
+        """Roughly how large it is when its symbols are about 1."""
+        used = self.used(ratio.num) + self.used(ratio.den)
+        if all(g.is_comparable for g in used):
+            return float(abs(self._unshaped(ratio).evalf(30)))
+        num, den = (int(max(map(abs, part.coeffs()))) for part in (ratio.num, ratio.den))
+        return nearest_float(Fraction(num, den))
+
+    def _unshaped(self, ratio: Ratio) -> Expression:
+        return self.expanded(ratio.num) / self.expanded(ratio.den)
+
+    def expression(self, ratio: Ratio | int) -> Expression:
+        """A Ratio as a sympy expression."""
+        return self._unshaped(ratio) if isinstance(ratio, Ratio) else sympy.Integer(ratio)
+
+    def array(self, numbers: Numbers, guarded: bool = False) -> Any:
+        binary, zero = numbers.floats == "binary", self.constant(0)
+
+        def convert(x: object) -> Ratio:
+            if not isinstance(x, Ratio):
+                return zero if x == 0 else self.constant(to_fraction(x, binary))
+            return self._entry(x)
+
+        return elementwise(lambda a: each_distinct(convert, a).view(ObjectArray), numbers.written())
+
+    def _entry(self, ratio: Ratio) -> Ratio:
+        """An entry of the chain, as the reduction is to get it."""
+        return ratio
+
+    def residue(self, value: Ratio | int) -> int:
+        if not isinstance(value, Ratio):
+            return value % PRIME
+        point = [pow(5, 1000 + k**3, PRIME) for k in range(self.context.nvars())]
+        return residue_of(value.num(*point), value.den(*point))
+
+    def system(self, W: Array, exits: Array) -> System | None:
+        return minors.inverse(W, exits, self.constant(1)) if minors.suits(W) else None
+
+    def shortcut(self, W: Array, mu: Array) -> Array | None:
+        return minors.passage_times(W, mu, self.constant(1)) if minors.suits(W) else None
+
+    def export(self, values: Array, probability: bool = False) -> Array:
+        return each(self.expression, values)
