@@ -12,7 +12,7 @@ from sympy.polys.matrices import DomainMatrix
 
 import symbolic_mrp
 from benchmarks.measure import header, ratio_header, ratio_row, row, seconds, timed
-from symbolic_mrp.shaping.field import Field
+from symbolic_mrp.shaping.shaping_field import ShapingField
 
 PATIENCE = 120  # seconds
 
@@ -87,7 +87,7 @@ def _bianchi_by_sympy(method: str) -> float:
 
 
 def _with_shapes(searched: bool, job: Callable[[], float]) -> float:
-    Field.regroups = searched
+    ShapingField.regroups = searched
     return job()
 
 

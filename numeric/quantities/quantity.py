@@ -160,8 +160,3 @@ def in_numbers(function: Callable[..., Any]) -> Callable[..., Any]:
 def quantity_of(function: Callable[..., Any]) -> Quantity | None:
     """The record of a public function of either package, or None for any other function."""
     return _DECLARED.get(id(in_numbers(function)))
-
-
-def declared_quantities() -> list[Quantity]:
-    """Those of `numeric` that have been loaded, as all are that have an elasticity rule."""
-    return list(_DECLARED.values())

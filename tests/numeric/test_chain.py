@@ -98,7 +98,7 @@ def test_names_that_load_on_first_use_are_all_there():
     code = (
         "import sys, numeric; assert 'numeric.files' not in sys.modules;"
         "assert set(numeric.__all__) <= set(dir(numeric));"
-        "assert numeric.files.reading.read is numeric.read; from numeric import *"
+        "from numeric import *; assert read is numeric.files.reading.read"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
 

@@ -11,8 +11,10 @@ from numeric.errors import ChainError, Place, listed, quoted
 from numeric.inputs.start import Start
 from numeric.labels import Labels
 from numeric.process import Process
+from numeric.quantities.hitting import HITTING_PROBABILITIES, HITTING_TIMES
 from numeric.quantities.options import OptionReader
-from numeric.quantities.quantity import Axis, Quantity, declared_quantities, quantity_of
+from numeric.quantities.quantity import Axis, Quantity, quantity_of
+from numeric.quantities.stationary import STATIONARY
 
 
 def checked_rule(
@@ -47,7 +49,7 @@ def checked_rule(
 def _with_a_rule(function: Callable[..., Any]) -> Quantity:
     if (quantity := quantity_of(function)) and quantity.elasticity_rule:
         return quantity
-    names = sorted(x.name for x in declared_quantities() if x.elasticity_rule)
+    names = [x.name for x in (HITTING_PROBABILITIES, HITTING_TIMES, STATIONARY)]
     shown = getattr(function, "__name__", None) or f"the {type(function).__name__} given"
     raise ChainError(
         Place(argument="quantity"), f" must be one of the functions {listed(names)}, not {shown}."
