@@ -10,9 +10,9 @@ from numeric.quantities.reduced import all_stages
 from numeric.reduction.kohlas import Approach, approaches, passage_times
 from numeric.reduction.step import Stage, stages
 from numeric.values.numbers import each
-from symbolic_mrp.chain import as_chain, field_of, process_of
+from symbolic_mrp.chain import field_of, process_of
 from symbolic_mrp.derivation.narrative import Paragraph, RuleFormatter, paragraphs
-from symbolic_mrp.quantities.deriving import formulas_of
+from symbolic_mrp.quantities.deriving import formulas_of, one_chain
 from symbolic_mrp.results import Naming, as_matrix
 from symbolic_mrp.shaping.shaping_field import ShapingField
 from symbolic_mrp.typeset.arrays import Axes, of_array
@@ -46,7 +46,7 @@ def reduction_steps(P: ChainLike, holding: Times = None) -> "Steps":
     >>> steps[1].mu.T, steps.approaches[1, 3].R
     (Matrix([[1, a + 1]]), a)
     """
-    chain = as_chain(P, holding)
+    chain = one_chain(P, holding)
     return Steps(all_stages(process_of(chain)), field_of(chain))
 
 

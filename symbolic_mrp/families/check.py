@@ -108,7 +108,7 @@ class Check:
             return [x if isinstance(x, str) else str(value(x, values)) for x in states]
 
         options: dict[str, Any] = {}
-        if question.name.endswith("reward"):
+        if "rewards" in question.quantity.options:
             try:
                 amounts = [
                     value(question.reward, {**values, moves.variable: Fraction(i)}) for i in states
@@ -119,7 +119,7 @@ class Check:
                 0 if i == cut else x for i, x in zip(states, amounts, strict=True)
             ]
             options["rewards"] += [0] * len(moves.exits)
-        if question.name == "expected_reward":
+        if "discount_rate" in question.quantity.options:
             options["discount_rate"] = value(question.discount_rate, values)
         if question.targets is not None:
             options["targets"] = named(question.targets)
@@ -133,7 +133,7 @@ class Check:
                 options["avoid"] = [*options.get("avoid", ()), str(cut)]
         with held_warnings():
             chain = numeric.Chain.from_edges(edges, states=labels, rates=moves.rates)
-            result = getattr(numeric, question.name)(chain, precision="exact", **options)
+            result = getattr(numeric, question.quantity.name)(chain, precision="exact", **options)
         return dict(zip(labels, np.broadcast_to(result, len(labels)), strict=True))
 
     def _agrees(

@@ -1,16 +1,18 @@
 """A chain whose number of states is a symbol."""
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import Any
 
 from numeric.diagrams.diagram import Diagram
 from numeric.labels import Labels
 from numeric.output.tex_labels import label
 from numeric.quantities.common import checked_flag
+from numeric.quantities.quantity import Options
 from numeric.threads import one_at_a_time
 from symbolic_mrp.chain import Chain
 from symbolic_mrp.families.diagrams import contents_of_family
-from symbolic_mrp.families.members import chosen_values, member
+from symbolic_mrp.families.members import chosen_values, member, with_chosen
 from symbolic_mrp.families.moves import Moves, read_moves
 from symbolic_mrp.families.samples import require_valid_weights
 from symbolic_mrp.field.kinds import Expression, Symbol
@@ -93,7 +95,7 @@ class Family(Typeset):
         [ 1, -λ - 1,  λ],
         [ 0,      2, -2]])
         """
-        return member(self._moves, chosen_values(self._moves, {} if values is None else values, []))
+        return member(self._moves, chosen_values(self._moves, {} if values is None else values, {}))
 
     def diagram(self, *, positions: Any = None, loops: bool = False) -> Diagram:
         """The transition diagram, with an ellipsis for the states that are not shown.
@@ -142,3 +144,16 @@ class Family(Typeset):
 def moves_of(family: Family) -> Moves:
     """The range and the moves of a family, as expressions."""
     return family._moves
+
+
+def with_settings(
+    family: Family, values: Mapping[str, str], options: Options
+) -> tuple[Family, dict[str, Any]]:
+    """The family, and those options that are states or formulas, with values for some symbols."""
+    moves = moves_of(family)
+    read = moves.options(options)
+    filled = partial(with_chosen, moves=moves, chosen=chosen_values(moves, values, read))
+    weights = {filled(state): filled(weight) for state, weight in moves.weights.items()}
+    first, last = filled([moves.first, moves.last])
+    family = Family(moves.variable, first, last, weights, rates=moves.rates)
+    return family, {name: filled(x) for name, x in read.items()}

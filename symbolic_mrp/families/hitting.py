@@ -6,6 +6,9 @@ from functools import partial
 import sympy
 
 from numeric.errors import ChainError, Remedy
+from numeric.quantities.hitting import HITTING_PROBABILITIES
+from numeric.quantities.moments import HITTING_VARIANCES
+from numeric.quantities.rewards.totals import EXPECTED_REWARD
 from symbolic_mrp.families.calculus import Calculus, Term
 from symbolic_mrp.families.cases import resolved
 from symbolic_mrp.families.moves import State
@@ -41,7 +44,7 @@ class Hitting:
     def formula(self) -> Expression:
         """The answer to the question."""
         question, x = self.question, self.question.start
-        is_chance = question.name == "hitting_probabilities"
+        is_chance = question.quantity is HITTING_PROBABILITIES
         if x in self.targets:
             return sympy.Integer(is_chance)
         if isinstance(x, str) or x in self.stops:
@@ -72,12 +75,12 @@ class Hitting:
         if question.conditional and lost == stretch.ends:
             return sympy.oo
         if not question.conditional and (infinite := sympy.Add(*map(self._if_lost, lost))) != 0:
-            if question.name == "expected_reward" or lost != stretch.ends:
+            if question.quantity is EXPECTED_REWARD or lost != stretch.ends:
                 stretch.require_reaching({x for x in lost if self._if_lost(x) != 0}, calculus)
             arrived = [end for end in self.stops if end in stretch.ends & self.targets]
             return sympy.Piecewise(*((0, sympy.Eq(x, end)) for end in arrived), (infinite, True))
         stretch.require_ending(calculus)
-        if question.name != "hitting_variances":
+        if question.quantity is not HITTING_VARIANCES:
             return self._mean(stretch, x, calculus) / self._given(stretch, x, calculus)
         if (variance := stretch.variance(x, calculus)) is not None:
             return variance
@@ -112,7 +115,7 @@ class Hitting:
 
     def _if_lost(self, end: State) -> Expression:
         """What is added by ending elsewhere than at a target: nothing, or an infinite amount."""
-        if self.question.name != "expected_reward":
+        if self.question.quantity is not EXPECTED_REWARD:
             return sympy.oo
         if isinstance(end, str) or end is sympy.oo:
             return sympy.S.Zero

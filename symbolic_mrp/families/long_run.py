@@ -2,7 +2,8 @@
 
 import sympy
 
-from numeric.errors import ChainError, quoted
+from numeric.errors import ChainError
+from numeric.quantities.rewards.long_run import LONG_RUN_REWARD
 from symbolic_mrp.families.calculus import Calculus
 from symbolic_mrp.families.question import Question
 from symbolic_mrp.families.shaping import shortened
@@ -17,11 +18,9 @@ def long_run(question: Question, kind: Kind, calculus: Calculus) -> Expression:
         raise ChainError("a family has no embedded chain. Give its chances, or use .chain.")
     first, last, weight, calculus = kind.closed_class(calculus)
     total = calculus.sum(weight, first, last)
-    if question.name == "long_run_reward":
+    if question.quantity is LONG_RUN_REWARD:
         earned = calculus.sum(lambda k, c: moves.at(question.reward, k) * weight(k, c), first, last)
         return shortened(earned / total)
-    if isinstance(i, str):
-        raise ChainError(f"{quoted(i)} is not a value of {moves.variable}.")
     if first == last:
         return sympy.Piecewise((1, sympy.Eq(i, first)), (0, True))
 

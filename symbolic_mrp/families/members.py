@@ -7,6 +7,7 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from numeric.errors import ChainError, Place, listed, quoted
+from numeric.quantities.quantity import Options
 from symbolic_mrp.chain import Chain
 from symbolic_mrp.checks.values import symbol_named
 from symbolic_mrp.families.moves import Moves
@@ -20,12 +21,14 @@ _MOST_STATES = 1_000_000
 Chosen = Mapping[Expression, Expression]
 
 
-def chosen_values(moves: Moves, values: Any, more: list[Expression]) -> Chosen:
-    """The values by symbol, or by unknown function such as b(i). `more` may have symbols too."""
+def chosen_values(moves: Moves, values: object, options: Options) -> Chosen:
+    """The values by symbol, or by unknown function such as b(i), of the moves or the options."""
     if not isinstance(values, Mapping):
         raise ChainError(
             _VALUES, f' must be a dictionary, such as {{"K": 5}}, not {quoted(values)}.'
         )
+    parts = (x for option in options.values() for x in sympy.flatten([option]))
+    more = [x for x in parts if not isinstance(x, str)]
     formulas = [*moves.formulas, *more]
     symbols = ByName({x.name: x for formula in formulas for x in formula.free_symbols})
     functions = {x.name: x.func for formula in formulas for x in formula.atoms(AppliedUndef)}
@@ -42,8 +45,12 @@ def chosen_values(moves: Moves, values: Any, more: list[Expression]) -> Chosen:
     return chosen
 
 
-def with_values(formula: Expression, moves: Moves, chosen: Chosen) -> Expression:
-    """The formula with the functions put in, and then the values of the symbols."""
+def with_chosen(formula: Any, moves: Moves, chosen: Chosen) -> Any:
+    """A formula, a state or a list of them, with the functions put in and then the symbols."""
+    if isinstance(formula, list):
+        return [with_chosen(x, moves, chosen) for x in formula]
+    if isinstance(formula, str):
+        return formula
     for target, value in chosen.items():
         if isinstance(target, AppliedUndef):
             formula = formula.replace(target.func, sympy.Lambda(moves.variable, value))
@@ -60,7 +67,7 @@ def states_of(moves: Moves, chosen: Chosen) -> range:
         raise ChainError(
             _VALUES, f" has nothing for {listed(missing, show=quoted)}. Give each size a value."
         )
-    first, last = (with_values(x, moves, chosen) for x in (moves.first, moves.last))
+    first, last = with_chosen([moves.first, moves.last], moves, chosen)
     if not (first.is_Integer and last.is_Integer and 0 <= last - first < _MOST_STATES):
         raise ChainError(
             _VALUES,
@@ -76,8 +83,7 @@ def member(moves: Moves, chosen: Chosen) -> Chain:
     labels: list[int | str] = [*states, *moves.exits]
     edges = {(x, x): sympy.Integer(not moves.rates) for x in labels}
     for key, weight in moves.weights.items():
-        weight = with_values(weight, moves, chosen)
-        key = key if isinstance(key, str) else with_values(key, moves, chosen)
+        weight, key = with_chosen([weight, key], moves, chosen)
         for i in states:
             here = {moves.variable: sympy.Integer(i)}
             j = key if isinstance(key, str) else _whole(substituted(key, here))

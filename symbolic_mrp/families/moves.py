@@ -1,7 +1,7 @@
 """The range and the moves of a family, read from what the user typed."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -17,6 +17,8 @@ from symbolic_mrp.notation.usage import Usage
 
 State: TypeAlias = Expression | str  # a value of the variable, or the name of an absorbing state
 
+STATE_OPTIONS = ("targets", "avoid", "start")
+_FORMULA_OPTIONS = ("rewards", "discount_rate", "horizon")
 _WORDS = re.compile(r"[^\W\d][\w ]*|[^\W\d_]{2,}(?:-[^\W\d_]{2,})+")
 _MOST_CHOSEN = 8  # up to here, binomial(i, 2) and the like become polynomials
 _INFINITY = ("inf", "infinity", "oo", "∞", r"\infty")
@@ -64,14 +66,30 @@ class Moves:
         """A formula in the variable, at this value of it."""
         return formula.xreplace({self.variable: state})
 
-    def formula(self, given: Any, argument: str, more: Any = ()) -> Expression:
+    def options(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """Those of a quantity's options that are states, as lists; and those that are formulas."""
+        if isinstance(given.get("rewards"), Mapping | list | tuple):  # it would fit only one size
+            raise ChainError(
+                Place(argument="rewards"),
+                f': the reward of a family is one formula, such as "{self.variable}". For any '
+                "other, take one size with .chain.",
+            )
+        states = {x: _listed(given[x]) for x in STATE_OPTIONS if given.get(x) is not None}
+        formulas = {x: given[x] for x in _FORMULA_OPTIONS if x in given}
+        more = [states, formulas]
+        return {
+            **{name: [self._state(x, name, more) for x in states[name]] for name in states},
+            **{name: self.formula(x, name, more) for name, x in formulas.items()},
+        }
+
+    def formula(self, given: Any, argument: str, more: object) -> Expression:
         """An argument as an expression in the family's symbols, and in any that `more` has."""
         known = ByName({**own_symbols([given, more]), **self.symbols})
         formula = _formula(given, known, [given], argument)
         _require_no_subscript(formula, self.variable, argument)
         return formula.xreplace({x: known.get(x.name, x) for x in formula.free_symbols})
 
-    def state(self, given: Any, argument: str, more: Any = ()) -> State:
+    def _state(self, given: Any, argument: str, more: object) -> State:
         """A named state, or a value of the variable such as 0, "K" or "m"."""
         if isinstance(given, str) and given.strip() in self.exits:
             return given.strip()
@@ -118,6 +136,17 @@ def read_moves(variable: Any, first: Any, last: Any, moves: Any, rates: bool) ->
     result = Moves(symbol, *ends, {x: w for x, w in weights.items() if w != 0}, rates)
     warn_of_doubtful_names(set(result.symbols), own)
     return result
+
+
+def _listed(states: object) -> list[object]:
+    """One state or several, as a list."""
+    if isinstance(states, Mapping):
+        raise ChainError(
+            "a family starts in one state. For a random start, take one size with .chain."
+        )
+    if isinstance(states, Iterable) and not isinstance(states, str):
+        return list(states)
+    return [states]
 
 
 def _formula(

@@ -1,16 +1,22 @@
 """The way from a question about a family to its formula: derive, check, and say what it assumes."""
 
-from collections.abc import Callable, Mapping
+import logging
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
 from itertools import chain, count
-from typing import Any
 
 import sympy
 from sympy.polys.polyerrors import BasePolynomialError
 
 from numeric.errors import ChainError, Place, listed, quoted, warn
 from numeric.limits import MAX_EXPONENT
+from numeric.quantities.hitting import HITTING_PROBABILITIES, HITTING_TIMES
+from numeric.quantities.moments import HITTING_VARIANCES
+from numeric.quantities.quantity import Options, Quantity
+from numeric.quantities.rewards.long_run import LONG_RUN_REWARD
+from numeric.quantities.rewards.totals import EXPECTED_REWARD
+from numeric.quantities.stationary import STATIONARY
 from symbolic_mrp.families import products, sums
 from symbolic_mrp.families.assumptions import Assumptions
 from symbolic_mrp.families.birth_death import BirthDeath
@@ -20,7 +26,7 @@ from symbolic_mrp.families.convergence import eventually, leading_coefficient
 from symbolic_mrp.families.family import Family, moves_of
 from symbolic_mrp.families.hitting import Hitting
 from symbolic_mrp.families.long_run import long_run
-from symbolic_mrp.families.moves import Moves
+from symbolic_mrp.families.moves import Moves, State
 from symbolic_mrp.families.one_way import OneWay
 from symbolic_mrp.families.question import Question, read_question
 from symbolic_mrp.families.samples import require_valid_weights
@@ -32,8 +38,10 @@ from symbolic_mrp.field.budget import CALLS, OverBudget, within_budget
 from symbolic_mrp.field.kinds import Expression
 from symbolic_mrp.typeset.printer import plain
 
-_LONG_RUN = ("stationary", "long_run_reward")
-_HITTING = ("hitting_probabilities", "hitting_times", "hitting_variances", "expected_reward")
+_LONG_RUN = (STATIONARY, LONG_RUN_REWARD)
+QUANTITIES = (*_LONG_RUN, HITTING_PROBABILITIES, HITTING_TIMES, HITTING_VARIANCES, EXPECTED_REWARD)
+
+_LOG = logging.getLogger("numeric")
 _TAKE_ONE = "For anything else, take one size with .chain(values)."
 _TINY = 2  # last - first, up to which a member may be an exception, which is then stated
 _CLOSED = ((sympy.Sum, sympy.Product), (sympy.Product,), ())
@@ -46,25 +54,18 @@ _SYMPY_GIVES_UP = (
 _EFFORTS = ((150, 12 * CALLS), (35, 80 * CALLS))  # the longest formula to regroup, and the budget
 
 
-def formula_for(family: Family, name: str, options: Mapping[str, Any]) -> Expression:
-    """What the public function of this name gives for a family. It warns of what it assumes."""
-    formula, assumed = formula_and_assumptions(family, name, options)
-    if assumed:
-        warn(f"this formula assumes that {_joined(assumed)}.")
-    return formula
+def formula_for(
+    family: Family, quantity: Quantity, options: Options, states: Sequence[State] = ()
+) -> Expression:
+    """A quantity of a family, checked. It warns of what the formula assumes.
 
-
-def formula_and_assumptions(
-    family: Family, name: str, options: Mapping[str, Any]
-) -> tuple[Expression, list[str]]:
-    """The formula, which has been checked; and what it assumes, such as "λ < μ"."""
-    if name not in (*_LONG_RUN, *_HITTING):
-        raise ChainError(
-            f"a family has formulas for {listed([*_LONG_RUN, *_HITTING])}. {_TAKE_ONE}"
-        )
-    question = read_question(moves_of(family), name, options)
+    A stationary share is a formula in the variable, unless `states` names the one that is meant.
+    """
+    if quantity not in QUANTITIES:
+        raise no_such_formula()
+    question = read_question(moves_of(family), quantity, options, states)
     try:
-        return _checked_formula(question)
+        formula, assumed = _checked_formula(question)
     except _SYMPY_GIVES_UP as error:
         if isinstance(error, ChainError):
             raise
@@ -72,6 +73,14 @@ def formula_and_assumptions(
             "no formula could be worked out for weights or rewards of this form. Take one size of "
             "a finite range with .chain(values)."
         ) from error
+    if assumed:
+        warn(f"this formula assumes that {_joined(assumed)}.")
+    return formula
+
+
+def no_such_formula() -> ChainError:
+    names = listed([x.name for x in QUANTITIES])
+    return ChainError(f"a family has formulas for {names}. {_TAKE_ONE}")
 
 
 def _checked_formula(question: Question) -> tuple[Expression, list[str]]:
@@ -82,6 +91,7 @@ def _checked_formula(question: Question) -> tuple[Expression, list[str]]:
         formula, assumptions = _within_budget(partial(_derived, question, kind, closes))
         if _passes(formula, question, assumptions):
             return _with_letters(formula, question), assumptions.in_words()
+        _LOG.debug("this form fails the check on small members, so less is closed in the next")
     raise ChainError(
         "no formula was found that agrees with the reduction at every size. Take one size of a "
         "finite range with .chain(values)."
@@ -138,13 +148,15 @@ def _joined(clauses: list[str]) -> str:
 def _kind_of(question: Question) -> Kind:
     moves, i = question.moves, question.moves.variable
     nexts = {x for x in moves.weights if not isinstance(x, str)} - {i}
-    may_escape = question.conditional or question.name == "hitting_probabilities"
+    may_escape = question.conditional or question.quantity is HITTING_PROBABILITIES
     for direction, origin in ((1, moves.first), (-1, moves.last)):
         if nexts - {origin} == {i + direction}:
             # Its totals have one formula, whether it escapes or not.
-            may_escape |= question.name == "expected_reward"
+            may_escape |= question.quantity is EXPECTED_REWARD
+            _LOG.info("recurrence: one way, since every step is %+d", direction)
             return OneWay(moves, direction, question.discount_rate, may_escape)
     if nexts == {i + 1, i - 1} and not moves.exits and question.discount_rate == 0:
+        _LOG.info("recurrence: birth and death, since the steps are ±1 and there is no exit")
         return BirthDeath(moves, may_escape)
     has = f"moves to {listed(list(moves.weights), show=quoted)}"
     has += " and a discount, which is an exit" if question.discount_rate != 0 else ""
@@ -168,7 +180,7 @@ def _derived(
         calculus = calculus.assuming(points[-1], moves.last)
     calculus = calculus.given(moves.first, i, moves.last)
     try:
-        if question.name in _LONG_RUN:
+        if question.quantity in _LONG_RUN:
             formula = long_run(question, kind, calculus)
         else:
             formula = Hitting(question, kind, calculus).formula()
@@ -194,7 +206,7 @@ def _positive_factors(moves: Moves) -> frozenset[Expression]:
 
 
 def _divergent(question: Question) -> ChainError:
-    what = "stationary distribution" if question.name == "stationary" else "finite answer"
+    what = "stationary distribution" if question.quantity is STATIONARY else "finite answer"
     return ChainError(
         f"a series diverges for all values of the symbols, so this infinite chain has no {what}. "
         'Give its range an end, such as "K".'

@@ -1,16 +1,18 @@
 """What is asked of a family: the options of a quantity, read and checked."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import sympy
 
 from numeric.errors import ChainError, Place, Remedy, quoted
 from numeric.quantities.common import checked_flag
+from numeric.quantities.quantity import Options, Quantity
+from numeric.quantities.rewards.totals import EXPECTED_REWARD
+from numeric.quantities.stationary import STATIONARY
 from symbolic_mrp.families.cases import turning_points
 from symbolic_mrp.families.inequalities import Inequalities
-from symbolic_mrp.families.moves import Moves, State
+from symbolic_mrp.families.moves import STATE_OPTIONS, Moves, State
 from symbolic_mrp.families.signs import landmarks
 from symbolic_mrp.families.terms import sign_of
 from symbolic_mrp.field.kinds import Expression
@@ -18,13 +20,13 @@ from symbolic_mrp.field.kinds import Expression
 
 @dataclass(frozen=True, eq=False)
 class Question:
-    """A quantity by its name, with its options as formulas.
+    """A quantity, with its options as formulas.
 
     `start` is the variable itself if none was given. `known` has what the question takes for
     granted: that its states are in the range. So are the `thresholds`, such as the c of min(i, c).
     """
 
-    name: str
+    quantity: Quantity
     moves: Moves
     known: Inequalities
     thresholds: list[list[Expression]]
@@ -52,29 +54,19 @@ class Question:
         return landmarks(formulas, moves.variable)
 
 
-def require_one_reward(moves: Moves, rewards: Any) -> None:
-    """Refuse rewards by state or by transition, which would fit only one size."""
-    if isinstance(rewards, Mapping | list | tuple):
-        raise ChainError(
-            Place(argument="rewards"),
-            f': the reward of a family is one formula, such as "{moves.variable}". For any other, '
-            "take one size with .chain.",
-        )
-
-
-def read_question(moves: Moves, name: str, options: Mapping[str, Any]) -> Question:
-    """From the arguments of a public function."""
-    if options.get("holding") is not None:
-        raise ChainError("a family has no holding times. Give its moves as rates, or take a chain.")
-    require_one_reward(moves, rewards := options.get("rewards", 1))
-    own = list(options.values())
-    targets, avoid, start = (
-        tuple(moves.state(x, what, own) for x in listed_states(options.get(what)))
-        for what in ("targets", "avoid", "start")
-    )
-    _require_distinct(moves, name, targets, avoid, start, options.get("targets") is None)
-    reward = moves.formula(rewards, "rewards", own)
-    rate = moves.formula(options.get("discount_rate", 0), "discount_rate", own)
+def read_question(
+    moves: Moves, quantity: Quantity, options: Options, states: Sequence[State]
+) -> Question:
+    """From the options of a quantity, and the `states` of a stationary share."""
+    _refuse_those_of_a_chain(quantity, options)
+    given = {name: x for name, x in options.items() if name != "horizon"}
+    read = moves.options(given | {"start": states} if states else given)
+    targets, avoid, start = (tuple(read.get(name, ())) for name in STATE_OPTIONS)
+    has_default = quantity is EXPECTED_REWARD and options.get("targets") is None
+    if "targets" in quantity.options and not (targets or has_default):
+        raise ChainError(Place(argument="targets"), " is empty. Give at least one state.")
+    _require_distinct(moves, targets, avoid, start)
+    reward, rate = read.get("rewards", sympy.S.One), read.get("discount_rate", sympy.S.Zero)
     if rate.has(moves.variable) or sign_of(rate) == -1:
         raise ChainError(
             Place(argument="discount_rate"), f" must be a constant, at least 0, not {rate}."
@@ -82,19 +74,19 @@ def read_question(moves: Moves, name: str, options: Mapping[str, Any]) -> Questi
     known = Inequalities().with_order(moves.first, moves.last)
     for size in moves.sizes:
         known = known.with_order(0, size)
-    for what, states in (("targets", targets), ("avoid", avoid), ("start", start)):
-        for state in states:
-            known = _with_state(known, state, moves, what)
+    for name in STATE_OPTIONS:
+        for state in read.get(name, ()):
+            known = _with_state(known, state, moves, name)
     thresholds = list(_thresholds(moves, [*moves.weights.values(), reward], known))
     conditional = checked_flag(options.get("conditional", False), "conditional")
-    if avoid and name == "expected_reward" and not conditional:
+    if avoid and quantity is EXPECTED_REWARD and not conditional:
         raise ChainError(
             Place(argument="avoid"),
             " leaves paths on which the total never ends. To end it there, make them targets.",
             Remedy({"conditional": True}, "To leave those paths out,"),
         )
     return Question(
-        name,
+        quantity,
         moves,
         known,
         thresholds,
@@ -108,29 +100,23 @@ def read_question(moves: Moves, name: str, options: Mapping[str, Any]) -> Questi
     )
 
 
-def listed_states(given: Any) -> list[Any]:
-    """One state or several, as a list."""
-    if isinstance(given, Mapping):
-        raise ChainError(
-            "a family starts in one state. For a random start, take one size with .chain."
-        )
-    if isinstance(given, Iterable) and not isinstance(given, str):
-        return list(given)
-    return [] if given is None else [given]
+def _refuse_those_of_a_chain(quantity: Quantity, options: Options) -> None:
+    """An option that only a chain takes must have its default."""
+    defaults = {"start": None, "method": "auto"} if quantity is STATIONARY else {"horizon": None}
+    for name, default in defaults.items():
+        if not isinstance(value := options.get(name, default), type(default)) or value != default:
+            raise ChainError(
+                Place(argument=name), " is not for a family. Take one size with .chain(values)."
+            )
+    if options.get("holding") is not None:
+        raise ChainError("a family has no holding times. Give its moves as rates, or take a chain.")
 
 
 def _require_distinct(
-    moves: Moves,
-    name: str,
-    targets: tuple[State, ...],
-    avoid: tuple[State, ...],
-    start: tuple[State, ...],
-    by_default: bool,
+    moves: Moves, targets: Sequence[State], avoid: Sequence[State], start: Sequence[State]
 ) -> None:
     if len(start) > 1:
         raise ChainError(Place(argument="start"), " must be one state of the family.")
-    if not targets and (name.startswith("hitting") or not by_default):
-        raise ChainError(Place(argument="targets"), " is empty. Give at least one state.")
     if both := [x for x in targets if x in avoid]:
         raise ChainError(
             f"{quoted(both[0])} cannot be both a target and avoided. Take it out of one set."

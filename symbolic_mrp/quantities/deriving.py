@@ -9,29 +9,25 @@ import numpy as np
 
 from numeric import progress
 from numeric.arithmetic.precision import run
-from numeric.chain import model_of
-from numeric.errors import ChainError, Place
+from numeric.chain import ChainLike, Times, model_of
 from numeric.labelled import class_names
 from numeric.labels import Labels
 from numeric.matrices import Array
 from numeric.quantities.keywords import Function, require_keywords
 from numeric.quantities.quantity import Axis, Options, Quantity
 from numeric.threads import one_at_a_time
-from symbolic_mrp.chain import Chain
+from symbolic_mrp.chain import Chain, as_chain
 from symbolic_mrp.families.family import Family
-from symbolic_mrp.families.quantities import formula_for
+from symbolic_mrp.families.quantities import formula_for, no_such_formula
 from symbolic_mrp.notation.names import Name
 from symbolic_mrp.quantities.options import FormulaReader
 from symbolic_mrp.results import Naming, as_matrix
-
-_ONLY_FOR_A_CHAIN = {"expected_reward": ("horizon",), "stationary": ("start", "method")}
 
 
 def formulas_of(counterpart: Callable[..., Any]) -> Callable[[Function], Function]:
     """Mark a function as the symbolic form of one in `numeric`, which sweeps call in its place.
 
     As there, its first argument can be given as `chain=`, even where its name is `P`.
-    If that is a Family, the question goes to the package `families`.
     """
 
     def mark(function: Function) -> Function:
@@ -43,11 +39,6 @@ def formulas_of(counterpart: Callable[..., Any]) -> Callable[[Function], Functio
             if "chain" in options and not arguments:
                 arguments = (options.pop("chain"),)
             require_keywords(function.__name__, taken, options)
-            given = arguments[0] if arguments else options.get("P")
-            if isinstance(given, Family):
-                bound = signature(function).bind(*arguments, **options)
-                _, *named = bound.arguments.items()
-                return formula_for(given, function.__name__, _for_a_family(function, dict(named)))
             return function(*arguments, **options)
 
         taking_chain.numeric_counterpart = counterpart  # type: ignore[attr-defined]
@@ -56,28 +47,27 @@ def formulas_of(counterpart: Callable[..., Any]) -> Callable[[Function], Functio
     return mark
 
 
-def _for_a_family(function: Callable[..., Any], options: dict[str, Any]) -> dict[str, Any]:
-    """The options, without those that only a chain takes. Such a one must have its default."""
-    parameters = signature(function).parameters
-    for name in _ONLY_FOR_A_CHAIN.get(function.__name__, ()):
-        default = parameters[name].default
-        if not isinstance(value := options.pop(name, default), type(default)) or value != default:
-            raise ChainError(
-                Place(argument=name), " is not for a family. Take one size with .chain(values)."
-            )
-    return options
-
-
 @one_at_a_time
-def derive(quantity: Quantity, chain: Chain, **options: Any) -> Any:
+def derive(
+    quantity: Quantity, chain: ChainLike | Family, holding: Times = None, **options: Any
+) -> Any:
     """The quantity as one expression, or as a sympy Matrix that knows its states."""
-    reader = FormulaReader(chain)
+    if isinstance(chain, Family):
+        return formula_for(chain, quantity, {**options, "holding": holding})
+    reader = FormulaReader(chain := as_chain(chain, holding))
     arguments = quantity.check(reader, **options)
     needs = quantity.moments(reader.model, **arguments) if quantity.moments else ()
     process = reader.process(*needs)
     with progress.shown():
         (values,) = run(lambda _: quantity.answers(process, arguments), process.arithmetic)
     return labelled(values, quantity, chain, options)
+
+
+def one_chain(chain: ChainLike | Family, holding: Times = None) -> Chain:
+    """The first argument of a function that has no formula for a family."""
+    if isinstance(chain, Family):
+        raise no_such_formula()
+    return as_chain(chain, holding)
 
 
 def labelled(values: Array, quantity: Quantity, chain: Chain, options: Options) -> Any:

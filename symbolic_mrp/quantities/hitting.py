@@ -6,7 +6,6 @@ from numeric.inputs.start import Start
 from numeric.labels import States
 from numeric.quantities.hitting import HITTING_PROBABILITIES, HITTING_TIMES
 from numeric.quantities.moments import HITTING_MOMENTS, HITTING_VARIANCES
-from symbolic_mrp.chain import as_chain
 from symbolic_mrp.field.kinds import Expression
 from symbolic_mrp.quantities.deriving import derive, formulas_of
 from symbolic_mrp.results import Result
@@ -38,14 +37,8 @@ def hitting_times(
     >>> hitting_times([["1-a", "a"], [0, 1]], targets=1, holding=["tau", 1]).T
     Matrix([[tau/a, 0]])
     """
-    return derive(
-        HITTING_TIMES,
-        as_chain(P, holding),
-        targets=targets,
-        start=start,
-        conditional=conditional,
-        avoid=avoid,
-    )
+    options = {"targets": targets, "start": start, "conditional": conditional, "avoid": avoid}
+    return derive(HITTING_TIMES, P, holding, **options)
 
 
 @formulas_of(numeric.hitting_probabilities)
@@ -66,7 +59,7 @@ def hitting_probabilities(
     >>> hitting_probabilities([[1, 0, 0], ["a", "1-a-b", "b"], [0, 0, 1]], targets=2).T
     Matrix([[0, b/(a + b), 1]])
     """
-    return derive(HITTING_PROBABILITIES, as_chain(P), targets=targets, start=start, avoid=avoid)
+    return derive(HITTING_PROBABILITIES, P, targets=targets, start=start, avoid=avoid)
 
 
 @formulas_of(numeric.hitting_moments)
@@ -94,15 +87,8 @@ def hitting_moments(
     >>> hitting_moments([["1-a", "a"], [0, 1]], targets=1, order=2)[0]
     (2 - a)/a**2
     """
-    return derive(
-        HITTING_MOMENTS,
-        as_chain(P, holding),
-        order=order,
-        targets=targets,
-        start=start,
-        conditional=conditional,
-        avoid=avoid,
-    )
+    options = {"targets": targets, "start": start, "conditional": conditional, "avoid": avoid}
+    return derive(HITTING_MOMENTS, P, holding, order=order, **options)
 
 
 @formulas_of(numeric.hitting_variances)
@@ -127,11 +113,5 @@ def hitting_variances(
     >>> hitting_variances([["1-a", "a"], [0, 1]], targets=1)[0]
     (1 - a)/a**2
     """
-    return derive(
-        HITTING_VARIANCES,
-        as_chain(P, holding),
-        targets=targets,
-        start=start,
-        conditional=conditional,
-        avoid=avoid,
-    )
+    options = {"targets": targets, "start": start, "conditional": conditional, "avoid": avoid}
+    return derive(HITTING_VARIANCES, P, holding, **options)

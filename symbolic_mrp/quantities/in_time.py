@@ -30,10 +30,10 @@ from numeric.values.numbers import each
 from numeric.values.scalars import to_fraction
 from symbolic_mrp.analysis.inversion import Inversion, square_part
 from symbolic_mrp.analysis.partial_fractions import MOST_DEGREE
-from symbolic_mrp.chain import Chain, as_chain, field_of
+from symbolic_mrp.chain import Chain, field_of
 from symbolic_mrp.field.kinds import Expression
 from symbolic_mrp.field.ratio import Ratio
-from symbolic_mrp.quantities.deriving import derive, formulas_of, labelled
+from symbolic_mrp.quantities.deriving import derive, formulas_of, labelled, one_chain
 from symbolic_mrp.quantities.options import FormulaReader
 from symbolic_mrp.quantities.transform import solved_transform, step_transforms
 from symbolic_mrp.results import Result
@@ -85,7 +85,7 @@ def hitting_distribution(
     if start is None:
         raise ChainError(START, " is needed: give a state, or the chance of each.")
     options = {"targets": targets, "start": start, "conditional": conditional, "avoid": avoid}
-    return HittingDistribution(as_chain(chain), options)
+    return HittingDistribution(one_chain(chain), options)
 
 
 class HittingDistribution:
@@ -212,7 +212,7 @@ def transition_probabilities(chain: ChainLike, time: Any, *, start: Start = None
     >>> transition_probabilities([["1-p", "p"], [0, 1]], "n", start=0)
     Matrix([[(1 - p)**n, 1 - (1 - p)**n]])
     """
-    reader = FormulaReader(as_chain(chain))
+    reader = FormulaReader(one_chain(chain))
     model, chances = reader.model, reader.start(start)
     in_steps, time = is_in_steps(model), _checked_time(time, reader.chain)
     _require_time_from_0(time, in_steps)

@@ -9,7 +9,6 @@ from numeric.quantities.stationary import (
     STATIONARY,
     STATIONARY_DISTRIBUTIONS,
 )
-from symbolic_mrp.chain import as_chain
 from symbolic_mrp.field.kinds import Expression
 from symbolic_mrp.quantities.deriving import derive, formulas_of
 from symbolic_mrp.results import Result
@@ -40,7 +39,7 @@ def stationary(
     >>> stationary([["1-a", "a"], ["b", "1-b"]])
     Matrix([[b/(a + b), a/(a + b)]])
     """
-    return derive(STATIONARY, as_chain(P, holding), embedded=embedded, method=method, start=start)
+    return derive(STATIONARY, P, holding, embedded=embedded, method=method, start=start)
 
 
 @formulas_of(numeric.stationary_distributions)
@@ -59,7 +58,7 @@ def stationary_distributions(
     >>> stationary_distributions([[1, 0, 0], [0, "1-a", "a"], [0, 1, 0]])[1, :]
     Matrix([[0, 1/(a + 1), a/(a + 1)]])
     """
-    return derive(STATIONARY_DISTRIBUTIONS, as_chain(P, holding), embedded=embedded, method=method)
+    return derive(STATIONARY_DISTRIBUTIONS, P, holding, embedded=embedded, method=method)
 
 
 @formulas_of(numeric.mean_increment)
@@ -76,7 +75,7 @@ def mean_increment(P: ChainLike, holding: Times = None) -> Expression:
     >>> mean_increment([[0, 1], [1, 0]], holding=["s", "t"])
     s/2 + t/2
     """
-    return derive(MEAN_INCREMENT, as_chain(P, holding))
+    return derive(MEAN_INCREMENT, P, holding)
 
 
 @formulas_of(numeric.kemeny)
@@ -93,4 +92,4 @@ def kemeny(P: ChainLike, holding: Times = None) -> Expression:
     >>> kemeny([["1-a", "a"], ["b", "1-b"]])
     1/(a + b)
     """
-    return derive(KEMENY, as_chain(P, holding))
+    return derive(KEMENY, P, holding)

@@ -6,7 +6,6 @@ from numeric.inputs.start import Start
 from numeric.quantities.absorption import ABSORPTION_PROBABILITIES, EXPECTED_VISITS
 from numeric.quantities.deviation import DEVIATION_MATRIX, FUNDAMENTAL_MATRIX
 from numeric.quantities.passage import PASSAGE_TIMES
-from symbolic_mrp.chain import as_chain
 from symbolic_mrp.quantities.deriving import derive, formulas_of
 from symbolic_mrp.results import Result
 
@@ -34,7 +33,7 @@ def passage_times(P: ChainLike, holding: Times = None, method: str = "auto") -> 
     [(a + b)/b,       1/a],
     [      1/b, (a + b)/a]])
     """
-    return derive(PASSAGE_TIMES, as_chain(P, holding), method=method)
+    return derive(PASSAGE_TIMES, P, holding, method=method)
 
 
 @formulas_of(numeric.absorption_probabilities)
@@ -54,7 +53,7 @@ def absorption_probabilities(P: ChainLike, *, start: Start = None) -> Result:
     1  a/(a + b)
     3  b/(a + b)
     """
-    return derive(ABSORPTION_PROBABILITIES, as_chain(P), start=start)
+    return derive(ABSORPTION_PROBABILITIES, P, start=start)
 
 
 @formulas_of(numeric.expected_visits)
@@ -73,7 +72,7 @@ def expected_visits(P: ChainLike, *, start: Start = None) -> Result:
     >>> expected_visits([["1-a", "a"], [0, 1]])[0, 0]
     1/a
     """
-    return derive(EXPECTED_VISITS, as_chain(P), start=start)
+    return derive(EXPECTED_VISITS, P, start=start)
 
 
 @formulas_of(numeric.deviation_matrix)
@@ -90,7 +89,7 @@ def deviation_matrix(chain: ChainLike) -> Result:
     >>> deviation_matrix([["1-a", "a"], ["b", "1-b"]])[0, :]
     Matrix([[a/(a + b)**2, -a/(a + b)**2]])
     """
-    return derive(DEVIATION_MATRIX, as_chain(chain))
+    return derive(DEVIATION_MATRIX, chain)
 
 
 @formulas_of(numeric.fundamental_matrix)
@@ -108,4 +107,4 @@ def fundamental_matrix(chain: ChainLike) -> Result:
     >>> 75 * fundamental_matrix(oz)[0, :]
     Matrix([[86, 3, -14]])
     """
-    return derive(FUNDAMENTAL_MATRIX, as_chain(chain))
+    return derive(FUNDAMENTAL_MATRIX, chain)

@@ -4,8 +4,8 @@ import numeric
 from numeric.chain import ChainLike, Times, model_of
 from numeric.labels import States
 from numeric.quantities.reduced import censored
-from symbolic_mrp.chain import Chain, as_chain, field_of, process_of, reduced_chain
-from symbolic_mrp.quantities.deriving import formulas_of
+from symbolic_mrp.chain import Chain, field_of, process_of, reduced_chain
+from symbolic_mrp.quantities.deriving import formulas_of, one_chain
 
 
 @formulas_of(numeric.censor)
@@ -29,7 +29,7 @@ def censor(P: ChainLike, keep: States, holding: Times = None) -> Chain:
     >>> censor([[0, 1, 0], [0, 0, 1], ["a", 0, "1-a"]], keep=[0, 1]).holding.T
     Matrix([[1, (a + 1)/a]])
     """
-    chain = as_chain(P, holding)
+    chain = one_chain(P, holding)
     labels = model_of(chain).labels
     order = labels.positions(keep, "keep")
     arrays = [answer.values for answer in censored(process_of(chain), order)]

@@ -10,6 +10,7 @@ from numeric.quantities.rewards.given import Rewards
 from numeric.quantities.rewards.long_run import LONG_RUN_REWARD, LONG_RUN_VARIANCE
 from numeric.quantities.rewards.totals import EXPECTED_REWARD, REWARD_VARIANCE
 from symbolic_mrp.chain import as_chain
+from symbolic_mrp.families.family import Family
 from symbolic_mrp.field.kinds import Expression
 from symbolic_mrp.quantities.deriving import derive, formulas_of
 from symbolic_mrp.quantities.horizon import total_up_to
@@ -50,9 +51,9 @@ def expected_reward(
     """
     options = {"rewards": rewards, "targets": targets, "start": start, "avoid": avoid}
     options |= {"discount_rate": discount_rate, "conditional": conditional}
-    if horizon is not None:
-        return total_up_to(horizon, as_chain(chain), options)
-    return derive(EXPECTED_REWARD, as_chain(chain), **options)
+    if horizon is None or isinstance(chain, Family):
+        return derive(EXPECTED_REWARD, chain, horizon=horizon, **options)
+    return total_up_to(horizon, as_chain(chain), options)
 
 
 @formulas_of(numeric.reward_variance)
@@ -71,7 +72,7 @@ def reward_variance(
     >>> reward_variance([["1-p", "p"], [0, 1]], ["c", 0], start=0)
     c**2*(1 - p)/p**2
     """
-    return derive(REWARD_VARIANCE, as_chain(chain), rewards=rewards, targets=targets, start=start)
+    return derive(REWARD_VARIANCE, chain, rewards=rewards, targets=targets, start=start)
 
 
 @formulas_of(numeric.long_run_reward)
@@ -92,7 +93,7 @@ def long_run_reward(chain: ChainLike, rewards: Rewards, *, start: Start = None) 
     >>> long_run_reward(enzyme, {("ES", "E", "k_2"): 1})
     S*k_1*k_2/(S*k_1 + k_2 + k_{-1})
     """
-    return derive(LONG_RUN_REWARD, as_chain(chain), rewards=rewards, start=start)
+    return derive(LONG_RUN_REWARD, chain, rewards=rewards, start=start)
 
 
 @formulas_of(numeric.long_run_variance)
@@ -109,4 +110,4 @@ def long_run_variance(chain: ChainLike, rewards: Rewards) -> Expression:
     >>> long_run_variance([["1-a", "a"], ["b", "1-b"]], [0, 1])
     a*b*(-a - b + 2)/(a + b)**3
     """
-    return derive(LONG_RUN_VARIANCE, as_chain(chain), rewards=rewards)
+    return derive(LONG_RUN_VARIANCE, chain, rewards=rewards)

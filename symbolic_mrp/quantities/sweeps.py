@@ -26,8 +26,10 @@ from numeric.values.scalars import brief, to_fraction
 from symbolic_mrp.analysis.enclosures import in_floats
 from symbolic_mrp.chain import Chain, as_chain, typed_of
 from symbolic_mrp.checks.values import is_in_floats, target_named, with_values
-from symbolic_mrp.families.family import Family
-from symbolic_mrp.families.sweeps import FamilyMembers
+from symbolic_mrp.families.family import Family, moves_of
+from symbolic_mrp.families.members import Chosen, chosen_values, member, states_of, with_chosen
+from symbolic_mrp.families.moves import STATE_OPTIONS
+from symbolic_mrp.field.kinds import Expression
 from symbolic_mrp.field.powers import substituted
 from symbolic_mrp.laws.numeric_laws import model_in_floats
 from symbolic_mrp.notation.constants import approximately
@@ -73,7 +75,7 @@ def sweep(
     array([ 2., 10., inf])
     """
     if isinstance(chain, Family):
-        return swept(quantity, FamilyMembers(chain, values, arguments), arguments)
+        return swept(quantity, _FamilyMembers(chain, values, arguments), arguments)
     chain = as_chain(chain, arguments.pop("holding", None))
     members = _Values(chain, values, _Formulas(chain, arguments))
     precision = arguments.get("precision", "float64")
@@ -140,24 +142,11 @@ class _Values(Members):
             raise ChainError(_VALUES, " names a symbol twice. Give each once.")
         given = set().union(*(x.free_symbols for x in names))
         if missing := sorted(name for name, x in symbols.items() if x not in given):
-            raise ChainError(
-                _VALUES,
-                f" has nothing for {listed(missing, show=quoted)}. Give each symbol a value.",
-            )
+            raise _no_value_for(missing)
         arrays = [
             np.asarray(x, dtype=None if hasattr(x, "dtype") else object) for x in values.values()
         ]
-        try:
-            self.shape = np.broadcast_shapes(*(x.shape for x in arrays))
-        except ValueError:
-            raise ChainError(
-                _VALUES,
-                f" has the shapes {listed([x.shape for x in arrays])}, which do not broadcast. "
-                "Give arrays of one length, or a column and a row for a grid.",
-            ) from None
-        self.values = {
-            name: np.broadcast_to(x, self.shape) for name, x in zip(names, arrays, strict=True)
-        }
+        self.shape, self.values = _broadcast(dict(zip(names, arrays, strict=True)))
         self.varied = [name for name, x in zip(names, arrays, strict=True) if x.size > 1] or names
 
     def chain(self, k: int) -> Structure:
@@ -204,6 +193,77 @@ class _Values(Members):
                 P = np.where(P < 0, np.nan, P / P.sum(axis=-1, keepdims=True))
         P[np.any([np.equal(x, None) for x in values.values()], axis=0)] = np.nan  # type: ignore[call-overload]
         return Stack(P, times[0] if times else None, typed.rates, noise(P))
+
+
+class _FamilyMembers(Members):
+    """Each has its own size. So states and rewards are formulas, which each works out."""
+
+    n = 1  # it only sets the size of a stack, and they are never stacked
+
+    def __init__(self, family: Family, values: Any, arguments: Mapping[str, Any]) -> None:
+        if not hasattr(values, "items"):
+            raise ChainError(_VALUES, ' must be a dictionary, such as {"K": [1, 2, 3]}.')
+        self.moves = moves_of(family)
+        self.asked = self.moves.options({k: x for k, x in arguments.items() if x is not None})
+        arrays = {name: np.asarray(x, dtype=object) for name, x in values.items()}
+        self.shape, self.values = _broadcast(arrays)
+
+    def chain(self, k: int) -> Structure:
+        chain = member(self.moves, self._chosen(k))
+        if chain.symbols:
+            raise _no_value_for(list(chain.symbols))
+        return chain
+
+    def arguments(self, k: int, shared: dict[str, Any]) -> dict[str, Any]:
+        moves, chosen, result = self.moves, self._chosen(k), dict(shared)
+        digits = digits_of(shared.get("precision", "float64"))
+
+        def filled(formula: Expression) -> Expression:
+            formula = with_chosen(formula, moves, chosen)
+            if formula.free_symbols:
+                raise _no_value_for(sorted(x.name for x in formula.free_symbols))
+            return formula
+
+        for name, given in self.asked.items():
+            if name in STATE_OPTIONS:
+                labels = [x if isinstance(x, str) else str(filled(x)) for x in given]
+                result[name] = labels[0] if name == "start" and len(labels) == 1 else labels
+            elif name == "rewards":
+                amounts = (moves.at(given, sympy.Integer(i)) for i in states_of(moves, chosen))
+                result[name] = [approximately(filled(x), digits) for x in amounts]
+                result[name] += [0] * len(moves.exits)
+            else:
+                result[name] = approximately(filled(given), digits)
+        return result
+
+    def stack(self, chunk: slice) -> None:
+        return None
+
+    def describe(self, k: int) -> str:
+        return printable(f" ({', '.join(f'{x} = {y.flat[k]}' for x, y in self.values.items())})")
+
+    def _chosen(self, k: int) -> Chosen:
+        given = {name: x.flat[k] for name, x in self.values.items()}
+        return chosen_values(self.moves, given, self.asked)
+
+
+def _broadcast(arrays: dict[Any, Array]) -> tuple[tuple[int, ...], dict[Any, Array]]:
+    """The shape of the sweep, and the values of each symbol in that shape."""
+    shapes = [x.shape for x in arrays.values()]
+    try:
+        shape = np.broadcast_shapes(*shapes)
+    except ValueError:
+        raise ChainError(
+            _VALUES,
+            f" has the shapes {listed(shapes)}, which do not broadcast. "
+            "Give arrays of one length, or a column and a row for a grid.",
+        ) from None
+    return shape, {name: np.broadcast_to(x, shape) for name, x in arrays.items()}
+
+
+def _no_value_for(names: list[str]) -> ChainError:
+    missing = listed(names, show=quoted)
+    return ChainError(_VALUES, f" has nothing for {missing}. Give each symbol a value.")
 
 
 def _fraction(value: Any) -> Fraction | None:

@@ -27,8 +27,8 @@ from numeric.inputs.shapes import shape_of
 from numeric.laws.law_text import is_law_text, with_laws_rejoined
 from numeric.limits import FLOAT_DIGITS
 from symbolic_mrp.cli.arguments import rewards
-from symbolic_mrp.cli.arguments.family_text import text_of_family
-from symbolic_mrp.cli.arguments.settings import Settings, formula, key
+from symbolic_mrp.cli.arguments.family import family_in
+from symbolic_mrp.cli.arguments.settings import Settings, assignments, formula, key
 from symbolic_mrp.cli.messages import say
 
 _FORMULA_WITH_BRACKETS = re.compile(r"(?!\\begin|\w+ *[(=])[^\[{;\n][^;\n]*")  # as E[U],k_{-1}
@@ -134,7 +134,7 @@ class Input:
         try:
             chain, found, values = advised(lambda changes: self._attempt(kind, settings(), changes))
         except ChainError:
-            if text_of_family(self.arguments.input):
+            if family_in(self.arguments.input):
                 raise ChainError(
                     'this is a family of chains. Use "mrp derive", with --set for its numbers.'
                 ) from None
@@ -241,7 +241,7 @@ def _columns(given: list[str] | None) -> list[str] | None:
 def _where(given: list[str] | None) -> dict[str, list[str]] | None:
     """The values of --where for each column. One that is named twice may have either value."""
     found: dict[str, list[str]] = {}
-    for item in (x for text in given or () for x in re.split(r",(?=[^,=]+=)", text)):
+    for item in assignments(given or ()):
         name, equals, value = item.partition("=")
         if not equals:
             raise ChainError(f"--where {quoted(item)}: write COLUMN=VALUE.")

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from numeric.errors import ChainError, quoted
 from numeric.values.scalars import brief, decimal_context, round_to_digits, to_fraction, to_text
+from symbolic_mrp.cli.arguments.settings import assignments
 
 MOST_VALUES = 10**7
 _FORMS = "write p=0.1:0.9:9 for nine values, p=1e-9:1e-3:7:log for equal ratios, or p=0.1,0.25,1/3."
@@ -35,7 +36,7 @@ def axes(given: list[str]) -> list[Axis]:
     >>> [x.labels(False) for x in axes(["p=0:1:3,q=1:1e-4:3:log", "r=1/4,1/3"])]
     [['0', '0.5', '1'], ['1', '0.01', '1e-4'], ['0.25', '1/3']]
     """
-    return [_axis(item) for text in given for item in re.split(r",(?=[^,=]+=)", text)]
+    return list(map(_axis, assignments(given)))
 
 
 def _axis(item: str) -> Axis:

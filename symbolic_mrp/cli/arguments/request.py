@@ -1,12 +1,14 @@
 """The flags of `solve` and `derive`, parsed once into a quantity and its options."""
 
+import re
 from argparse import Namespace
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from types import ModuleType
 from typing import Any, NamedTuple
 
-from numeric.chain import Structure
+import symbolic_mrp
+from numeric.chain import Structure, model_of
 from numeric.errors import ChainError, quoted, warn
 from numeric.evolution.law import HITTING_DISTRIBUTION
 from numeric.evolution.probabilities import TRANSITION_PROBABILITIES
@@ -20,7 +22,6 @@ from numeric.quantities.quasi_stationary import QUASI_STATIONARY
 from numeric.quantities.rewards.long_run import LONG_RUN_REWARD, LONG_RUN_VARIANCE
 from numeric.quantities.rewards.totals import EXPECTED_REWARD, REWARD_VARIANCE
 from numeric.quantities.stationary import STATIONARY
-from symbolic_mrp.cli.arguments.states import StateNames
 from symbolic_mrp.cli.messages import say
 
 DECAY_RATE = replace(
@@ -33,8 +34,7 @@ DECAY_RATE = replace(
 )
 # These are the two fields of what `quasi_stationary` returns.
 _FIELD_OF = {QUASI_STATIONARY: "distribution", DECAY_RATE: "decay_rate"}
-# The first entry whose flags are all given decides. With none, as with --to alone, which
-# means HITTING_TIMES, see `_unnamed_quantity`.
+# The first entry whose flags are all given decides. If there is none, see `_quantity`.
 QUANTITY_OF: dict[tuple[str, ...], Quantity] = {
     ("at",): HITTING_DISTRIBUTION,
     ("quantiles",): HITTING_DISTRIBUTION,
@@ -143,37 +143,24 @@ def given_flags(arguments: Namespace) -> dict[str, Any]:
 
 def parsed(
     arguments: Namespace,
-    chain: Structure,
-    extra_quantities: Mapping[tuple[str, ...], Quantity] = {},
+    model: "Structure | symbolic_mrp.Family",
+    table: Mapping[tuple[str, ...], Quantity] = QUANTITY_OF,
 ) -> Request:
-    """The one request that the flags make. A subcommand may add entries to QUANTITY_OF."""
-    given, names, table = (
-        given_flags(arguments),
-        StateNames(chain),
-        {**extra_quantities, **QUANTITY_OF},
-    )
+    """The one request that the flags make of a chain or a family, among those in the table."""
+    given, chain = given_flags(arguments), model if isinstance(model, Structure) else None
     for name in ("long_run", "discount_rate", "horizon"):
         if name in given and "reward" not in given:
             raise ChainError(f"{flag(name)} is for a reward. Pass --reward too, or leave it out.")
-    quantity = _quantity(given, table, arguments, chain)
+    quantity = _quantity(set(given) - {"method"}, table, arguments, chain)
     choosing = [x for flags in table if table[flags] is quantity for x in flags if x in given]
-    states: Sequence[str] = ()
-    if quantity is STATIONARY and (_is_sweep(arguments) or arguments.elasticities):
-        # With one closed class a start has no effect, so --from alone names a share.
-        is_start = not arguments.elasticities and ("to" in given or len(chain.closed_classes) > 1)
-        states = names.of_shares(
-            given.pop("to", None), None if is_start else given.pop("start", None)
-        )
-    options = _taken_options(quantity, given, choosing)
+    states = _shares(given, arguments, chain) if quantity is STATIONARY else ()
+    options = _taken_options(quantity, given, choosing, is_family=chain is None)
     if arguments.elasticities and (not quantity.elasticity_rule or "method" in options):
         raise _conflict("elasticities", "method" if "method" in options else next(iter(given)))
-    if "start" in options:
-        options["start"] = names.start(options["start"])
-    if "avoid" in options:
-        options["avoid"] = names.labels(options["avoid"])
-    has_own_default = "rewards" in options and "targets" not in options
-    if "targets" in quantity.options and not has_own_default:
-        options["targets"] = _targets(options, names)
+    if chain is not None:  # a family reads its own states, which are formulas
+        options |= _labelled(options, chain)
+    if "targets" in quantity.options and "rewards" not in options and "targets" not in options:
+        options["targets"] = _default_targets(options, chain)
     if "to" in given and options.get("start") in options["targets"]:
         say(
             f"{quoted(options['start'])} is itself a target, so it is reached at time 0. The mean "
@@ -183,36 +170,47 @@ def parsed(
 
 
 def _quantity(
-    given: Mapping[str, Any],
+    flags: set[str],
     table: Mapping[tuple[str, ...], Quantity],
     arguments: Namespace,
-    chain: Structure,
+    chain: Structure | None,
 ) -> Quantity:
-    flags = set(given) - {"method"}
-    if "at" in flags and flags <= {"at", "start"} and not _is_sweep(arguments):
+    """The quantity that the flags name; or else M, or with a route the mean time.
+
+    But a sweep, an elasticity, a start and a family, whose `chain` is None, show only one quantity.
+    There --avoid asks for the chance, and no flag at all for π, unless a chain has an end.
+    """
+    is_sweep = _is_sweep(arguments)
+    if chain is not None and flags - {"start"} == {"at"} and not is_sweep:
         return TRANSITION_PROBABILITIES
     if named := [quantity for needed, quantity in table.items() if flags >= set(needed)]:
         return named[0]
-    return _unnamed_quantity(flags, arguments, chain)
-
-
-def _unnamed_quantity(flags: set[str], arguments: Namespace, chain: Structure) -> Quantity:
-    """What is meant when no flag names a quantity.
-
-    It is M, or with a route the mean time. But where only one quantity can be shown, --avoid asks
-    for the chance, and a sweep of a chain that never ends is of its stationary distribution.
-    """
-    only_one = "start" in flags or _is_sweep(arguments) or arguments.elasticities
+    if not flags and (chain is None or (is_sweep and not chain.absorbing)):
+        return STATIONARY
+    only_one = chain is None or "start" in flags or is_sweep or arguments.elasticities
     if not (flags or only_one):
         return PASSAGE_TIMES
-    if not flags and _is_sweep(arguments) and not chain.absorbing:
-        return STATIONARY
     asks_chance = only_one and "avoid" in flags and "conditional" not in flags
     return HITTING_PROBABILITIES if asks_chance else HITTING_TIMES
 
 
+def _shares(given: dict[str, Any], arguments: Namespace, chain: Structure | None) -> Sequence[str]:
+    """The states whose stationary shares are meant. Their flags are taken out of `given`."""
+    if chain is None:
+        return given.pop("to", ())
+    if not (_is_sweep(arguments) or arguments.elasticities):
+        return ()
+    # With one closed class a start has no effect, so --from alone names a share.
+    is_start = not arguments.elasticities and ("to" in given or len(chain.closed_classes) > 1)
+    to, start = given.pop("to", []), [] if is_start else given.pop("start", [])
+    if to and start:
+        raise ChainError("a stationary share has no start. Leave out --from.")
+    labels = model_of(chain).labels
+    return labels.of(labels.positions(_labels(to or start, chain), "targets"))
+
+
 def _taken_options(
-    quantity: Quantity, given: Mapping[str, Any], choosing: Sequence[str]
+    quantity: Quantity, given: Mapping[str, Any], choosing: Sequence[str], is_family: bool
 ) -> dict[str, Any]:
     """The flags as options of the quantity. This is the one place where a flag is refused."""
     options, reason = {}, next(iter(choosing or given), "")
@@ -222,17 +220,59 @@ def _taken_options(
         elif quantity in _ONCE_IGNORED.get(name, ()):
             warn(f"{flag(name)} has no effect with {flag(reason)}. Leave it out.")
         elif name not in choosing:
+            if is_family:
+                raise ChainError(f"{flag(name)} does not go with this question about a family.")
             raise _conflict(reason, name)
     return options
 
 
-def _targets(options: Mapping[str, Any], names: StateNames) -> list[str]:
-    """Those of --to, or else the absorbing states that are not avoided."""
-    found = names.labels(options.get("targets", []))
-    found = found or [x for x in names.chain.absorbing if x not in options.get("avoid", ())]
-    if not found:
+def _default_targets(options: Mapping[str, Any], chain: Structure | None) -> list[str]:
+    """The absorbing states of a chain that are not avoided."""
+    absorbing = () if chain is None else chain.absorbing
+    if not (found := [x for x in absorbing if x not in options.get("avoid", ())]):
         raise ChainError("this needs targets. Pass --to STATE.")
     return found
+
+
+def _labelled(options: Mapping[str, Any], chain: Structure) -> dict[str, Any]:
+    """The options that name states, as labels of the chain."""
+    readers = {"start": _start, "avoid": _labels, "targets": _labels}
+    return {name: read(options[name], chain) for name, read in readers.items() if name in options}
+
+
+def as_label(text: str, chain: Structure) -> str:
+    """The label that a text names, or else the text. (3,1) names (3, 1), to spare quotes."""
+    if "," not in text or text in chain.states:
+        return text
+    alike = [x for x in chain.states if x.replace(", ", ",") == text.replace(", ", ",")]
+    return alike[0] if len(alike) == 1 else text
+
+
+def _labels(given: Sequence[str], chain: Structure) -> list[str]:
+    """Spaces or commas part the labels, unless a label has a comma or brackets enclose it."""
+    found = []
+    for text in given:
+        is_one = "," not in text or as_label(text, chain) in chain.states
+        found += [text] if is_one else re.split(r",(?![^()]*\))", text)
+    return [as_label(x, chain) for x in found]
+
+
+def _start(given: Sequence[str], chain: Structure) -> str | list[str] | dict[str, str]:
+    """The text of --from: a label; or a=0.9 b=0.1; or a chance for each state."""
+    first, *others = _labels(given, chain)
+    if not others and (first in chain.states or "=" not in first):
+        return first
+    if not any("=" in text for text in given):
+        chances = [x.strip() for text in given for x in text.split(",")]
+        if len(chances) == len(chain):
+            return chances
+    items = [x for text in given for x in re.findall(r"(?:^|,)(.+?)=([^,=]+)(?=,|$)", text)]
+    if len(dict(items)) != sum(max(text.count("="), 1) for text in given):
+        raise ChainError(
+            f"--from {quoted(' '.join(given))}: give one state, or a chance for each of some "
+            "states once, as in a=0.9 b=0.1."
+        )
+    return {as_label(x.strip(), chain): chance for x, chance in items}
 
 
 def _conflict(name: str, other: str) -> ChainError:

@@ -19,8 +19,7 @@ from numeric.files.source import Options, Reward, Source
 from numeric.files.tables.reward_tables import JUMPS, MATRIX
 from numeric.inputs.shapes import shape_of
 from numeric.quantities.rewards.given import REWARDS, RewardItems, exist
-from symbolic_mrp.cli.arguments.request import Request
-from symbolic_mrp.cli.arguments.states import StateNames
+from symbolic_mrp.cli.arguments.request import Request, as_label
 from symbolic_mrp.cli.messages import say
 from symbolic_mrp.notation.names import ByName
 
@@ -150,7 +149,7 @@ def _by_state(reward: Reward, chain: Structure) -> list[Reward]:
 
 def _label(text: str, chain: Structure) -> str | None:
     """The state, or the set of states, that the text names."""
-    name, labels = StateNames(chain).as_label(text.strip()), model_of(chain).labels
+    name, labels = as_label(text.strip(), chain), model_of(chain).labels
     return name if labels.named(name) is not None or name in labels.groups else None
 
 

@@ -1,7 +1,7 @@
 """--set: values for the symbols in a file's formulas."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
@@ -36,7 +36,7 @@ class Settings(Mapping[str, Any]):
         self._unused: dict[object, str] = {}
         self._usage: Usage | None = None
         self._worked_out: list[str] = []
-        for item in (x for text in given for x in _assignments(text)):
+        for item in (x for text in given for x in with_laws_rejoined(assignments([text]), ",")):
             name, equals, value = item.partition("=")
             if not equals or key(name) in self._values:
                 raise ChainError(f"--set {quoted(item)}: write NAME=VALUE, and each name once.")
@@ -184,9 +184,20 @@ def _missing(cell: str) -> ChainError:
     return ChainError(f"{quoted(cell)} marks a missing value. Fill it in, with 0 if there is none")
 
 
-def _assignments(text: str) -> list[str]:
-    """Each NAME=VALUE of a list that commas part."""
-    return with_laws_rejoined(re.split(r",(?=[^,=]+=)", text), ",")
+def assignments(given: Iterable[str]) -> list[str]:
+    """Each NAME=VALUE of a flag. Spaces or commas part them, and a value may have commas too."""
+    return [x for text in given for x in re.split(r",(?=[^,=]+=)", text)]
+
+
+def by_name(items: Iterable[str], flag: str, what: str) -> dict[str, str]:
+    """The text of each value. `what` is the word for one in an error."""
+    found: dict[str, str] = {}
+    for item in items:
+        name, equals, value = map(str.strip, item.partition("="))
+        if not equals or name in found:
+            raise ChainError(f"{flag} {quoted(item)}: write NAME={what}, and each name once.")
+        found[name] = value
+    return found
 
 
 def formula(text: str, known: Mapping[str, Any] | None = None, usage: Usage | None = None) -> Any:

@@ -3,15 +3,13 @@
 import re
 from argparse import ArgumentParser, Namespace
 from functools import partial
-from typing import Any
 
 import numeric
 import symbolic_mrp
 from numeric.errors import ChainError, RowSumError, held_warnings, quoted, warn
 from numeric.output.saving import replace_file
 from symbolic_mrp.cli.arguments import inputs
-from symbolic_mrp.cli.arguments.family_text import text_of_family
-from symbolic_mrp.cli.arguments.request import flag
+from symbolic_mrp.cli.arguments.family import family_in, read_family
 from symbolic_mrp.cli.arguments.settings import Settings
 from symbolic_mrp.cli.reports import output
 
@@ -75,14 +73,10 @@ def _prepare(arguments: Namespace) -> None:
     output.require_destination(arguments)
 
 
-def _chain(arguments: Namespace) -> Any:
+def _chain(arguments: Namespace) -> "numeric.Chain | symbolic_mrp.Chain | symbolic_mrp.Family":
     """A family; or a chain in numbers, so that decimals stay decimals; or else one in formulas."""
-    from symbolic_mrp.cli.arguments import family
-
-    if text := text_of_family(arguments.input):
-        if given := [x for x in _NOT_FOR_A_FAMILY if getattr(arguments, x)]:
-            raise ChainError(f"{flag(given[0])} is not for a family. Leave it out.")
-        return family.with_set_values(text, arguments)
+    if header := family_in(arguments.input):
+        return read_family(header, arguments, _NOT_FOR_A_FAMILY)
     source = inputs.Input(arguments)
     try:
         with held_warnings() as warnings:

@@ -16,10 +16,11 @@ from numeric.output import tex
 from numeric.output.csv import to_csv
 from numeric.output.json import to_json
 from numeric.output.markdown import escape as escape_markdown
+from numeric.quantities.rewards.totals import EXPECTED_REWARD
 from symbolic_mrp.chain import field_of
-from symbolic_mrp.cli.arguments import family, inputs
-from symbolic_mrp.cli.arguments.family_text import text_of_family
-from symbolic_mrp.cli.arguments.request import Request, flag, given_flags, parsed
+from symbolic_mrp.cli.arguments import inputs
+from symbolic_mrp.cli.arguments.family import family_in, read_family
+from symbolic_mrp.cli.arguments.request import QUANTITY_OF, Request, flag, given_flags, parsed
 from symbolic_mrp.cli.arguments.rewards import symbols_in
 from symbolic_mrp.cli.reports import elasticities, formulas_in_time, output, results, tables, titles
 from symbolic_mrp.cli.reports.rewriting import Rewriter
@@ -27,6 +28,7 @@ from symbolic_mrp.closed_forms.form import ClosedForm, written_out
 from symbolic_mrp.closed_forms.written import SYMPY, TEXT, Notation
 from symbolic_mrp.derivation.narrative import Name, RuleFormatter
 from symbolic_mrp.derivation.steps import END, START, Steps, derivation_paragraphs, result_of
+from symbolic_mrp.families.quantities import QUANTITIES, formula_for
 from symbolic_mrp.field.kinds import Expression, FormulaMatrix
 from symbolic_mrp.notation.expressions import own_symbols
 from symbolic_mrp.notation.names import ByName
@@ -70,8 +72,8 @@ def run(arguments: Namespace) -> None:
     with progress.stage("deriving"):  # so that its many short stages count as one long run
         if general:
             sections = _general(arguments)
-        elif moves := text_of_family(arguments.input):
-            sections = _of_family(moves, arguments)
+        elif header := family_in(arguments.input):
+            sections = _of_family(header, arguments)
         else:
             sections = _own(arguments)
         with progress.stage("writing"):
@@ -122,11 +124,14 @@ def _general(arguments: Namespace) -> list[Section]:
     return [Section("", partial(_form_formulas, form, style), typeset_form)]
 
 
-def _of_family(text: str, arguments: Namespace) -> list[Section]:
+def _of_family(header: re.Match[str], arguments: Namespace) -> list[Section]:
     others = (*_OF_A_CHAIN, *_OF_A_FILE, "steps", "markov", "superscripts", "elasticities")
-    if given := [x for x in others if getattr(arguments, x) and x not in ("set", "rates")]:
-        raise ChainError(f"{flag(given[0])} is not for a family. Leave it out.")
-    (letter, formula), as_text = family.derived(text, arguments), arguments.format == "text"
+    family = read_family(header, arguments, [x for x in others if x not in ("set", "rates")])
+    table = {flags: x for flags, x in QUANTITY_OF.items() if x in QUANTITIES}
+    request = parsed(arguments, family, table)
+    formula, as_text = formula_for(family, *request), arguments.format == "text"
+    # Programs find a family's total reward under the key v, and a chain's under r.
+    letter = "v" if request.quantity is EXPECTED_REWARD else request.quantity.symbol
     rewriter = Rewriter(arguments, ShapingField(), own_symbols([formula]))
     answer = _bare(letter, rewriter.rewritten(formula, "")[0], as_text)
     return [answer, *_where(rewriter.used(), as_text, is_bare=True)]
@@ -207,9 +212,8 @@ def _parsed(arguments: Namespace, chain: symbolic_mrp.Chain) -> Request:
     in_steps = is_in_steps(model_of(chain))
     if arguments.transform is True:
         arguments.transform = "z" if in_steps else "s"
-    return parsed(
-        arguments, chain, {("transform",): GENERATING_FUNCTION if in_steps else LAPLACE_TRANSFORM}
-    )
+    transform = GENERATING_FUNCTION if in_steps else LAPLACE_TRANSFORM
+    return parsed(arguments, chain, {("transform",): transform, **QUANTITY_OF})
 
 
 def _of_matrix(

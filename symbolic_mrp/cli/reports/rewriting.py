@@ -5,14 +5,15 @@ from argparse import Namespace
 from typing import Any
 
 import symbolic_mrp
-from numeric.errors import ChainError, quoted
-from symbolic_mrp.cli.arguments.settings import symbol_named
+from symbolic_mrp.cli.arguments.settings import by_name, symbol_named
 from symbolic_mrp.definitions import checked_definitions, needed_by
 from symbolic_mrp.field.kinds import Expression, Symbol
 from symbolic_mrp.formulas import entries_of, in_names, is_infinity
 from symbolic_mrp.notation.names import ByName
 from symbolic_mrp.shaping.shaping_field import ShapingField
 from symbolic_mrp.shaping.using import Definitions
+
+_BETWEEN_DEFINITIONS = re.compile(r",(?=[^,=)}]+(?:\{[^}]*\})?\s*=)")  # not the comma of k_{1,2}
 
 
 class Rewriter:
@@ -25,7 +26,8 @@ class Rewriter:
             name, *limit = re.split(r"=|→|->(?![^{]*\})", arguments.leading, maxsplit=1)
             self.parameter = symbol_named(name.strip(), symbols, "--leading")
             self.at_infinity = bool(limit) and is_infinity(limit[0], "leading")
-        self.definitions = checked_definitions(_pairs(arguments.using), symbols)
+        items = (x for text in arguments.using for x in _BETWEEN_DEFINITIONS.split(text))
+        self.definitions = checked_definitions(by_name(items, "--using", "FORMULA"), symbols)
         self._before: list[Expression] = []
         self._after: list[Expression] = []
 
@@ -47,14 +49,3 @@ class Rewriter:
     def used(self) -> Definitions:
         """The definitions that some result has used. Each of the others gets a warning."""
         return needed_by(self._after, self.definitions, self._before)
-
-
-def _pairs(given: list[str]) -> dict[str, str]:
-    """The NAME=FORMULA of each --using. Commas may part several."""
-    pairs: dict[str, str] = {}
-    for item in (x for text in given for x in re.split(r",(?=[^,=)}]+(?:\{[^}]*\})?\s*=)", text)):
-        name, equals, value = map(str.strip, item.partition("="))
-        if not equals or name in pairs:
-            raise ChainError(f"--using {quoted(item)}: write NAME=FORMULA, and each name once.")
-        pairs[name] = value
-    return pairs
