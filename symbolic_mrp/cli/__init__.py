@@ -5,13 +5,14 @@ import io
 import sys
 import warnings
 from collections.abc import Sequence
+from contextlib import nullcontext
 from importlib import import_module
 from typing import Any
 
 from numeric import __version__
 from numeric.errors import ChainError, ChainWarning
 from numeric.reduction.compiled import only_once_repaid
-from symbolic_mrp.cli.messages import Flags, say
+from symbolic_mrp.cli.messages import Flags, log_shown, say
 from symbolic_mrp.cli.reports import output
 
 _COMMANDS = ("solve", "derive", "draw", "verify", "reference", "accuracy", "reproduce", "gallery")
@@ -38,7 +39,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings(action="always", category=ChainWarning):
             warnings.showwarning = _show_warning
             arguments.prepare(arguments)
-            with only_once_repaid():
+            with only_once_repaid(), log_shown() if arguments.verbose else nullcontext():
                 status = arguments.run(arguments)
         return status or 0
     except ChainError as error:
@@ -87,6 +88,9 @@ def _parser(names: Sequence[str] = _COMMANDS) -> argparse.ArgumentParser:
         if not command.get_default("prepare"):  # draw has formats of its own
             output.configure(command)
             command.set_defaults(prepare=output.prepare)
+        command.add_argument(
+            "--verbose", action="store_true", help="say which methods were chosen, and why"
+        )
         command.set_defaults(run=module.run)
     return parser
 

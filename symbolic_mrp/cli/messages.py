@@ -1,8 +1,10 @@
-"""Errors and warnings in the command's words: flags where Python has arguments."""
+"""Errors, warnings and the log, in the command's words: flags where Python has arguments."""
 
+import logging
 import shlex
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 from numeric.errors import Remedy, Wording, printable
 
@@ -68,3 +70,18 @@ def say(text: str) -> None:
     if sys.stderr is not None:
         with suppress(OSError):
             print(f"mrp: {text}", file=sys.stderr)
+
+
+@contextmanager
+def log_shown() -> Iterator[None]:
+    """Show all that the logger `numeric` gets on stderr, and then leave it as it was."""
+    logger, handler = logging.getLogger("numeric"), logging.StreamHandler()
+    handler.setFormatter(logging.Formatter("mrp: %(message)s"))
+    level = logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.DEBUG)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
+        logger.removeHandler(handler)

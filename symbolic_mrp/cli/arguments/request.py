@@ -250,7 +250,7 @@ def as_label(text: str, chain: Structure) -> str:
 
 def _labels(given: Sequence[str], chain: Structure) -> list[str]:
     """Spaces or commas part the labels, unless a label has a comma or brackets enclose it."""
-    found = []
+    found: list[str] = []
     for text in given:
         is_one = "," not in text or as_label(text, chain) in chain.states
         found += [text] if is_one else re.split(r",(?![^()]*\))", text)
