@@ -105,7 +105,7 @@ def _giving_up() -> None:
         "13 parts, with shares down to 1e-290": repairable(13, failure=2.0**-74),
     }.items():
         job = partial(numeric.stationary, numeric.Chain.from_rates(Q))
-        only_reduced = patch.object(iterated, "system", lambda *_: None)(job.__call__)
+        only_reduced = patch.object(iterated, "_FEWEST_STATES", np.inf)(job.__call__)
         ratio_row(f"π of {name}", "the reduction alone", *medians([job, only_reduced], 3))
 
 

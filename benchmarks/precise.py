@@ -15,9 +15,8 @@ import numeric
 from benchmarks.many_parts import polling, queues, repairable
 from benchmarks.measure import Job, coupled_blocks, medians, ratio_header, ratio_row
 from benchmarks.rules import walk
-from numeric.arithmetic.balls import Balls
 from numeric.matrices import Array
-from numeric.quantities.quantity import Quantity
+from numeric.solvers import choose
 
 DIGITS = 50
 Moves = Iterator[tuple[Any, float]]
@@ -144,10 +143,8 @@ def _against_floats(name: str, quantity: Callable[..., Any], rounds: int) -> Non
 
 
 def _unrefined(job: Job) -> Any:
-    with (
-        patch.multiple(Balls, refined=lambda *_: None, refined_times=lambda *_: None),
-        patch.object(Quantity, "_runs_in_limbs", lambda *_: False),
-    ):
+    job_of = choose._Job
+    with patch.object(choose, "_Job", lambda problem, *_: job_of(problem, False, None)):
         return job()
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Protocol, Self, TypeAlias, TypeVar, Union
 import numpy as np
 
 from numeric.advice import Changes, advised
-from numeric.arithmetic.precision import Answer, Precision, evaluate
+from numeric.arithmetic.precision import Answer, Precision
 from numeric.errors import ChainError, warn
 from numeric.inputs import given
 from numeric.inputs.clocks import listed_clocks, model_of_clocks
@@ -21,6 +21,7 @@ from numeric.matrices import Edges, Indices, Mask, Matrix, elementwise, row_sums
 from numeric.matrices import entries as stored
 from numeric.model import Model
 from numeric.process import Process
+from numeric.solvers.choose import evaluate
 from numeric.values.numbers import Numbers
 
 if TYPE_CHECKING:

@@ -123,11 +123,8 @@ Matrix: TypeAlias = Array | Edges
 class System(Protocol):
     """I - P on states that are sure to be left, ready to be solved for a vector or a matrix b."""
 
-    def solve(self, b: Array) -> Array:
-        """(I - P)⁻¹ b."""
-
-    def solve_left(self, b: Array) -> Array:
-        """(I - P)⁻ᵀ b."""
+    def solve(self, b: Array, left: bool = False) -> Array:
+        """(I - P)⁻¹ b; or if `left`, (I - P)⁻ᵀ b."""
 
 
 def entries(matrix: Matrix) -> Array:

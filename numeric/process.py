@@ -6,8 +6,24 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from numeric.arithmetic.base import Arithmetic
-from numeric.matrices import Array, Matrix, divide_rows, elementwise, entries, row_sums
+from numeric.errors import Remedy
+from numeric.limits import require_memory
+from numeric.matrices import (
+    Array,
+    Mask,
+    Matrix,
+    block,
+    dense,
+    divide_rows,
+    elementwise,
+    entries,
+    row_sums,
+)
 from numeric.model import Model
+
+FOR_TARGETS = Remedy(
+    {"targets": ...}, "For chosen targets,", "(a sparse chain stays sparse)", "hitting_times"
+)
 
 
 class Jumps(NamedTuple):
@@ -87,6 +103,22 @@ class Process:
     def full(self, value: int, *shape: int) -> Array:
         """An array of one integer, in this arithmetic."""
         return self.arithmetic.full(value, shape)
+
+    def everywhere(self, inside: Mask, values: Array) -> Array:
+        """A vector over all the states, with these values inside and 0 elsewhere."""
+        result = self.full(0, self.n)
+        result[inside] = values
+        return result
+
+    def among(self, inside: Mask, W: Matrix | None = None) -> Array:
+        """The weights among these states, as a dense matrix."""
+        self.require_square(int(np.count_nonzero(inside)))
+        return dense(block(self.W if W is None else W, inside, inside))
+
+    def require_square(self, n: int) -> None:
+        """Refuse a job on dense n×n matrices that cannot fit."""
+        if (size := 4.0 * n**2 * self.arithmetic.entry_size) > 1e6:  # a megabyte always fits
+            require_memory(size, f"a dense {n:,}×{n:,} result", "", FOR_TARGETS)
 
     def product(self, A: Matrix, x: Array) -> Array:
         """A @ x, checked for underflow, which BLAS does not report."""

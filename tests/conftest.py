@@ -1,8 +1,7 @@
 from hypothesis import HealthCheck, settings
 
-from numeric.quantities import quantity
 from numeric.reduction import compiled
-from numeric.solvers import small_chains
+from numeric.solvers import choose, small_chains
 
 settings.register_profile(
     "seeded",
@@ -26,4 +25,4 @@ def pytest_configure(config):
 
         compiled.LEAST_STATES, small_chains.MOST_STATES = 1, 0
     if config.getoption("--limbs", default=False):
-        quantity._FEWEST_IN_LIMBS = 0
+        choose.FEWEST_IN_LIMBS = 0

@@ -12,8 +12,8 @@ import pytest
 import numeric
 import symbolic_mrp
 from numeric import ChainError
-from numeric.quantities import passage
 from numeric.quantities.quantity import quantity_of
+from numeric.solvers import choose
 from symbolic_mrp import cli
 from symbolic_mrp.cli import main
 from symbolic_mrp.cli.arguments import request
@@ -139,8 +139,8 @@ def test_each_flag_of_the_command(command, capsys, tmp_path, monkeypatch):
     assert set(FLAGS) == {*request.OPTION_OF, *itertools.chain(*request.QUANTITY_OF)}
     subcommand, *common = command.split()
     # The methods agree, so this one has to say that it ran.
-    kernel, work = passage.KERNELS["egth"]
-    monkeypatch.setitem(passage.KERNELS, "egth", (lambda *x: print("egth") or kernel(*x), work))
+    kernel, work = choose.KERNELS["egth"]
+    monkeypatch.setitem(choose.KERNELS, "egth", (lambda *x: print("egth") or kernel(*x), work))
 
     monkeypatch.setattr(cli, "_parser", cache(cli._parser))  # building it takes most of each run
 

@@ -10,7 +10,6 @@ from numeric.chain import ChainLike, as_model
 from numeric.errors import ChainError
 from numeric.matrices import Array, dense, with_diagonal
 from numeric.process import Process
-from numeric.quantities.passage import require_square
 from numeric.values.numbers import Numbers, each
 from numeric.values.scalars import nearest_float, to_fraction
 
@@ -65,7 +64,7 @@ def _exactly(chain: ChainLike, result: Any, axes: int) -> tuple[Array, Array, Ar
     process, values = Process(as_model(chain, "exact"), Rationals()), as_array(result)
     if values.shape != (process.n,) * axes:
         raise ChainError(f"a result of shape {values.shape} does not fit {process.n} states.")
-    require_square(process, process.n)
+    process.require_square(process.n)
 
     def exact(value: Any) -> Fraction:
         if isinstance(parts := ratio(value), float):

@@ -1,25 +1,27 @@
-"""Interval arithmetic on Arb balls, for values whose rounding is proved."""
+"""Interval arithmetic, for values whose rounding is proved: on FLINT's balls, or like them."""
 
 import math
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
 from decimal import MAX_EMAX, Decimal
 from functools import partial
 from typing import Any
 
 import flint
 import numpy as np
-from flint import arb, arb_mat
+from flint import arb, fmpq
 
-from numeric.arithmetic.base import Arithmetic, Tie, Undecided
+from numeric.arithmetic.base import Arithmetic
 from numeric.errors import ChainError, Remedy
-from numeric.matrices import Array, Indices, Mask, Matrix, System, elementwise
-from numeric.solvers.refinement import ball_residuals, long_division
-from numeric.solvers.refinement.beyond_floats import InFloats
-from numeric.solvers.refinement.enclosure import RefinedSystem
+from numeric.matrices import Array, Indices, Mask, by_row, elementwise, row_sums
 from numeric.threads import SETTINGS
-from numeric.values.numbers import Numbers, each, each_distinct
-from numeric.values.objects import ObjectArray, flint_product
+from numeric.values.failures import Tie, Undecided
+from numeric.values.intervals import NO_FRACTION, BallArray, Split, joined, to_floats
+from numeric.values.limbs import conversion
+from numeric.values.limbs.array import MOST_PLACES
+from numeric.values.limbs.integers import DIGITS
+from numeric.values.numbers import Numbers, RowDivision, each, each_distinct
+from numeric.values.objects import ObjectArray
 from numeric.values.scalars import decimal_context
 
 _AS_GOOD_AS_TIED = 300  # bits beyond the digits asked for
@@ -31,21 +33,11 @@ _FEW = 16  # values, which are quicker to round one by one
 _MOST_IN_BULK = 1000  # digits: Python's conversion of a longer integer is slow
 
 
-class _BallArray(ObjectArray):
-    @staticmethod
-    def product(a: Array, b: Array) -> Array:
-        return flint_product(arb_mat, a, b)
-
-    @staticmethod
-    def products_per_second() -> float:
-        return 3e7 / max(1, flint.ctx.prec / 256) ** 1.5
-
-
 class Balls(Arithmetic):
     """Gives `digits` proved digits, working with `spare` more.
 
     No interval shows that a difference is 0. `for_floats` ignores an error that no float shows.
-    With `refines`, a large system is solved by refining a guess in floats, where that succeeds.
+    With `refines`, a system may be solved by refining a guess in floats.
     """
 
     infinity, gives_decimals, encloses = Decimal("Infinity"), True, True
@@ -53,9 +45,9 @@ class Balls(Arithmetic):
     def __init__(
         self, digits: int, spare: int, for_floats: bool = False, refines: bool = False
     ) -> None:
-        self.digits, self.spare, self.for_floats, self.refines = digits, spare, for_floats, refines
-        self.refined_bits = (digits + spare - _UNREFINED) * math.log2(10)
-        self.entry_size = 150 + digits + spare
+        self.digits, self.spare, self.for_floats = digits, spare, for_floats
+        self.refined_bits = (digits + spare - _UNREFINED) * math.log2(10) if refines else 0
+        self.name, self.entry_size = f"intervals of {digits + spare} digits", 150 + digits + spare
         self.context = decimal_context(digits)
 
     @contextmanager
@@ -66,27 +58,10 @@ class Balls(Arithmetic):
 
     def array(self, numbers: Numbers, guarded: bool = False) -> Any:
         balls = numbers.converted(lambda above, below: arb(above) / below, lambda x: x.ball())
-        return elementwise(lambda values: values.view(_BallArray), balls)
-
-    def refined(self, W: Matrix, exits: Array, in_floats: InFloats) -> System | None:
-        if not (self.refines and ball_residuals.applies(W, exits, self.refined_bits)):
-            return None
-        kind = ball_residuals.BallApproximation
-        return RefinedSystem(W, exits, kind, self.refined_bits, in_floats)
-
-    def refined_times(
-        self, W: Array, mu: Array, kernel: Callable[[Array, Array], Array]
-    ) -> Array | None:
-        if not self.refines:
-            return None
-        with np.errstate(all="ignore"):
-            M = long_division.passage_times(
-                np.asarray(W), np.asarray(mu), self.refined_bits, kernel
-            )
-        return None if M is None else M.view(_BallArray)
+        return elementwise(lambda values: values.view(BallArray), balls)
 
     def series_bits(self, lost: int) -> int:
-        if lost > 3 * self.spare:
+        if lost > 3 * self.spare:  # a digit is a little over 3 bits
             raise Undecided
         return int(flint.ctx.prec)
 
@@ -97,13 +72,13 @@ class Balls(Arithmetic):
         return arb(10) ** -(self.digits + self.spare // 2)
 
     def midpoints(self, values: Array) -> Array:
-        return each(lambda x: arb(x).mid(), values).view(_BallArray)
+        return each(lambda x: arb(x).mid(), values).view(BallArray)
 
     def hull(self, values: Array) -> tuple[Array, Array, Array]:
         if not all(x.is_finite() for x in values):
             raise Undecided
         low, high = min(x.lower() for x in values), max(x.upper() for x in values)
-        ends = np.array([low, high, low.union(high)], dtype=object).view(_BallArray)
+        ends = np.array([low, high, low.union(high)], dtype=object).view(BallArray)
         return ends[:1], ends[1:2], ends[2:]
 
     def export(self, values: Array, probability: bool) -> Array:
@@ -137,7 +112,7 @@ class Balls(Arithmetic):
         where k has the right number of digits and is no power of ten, beside which e changes.
         """
         with np.errstate(all="ignore"):
-            sizes = np.floor(np.log10(np.abs(ball_residuals.to_floats(balls))))
+            sizes = np.floor(np.log10(np.abs(to_floats(balls))))
         places = np.flatnonzero(np.isfinite(sizes))
         exponents = sizes[places].astype(int) + 1 - self.digits
         distinct, which = np.unique(exponents, return_inverse=True)
@@ -177,7 +152,86 @@ class Balls(Arithmetic):
         middle, radius = Decimal(mid.str()), Decimal(rad.str())
         low = self.context.subtract(middle, radius)
         if low.is_signed() or low != self.context.add(middle, radius):
-            raise (
-                Tie if ball.rel_accuracy_bits() > 4 * self.digits + _AS_GOOD_AS_TIED else Undecided
-            )
+            is_narrow = ball.rel_accuracy_bits() > 4 * self.digits + _AS_GOOD_AS_TIED
+            raise Tie if is_narrow else Undecided
         return self.context.scaleb(low, int(exponent))
+
+
+class Limbs(Arithmetic):
+    """Gives what `balls` would give, with no Python object for an entry. No kernel runs on it."""
+
+    reduces = False
+    MOST_DIGITS = DIGITS * MOST_PLACES  # with the spare ones
+
+    def __init__(self, balls: Balls) -> None:
+        self.balls, self.infinity = balls, balls.infinity
+        self.places = math.ceil((balls.digits + balls.spare) / DIGITS)
+        self.entry_size, self.refined_bits = balls.entry_size, balls.refined_bits
+        self.name = f"{balls.name}, as arrays of limbs"
+
+    @contextmanager
+    def working(self) -> Iterator[None]:
+        with self.balls.working(), np.errstate(all="ignore"):  # a radius may overflow to inf
+            yield
+
+    def array(self, numbers: Numbers, guarded: bool = False) -> Any:
+        if numbers.division:
+            return self._divided(numbers.division)
+        binary = numbers.floats == "binary"
+        read: Any = partial(conversion.from_written, binary=binary, places=self.places)
+        return elementwise(read, numbers.written())
+
+    def _divided(self, division: RowDivision) -> Any:
+        W, one = self.array(division.weights), self.full(1, (1,))
+        if division.diagonal is None:
+            totals = one + (row_sums(W) - one).positive_part()
+        else:
+            totals = row_sums(W) + self.array(division.diagonal)
+        if division.undivided is not None:
+            totals[division.undivided] = one
+        if totals.is_one():
+            return W
+        factors = one / totals
+        return elementwise(lambda values: values * by_row(W, factors), W)
+
+    def full(self, value: int, shape: tuple[int, ...]) -> Any:
+        return conversion.from_integers(np.array([value], object), self.places).repeated(shape)
+
+    def export(self, values: Any, probability: bool) -> Array:
+        vector, rest = values.reshape(-1), np.ones(values.size, dtype=bool)
+        result = np.empty(values.size, dtype=object)
+        if self.balls.gives_decimals:
+            result, is_settled = conversion.to_decimals(vector, self.balls.context)
+            rest = ~is_settled
+        if rest.any():
+            result[rest] = self.balls.export(conversion.to_balls(vector[rest]), probability)
+        return result.reshape(values.shape)
+
+
+class Splits(Arithmetic):
+    """Gives what `balls` would give, for a problem that needs only + - · / and linear solves.
+
+    Each number is a short fraction plus an interval: see `solvers.splitting`.
+    """
+
+    name, splits = "short fractions plus intervals", True
+    SPARE_DIGITS = 150  # of the intervals
+
+    def __init__(self, balls: Balls) -> None:
+        self.balls, self.infinity = balls, balls.infinity
+        self.entry_size = 2 * balls.entry_size
+
+    def working(self) -> AbstractContextManager[None]:
+        return self.balls.working()
+
+    def array(self, numbers: Numbers, guarded: bool = False) -> Any:
+        splits = numbers.converted(
+            lambda above, below: Split(fmpq(above, below)), lambda x: Split(NO_FRACTION, x.ball())
+        )
+        return elementwise(lambda values: values.view(ObjectArray), splits)
+
+    def is_zero(self, values: Array) -> Array:
+        return self.balls.is_zero(joined(values))
+
+    def export(self, values: Array, probability: bool) -> Array:
+        return self.balls.export(joined(values), probability)

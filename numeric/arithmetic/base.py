@@ -1,7 +1,7 @@
 """What a quantity may ask of a number type."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
 from fractions import Fraction
 from typing import Any
@@ -9,26 +9,12 @@ from typing import Any
 import numpy as np
 
 from numeric.errors import ChainError, Remedy
-from numeric.matrices import Array, Mask, Matrix, System
+from numeric.matrices import Array, Mask, System
+from numeric.values.failures import Undecided
 from numeric.values.numbers import Numbers
 
+LOSS = 8  # a difference may be this many times smaller than its terms: less than one digit
 PRIME = 2**31 - 1  # the modulus of residues, two of which multiply within 64 bits
-
-
-class OutOfRange(ArithmeticError):
-    """An overflow or underflow may have reached the result. More exponent bits will mend it."""
-
-
-class Undecided(ArithmeticError):
-    """The working precision did not settle the result. More digits will mend it."""
-
-
-class Tie(Undecided):
-    """A narrow interval lies across the boundary between two roundings."""
-
-
-class Unrefined(ArithmeticError):
-    """Floats did not lead to a proved solution. A reduction in intervals will."""
 
 
 class NotRational(ChainError):
@@ -41,16 +27,26 @@ def residue_of(numerator: Any, denominator: Any) -> int:
     return above * pow(below, -1, PRIME) % PRIME if below else 0
 
 
+def mild_difference(a: Array, b: Array) -> Array:
+    """a - b, for a > b in a type that rounds. It raises Undecided if a digit would cancel."""
+    result = a - b
+    if np.any(result * LOSS <= a):
+        raise Undecided
+    return result
+
+
 class Arithmetic(ABC):
     """A number type. The defaults suit one that is exact, or tracks its own error."""
 
+    name: str  # for the log
     bounded = False  # whether exponents can overflow
     coarse = False  # whether its own rounding is as large as any noise in the sum of a row
     costly = True  # whether its numbers are Python objects, so that a product with 0 is not free
     encloses = False  # whether its numbers are FLINT's intervals
     exact = False  # whether it never rounds, so that equal values can be told to be equal
-    nets = False  # whether gains and losses are best subtracted before a solve
+    splits = False  # whether its numbers are Splits, whose gains and losses cancel exactly
     reduces = True  # whether the kernels can run on it
+    refined_bits = 0.0  # to which a guess in floats may be refined, in place of reducing; or 0
     lumping_effort = 1  # how long to search for a lumping, beside the search for fractions
     entry_size = 100  # bytes, roughly
     infinity: Any = float("inf")
@@ -63,9 +59,17 @@ class Arithmetic(ABC):
     def export(self, values: Array, probability: bool) -> Array:
         """A result in the type that the user gets. A probability may underflow to 0."""
 
+    def working(self) -> AbstractContextManager[object]:
+        """The settings of NumPy or FLINT under which a whole problem runs."""
+        return nullcontext()
+
+    def numbers(self, values: Sequence[Fraction | int]) -> Array:
+        """A vector of fractions in this type."""
+        return self.array(Numbers.from_fractions(np.array(values, dtype=object)))
+
     def full(self, value: int, shape: tuple[int, ...]) -> Array:
         """An array of one integer."""
-        one = self.array(Numbers.from_fractions(np.array([Fraction(value)])))
+        one = self.numbers([Fraction(value)])
         result = np.empty_like(one, shape=shape)
         result[...] = one
         return result
@@ -85,28 +89,17 @@ class Arithmetic(ABC):
         """An exact value modulo PRIME, with some fixed number for each symbol."""
         raise NotImplementedError
 
-    def shortcut(self, W: Array, mu: Array) -> Array | None:
-        """M for irreducible weights, if this type has a quicker way than reducing."""
-        return None
+    def has_own_solver(self, W: Array) -> bool:
+        """Whether the next two methods are quicker for these dense weights than the kernels are."""
+        return False
 
-    def system(self, W: Array, exits: Array) -> System | None:
-        """I - P for dense weights, if this type has a quicker way than reducing."""
-        return None
+    def own_system(self, W: Array, exits: Array) -> System:
+        """I - P. It is asked only of an exact type."""
+        raise NotImplementedError
 
-    def refined(
-        self, W: Matrix, exits: Array, in_floats: Callable[[Matrix, Array], System]
-    ) -> System | None:
-        """I - P, if this type can refine and prove the solutions that floats guess.
-
-        `in_floats` makes a System of weights and exits in float64. A solve may raise Unrefined.
-        """
-        return None
-
-    def refined_times(
-        self, W: Array, mu: Array, kernel: Callable[[Array, Array], Array]
-    ) -> Array | None:
-        """M for irreducible weights, if this type can refine and prove the kernel's, in floats."""
-        return None
+    def own_passage_times(self, W: Array, mu: Array) -> Array:
+        """M, for irreducible weights."""
+        raise NotImplementedError
 
     def series_bits(self, lost: int) -> int:
         """How many bits an endless series needs, if `lost` of them will be lost after it."""

@@ -1,19 +1,21 @@
-"""float32 and float64, on BLAS."""
+"""float32 and float64 on BLAS, and the same with long exponents."""
 
 from contextlib import AbstractContextManager
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from numeric.arithmetic.base import Arithmetic, OutOfRange, Undecided
-from numeric.matrices import Array, elementwise, entries
+from numeric.arithmetic.base import LOSS, Arithmetic, mild_difference
+from numeric.errors import ChainError, Remedy
+from numeric.matrices import Array, Mask, elementwise, entries
+from numeric.values.failures import OutOfRange, Undecided
 from numeric.values.numbers import Numbers
-
-LOSS = 8  # a difference may be this many times smaller than its terms: less than one digit
+from numeric.values.wide import WideArray, added, scaled
 
 
 class Floats(Arithmetic):
-    """Run under np.errstate(all="raise"), so that only guarded stretches can leave the range."""
+    """Leaving the range raises FloatingPointError, except in a stretch that is `guarded`."""
 
     bounded, costly = True, False
 
@@ -21,7 +23,10 @@ class Floats(Arithmetic):
         self.dtype, self.limits, self.entry_size = dtype, np.finfo(dtype), dtype.itemsize
         self.tiny, self.largest = float(self.limits.tiny), float(self.limits.max)
         self.slack = self.tiny / float(self.limits.eps)
-        self.coarse = dtype == np.float32
+        self.name, self.coarse = dtype.name, dtype == np.float32
+
+    def working(self) -> AbstractContextManager[object]:
+        return np.errstate(all="raise")
 
     def array(self, numbers: Numbers, guarded: bool = False) -> Any:
         if not guarded:
@@ -58,7 +63,7 @@ class Floats(Arithmetic):
         An underflow moves one entry of a reduced matrix by less than `tiny`, which is the same
         as moving b by less than tiny · max x. That is harmless if it is below the rounding error
         of the b that x feels, `least`. The flags of the processor cannot decide this: BLAS
-        threads do not report them, and most underflows are harmless. See docs/methods.md.
+        threads do not report them, and most underflows are harmless.
         """
         if not self.floor(W, float(largest), n) < float(least):  # false for NaN and inf too
             raise OutOfRange
@@ -72,10 +77,7 @@ class Floats(Arithmetic):
         return self.limits.nmant + 3
 
     def difference(self, a: Array, b: Array) -> Array:
-        result = a - b
-        if np.any(result * LOSS <= a):
-            raise Undecided
-        return result
+        return mild_difference(a, b)
 
     def signed_difference(self, gain: Array, loss: Array) -> Array:
         result = gain - loss
@@ -84,12 +86,80 @@ class Floats(Arithmetic):
         return result
 
     def net(self, gain: Array, loss: Array) -> Array:
-        return without_noise(gain, loss)
+        return _without_noise(gain, loss)
 
 
-def without_noise(gain: Array, loss: Array) -> Array:
+def _without_noise(gain: Array, loss: Array) -> Array:
     """gain - loss, which is 0 where they differ only in their last bits."""
     with np.errstate(under="ignore"):
         result = gain - loss
         result[np.abs(result) <= 3 * np.finfo(gain.dtype).eps * gain] = 0
     return result
+
+
+class Wide(Arithmetic):
+    """The same floats with long exponents. It is slower, and only a result must be in range."""
+
+    costly = False
+    entry_size = 48  # with its temporaries
+
+    def __init__(self, dtype: np.dtype[Any]) -> None:
+        self.dtype, self.limits, self.name = dtype, np.finfo(dtype), f"{dtype} with long exponents"
+
+    def working(self) -> AbstractContextManager[object]:
+        return np.errstate(all="raise", under="ignore")  # a sum drops its tiny terms
+
+    def array(self, numbers: Numbers, guarded: bool = False) -> Any:
+        approx = entries(numbers.float64())
+        m, e = np.frexp(approx)
+        outside = (approx != 0) & ((np.abs(approx) < np.finfo(np.float64).tiny) | np.isinf(approx))
+        if outside.any():
+            exact = numbers.rearranged(lambda matrix: entries(matrix)[outside]).exact()
+            e[outside] = [x.numerator.bit_length() - x.denominator.bit_length() for x in exact]
+            m[outside] = [x / Fraction(2) ** int(k) for x, k in zip(exact, e[outside], strict=True)]
+        return elementwise(lambda _: WideArray.of(m, e, self.dtype), numbers.approx)
+
+    def export(self, values: Any, probability: bool) -> Array:
+        m, e = values.parts()
+        with np.errstate(over="ignore"):
+            result = np.asarray(scaled(m, e))
+        outside = np.isinf(result) | (
+            (m != 0) & (np.abs(result) < self.limits.tiny) & (not probability)
+        )
+        if outside.any():
+            powers = np.log10(np.abs(m[outside])) + e[outside] * np.log10(2)
+            power = np.floor(powers[np.abs(powers).argmax()])
+            raise ChainError(
+                f"a result of about 1e{power:.0f} is outside the range of {self.dtype}.",
+                Remedy(
+                    {"precision": 20}, meaning="or any number of digits, which has no such limit"
+                ),
+            )
+        return result
+
+    def is_zero(self, values: Any) -> Mask:
+        return np.asarray(values.parts()[0] == 0)
+
+    def series_bits(self, lost: int) -> int:
+        return self.limits.nmant + 3
+
+    def difference(self, a: Any, b: Any) -> Array:
+        (m, e), (b_m, b_e) = a.parts(), b.parts()
+        result = m - scaled(b_m, b_e - e)
+        if np.any(result * LOSS <= m):
+            raise Undecided
+        return WideArray.of(result, e, self.dtype)
+
+    def signed_difference(self, gain: Any, loss: Any) -> Array:
+        """The result may be negative, so it can only be exported."""
+        (m, e), (loss_m, loss_e) = gain.parts(), loss.parts()
+        result, top = added((m, e), (-loss_m, loss_e))
+        if np.any(np.abs(result) * LOSS < scaled(m, e - top)):
+            raise Undecided
+        return WideArray.of(result, top, self.dtype)
+
+    def net(self, gain: Array, loss: Array) -> Array:
+        """The result may be negative, so it can only be exported."""
+        return WideArray.of(
+            _without_noise(*(self.export(x, True) for x in (gain, loss))), 0, self.dtype
+        )

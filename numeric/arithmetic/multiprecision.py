@@ -3,14 +3,13 @@
 from typing import Any
 
 import mpmath
-import numpy as np
 from flint import arb
 from mpmath.libmp import dps_to_prec, from_man_exp, from_rational, round_nearest
 
 from numeric.arithmetic.balls import Balls
-from numeric.arithmetic.base import Arithmetic, Undecided
-from numeric.arithmetic.floats import LOSS
+from numeric.arithmetic.base import Arithmetic, mild_difference
 from numeric.matrices import Array, elementwise
+from numeric.values.failures import Undecided
 from numeric.values.numbers import Numbers, each
 from numeric.values.objects import ObjectArray
 
@@ -23,7 +22,7 @@ class Multiprecision(Arithmetic):
     def __init__(self, digits: int) -> None:
         self.context = mpmath.MPContext()
         self.context.dps = digits
-        self.entry_size = 250 + digits // 2
+        self.name, self.entry_size = f"mpmath at {digits} digits", 250 + digits // 2
 
     def array(self, numbers: Numbers, guarded: bool = False) -> Any:
         return elementwise(lambda a: each(self._number, a).view(ObjectArray), numbers.exact())
@@ -37,10 +36,7 @@ class Multiprecision(Arithmetic):
         return each(lambda x: mpmath.mp.make_mpf(self.context.mpf(x)._mpf_), values)
 
     def difference(self, a: Array, b: Array) -> Array:
-        result = a - b
-        if np.any(result * LOSS <= a):
-            raise Undecided
-        return result
+        return mild_difference(a, b)
 
 
 class Rounded(Balls):

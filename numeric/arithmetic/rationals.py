@@ -27,18 +27,16 @@ class _Solved(NamedTuple):
 
     A: fmpq_mat
 
-    def solve(self, b: Array) -> Array:
-        x = self.A.solve(fmpq_mat(len(b), b.size // len(b), b.ravel().tolist()))
+    def solve(self, b: Array, left: bool = False) -> Array:
+        A = self.A.transpose() if left else self.A
+        x = A.solve(fmpq_mat(len(b), b.size // len(b), b.ravel().tolist()))
         return np.fromiter(x.entries(), dtype=object).reshape(b.shape).view(_RationalArray)
-
-    def solve_left(self, b: Array) -> Array:
-        return _Solved(self.A.transpose()).solve(b)
 
 
 class Rationals(Arithmetic):
     """It refuses an irrational input, unless it `rounds`: then the near fraction is taken."""
 
-    exact = True
+    name, exact = "fractions", True
     entry_size = 300  # at the least: the numbers grow as the reduction goes on
 
     def __init__(self, rounds: bool = False) -> None:
@@ -62,7 +60,10 @@ class Rationals(Arithmetic):
     def residue(self, value: Any) -> int:
         return residue_of(value.numerator, value.denominator)
 
-    def system(self, W: Array, exits: Array) -> System | None:
+    def has_own_solver(self, W: Array) -> bool:
+        return True
+
+    def own_system(self, W: Array, exits: Array) -> System:
         """It subtracts, which is harmless here. The reduction's own fractions can be far longer."""
         n = len(W)
         A = -fmpq_mat(n, n, W.ravel().tolist())
@@ -70,15 +71,15 @@ class Rationals(Arithmetic):
             A[i, i] = exits[i] - total
         return _Solved(A)
 
-    def shortcut(self, W: Array, mu: Array) -> Array | None:
+    def own_passage_times(self, W: Array, mu: Array) -> Array:
         """M from one inverse. It subtracts, which is harmless here, and far quicker than reducing.
 
         Let A be I - P with its last column replaced by μ, and Z = A⁻¹. The last row of Z is π / λ.
         With that row set to 0, m_ij = (z_jj - z_ij + δ_ij) λ / π_j.
         """
         n = len(W)
-        if n == 1 or not any(mu):
-            return None
+        if not any(mu):
+            return self.full(0, (n, n))
         A = -np.asarray(W)
         np.fill_diagonal(A, W.sum(axis=1))
         A[:, -1] = mu

@@ -3,6 +3,7 @@
 from functools import partial
 from typing import Any
 
+from numeric import log
 from numeric.arithmetic.precision import Precision, checked
 from numeric.chain import ChainLike, Structure, as_model, as_structure, model_with_moments
 from numeric.errors import ChainError, Place
@@ -134,6 +135,7 @@ class HittingDistribution:
         """E[τ^order]."""
         return self._of_the_start(HITTING_MOMENTS, self._precision, order=checked_order(order))
 
+    @log.without_repeats
     def plot(self, ax: Any = None) -> Any:
         """Draw the cdf and the sf on matplotlib Axes, which are returned.
 
@@ -151,6 +153,7 @@ class HittingDistribution:
             model = model_with_moments(self._chain, precision, order, self._problem.inside)
         return quantity.evaluate_checked(model, precision, arguments)[0]
 
+    @log.without_repeats
     def _at(self, which: int, given: Any) -> Any:
         times = exact_values(given, "time")
         return self._tails.at(which, list(times.flat), self._precision).reshape(times.shape)[()]
@@ -163,6 +166,7 @@ class HittingDistribution:
                 raise ChainError(Place(argument="q"), f" must be from 0 to 1, not {shown}.")
         return chances
 
+    @log.without_repeats
     def _quantiles(self, chances: Any) -> Any:
         tails, precision = self._tails, self._precision
         if isinstance(tails, RenewalTails):

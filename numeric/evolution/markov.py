@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from numeric import log
 from numeric.arithmetic.base import Arithmetic
 from numeric.arithmetic.precision import Answer, Precision
 from numeric.errors import Remedy
@@ -15,8 +16,9 @@ from numeric.process import Process
 from numeric.quantities.times import evaluate_with_progress, require_short_fractions
 from numeric.solvers.in_time import squaring
 from numeric.solvers.in_time.diagonal import with_whole_rows
-from numeric.solvers.in_time.transient_solver import TransientSolver, require_squares
+from numeric.solvers.in_time.squaring import require_squares
 from numeric.solvers.in_time.uniformized import UniformizedChain
+from numeric.solvers.transient_solver import TransientSolver
 from numeric.values.numbers import Numbers
 
 _ONE_ROW = Remedy({"start": ...}, "For one row,")
@@ -37,6 +39,7 @@ def markov_chances(
         if not times:
             return [Answer(process.full(0, *shape))]
         if start is None:
+            log.choice("Squaring the matrix of %d states, since all of it is wanted.", model.n)
             require_squares(chain, max(times) * (chain.rate or 1), _ONE_ROW)
             size = 2.0 * np.prod(shape, dtype=float) * arithmetic.entry_size
             require_memory(size, f"{len(times):,} matrices", "", _ONE_ROW)

@@ -16,8 +16,8 @@ from numeric.quantities import hitting
 from numeric.quantities.hitting_problem import HittingProblem
 from numeric.quantities.times import Exact, evaluate_with_progress, require_short_fractions
 from numeric.solvers.in_time.diagonal import with_whole_rows
-from numeric.solvers.in_time.transient_solver import TransientSolver
-from numeric.solvers.in_time.uniformized import UniformizedChain, numbers
+from numeric.solvers.in_time.uniformized import UniformizedChain
+from numeric.solvers.transient_solver import TransientSolver
 from numeric.solvers.transient_system import TransientSystem
 
 CDF, SF, DENSITY = range(3)
@@ -58,7 +58,7 @@ class Tails:
             rate = (solver.chain.rate or 1) if which == DENSITY else 1
             # The rows are scaled far up. A large rate divides their total, and a small one
             # multiplies the quotient, so that nothing leaves the range before the result does.
-            large, small = (numbers(arithmetic, [x]) for x in (max(rate, 1), min(rate, 1)))
+            large, small = (arithmetic.numbers([x]) for x in (max(rate, 1), min(rate, 1)))
             with arithmetic.guarded():
                 total = (found[:, CDF] + found[:, SF]) / large
                 result[list(wanted)] = found[:, which] / total * small

@@ -8,7 +8,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from numeric.arithmetic.precision import Answer, evaluate
+from numeric.arithmetic.precision import Answer
 from numeric.chain import Chain, ChainLike, Structure, as_model, as_structure, model_of
 from numeric.errors import ChainError, held_warnings, printable, warn
 from numeric.files.formats.json_chain import to_value, with_laws_to_value
@@ -20,6 +20,7 @@ from numeric.output.csv import to_csv
 from numeric.output.json import to_json
 from numeric.output.saving import replace_file
 from numeric.process import Process
+from numeric.solvers.choose import evaluate
 from numeric.values.numbers import Numbers
 
 _ADVICE = {".csv": " Try .json.", ".json": " Only the named families of scipy.stats can be saved."}

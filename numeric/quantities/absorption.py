@@ -7,10 +7,9 @@ from numeric.chain import ChainLike
 from numeric.inputs.start import Start
 from numeric.limits import require_memory
 from numeric.matrices import Array, Edges, block, dense, row_sums, with_diagonal
-from numeric.process import Process
-from numeric.quantities.common import FOR_TARGETS, has_few_closed_classes
+from numeric.process import FOR_TARGETS, Process
+from numeric.quantities.common import has_few_closed_classes
 from numeric.quantities.options import OptionReader
-from numeric.quantities.passage import require_square
 from numeric.quantities.quantity import Axis, Quantity
 from numeric.solvers.transient_system import TransientSystem
 from numeric.values.numbers import Numbers
@@ -21,7 +20,7 @@ def entry_chances(process: Process, start: Numbers) -> Array:
     graph, alpha = process.graph, process.arithmetic.array(start)
     reached = graph.reached(start.approx > 0)
     transient, recurrent = reached & ~graph.recurrent, reached & graph.recurrent
-    stays = TransientSystem(process, transient).solve_left(alpha[transient])
+    stays = TransientSystem(process, transient).solve(alpha[transient], left=True)
     entering = block(process.W_in_range, transient, recurrent).T
     chances = process.full(0, process.n)
     chances[recurrent] = alpha[recurrent] + process.product(entering, stays)
@@ -59,7 +58,7 @@ def visits(process: Process, start: Numbers | None) -> Answer:
     """(I - P)⁻¹ on the transient states, or the one row of it for a start."""
     if start is not None:
         return _visits_from(process, start)
-    require_square(process, process.n)
+    process.require_square(process.n)
     transient = ~process.graph.recurrent
     count = int(np.count_nonzero(transient))
     starts = with_diagonal(process.full(0, count, count), process.steps[transient])
@@ -70,8 +69,8 @@ def visits(process: Process, start: Numbers | None) -> Answer:
 
 def _visits_from(process: Process, start: Numbers) -> Answer:
     transient, chances = ~process.graph.recurrent, process.arithmetic.array(start)
-    stays = TransientSystem(process, transient).solve_left(
-        (chances / chances.sum(keepdims=True))[transient]
+    stays = TransientSystem(process, transient).solve(
+        (chances / chances.sum(keepdims=True))[transient], left=True
     )
     result = process.full(0, process.n)
     result[transient] = stays * process.steps[transient]

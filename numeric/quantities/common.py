@@ -5,14 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from numeric.errors import ChainError, Remedy, listed, quoted
+from numeric.errors import ChainError, listed, quoted
 from numeric.labels import States
 from numeric.matrices import Indices, Mask
 from numeric.model import Model
-
-FOR_TARGETS = Remedy(
-    {"targets": ...}, "For chosen targets,", "(a sparse chain stays sparse)", "hitting_times"
-)
 
 
 def checked_method(method: str, known: Collection[str]) -> str:

@@ -9,16 +9,16 @@ from numeric.errors import ChainError, Remedy
 from numeric.matrices import Array, dense, diagonal, with_diagonal
 from numeric.model import Model
 from numeric.process import Process
-from numeric.quantities import passage
 from numeric.quantities.common import named_classes
 from numeric.quantities.quantity import Axis, Quantity
+from numeric.solvers import choose
 
 
 def deviations(process: Process, plus_pi: bool = False) -> Answer:
     """d_ij = π_j (Σ_k π_k h_kj - h_ij), where H is M with 0 on its diagonal; or that plus π_j."""
     _require_irreducible_markov_chain(process.model)
-    passage.require_square(process, process.n)
-    M = passage.within(process, dense(process.W), process.mu, "auto")
+    process.require_square(process.n)
+    M = choose.passage_times(process, dense(process.W), process.mu)
     pi, H = process.mu / diagonal(M), with_diagonal(M, None)
     from_pi = (pi[:, None] * H).sum(axis=0) + process.full(int(plus_pi), 1)
     gain = process.full(1, process.n, 1) * (pi * from_pi)

@@ -133,7 +133,7 @@ class _FullSystem:
         return self._everywhere(self.transient.solve(b[self.inside]))
 
     def visits(self, start: Array) -> Array:
-        return self._everywhere(self.transient.solve_left(start[self.inside]))
+        return self._everywhere(self.transient.solve(start[self.inside], left=True))
 
     def chances(self, problem: HittingProblem) -> Array:
         everywhere = np.ones(self.process.n, dtype=bool)
@@ -188,7 +188,7 @@ class _FullSystem:
     def _leads(self, P: Matrix, leaving: Matrix, ends: Array, x: Array, b: Array) -> Any:
         """The steps that are `leaving` gather the x at their `ends`."""
         b = b[self.inside] + leaving @ ends
-        return coupling.leads(P, row_sums(leaving), b, x[self.inside], self.transient.reserve)
+        return coupling.leads(P, row_sums(leaving), b, x[self.inside], self.transient.task.reserve)
 
     def _everywhere(self, values: Array) -> Array:
         result = self.process.full(0, self.process.n)

@@ -22,7 +22,7 @@ from numeric.process import Process
 from numeric.quantities import elasticity_rules
 from numeric.quantities.hitting_problem import HITTING_OPTIONS, HittingProblem, checked_hitting
 from numeric.quantities.quantity import Axis, Quantity
-from numeric.solvers import small_chains
+from numeric.solvers import choose
 from numeric.solvers.transient_system import TransientSystem
 
 
@@ -30,9 +30,9 @@ def times(process: Process, problem: HittingProblem) -> Answer:
     """Solve (I - P) g = μ on the states that reach T; if conditional, with μ weighted by h."""
     if process.arithmetic.bounded and not problem.conditional:
         may_all_be_sure = not np.count_nonzero(problem.A)  # which spares a search of the graph
-        if may_all_be_sure and (g := small_chains.times(process, ~problem.T)) is not None:
+        if may_all_be_sure and (g := choose.small_times(process, ~problem.T)) is not None:
             return Answer(problem.mean_of(process, g, None, ~problem.T))
-        if (g := small_chains.times(process, problem.inside)) is not None:
+        if (g := choose.small_times(process, problem.inside)) is not None:
             return problem.answer(process, g)
     system, g = TransientSystem(process, problem.inside), process.full(0, process.n)
     h = reach_probabilities(process, problem, system)

@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from numeric.arithmetic.base import Undecided
-from numeric.arithmetic.floats import LOSS
+from numeric.arithmetic.base import LOSS
 from numeric.arithmetic.precision import Answer, Precision
 from numeric.chain import ChainLike
 from numeric.checks.rows import Rows
@@ -25,6 +24,7 @@ from numeric.quantities.hitting_problem import HITTING_OPTIONS, HittingProblem, 
 from numeric.quantities.quantity import Axis, Quantity
 from numeric.quantities.total_variance import total_variances
 from numeric.solvers.transient_system import TransientSystem
+from numeric.values.failures import Undecided
 from numeric.values.scalars import brief
 
 _TOLERATED = 32  # roundoffs in an estimate of the error, which is seldom a quarter of it

@@ -1,40 +1,26 @@
 """Mean first passage times between all pairs of states."""
 
-from collections.abc import Callable
-from functools import partial
-from typing import TypeAlias
-
 import numpy as np
 
-from numeric import progress
 from numeric.arithmetic.precision import Answer, Precision
 from numeric.chain import ChainLike
-from numeric.limits import require_memory
 from numeric.matrices import Array, Indices, Mask, block, dense, row_sums, with_diagonal
 from numeric.process import Process
-from numeric.quantities.common import FOR_TARGETS, checked_method
+from numeric.quantities.common import checked_method
 from numeric.quantities.quantity import Axis, Quantity
-from numeric.reduction import egth, halving, kohlas
+from numeric.solvers import choose
 from numeric.solvers.transient_system import TransientSystem
 
-Kernel: TypeAlias = Callable[[Array, Array], Array]
-
-# Each kernel, and about how many multiplications it does.
-KERNELS: dict[str, tuple[Kernel, Callable[[int], float]]] = {
-    "halving": (halving.passage_times, lambda n: 4 * n**3 / 3),
-    "egth": (egth.passage_times, lambda n: n**4 / 3),
-    "kohlas": (kohlas.passage_times, lambda n: n**4 / 12),
-}
-METHODS = ("auto", *KERNELS)
+METHODS = ("auto", *choose.KERNELS)
 
 
 def all_times(process: Process, method: str) -> Answer:
     """M by a kernel within each closed class, and from the graph wherever it is infinite."""
     graph, n = process.graph, process.n
-    require_square(process, n)
+    process.require_square(n)
     infinite = None
     if graph.is_irreducible:
-        M = within(process, dense(process.W), process.mu, method)
+        M = choose.passage_times(process, dense(process.W), process.mu, method)
     else:
         M, infinite = process.full(0, n, n), np.ones((n, n), dtype=bool)
         for size in {len(states) for states in graph.closed}:
@@ -50,39 +36,6 @@ def all_times(process: Process, method: str) -> Answer:
     return Answer(M, infinite)
 
 
-def require_square(process: Process, n: int) -> None:
-    """Refuse a job on dense n×n matrices that cannot fit."""
-    if (size := 4.0 * n**2 * process.arithmetic.entry_size) > 1e6:
-        require_memory(size, f"a dense {n:,}×{n:,} result", "", FOR_TARGETS)
-
-
-def within(process: Process, W: Array, mu: Array, method: str) -> Array:
-    """M for irreducible weights W, by the kernel that `method` names."""
-    arithmetic = process.arithmetic
-    if method == "auto" and (M := arithmetic.shortcut(W, mu)) is not None:
-        return M
-    if (
-        method == "auto"
-        and (M := arithmetic.refined_times(W, mu, halving.passage_times)) is not None
-    ):
-        return M
-    kernel, work = KERNELS["halving" if method == "auto" else method]
-    if arithmetic.costly and kernel is halving.passage_times:
-        kernel = partial(halving.passage_times, costly=True)
-    progress.expect(work(len(W)))
-    return _guarded(process, kernel, W, mu)
-
-
-def _guarded(process: Process, kernel: Kernel, W: Array, mu: Array) -> Array:
-    """Run a kernel, and raise OutOfRange if an underflow or overflow may have reached M."""
-    arithmetic, n = process.arithmetic, W.shape[-1]
-    with arithmetic.guarded():
-        M = kernel(W, mu)
-    if arithmetic.bounded and n > 1:
-        arithmetic.guard(W, M.max(), mu.min(), n)
-    return M
-
-
 def _to_closed(process: Process, size: int, method: str) -> tuple[Indices, Indices, Array]:
     """The finite times to the states of all the closed classes of one size, with their places.
 
@@ -95,26 +48,19 @@ def _to_closed(process: Process, size: int, method: str) -> tuple[Indices, Indic
     number = number[graph.end]  # of each state's end among these classes, or -1
     closed, sources = (number >= 0) & graph.recurrent, (number >= 0) & ~graph.recurrent
 
-    M = _within_each(process, classes, method)
+    W = dense(process.W)[classes[:, :, None], classes[:, None, :]]
+    M = choose.passage_times(process, W, process.mu[classes], method)
     times = process.full(0, process.n, size)
     times[classes.ravel()] = M.reshape(-1, size)
     if sources.any():
         H = times.copy()
         H[classes, np.arange(size)] = 0
         entering = process.product(block(process.W, sources, closed), H[closed])
-        times[sources] = TransientSystem(process, sources, iterate=method == "auto").solve(
+        times[sources] = TransientSystem(process, sources, may_iterate=method == "auto").solve(
             process.mu[sources][:, None] + entering
         )
     rows = np.flatnonzero(number >= 0)
     return rows[:, None], classes[number[rows]], times[rows]
-
-
-def _within_each(process: Process, classes: Indices, method: str) -> Array:
-    """M for each row of `classes`."""
-    W, mu = dense(process.W)[classes[:, :, None], classes[:, None, :]], process.mu[classes]
-    if method == "auto" and not process.arithmetic.costly:
-        return _guarded(process, halving.passage_times, W, mu)
-    return np.concatenate([within(process, *x, method)[None] for x in zip(W, mu, strict=True)])
 
 
 def _among_transient(process: Process, states: Mask, method: str) -> Array:
@@ -127,7 +73,7 @@ def _among_transient(process: Process, states: Mask, method: str) -> Array:
     W, mu = process.full(1, n + 1, n + 1), process.full(1, n + 1)
     W[:n, :n], mu[:n] = dense(block(process.W, states, states)), process.mu[states]
     W[:n, n] = row_sums(block(process.W, states, ~states))
-    return within(process, with_diagonal(W, None), mu, method)[:n, :n]
+    return choose.passage_times(process, with_diagonal(W, None), mu, method)[:n, :n]
 
 
 PASSAGE_TIMES = Quantity(

@@ -9,20 +9,17 @@ from enum import Enum
 from functools import partial
 from typing import Any, TypeAlias
 
-import numpy as np
-
-from numeric.arithmetic.precision import Answer, Certified, Precision, evaluate
+from numeric.arithmetic.precision import Answer, Certified, Precision
 from numeric.chain import ChainLike, as_model, as_structure, model_with_moments
 from numeric.inputs.numerical import is_rounded
-from numeric.matrices import Array, Mask, entries
+from numeric.matrices import Array, Mask
 from numeric.model import Model
 from numeric.process import Process
 from numeric.quantities.keywords import Function, with_checked_keywords
 from numeric.quantities.options import OptionReader
+from numeric.solvers import choose
 
 Options: TypeAlias = Mapping[str, Any]
-
-_FEWEST_IN_LIMBS = 3000  # transitions: with fewer, Python's objects cost less than NumPy's calls
 
 
 class Axis(Enum):
@@ -131,12 +128,10 @@ class Quantity:
 
     def evaluate_checked(self, model: Model, precision: Precision, arguments: Options) -> Array:
         """The numerical result as an array, from a model and arguments that are `prepared`."""
-        # A named method stays in mpmath, as a check that needs no FLINT.
-        named = arguments.get("method", "auto") != "auto"
-        (values,) = evaluate(
+        (values,) = choose.evaluate(
             lambda kind: self.answers(Process(model, kind), arguments),
             precision,
-            literally=named,
+            named=arguments.get("method", "auto") != "auto",
             in_limbs=partial(self._runs_in_limbs, model, arguments) if self.in_limbs else None,
         )
         if self.review:
@@ -144,7 +139,7 @@ class Quantity:
         return values
 
     def _runs_in_limbs(self, model: Model, arguments: Options) -> bool:
-        if np.count_nonzero(entries(model.weights.approx)) < _FEWEST_IN_LIMBS:
+        if not choose.repays_limbs(model):
             return False
         return self.in_limbs(model, **arguments) if callable(self.in_limbs) else self.in_limbs
 

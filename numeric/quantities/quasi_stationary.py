@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from numeric.arithmetic.base import Arithmetic
-from numeric.arithmetic.precision import Answer, Certified, Precision, evaluate
+from numeric.arithmetic.precision import Answer, Certified, Precision
 from numeric.chain import ChainLike, as_model
 from numeric.errors import ChainError, Remedy
 from numeric.labels import States
@@ -15,6 +15,7 @@ from numeric.model import Model
 from numeric.process import Process
 from numeric.quantities.common import named_classes, require_markov_chain, target_set
 from numeric.quantities.quantity import Axis, Quantity
+from numeric.solvers.choose import evaluate
 from numeric.solvers.inverse_iteration import slowest_mode
 from numeric.structure import Graph
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from numeric.arithmetic.precision import Answer, Precision, evaluate
+from numeric.arithmetic.precision import Answer, Precision
 from numeric.chain import Chain, ChainLike, as_model, from_model
 from numeric.checks.holding import moments
 from numeric.errors import ChainError
@@ -23,10 +23,11 @@ from numeric.matrices import (
     with_diagonal,
 )
 from numeric.model import Model
-from numeric.process import Process
-from numeric.quantities.common import FOR_TARGETS, named_classes
+from numeric.process import FOR_TARGETS, Process
+from numeric.quantities.common import named_classes
 from numeric.quantities.keywords import with_checked_keywords
 from numeric.reduction.step import Stage, stages
+from numeric.solvers.choose import evaluate
 from numeric.solvers.transient_system import TransientSystem
 from numeric.values.numbers import Numbers, each
 from numeric.values.scalars import stored_value

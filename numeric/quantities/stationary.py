@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from numeric.arithmetic.base import OutOfRange
 from numeric.arithmetic.floats import Floats
 from numeric.arithmetic.precision import Answer, Precision
 from numeric.chain import ChainLike
@@ -26,10 +25,9 @@ from numeric.quantities.common import (
 )
 from numeric.quantities.options import OptionReader
 from numeric.quantities.quantity import Axis, Quantity
-from numeric.reduction import gth
-from numeric.reduction.step import borders
-from numeric.solvers import small_chains
+from numeric.solvers import choose
 from numeric.solvers.transient_system import TransientSystem
+from numeric.values.failures import OutOfRange
 from numeric.values.numbers import Numbers
 
 METHODS = (*passage.METHODS, "gth")
@@ -40,10 +38,8 @@ def distribution(
 ) -> Answer:
     if start is not None and len(process.graph.closed) > 1:
         return Answer(_from_a_start(process, embedded, method, start), probability=True)
-    if method == "auto" and process.arithmetic.bounded:
-        mu = process.steps if embedded else process.mu
-        if (shares := small_chains.shares(process, mu)) is not None:
-            return Answer(shares, probability=True)
+    if method == "auto" and (shares := choose.small_shares(process, embedded)) is not None:
+        return Answer(shares, probability=True)
     remedy = "Give a start, or use stationary_distributions, which gives one for each."
     only_closed_class(process.model, "the stationary distribution", remedy)
     return Answer(distributions(process, embedded, method).values[0], probability=True)
@@ -65,7 +61,7 @@ def distributions(process: Process, embedded: bool, method: str) -> Answer:
 def increment(process: Process) -> Answer:
     states = only_closed_class(process.model, "the mean increment", "Take each class on its own.")
     mu = (process.jumps.mu if process.model.rates else process.mu)[states]
-    r = balance(process, states, "auto") * process.steps[states]
+    r = balance(process, states) * process.steps[states]
     return Answer((r * mu).sum(keepdims=True) / r.sum(keepdims=True))
 
 
@@ -75,7 +71,7 @@ def kemeny_constant(process: Process) -> Answer:
         return Answer(process.full(0, 1))
     _require_time(process, states)
     mu = process.mu[states]
-    M = passage.within(process, _dense_weights(process, process.W, states), mu, "auto")
+    M = choose.passage_times(process, process.among(process.graph.mask(states)), mu)
     return Answer((mu / diagonal(M) * M[0])[1:].sum(keepdims=True))
 
 
@@ -105,13 +101,9 @@ def _shares(process: Process, states: Indices, embedded: bool, method: str) -> A
 
 def _shares_in_floats(process: Process, states: Indices, weights: Array, anchor: int) -> Array:
     """With r = 1 at the anchor the total is at least 1, so what underflows has no share."""
-    first, others = (
-        process.graph.mask(states[[anchor]]),
-        process.graph.mask(np.delete(states, anchor)),
-    )
-    entering = dense(block(process.W, first, others))[0]
+    system, entering = _between_visits(process, states, anchor)
     factors = np.delete(weights, anchor) / weights[anchor]
-    r = np.insert(TransientSystem(process, others).chances(entering, True, factors), anchor, 1)
+    r = np.insert(system.chances(entering, True, factors), anchor, 1)
     with np.errstate(under="ignore"):
         return r / r.sum()
 
@@ -122,26 +114,21 @@ def heavy_state(model: Model, states: Indices) -> int:
     with process.arithmetic.guarded():
         leak = row_sums(process.W)[states] * np.finfo(np.float64).tiny ** 0.25
         system = TransientSystem(process, model.graph.mask(states), leak=leak)
-        return int(system.reduced.solve_left(np.ones_like(leak)).argmax())
+        return int(system.unguarded.solve(np.ones_like(leak), left=True).argmax())
 
 
-def balance(process: Process, states: Indices, method: str) -> Array:
+def balance(process: Process, states: Indices, method: str = "auto") -> Array:
     """Positive r on a closed class, with r_j Σ_k w_jk = Σ_i r_i w_ij."""
-    ones = process.full(1, len(states))
-    if method == "gth":
-        return gth.weights(borders(_dense_weights(process, process.W_in_range, states), ones))
     if method != "auto":
-        W = _dense_weights(process, process.W, states)
-        return ones / diagonal(passage.within(process, W, ones, method))
-    first, others = process.graph.mask(states[:1]), process.graph.mask(states[1:])
-    entering = dense(block(process.W, first, others))[0]
-    return np.concatenate([ones[:1], TransientSystem(process, others).solve_left(entering)])
+        return choose.named_balance(process, process.graph.mask(states), method)
+    system, entering = _between_visits(process, states, 0)
+    return np.concatenate([process.full(1, 1), system.solve(entering, left=True)])
 
 
-def _dense_weights(process: Process, W: Any, states: Indices) -> Array:
-    passage.require_square(process, len(states))
-    inside = process.graph.mask(states)
-    return dense(block(W, inside, inside))
+def _between_visits(process: Process, states: Indices, k: int) -> tuple[TransientSystem, Array]:
+    """The system of a closed class without its state k, and the weights from k into it."""
+    own, others = process.graph.mask(states[[k]]), process.graph.mask(np.delete(states, k))
+    return TransientSystem(process, others), dense(block(process.W, own, others))[0]
 
 
 def _require_time(process: Process, states: Indices) -> None:

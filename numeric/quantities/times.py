@@ -7,11 +7,12 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from numeric import progress
-from numeric.arithmetic.precision import Answer, Precision, Problem, checked, evaluate
+from numeric.arithmetic.precision import Answer, Precision, Problem, checked
 from numeric.errors import ChainError, Place, Remedy
 from numeric.limits import MAX_DIGITS
 from numeric.matrices import Array, entries
 from numeric.model import Model
+from numeric.solvers.choose import evaluate
 from numeric.values.numbers import Numbers, each
 from numeric.values.scalars import brief, to_fraction
 

@@ -39,7 +39,7 @@ def total_variances(
         signs = np.random.default_rng(0).standard_normal((_PROBES, len(noise))).astype(m.dtype)
         found = np.zeros_like(m, shape=(2 + _PROBES, len(m)))
         columns = np.column_stack([residual, np.abs(residual), *(noise * signs / _PROBES)])
-        found[:, inside] = system.reduced.solve(columns).T
+        found[:, inside] = system.unguarded.solve(columns).T
         correction, its_error, *probes = found
         d += across(P, correction, work)
 
@@ -50,7 +50,7 @@ def total_variances(
         b = mean(np.square(d, out=work)) + own
         error = 2 * mean(np.multiply(moved, np.abs(d, out=d), out=work)) + own_error
         error += np.finfo(m.dtype).eps * mean(np.square(moved, out=work))
-        return system.solve(b), system.reduced.solve(error)
+        return system.solve(b), system.unguarded.solve(error)
 
 
 def _steps(

@@ -5,7 +5,7 @@ changes its arguments unless it says so, and never lets the diagonal of P into a
 may as well hold rates. Equation numbers are those of Hunter (2016); see docs/paper.md.
 
 `step` removes one state and `absorb` a set of them. The others build on these two: `gth` gives π;
-`halving`, `egth` and `kohlas` give M; `elimination` and `sparse` solve (I - P) x = b.
+`halving`, `egth` and `kohlas` give M; `elimination`, `sparse` and `cascade` solve (I - P) x = b.
 
 References
 ----------

@@ -13,7 +13,6 @@ The outside is one more state, which gathers nothing.
 """
 
 from collections import defaultdict
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,6 +20,7 @@ import numpy as np
 from numeric.matrices import Array, Edges, Indices, Matrix, at, elementwise
 from numeric.reduction import ordering
 from numeric.reduction.absorb import redirect
+from numeric.reduction.elimination import Reserve
 from numeric.reduction.sparse import remove_independent
 
 _BLOCK = 48  # states
@@ -34,7 +34,7 @@ class _Block(NamedTuple):
     X: Array
 
 
-def leads(P: Matrix, exits: Array, b: Array, x: Array, reserve: Callable[[float], None]) -> Any:
+def leads(P: Matrix, exits: Array, b: Array, x: Array, reserve: Reserve) -> Any:
     """The matrix A of leads. If P is sparse, only for the pairs with a transition either way."""
     if isinstance(P, Edges):
         return _sparse(P + elementwise(np.zeros_like, P.T), exits, b, x, reserve)
@@ -81,7 +81,7 @@ def _restore(blocks: list[_Block], A: Array) -> Array:
     return A
 
 
-def _sparse(P: Edges, exits: Array, b: Array, x: Array, reserve: Callable[[float], None]) -> Edges:
+def _sparse(P: Edges, exits: Array, b: Array, x: Array, reserve: Reserve) -> Edges:
     """The leads for a sparse P. Its pattern must be symmetric, as removals then keep it."""
     if (D := ordering.independent_set(P, costly=False)) is None:
         return _by_fronts(P, exits, b, reserve)
@@ -100,7 +100,7 @@ def _sparse(P: Edges, exits: Array, b: Array, x: Array, reserve: Callable[[float
     return Edges.collect(P.shape, rows, cols, np.concatenate([A.values, A_nj, A_jn]))
 
 
-def _by_fronts(P: Edges, exits: Array, b: Array, reserve: Callable[[float], None]) -> Edges:
+def _by_fronts(P: Edges, exits: Array, b: Array, reserve: Reserve) -> Edges:
     """The leads for a sparse P, by the multifrontal method: see `sparse`."""
     fronts, n = ordering.Dissection(P).fronts, len(b)
     reserve(2 * ordering.storage(fronts))

@@ -5,12 +5,16 @@ References
 Grassmann, Taksar and Heyman (1985); Hunter (2016) for the equation numbers.
 """
 
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from numeric import progress
 from numeric.matrices import Array, Indices, Matrix
 from numeric.reduction.absorb import base_for, visits
+
+Reserve: TypeAlias = Callable[[float], None]  # is told how many numbers will be held, beforehand
 
 _BLOCK = 192  # states removed at once
 
@@ -47,39 +51,34 @@ def remove_first(
     return removals, P
 
 
-def eliminate(P: Array, exits: Array) -> list[Removal]:
-    """Remove all the states of a dense system."""
-    return remove_first(len(P), P, np.arange(len(P)), exits.copy())[0]
-
-
-def solve(removals: list[Removal], b: Array) -> Array:
-    """(I - P)⁻¹ b: gather b as (32) gathers μ, then go back as (37) does."""
-    x = b.copy()
-    for D, K, F, P_KD, _ in removals:
-        x[D] = F @ x[D]
-        x[K] += P_KD @ x[D]
-    for D, K, _, _, X in reversed(removals):
-        x[D] += X @ x[K]
-    return x
-
-
-def solve_left(removals: list[Removal], b: Array) -> Array:
-    """(I - P)⁻ᵀ b, by the back-substitution of (19)."""
-    x = b.copy()
-    for D, K, _, _, X in removals:
-        x[K] += X.T @ x[D]
-    for D, K, F, P_KD, _ in reversed(removals):
-        x[D] = F.T @ (x[D] + P_KD.T @ x[K])
-    return x
-
-
 class Eliminated(NamedTuple):
     """The removals of all the states, as a System."""
 
     removals: list[Removal]
 
-    def solve(self, b: Array) -> Array:
-        return solve(self.removals, b)
+    def solve(self, b: Array, left: bool = False) -> Array:
+        x = b.copy()
+        if left:  # the back-substitution of (19)
+            for D, K, _, _, X in self.removals:
+                x[K] += X.T @ x[D]
+            for D, K, F, P_KD, _ in reversed(self.removals):
+                x[D] = F.T @ (x[D] + P_KD.T @ x[K])
+        else:  # gather b as (32) gathers μ, then go back as (37) does
+            for D, K, F, P_KD, _ in self.removals:
+                x[D] = F @ x[D]
+                x[K] += P_KD @ x[D]
+            for D, K, _, _, X in reversed(self.removals):
+                x[D] += X @ x[K]
+        return x
 
-    def solve_left(self, b: Array) -> Array:
-        return solve_left(self.removals, b)
+
+def system(P: Array, exits: Array, reserve: Reserve) -> Eliminated:
+    """A dense I - P, with all its states removed."""
+    reserve(storage(n := len(P)))
+    progress.expect(n**3 / 3)
+    return Eliminated(remove_first(n, P, np.arange(n), exits.copy())[0])
+
+
+def storage(n: int) -> int:
+    """About how many numbers a dense system of n states holds at once."""
+    return 3 * n**2

@@ -27,22 +27,20 @@ class OneStateLast:
         self.exits = exits[:, None]
         self.F = others(block(P, D, D), exits[D] + self.P_Dk[:, 0])
 
-    def solve(self, b: Array) -> Array:
+    def solve(self, b: Array, left: bool = False) -> Array:
         x, (y, S) = b.reshape(len(b), -1).copy(), self._visits_and_pivot
-        x[~self.D] = x_k = (x[~self.D] + _dots(y, x[self.D])) / S
-        x[self.D] = self.F.solve(x[self.D] + self.P_Dk * x_k)
-        return x.reshape(b.shape)
-
-    def solve_left(self, b: Array) -> Array:
-        x, (y, S) = b.reshape(len(b), -1).copy(), self._visits_and_pivot
-        before_k = self.F.solve_left(x[self.D])
-        x[~self.D] = x_k = (x[~self.D] + _dots(self.P_Dk, before_k)) / S
-        x[self.D] = before_k + y * x_k
+        if left:
+            before_k = self.F.solve(x[self.D], left)
+            x[~self.D] = x_k = (x[~self.D] + _dots(self.P_Dk, before_k)) / S
+            x[self.D] = before_k + y * x_k
+        else:
+            x[~self.D] = x_k = (x[~self.D] + _dots(y, x[self.D])) / S
+            x[self.D] = self.F.solve(x[self.D] + self.P_Dk * x_k)
         return x.reshape(b.shape)
 
     @cached_property
     def _visits_and_pivot(self) -> tuple[Array, Array]:
-        y = self.F.solve_left(self.P_kD)
+        y = self.F.solve(self.P_kD, left=True)
         return y, self.exits[~self.D] + _dots(y, self.exits[self.D])
 
 

@@ -6,104 +6,62 @@ holds the group and its neighbours (the multifrontal method).
 """
 
 from collections import defaultdict
-from collections.abc import Callable
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
 from numeric.matrices import Array, Edges, Indices, Mask, System, block, divide_rows, row_sums
 from numeric.reduction import ordering
-from numeric.reduction.cascade import BlockTriangular
-from numeric.reduction.elimination import Eliminated, Removal, remove_first
-from numeric.reduction.substitution import Substitution
-
-# It is given the states that need fronts, their order and their reduction, and may offer a System.
-Alternative: TypeAlias = Callable[
-    [Edges, Array, ordering.Dissection, Callable[[], System]], System | None
-]
-
-_LONG = 1000  # states removed at once, which repay the making of scipy's matrices
+from numeric.reduction.cascade import by_class
+from numeric.reduction.elimination import Eliminated, Removal, Reserve, remove_first
 
 
-class Inverse(NamedTuple):
+def system(P: Edges, exits: Array, reserve: Reserve, costly: bool = False) -> System:
+    """A sparse I - P, reduced class by class. `costly` says that a product with 0 is not free."""
+    return by_class(P, exits, lambda W, out: Remainder(W, out, costly).reduced(reserve), costly)
+
+
+class Remainder:
+    """The `states` of a system that are left once the cheap ones are removed: their P and exits."""
+
+    def __init__(self, P: Edges, exits: Array, costly: bool = False) -> None:
+        self.removals: list[Removal] = []
+        states = np.arange(len(exits))
+        while (dropped := ordering.independent_set(P, costly)) is not None:
+            F, P_KD, X, P, exits = remove_independent(P, exits, dropped)
+            self.removals.append(Removal(states[dropped], states[~dropped], F, P_KD, X))
+            states = states[~dropped]
+        self.P, self.exits, self.states, self.dissection = P, exits, states, ordering.Dissection(P)
+
+    def in_fronts(self, reserve: Reserve) -> Eliminated:
+        """The system of these states alone, reduced."""
+        reserve(ordering.storage(self.dissection.fronts))
+        return Eliminated(_remove_fronts(self.P, self.exits.copy(), self.dissection.fronts))
+
+    def reduced(self, reserve: Reserve) -> Eliminated:
+        """The whole system, with these states removed in fronts."""
+        states, last = self.states, self.in_fronts(reserve).removals
+        return Eliminated(self.removals + [x._replace(D=states[x.D], K=states[x.K]) for x in last])
+
+    def solved_by(self, rest: System) -> Eliminated:
+        """The whole system, given any System of these states alone."""
+        no_edges = np.zeros_like(self.exits, shape=(0, len(self.states)))
+        last = Removal(self.states, self.states[:0], _Inverse(rest), no_edges, no_edges.T)
+        return Eliminated([*self.removals, last])
+
+
+class _Inverse(NamedTuple):
     """(I - P)⁻¹ of a System, as a matrix that is applied and never formed."""
 
     system: System
     transposed: bool = False
 
     @property
-    def T(self) -> "Inverse":
-        return Inverse(self.system, not self.transposed)
+    def T(self) -> "_Inverse":
+        return _Inverse(self.system, not self.transposed)
 
     def __matmul__(self, b: Array) -> Array:
-        return self.system.solve_left(b) if self.transposed else self.system.solve(b)
-
-
-def system(
-    P: Edges,
-    exits: Array,
-    reserve: Callable[[float], None],
-    costly: bool,
-    alternative: Alternative | None = None,
-    is_guess: bool = False,
-) -> System:
-    """A sparse I - P, reduced class by class.
-
-    `reserve` is told how many numbers the fronts will hold, beforehand. `costly` says that a
-    product with 0 is not free. An `alternative` may solve for the states that need fronts.
-    If `is_guess`, the system is in float64, and will be solved many times by a caller that checks.
-    """
-
-    def reduce(P: Edges, exits: Array) -> System:
-        removals = eliminate(P, exits, reserve, costly, alternative)
-        return Eliminated(list(map(_with_quick_products, removals)) if is_guess else removals)
-
-    if exits.dtype != object:
-        return by_class(P, exits, reduce, 4 if costly else 32)
-    rank = ordering.class_ranks(P)
-    return Substitution(P, exits, rank, reduce) if rank.any() else reduce(P, exits)
-
-
-def _with_quick_products(removal: Removal) -> Removal:
-    """scipy's products are several times quicker. But they sum in turn, and report no underflow."""
-    D, K, F, P_KD, X = removal
-    if len(D) > _LONG and isinstance(P_KD, Edges) and isinstance(X, Edges):
-        return Removal(D, K, F.in_scipy(), P_KD.in_scipy(), X.in_scipy())
-    return removal
-
-
-def by_class(
-    P: Edges, exits: Array, reduce: Callable[[Edges, Array], System], small: int = 32
-) -> System:
-    """I - P as a System, where `reduce` makes one for each class that is not small."""
-    rank = ordering.class_ranks(P)
-    return BlockTriangular(P, exits, rank, small, reduce) if rank.any() else reduce(P, exits)
-
-
-def eliminate(
-    P: Edges,
-    exits: Array,
-    reserve: Callable[[float], None],
-    costly: bool = False,
-    alternative: Alternative | None = None,
-) -> list[Removal]:
-    """Remove every state: the cheap ones, and then the rest in fronts or by the alternative."""
-    removals = []
-    states = np.arange(len(exits))
-    while (dropped := ordering.independent_set(P, costly)) is not None:
-        F, P_KD, X, P, exits = remove_independent(P, exits, dropped)
-        removals.append(Removal(states[dropped], states[~dropped], F, P_KD, X))
-        states = states[~dropped]
-    dissection = ordering.Dissection(P)
-
-    def in_fronts() -> Eliminated:
-        reserve(ordering.storage(dissection.fronts))
-        return Eliminated(_remove_fronts(P, exits.copy(), dissection.fronts))
-
-    if alternative and (rest := alternative(P, exits, dissection, in_fronts)):
-        no_edges = np.zeros_like(exits, shape=(0, len(states)))
-        return [*removals, Removal(states, states[:0], Inverse(rest), no_edges, no_edges.T)]
-    return removals + [x._replace(D=states[x.D], K=states[x.K]) for x in in_fronts().removals]
+        return self.system.solve(b, self.transposed)
 
 
 def remove_independent(P: Edges, exits: Array, D: Mask) -> tuple[Edges, Edges, Edges, Edges, Array]:

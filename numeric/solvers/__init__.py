@@ -1,1 +1,5 @@
-"""The ways to solve (I - P) x = b, and the choice among them."""
+"""The solvers, and the choice among them.
+
+A quantity asks `transient_system`, `transient_solver` or `inverse_iteration`. They ask `choose`,
+which picks one of the others, and those call the kernels of `reduction`.
+"""

@@ -7,11 +7,12 @@ moving may still be far from ν, if two slow modes are close. So each arithmetic
 
 import numpy as np
 
-from numeric.arithmetic.base import Undecided
+from numeric import log
 from numeric.errors import ChainError
 from numeric.matrices import Array, Mask, block, dense
 from numeric.process import Process
 from numeric.solvers.transient_system import TransientSystem
+from numeric.values.failures import Undecided
 
 _MOST_SOLVES = 200
 _TOLERATED = 400  # roundoffs in the bound on an entry's error, which is 13 digits in float64
@@ -24,11 +25,12 @@ def slowest_mode(process: Process, inside: Mask, slowest: Mask) -> tuple[Array, 
 
     `slowest` is the one class with the least θ, and the states inside are all that it leads to.
     """
-    if np.count_nonzero(slowest) == 1 and (
-        process.arithmetic.costly or not (inside & ~slowest).any()
-    ):
+    # For one state θ is its total weight. To solve for any others subtracts it, which floats avoid.
+    may_shift = process.arithmetic.costly or not (inside & ~slowest).any()
+    if np.count_nonzero(slowest) == 1 and may_shift:
         theta = dense(block(process.W_in_range, slowest, ~slowest)).sum(axis=1)
         return _given_theta(process, inside, slowest, theta), theta
+    log.choice("Finding the decay rate of %d states by iteration.", np.count_nonzero(inside))
     if process.arithmetic.bounded:
         return _in_floats(process, inside)
     return _in_intervals(process, inside, slowest)
@@ -38,7 +40,7 @@ def _in_floats(process: Process, inside: Mask) -> tuple[Array, Array]:
     system, x = TransientSystem(process, inside), process.full(1, int(np.count_nonzero(inside)))
     eps, spread = np.finfo(x.dtype).eps, np.inf
     for _ in range(_MOST_SOLVES):
-        y = system.solve_left(x)
+        y = system.solve(x, left=True)
         ratios, before = x / y, spread
         x, spread = y / y.sum(), ratios.max() / ratios.min() - 1
         if spread <= 2 * eps or before <= spread < 32 * eps:
@@ -61,7 +63,7 @@ def _mixes_within(system: TransientSystem, x: Array, most: float) -> bool:
         parts[heaviest, np.arange(count)], parts[:, -1] = x[heaviest], x
         for m in range(1, 9):
             with system.arithmetic.guarded():  # an underflow only makes α smaller
-                parts = system.reduced.solve_left(parts / parts[:, -1].max())
+                parts = system.unguarded.solve(parts / parts[:, -1].max(), left=True)
                 shared = (parts[:, :-1] / parts[:, -1:]).min(axis=0).sum()
             if m <= most * shared:
                 return True
@@ -77,18 +79,17 @@ def _in_intervals(process: Process, inside: Mask, slowest: Mask) -> tuple[Array,
 
         if found := enclosed_mode(process, inside, slowest):
             return found
+        log.choice("A guess in floats gave no narrow bounds, so the system is shifted instead.")
     x, shift = process.full(1, int(np.count_nonzero(inside))), process.full(0, 1)
     for _ in range(_MOST_SOLVES):
         system = TransientSystem(process, inside, leak=-shift)
         for _ in range(4):  # a solve costs far less than a reduction
-            y = system.solve_left(x)
+            y = system.solve(x, left=True)
             low, high, theta = arithmetic.hull(x / y + shift)
             x = arithmetic.midpoints(y / y.sum(keepdims=True))
         if (high - low)[0] < narrow * low[0]:
             heaviest = np.flatnonzero(slowest)[np.asarray(x[slowest[inside]]).argmax()]
-            return _given_theta(
-                process, inside, process.graph.mask(np.array([heaviest])), theta
-            ), theta
+            return _given_theta(process, inside, np.arange(process.n) == heaviest, theta), theta
         if (closer := arithmetic.midpoints(low - (high - low) / 16))[0] > shift[0]:
             shift = closer
         elif (low - (gap := (low - shift) / 16))[0] > shift[0]:
@@ -104,5 +105,5 @@ def _given_theta(process: Process, inside: Mask, anchor: Mask, theta: Array) -> 
     others, nu = inside & ~anchor, process.full(1, process.n)
     if others.any():
         entering = dense(block(process.W, anchor, others))[0]
-        nu[others] = TransientSystem(process, others, leak=-theta).solve_left(entering)
+        nu[others] = TransientSystem(process, others, leak=-theta).solve(entering, left=True)
     return nu[inside] / nu[inside].sum(keepdims=True)

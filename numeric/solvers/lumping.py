@@ -11,18 +11,26 @@ exact arithmetic, so a coincidence among the residues can cost time, and nothing
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from numeric import log
 from numeric.arithmetic.base import PRIME
 from numeric.matrices import Array, Edges, Indices, Matrix, System
 from numeric.process import Process
+from numeric.solvers.task import Task
 from numeric.structure import levels
 from numeric.values.numbers import distinct_entries, each
 
 LEAST_STATES = 16  # of a system that is worth the search
 _WORTHWHILE = 0.75  # blocks for each state
+_FEWEST_ROUNDS, _MOST_ROUNDS = 16, 256  # of the search; a symmetry of longer paths is not found
+
+
+def suits(task: Task) -> bool:
+    """Whether like states can be told to be alike, and are worth the search."""
+    return task.arithmetic.exact and task.may_lump and task.n >= LEAST_STATES
 
 
 class _Terms(NamedTuple):
@@ -40,30 +48,21 @@ class Lumped:
     `reduce` gives the System of any weights and exits. It sees all the states only if need be.
     """
 
-    def __init__(
-        self, process: Process, W: Matrix, exits: Array, reduce: Callable[[Matrix, Array], System]
-    ) -> None:
-        self.W, self.exits, self.reduce = W, exits, reduce
-        self.residue, self.rounds = process.arithmetic.residue, _affordable_rounds(process)
+    def __init__(self, task: Task, reduce: Callable[[Matrix, Array], System]) -> None:
+        self.W, self.exits, self.reduce = task.W, task.exits, reduce
+        self.residue, self.rounds = task.arithmetic.residue, _affordable_rounds(task.process)
         self.whole: System | None = None
         self.reduced: dict[tuple[bool, bytes], System] = {}  # by the side and the blocks
 
-    def solve(self, b: Array) -> Array:
-        return self._solve(b, left=False)
-
-    def solve_left(self, b: Array) -> Array:
-        return self._solve(b, left=True)
-
-    def _solve(self, b: Array, left: bool) -> Array:
+    def solve(self, b: Array, left: bool = False) -> Array:
         if self.whole or (block := self._blocks(b.reshape(len(b), -1), left)) is None:
             self.whole = self.whole or self.reduce(self.W, self.exits)
-            return self.whole.solve_left(b) if left else self.whole.solve(b)
+            return self.whole.solve(b, left)
         if (key := (left, block.tobytes())) not in self.reduced:
+            log.choice("Lumping %d states into %d blocks of like states.", len(b), block.max() + 1)
             self.reduced[key] = self.reduce(*self._merged(block, left))
         b = b[_first_states(block)]
-        if left:
-            return self.reduced[key].solve_left((b.T * _sizes(block)).T)[block]
-        return self.reduced[key].solve(b)[block]
+        return self.reduced[key].solve((b.T * _sizes(block)).T if left else b, left)[block]
 
     @cached_property
     def edges(self) -> Edges:
@@ -132,7 +131,8 @@ class Lumped:
 def _affordable_rounds(process: Process) -> int:
     """How many rounds of `_refined` cost little beside a reduction of these classes."""
     sizes = np.bincount(process.graph.class_of)
-    return process.arithmetic.lumping_effort * min(int(16 * (sizes**1.5).sum() / process.n), 256)
+    rounds = int(_FEWEST_ROUNDS * (sizes**1.5).sum() / process.n)
+    return process.arithmetic.lumping_effort * min(rounds, _MOST_ROUNDS)
 
 
 def _refined(A: Edges, colour: Array, rounds: int) -> Indices | None:
@@ -188,6 +188,6 @@ def _first_states(block: Indices) -> Indices:
     return np.unique(block, return_index=True)[1]
 
 
-def _sizes(block: Indices) -> Any:
+def _sizes(block: Indices) -> Array:
     """The number of states in each block, as Python's integers."""
     return np.bincount(block).astype(object)

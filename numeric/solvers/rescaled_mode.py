@@ -14,17 +14,17 @@ and s for the spread of f, every |e_j - 1| is at most s T max e, and so at most 
 
 import math
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 from flint import arb
 
-from numeric.arithmetic.wide import WideArray
 from numeric.matrices import Array, Edges, Mask, block, dense, elementwise, row_sums
 from numeric.process import Process
-from numeric.solvers.refinement.ball_residuals import to_balls, to_floats
-from numeric.solvers.transient_system import TransientSystem, guessing_system
+from numeric.solvers.refinement.guesses import in_floats
+from numeric.solvers.transient_system import TransientSystem
+from numeric.values.intervals import to_balls, to_floats
+from numeric.values.wide import WideArray
 
 _MOST_STEPS = 150  # of Newton's method in floats; a path of n states takes about log₂ n
 _SETTLED = 1e-5  # the largest change in a logarithm, at which floats hand over to intervals
@@ -72,21 +72,21 @@ def _guess(entering: Edges, exits: Array) -> tuple[WideArray, Array] | None:
     n, weights = len(exits), entering.values
     if not (weights.size and weights.min() > 0 and np.isfinite(weights.sum() + exits.sum())):
         return None
-    wide: Any = partial(WideArray.of, e=0, dtype=np.float64)
-    system, x = guessing_system(elementwise(wide, entering.T), wide(exits)), wide(np.ones(n))
+    wide: Any = WideArray.of
+    system, x = in_floats(elementwise(wide, entering.T), wide(exits)), wide(np.ones(n))
     longest_step = n * (1 + math.log(weights.max()) - math.log(weights.min()))
     for _ in range(_MOST_STEPS):
-        y: Any = system.solve_left(x)
+        y: Any = system.solve(x, left=True)
         if not (f := np.ldexp(*(x / y).parts())).max() > 0:
             return None
         leak = np.full(n, max(np.ptp(f), f.max() * _LEAST_SPREAD) / longest_step)
-        newton = guessing_system(_reversed(entering, y), leak)
+        newton = in_floats(_reversed(entering, y), leak)
         step = newton.solve((f.max() - f)[:, None])[:, 0] / math.log(2)
         if not np.ptp(step) < 2 * longest_step:  # false for NaN too
             return None
         x = y * wide(np.exp2(step % 1), e=np.floor(step) - np.floor(step.max()))
         if np.ptp(step) < _SETTLED:
-            return x, newton.solve_left(leak[:, None])[:, 0]
+            return x, newton.solve(leak[:, None], left=True)[:, 0]
     return None
 
 
@@ -101,9 +101,9 @@ class _Correction:
 
     def __init__(self, V: Edges, others: Mask) -> None:
         self.others = others
-        self.system = guessing_system(block(V, others, others), row_sums(block(V, others, ~others)))
+        self.system = in_floats(block(V, others, others), row_sums(block(V, others, ~others)))
         self.shares = np.ones(len(others))
-        self.shares[others] = self.system.solve_left(dense(block(V, ~others, others)).T)[:, 0]
+        self.shares[others] = self.system.solve(dense(block(V, ~others, others)).T, left=True)[:, 0]
 
     def __call__(self, f: Array) -> Array:
         theta, step = self.shares @ f / self.shares.sum(), np.zeros(len(f))

@@ -10,11 +10,11 @@ pivot of that class is 0, and the flags report the division by it.
 
 import numpy as np
 
-from numeric.arithmetic.base import OutOfRange
 from numeric.matrices import Array, Mask, dense
 from numeric.process import Process
 from numeric.reduction import compiled
 from numeric.reduction.absorb import redirect
+from numeric.values.failures import OutOfRange
 
 # States, beyond which matrix products are quicker.
 MOST_STATES, _MOST_IF_COMPILED = 63, 250

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from numeric.arithmetic.base import Arithmetic
-from numeric.arithmetic.floats import LOSS, Floats
+from numeric.arithmetic.base import LOSS, Arithmetic
+from numeric.arithmetic.floats import Floats
 from numeric.matrices import Array, elementwise, entries
 from numeric.reduction import halving, small
 from numeric.values.numbers import Numbers
@@ -87,6 +87,8 @@ def _halve(W: Array, mu: Array, M: Array) -> None:
 class Stacked(Arithmetic):
     """`doubtful` marks the chains whose results must be found in the ordinary way."""
 
+    name = "stacks of float64"
+
     def __init__(self, count: int) -> None:
         self.count, self.entry_size = count, 8 * count
         self.doubtful = np.zeros(count, dtype=bool)
@@ -103,7 +105,10 @@ class Stacked(Arithmetic):
     def export(self, values: Array, probability: bool) -> Array:
         return unstacked(values)
 
-    def shortcut(self, W: Array, mu: Array) -> Array:
+    def has_own_solver(self, W: Array) -> bool:
+        return True
+
+    def own_passage_times(self, W: Array, mu: Array) -> Array:
         """Halving takes a batch of plain floats as it is. Each chain has its own guard."""
         n, weights, times = len(W), unstacked(W), unstacked(mu)
         M, size = np.empty_like(weights), max(_IN_CACHE // n**2, 16)

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from numeric import progress
-from numeric.arithmetic.precision import checked, run
+from numeric import log, progress
+from numeric.arithmetic.precision import FloatFormat, checked, run
 from numeric.chain import Chain, Structure, as_model, from_model
 from numeric.errors import ChainError, ChainWarning, Place, held_warnings, warn
 from numeric.limits import require_memory
@@ -60,6 +60,7 @@ class Members(ABC):
         return ""
 
 
+@log.without_repeats
 def swept(quantity: Callable[..., Any], members: Members, arguments: dict[str, Any]) -> Array:
     """The results, along the leading axes."""
     if not callable(quantity):
@@ -100,7 +101,7 @@ class _Runner:
         takes = signature(self.function)  # these two give the errors of a single call
         require_keywords(self.quantity.name, takes.parameters, self.arguments)
         takes.bind(None, **self.arguments)
-        in_floats = checked(self.precision) in ("float32", "float64")
+        in_floats = isinstance(checked(self.precision), FloatFormat)
         return in_floats and self.options.get("method", "auto") == "auto"
 
     def chunk(self, chunk: slice) -> Iterator[int]:
@@ -158,6 +159,7 @@ class _Runner:
 
     def _solved(self, model: Model, count: int) -> tuple[Array, Array]:
         """Which members of a stacked model came out sound, and the results of all."""
+        log.choice("Solving %d members together, since they have the same zeros.", count)
         quantity, arithmetic = self.quantity, Stacked(count)
         assert quantity is not None
         model, arguments = quantity.prepared(from_model(Chain, model), "float64", self.options)

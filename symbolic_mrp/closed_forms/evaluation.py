@@ -5,11 +5,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from numeric.arithmetic.base import Arithmetic
-from numeric.arithmetic.precision import Answer, Precision, evaluate
+from numeric.arithmetic.precision import Answer, Precision
 from numeric.chain import ChainLike, as_model
 from numeric.errors import ChainError
 from numeric.matrices import Array, dense
 from numeric.process import Process
+from numeric.solvers.choose import evaluate
 from symbolic_mrp.closed_forms.polynomials import Solution, Terms
 
 

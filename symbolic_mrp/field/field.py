@@ -28,7 +28,7 @@ class Field(Variables, Arithmetic):
     It writes a result as one expanded polynomial over another. `ShapingField` finds a better shape.
     """
 
-    infinity = sympy.oo
+    name, infinity = "rational functions", sympy.oo
     exact, lumping_effort = True, 16
     entry_size = 500
 
@@ -116,11 +116,14 @@ class Field(Variables, Arithmetic):
         point = [pow(5, 1000 + k**3, PRIME) for k in range(self.context.nvars())]
         return residue_of(value.num(*point), value.den(*point))
 
-    def system(self, W: Array, exits: Array) -> System | None:
-        return minors.inverse(W, exits, self.constant(1)) if minors.suits(W) else None
+    def has_own_solver(self, W: Array) -> bool:
+        return minors.suits(W)
 
-    def shortcut(self, W: Array, mu: Array) -> Array | None:
-        return minors.passage_times(W, mu, self.constant(1)) if minors.suits(W) else None
+    def own_system(self, W: Array, exits: Array) -> System:
+        return minors.inverse(W, exits, self.constant(1))
+
+    def own_passage_times(self, W: Array, mu: Array) -> Array:
+        return minors.passage_times(W, mu, self.constant(1))
 
     def export(self, values: Array, probability: bool = False) -> Array:
         return each(self.expression, values)

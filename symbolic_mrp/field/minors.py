@@ -36,11 +36,8 @@ class Inverse(NamedTuple):
     numerators: Array
     determinant: Ratio
 
-    def solve(self, b: Array) -> Array:
-        return (self.numerators @ b) * self.determinant.inverse()
-
-    def solve_left(self, b: Array) -> Array:
-        return (self.numerators.T @ b) * self.determinant.inverse()
+    def solve(self, b: Array, left: bool = False) -> Array:
+        return ((self.numerators.T if left else self.numerators) @ b) * self.determinant.inverse()
 
 
 def inverse(W: Array, exits: Array, one: Ratio) -> Inverse:

@@ -226,7 +226,7 @@ def transition_probabilities(chain: ChainLike, time: Any, *, start: Start = None
             visits = system.solve(np.where(np.eye(model.n), process.full(1, 1), process.full(0, 1)))
         else:
             visits, alpha = process.full(0, model.n), field.array(chances)
-            visits[inside] = system.solve_left(alpha[inside] / alpha.sum())
+            visits[inside] = system.solve(alpha[inside] / alpha.sum(), left=True)
         found = visits * leak * _transform_of_one(field, in_steps)
         _require_rational(found, field, "transition_probabilities")
         values = each(Inversion(field, _S, time, in_steps), found)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from numeric.arithmetic.precision import Precision, checked, evaluate
+from numeric.arithmetic.precision import Precision, checked
 from numeric.errors import ChainError, Place, held_warnings
 from numeric.laws.discounts import laws_or_fixed_times
 from numeric.laws.holding import is_numeric_law, warn_of_fixed_time
@@ -19,6 +19,7 @@ from numeric.model import Model
 from numeric.process import Process
 from numeric.quantities import hitting
 from numeric.quantities.hitting_problem import HittingProblem
+from numeric.solvers.choose import evaluate
 from numeric.values.scalars import stored_value, to_fraction
 
 

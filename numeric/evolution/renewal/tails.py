@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from numeric.arithmetic.base import Arithmetic
-from numeric.arithmetic.precision import Answer, Precision, evaluate
+from numeric.arithmetic.precision import Answer, Precision
 from numeric.errors import held_warnings
 from numeric.evolution.quantiles import Quantile
 from numeric.evolution.renewal.jumps import HittingJumps
@@ -27,6 +27,7 @@ from numeric.process import Process
 from numeric.quantities.hitting import HITTING_TIMES
 from numeric.quantities.hitting_problem import HittingProblem
 from numeric.quantities.times import Exact, at_precision
+from numeric.solvers.choose import evaluate
 
 _NAMES = {CDF: "cdf", SF: "sf", DENSITY: "density"}
 _ROUGH = 2  # digits, which are enough to tell that a time is far from a quantile

@@ -13,15 +13,17 @@ from typing import NamedTuple
 import numpy as np
 from flint import arb
 
+from numeric import log
 from numeric.arithmetic.balls import Balls
 from numeric.arithmetic.signed import Signed
 from numeric.matrices import Array, Edges, Mask, block, elementwise
-from numeric.solvers.in_time.fixed_point import largest_size, polynomial_times
-from numeric.solvers.in_time.transient_solver import steps_are_quicker
-from numeric.solvers.in_time.uniformized import UniformizedChain, log2, numbers
+from numeric.solvers.choose import steps_are_quicker
+from numeric.solvers.in_time.fixed_point import polynomial_times
+from numeric.solvers.in_time.stepping import LONGEST
+from numeric.solvers.in_time.uniformized import UniformizedChain, log2
+from numeric.values.intervals import largest_size
 
 _SPARE_BITS = 90  # in the first pass, beyond the digits asked for
-_LONGEST = 2**40  # mean steps: far more than could be taken, so they are not even counted
 _MOST_FIXED_BITS = 600  # beyond these, FLINT's products are as quick as those of digits
 _TINY = 2.0**-40  # beside the greatest total
 
@@ -46,8 +48,9 @@ def enclosed_totals(
     assert isinstance(balls, Balls)
     most = balls.series_bits(0)
     bits = math.ceil(balls.digits * math.log2(10)) + _SPARE_BITS
-    if length > _LONGEST or not steps_are_quicker(chain, length, _steps(chain, length, bits)):
+    if length > LONGEST or not steps_are_quicker(chain, length, _steps(chain, length, bits)):
         return None
+    log.choice("Summing over a few steps of %d states, with a bound on the rest.", chain.n)
     inside = np.arange(chain.n) < chain.n - 1
     P = block(chain.moves + Edges.diagonal(chain.stays), inside, inside)
     if h is not None:  # the chain given that the targets are reached, whose b is not tiny
@@ -101,7 +104,7 @@ def _series(chain: UniformizedChain, length: Fraction, bits: int) -> _Series:
     count = _steps(chain, length, bits)
     if chain.rate is None:
         return _Series(np.full(count, arb(1), dtype=object), arb(1), arb(0))
-    mean, scale = numbers(chain.arithmetic, [length, min(length, 1)])
+    mean, scale = chain.arithmetic.numbers([length, min(length, Fraction(1))])
     chances = (-mean).exp() * np.cumprod(mean / np.arange(1, count + 1).astype(object))
     tail = mean * chances[-1] / (1 - mean / (count + 1))  # the later chances fall geometrically
     return _Series(chances[::-1].cumsum()[::-1] / scale, scale, tail)

@@ -10,16 +10,16 @@ from fractions import Fraction
 import numpy as np
 
 from numeric import progress
-from numeric.arithmetic.base import OutOfRange, Undecided
+from numeric.arithmetic.floats import Wide
 from numeric.arithmetic.signed import Signed
-from numeric.arithmetic.wide import Wide
 from numeric.matrices import Array, Edges, Mask, elementwise, row_sums
 from numeric.process import Process
 from numeric.quantities.rewards.total_problem import TotalProblem
+from numeric.solvers import choose
 from numeric.solvers.in_time import stepping
 from numeric.solvers.in_time.squaring import Squares
-from numeric.solvers.in_time.transient_solver import steps_are_quicker
-from numeric.solvers.in_time.uniformized import UniformizedChain, numbers, uniform_rate
+from numeric.solvers.in_time.uniformized import UniformizedChain, uniform_rate
+from numeric.values.failures import OutOfRange, Undecided
 from numeric.values.numbers import Numbers
 
 _FEWEST_ENCLOSED = 32  # states: with fewer, the whole series is hardly longer
@@ -31,7 +31,7 @@ def accumulated(process: Process, problem: TotalProblem, b: Signed, h: Array | N
     inside, start = problem.inside, problem.hitting.start
     chain, arithmetic = _with_one_exit(process, inside, problem.rate), process.arithmetic
     length = problem.horizon * (chain.rate or 1)
-    b = b[inside].map(lambda x: x / numbers(arithmetic, [chain.rate or 1]))
+    b = b[inside].map(lambda x: x / arithmetic.numbers([chain.rate or 1]))
     if arithmetic.encloses and length and chain.n > _FEWEST_ENCLOSED:
         from numeric.quantities.rewards.enclosed_horizon import enclosed_totals
 
@@ -39,7 +39,7 @@ def accumulated(process: Process, problem: TotalProblem, b: Signed, h: Array | N
         totals = enclosed_totals(chain, b, length, starts, None if h is None else h[inside])
         if totals is not None:
             return Signed(totals)
-    squares = None if length <= 1 or steps_are_quicker(chain, length) else Squares(chain, length)
+    squares = None if choose.takes_steps(chain, length) else Squares(chain, length)
     if isinstance(arithmetic, Wide) and chain.n > _FEWEST_ENCLOSED and not squares:
         raise Undecided  # long exponents would take more steps than there are states
 
@@ -74,7 +74,7 @@ def _with_one_exit(process: Process, inside: Mask, rate: Numbers | None) -> Unif
         stays[:n] = process.loops[inside] / (r + 1)
         return UniformizedChain(arithmetic, elementwise(lambda w: w / (r + 1), W), stays, None)
     uniform = uniform_rate(process.model, inside, rate.exact()[0] if rate else Fraction(0))
-    moves = elementwise(lambda w: w / numbers(arithmetic, [uniform]), W)
+    moves = elementwise(lambda w: w / arithmetic.numbers([uniform]), W)
     return UniformizedChain(
         arithmetic, moves, arithmetic.difference(stays, row_sums(moves)), uniform
     )
@@ -83,7 +83,7 @@ def _with_one_exit(process: Process, inside: Mask, rate: Numbers | None) -> Unif
 def _by_steps(chain: UniformizedChain, b: Array, length: Fraction) -> Array:
     step, count = stepping.stepper(chain, backward=True), stepping.needed(chain, length)
     S = mean = chain.arithmetic.full(0, b.shape)
-    one, expected = chain.arithmetic.full(1, (1,)), numbers(chain.arithmetic, [length])
+    one, expected = chain.arithmetic.full(1, (1,)), chain.arithmetic.numbers([length])
     share, work = one, len(chain.moves.rows) + chain.n  # of the last count, among those so far
     progress.expect(count * work)
     for k in range(1, count + 1):

@@ -37,7 +37,7 @@ def reward_rate(process: Process, rewards: RewardModel, start: Numbers | None) -
     graph, b = process.graph, Earnings(process, rewards).mean()
     if len(graph.closed) == 1:
         states = graph.closed[0]
-        states = _heavy_first(process, states) if process.arithmetic.nets else states
+        states = _heavy_first(process, states) if process.arithmetic.splits else states
         rate = _per_unit_of_time(process, states, _visits(process, states), b)
     elif start is None:
         raise ChainError(
@@ -76,7 +76,7 @@ def _heavy_first(process: Process, states: Indices) -> Indices:
 def _visits(process: Process, states: Indices) -> Array:
     """The visits to the states of a closed class, for each visit to the first of them."""
     _require_time(process, states)
-    return balance(process, states, "auto")
+    return balance(process, states)
 
 
 def _require_time(process: Process, states: Indices) -> None:
@@ -89,7 +89,7 @@ def _require_time(process: Process, states: Indices) -> None:
 
 def _per_unit_of_time(process: Process, states: Indices, visits: Array, b: Signed) -> Signed:
     time = (visits * process.mu[states]).sum(keepdims=True)
-    if not process.arithmetic.nets:
+    if not process.arithmetic.splits:
         return b[states].map(lambda x: (visits * x).sum(keepdims=True) / time)
     # The same sum is the total of one cycle, in which gains and losses cancel step by step.
     first, others = process.graph.mask(states[:1]), process.graph.mask(states[1:])

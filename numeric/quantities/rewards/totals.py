@@ -54,7 +54,7 @@ def total_variance(process: Process, problem: TotalProblem) -> Answer:
 
 def totals_of(system: TransientSystem, b: Signed) -> Signed:
     """(I - P)⁻¹ b on the states of the system, and 0 on the others."""
-    if system.arithmetic.nets:
+    if system.arithmetic.splits:
         b = Signed(b.value(system.arithmetic))
     solved = b[system.inside].map_columns(system.solve)
     return solved.map(lambda x: _on_all_states(system.process, system.inside, x))

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from numeric.arithmetic.precision import evaluate
 from numeric.chain import ChainLike, as_model
 from numeric.inputs.start import Start
 from numeric.matrices import Edges, elementwise
@@ -13,6 +12,7 @@ from numeric.process import Process
 from numeric.quantities.options import OptionReader
 from numeric.quantities.sensitivity.arguments import checked_rule
 from numeric.quantities.sensitivity.results import Elasticities, for_user
+from numeric.solvers.choose import evaluate
 
 
 def elasticities(

@@ -11,8 +11,9 @@ import math
 import numpy as np
 from flint import arb
 
-from numeric.arithmetic.base import Undecided
 from numeric.matrices import Array, Edges, row_sums
+from numeric.values.failures import Undecided
+from numeric.values.intervals import largest_size
 from numeric.values.numbers import each
 
 _LEAST_WIDTH = 8  # bits of a digit, even in a row of 2^32 terms
@@ -53,14 +54,6 @@ def polynomial_times(P: Edges, weights: Array, b: Array, bits: int) -> Array:
         x[:, 0] = carry
     whole = sum(x[:, c].astype(object) << width * (m - 1 - c) for c in range(m))
     return (each(arb, np.asarray(whole)) * last + error * arb(0, 1)) * unit
-
-
-def largest_size(values: Array) -> arb:
-    """An upper bound on the sizes of some intervals. It raises Undecided if one has none."""
-    balls = list(map(arb, values))
-    if not all(map(arb.is_finite, balls)):
-        raise Undecided
-    return max(map(arb.abs_upper, balls), default=arb(0))
 
 
 def _digits(values: Array, m: int, width: int) -> tuple[Array, arb]:

@@ -7,10 +7,14 @@ from fractions import Fraction
 import numpy as np
 
 from numeric import progress
-from numeric.limits import fits_in_memory
+from numeric.errors import ChainError, Remedy
+from numeric.limits import MAX_WORK, fits_in_memory, require_memory
 from numeric.matrices import Array
 from numeric.reduction import exponential
-from numeric.solvers.in_time.uniformized import UniformizedChain, log2, numbers
+from numeric.solvers.in_time.uniformized import CALL, UniformizedChain, log2
+
+_MATRICES = 8  # that the series holds at once
+_IN_WIDE, _IN_OBJECTS = 4, 2000  # how many times slower a product is than in floats, roughly
 
 
 class Squares:
@@ -43,10 +47,8 @@ class Squares:
         powers, back = [start * chain.unit], chain.moves.T
         for _ in range(self.terms if any(rest) else 0):
             powers.append(back @ powers[-1] + chain.stays * powers[-1])
-        V, r = (
-            chain.arithmetic.full(0, (len(rest), chain.n)),
-            numbers(chain.arithmetic, rest)[:, None],
-        )
+        V = chain.arithmetic.full(0, (len(rest), chain.n))
+        r = chain.arithmetic.numbers(rest)[:, None]
         for j in reversed(range(len(powers))):
             V = powers[j] + V * (r / (j + 1))
         return exponential.normalised(V, chain.unit)
@@ -87,8 +89,27 @@ def matrix(chain: UniformizedChain, length: Fraction) -> Array:
     return E if chain.rate is None else chain.arithmetic.truncated(E)
 
 
-def products(chain: UniformizedChain, length: Fraction) -> int:
-    """About how many it takes to get this far."""
+def require_squares(chain: UniformizedChain, length: Fraction, *remedies: Remedy) -> None:
+    """Refuse a whole matrix that would not fit, or not be finished."""
+    what = f"squaring a dense {chain.n:,}×{chain.n:,} matrix"
+    require_memory(storage(chain), what, "", *remedies)
+    if work(chain, length) > MAX_WORK:
+        raise ChainError(f"{what} {_products(chain, length)} times is too slow.", *remedies)
+
+
+def storage(chain: UniformizedChain) -> float:
+    """The bytes that the series holds at once."""
+    return float(_MATRICES * chain.n**2 * chain.arithmetic.entry_size)
+
+
+def work(chain: UniformizedChain, length: Fraction) -> float:
+    """To get this far, in operations of a matrix product in floats."""
+    slower = 1 if chain.arithmetic.bounded else _IN_OBJECTS if chain.arithmetic.costly else _IN_WIDE
+    return _products(chain, length) * (2 * CALL + 2.0 * slower * chain.n**3)
+
+
+def _products(chain: UniformizedChain, length: Fraction) -> int:
+    """About how many matrix products it takes to get this far."""
     if chain.rate is None:
         return int(length).bit_length()
     step = _short_step(chain, 1)
@@ -111,7 +132,7 @@ def _terms(chain: UniformizedChain, length: Fraction, step: Fraction) -> int:
 def _first(chain: UniformizedChain, step: Fraction, terms: int) -> Array:
     if chain.rate is None:
         return exponential.normalised(chain.matrix(), chain.unit)
-    return exponential.series(chain.matrix() * numbers(chain.arithmetic, [step]), terms, chain.unit)
+    return exponential.series(chain.matrix() * chain.arithmetic.numbers([step]), terms, chain.unit)
 
 
 def _squared(chain: UniformizedChain, E: Array) -> Array:

@@ -13,9 +13,12 @@ import numpy as np
 from numeric import progress
 from numeric.matrices import Array, Edges, row_sums
 from numeric.reduction.exponential import terms_needed
-from numeric.solvers.in_time.uniformized import UniformizedChain, log2, numbers
+from numeric.solvers.in_time.uniformized import CALL, UniformizedChain, log2
 
+LONGEST = 2**40  # mean steps: far more than could be taken, so they are not even counted
 _SPARE_BITS = 200  # by which the Poisson weights are scaled up in floats
+_ENTRY = 100  # operations of a matrix product, which take as long as one entry of a step in floats
+_IN_ARRAYS, _IN_OBJECTS = 20, 300  # how many times slower that is in other number types, roughly
 
 
 class Steps:
@@ -36,7 +39,7 @@ class Steps:
             wanted = set(map(int, lengths))
             found = {k: x[None] for k, x in enumerate(self._sequence(count)) if k in wanted}
             return np.concatenate([found[int(k)] for k in lengths])
-        means = numbers(chain.arithmetic, lengths)[:, None]
+        means = chain.arithmetic.numbers(lengths)[:, None]
         weights, total = chain.arithmetic.full(1, means.shape), None
         for k, x in enumerate(self._sequence(count)):
             weights = weights * means / k if k else weights
@@ -70,13 +73,18 @@ class Steps:
 
 def needed(chain: UniformizedChain, length: Fraction) -> int:
     """How many steps bear on the answer."""
-    if chain.rate is None or not length:
+    if chain.rate is None or not length or length > LONGEST:
         return int(length)
-    if length > 2**40:
-        return int(length)  # far too many in any case
     if chain.arithmetic.bounded:  # more than these have a chance below 2^-1222, by Bennett's bound
         return math.ceil(length + 42 * math.sqrt(length) + 280)
     return terms_needed(log2(chain.n + length), 0, chain.arithmetic.series_bits(0))
+
+
+def work(chain: UniformizedChain, count: int, in_integers: bool) -> float:
+    """Of this many steps, in operations of a matrix product in floats."""
+    in_objects = chain.arithmetic.costly and not in_integers
+    slower = 1 if chain.arithmetic.bounded else _IN_OBJECTS if in_objects else _IN_ARRAYS
+    return min(count, 1e100) * (CALL + _ENTRY * slower * (len(chain.moves.rows) + 3 * chain.n))
 
 
 def stepper(chain: UniformizedChain, backward: bool = False) -> Callable[[Array], Array]:

@@ -4,16 +4,16 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from numeric.arithmetic.base import Arithmetic, OutOfRange
+from numeric.arithmetic.base import Arithmetic
 from numeric.matrices import Array, Edges, Mask, dense, elementwise, row_sums
 from numeric.model import Model
 from numeric.process import Process
-from numeric.values.numbers import Numbers
+from numeric.values.failures import OutOfRange
 
+CALL = 1e6  # operations of a matrix product in floats, which take as long as the calls in a step
 _UNIT_BITS = 500  # the square of the unit is still a float64
 
 
@@ -34,7 +34,7 @@ class UniformizedChain:
             stays[: np.count_nonzero(kept)] = process.loops[kept]
             return cls(arithmetic, W, stays, None)
         rate = uniform_rate(process.model, kept)
-        moves = elementwise(lambda w: w / numbers(arithmetic, [rate]), W)
+        moves = elementwise(lambda w: w / arithmetic.numbers([rate]), W)
         return cls(arithmetic, moves, arithmetic.difference(stays, row_sums(moves)), rate)
 
     @property
@@ -73,11 +73,6 @@ def uniform_rate(model: Model, states: Mask, extra: Fraction = Fraction(0)) -> F
         return Fraction(1)
     grain = Fraction(2) ** (math.floor(log2(exact)) - 3)
     return math.ceil(exact * Fraction(5, 4) / grain) * grain
-
-
-def numbers(arithmetic: Arithmetic, values: Any) -> Array:
-    """Fractions in this arithmetic."""
-    return arithmetic.array(Numbers.from_fractions(np.array(values, dtype=object)))
 
 
 def log2(x: Fraction | int) -> float:

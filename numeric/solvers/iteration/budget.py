@@ -6,12 +6,13 @@ edge of a product of the matrix with a vector, which takes about a nanosecond.
 
 from numeric.matrices import Edges
 from numeric.reduction.ordering import Dissection
+from numeric.values.failures import Unproved
 
 _SHARE = 0.4  # of the reduction's work, so that giving up costs at most half as much again
 
-
-class GiveUp(ArithmeticError):
-    """The iteration will not prove its result within its budget."""
+# The work of a sweep and of the fronts, in that unit. benchmarks/large.py shows their effect.
+_SWEEP_PER_EDGE, _SWEEP_PER_STATE, _SWEEP_PER_CALL = 1.2, 17.0, 40_000
+_FRONTS_PER_PRODUCT, _FRONTS_PER_STATE = 0.04, 18_000.0
 
 
 class Budget:
@@ -19,8 +20,10 @@ class Budget:
 
     def __init__(self, P: Edges, dissection: Dissection) -> None:
         n = P.shape[0]
-        self.sweep = 1.2 * len(P.rows) + 17.0 * n + 40_000
-        self.predictions = (0.04 * products + 18_000.0 * n for products in dissection.products())
+        self.sweep = _SWEEP_PER_EDGE * len(P.rows) + _SWEEP_PER_STATE * n + _SWEEP_PER_CALL
+        self.predictions = (
+            _FRONTS_PER_PRODUCT * x + _FRONTS_PER_STATE * n for x in dissection.products()
+        )
         self.spent = self.predicted = 0.0
 
     def allows(self, sweeps: float) -> bool:
@@ -30,8 +33,12 @@ class Budget:
             self.predicted = more
         return self.predicted >= needed
 
-    def charge(self, sweeps: float) -> None:
-        """Count the work of this many sweeps, or raise GiveUp."""
+    def require(self, sweeps: float) -> None:
+        """Raise Unproved unless there is."""
         if not self.allows(sweeps):
-            raise GiveUp
+            raise Unproved("the iteration would take longer than it saves")
+
+    def charge(self, sweeps: float) -> None:
+        """Count the work of this many sweeps, or raise Unproved."""
+        self.require(sweeps)
         self.spent += sweeps

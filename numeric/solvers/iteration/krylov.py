@@ -19,10 +19,10 @@ from functools import cached_property
 import numpy as np
 
 from numeric.matrices import Array
-from numeric.solvers.iteration.aggregation import Level
-from numeric.solvers.iteration.budget import Budget, GiveUp
-from numeric.solvers.iteration.gauss_seidel import GaussSeidel
+from numeric.solvers.iteration.budget import Budget
+from numeric.solvers.iteration.preconditioners import GaussSeidel, Level
 from numeric.solvers.iteration.proof import Equations
+from numeric.values.failures import Unproved
 
 _TRIAL = 75  # steps that each preconditioner has at first
 _PATIENCE = 150  # steps without a smaller residual, after which BiCGSTAB stops
@@ -60,7 +60,7 @@ class Guesser:
             if (x := way(self, b, sizes, tolerance, steps)) is not None:
                 return x
             del self.attempts[0]
-        raise GiveUp
+        raise Unproved("the iteration does not converge")
 
     def _with_sweeps(self, b: Array, sizes: Array, tolerance: float, steps: int) -> Array | None:
         """A product with (I - L)⁻¹ (I - L - U) (I - U)⁻¹ takes just one sweep (Eisenstat)."""

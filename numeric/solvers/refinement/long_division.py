@@ -11,15 +11,15 @@ integers below 2⁵³, which float64 multiplies and adds exactly, at the speed o
 """
 
 import math
-from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from flint import arb, arb_mat
 
 from numeric import progress
 from numeric.matrices import Array, with_diagonal
-from numeric.solvers.refinement.ball_residuals import power_of_two, to_array, to_floats
+from numeric.reduction import halving
+from numeric.values.failures import Unproved
+from numeric.values.intervals import BallArray, power_of_two, to_array, to_floats
 from numeric.values.numbers import each
 
 _BITS = 16
@@ -31,34 +31,33 @@ _FEWEST_STATES = 32  # fewer are reduced as quickly
 _READ = 8  # places of the residual, which bear on its nearest float
 
 
-def passage_times(
-    W: Array, mu: Array, bits: float, kernel: Callable[[Array, Array], Array]
-) -> Array | None:
-    """Intervals that hold M to about this many bits, or None if floats do not lead to a proof.
+def suits(W: Array) -> bool:
+    return len(W) >= _FEWEST_STATES
 
-    W and μ are the intervals of an irreducible chain, and `kernel` gives M in floats.
+
+@np.errstate(all="ignore")
+def passage_times(W: Array, mu: Array, bits: float) -> Array:
+    """Intervals that hold M to about this many bits, from the intervals of an irreducible chain.
+
+    It raises Unproved if floats do not lead to a proof.
     """
-    if (n := len(W)) < _FEWEST_STATES:
-        return None
+    W, mu, n = np.asarray(W), np.asarray(mu), len(W)
     rough = to_floats(W)
     # Powers of 2 bring the sum of each row, and then all the times, below 1.
     row_powers = -1 - np.frexp(rough.sum(axis=1))[1]
     rough_mu = np.ldexp(to_floats(mu), row_powers)
-    M = kernel(np.ldexp(rough, row_powers[:, None]), rough_mu)
+    M = halving.passage_times(np.ldexp(rough, row_powers[:, None]), rough_mu)
     longest = np.maximum(with_diagonal(M, None).max(), rough_mu.max())
     if not (jumps := longest / rough_mu.min()) < _MOST_JUMPS:
-        return None
+        raise Unproved("some passage takes too many jumps")
     count = math.ceil((bits + math.log2(8 * jumps)) / _BITS)
     places = count + math.ceil(math.log2(4 * n * jumps) / _BITS)
     if places > _MOST_PLACES or 4 * n * (count + 1) * _BASE**2 > _EXACT:
-        return None
+        raise Unproved("the numbers would be too long")
 
     row_scales, unit = each(power_of_two, row_powers), power_of_two(math.frexp(longest)[1] + 1)
     scaled_W, scaled_mu = W * row_scales[:, None], mu * row_scales / unit
-    found = _divide(_digits(scaled_W, places), _digits(scaled_mu, places), M, count)
-    if found is None:
-        return None
-    digits, remainder = found
+    digits, remainder = _divide(_digits(scaled_W, places), _digits(scaled_mu, places), M, count)
 
     # The residual that was formed; what the places beyond the last would have added to it, for
     # each digit of Y and for μ; and the effect of the radii, since |y_ij - y_kj| < 5.
@@ -70,12 +69,12 @@ def passage_times(
     )
     theta = max(each(arb.abs_upper, residuals / scaled_mu))
     if not theta < 1:
-        return None
+        raise Unproved("the bound on the error is too wide")
     H = to_array(_from_digits(digits) * (unit / arb(1, theta)))
-    return with_diagonal(H, mu + (W * H.T).sum(axis=1))
+    return with_diagonal(H, mu + (W * H.T).sum(axis=1)).view(BallArray)
 
 
-def _divide(W: Array, mu: Array, M: Array, count: int) -> tuple[list[Array], float] | None:
+def _divide(W: Array, mu: Array, M: Array, count: int) -> tuple[list[Array], float]:
     """The first `count` digits of Y, and a bound on the residual in units of the next digit.
 
     W and μ are digits, along their first axis. A digit of Y may be negative, and is at most 2β in
@@ -98,7 +97,7 @@ def _divide(W: Array, mu: Array, M: Array, count: int) -> tuple[list[Array], flo
         R[t + 1] += _BASE * R[t]
         R[:, states, states] = 0
         if not (np.abs(digit).max() <= 2 * _BASE and np.abs(R[t + 1]).max() <= _EXACT):
-            return None
+            raise Unproved("the residual stopped falling")
         progress.advance(1)
     return digits, 2 * (float(np.abs(_leading(R[count:])).max()) + _READ)
 
@@ -129,7 +128,7 @@ def _digits(values: Array, places: int) -> Array:
     return digits.reshape(-1, places).T.astype(np.float64, order="C").reshape(-1, *values.shape)
 
 
-def _from_digits(digits: list[Array]) -> Any:
+def _from_digits(digits: list[Array]) -> arb_mat:
     """Σ digits[t] / β^(t + 1), as a matrix of intervals. Three digits fit in one float."""
     total = arb_mat(*digits[0].shape)
     for t in range(0, len(digits), 3):

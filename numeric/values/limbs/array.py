@@ -13,8 +13,8 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from numeric.arithmetic.base import Undecided
 from numeric.matrices import Array, Mask
+from numeric.values.failures import Undecided
 from numeric.values.limbs import integers
 from numeric.values.limbs.integers import BASE, Fixed
 

@@ -14,11 +14,11 @@ from scipy import sparse
 
 from numeric import Certified, Chain, ChainError, quasi_stationary
 from numeric.arithmetic.balls import Balls
-from numeric.arithmetic.wide import WideArray
 from numeric.chain import model_of
 from numeric.process import Process
 from numeric.solvers import inverse_iteration, rescaled_mode
 from numeric.solvers.transient_system import TransientSystem
+from numeric.values.wide import WideArray
 
 
 def by_squaring(Q):

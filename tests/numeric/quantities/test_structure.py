@@ -12,9 +12,10 @@ from scipy import sparse
 
 import numeric
 from numeric import Certified, Chain
-from numeric.arithmetic import balls, precision, wide
+from numeric.arithmetic import balls, floats
 from numeric.matrices import Edges
 from numeric.reduction import ordering
+from numeric.solvers import choose
 
 ARITHMETICS = [("float64", 14), ("float32", 5), (30, 29), (Certified(25), 24), ("exact", np.inf)]
 
@@ -106,7 +107,7 @@ def test_many_closed_classes(kind, kept):
 
 @pytest.fixture
 def in_floats_alone(monkeypatch):
-    monkeypatch.setattr(wide.Wide, "array", None)
+    monkeypatch.setattr(floats.Wide, "array", None)
     monkeypatch.setattr(balls.Balls, "array", None)
 
 
@@ -178,6 +179,6 @@ def test_a_named_method_needs_no_flint(monkeypatch):
 def test_ties_go_straight_to_fractions(monkeypatch):
     W = np.random.default_rng(0).integers(1, 100, (13, 13))
     W[:, -1] = 4 * W[:, :-1].sum(axis=1)
-    monkeypatch.setattr(precision, "_SPARE_DIGITS", None)
+    monkeypatch.setattr(choose, "_SPARE_DIGITS", None)
     found = numeric.hitting_times(Chain(W, repair="rescale"), 12, Certified(2))
     assert list(map(str, found)) == ["1.2"] * 12 + ["0"]

@@ -77,10 +77,10 @@ def test_gth():
 
 def test_dense_elimination():
     P, mu = problem(9)
-    removals = elimination.eliminate(wrap(P[1:, 1:]), wrap(P[1:, 0]))
-    assert (unwrap(elimination.solve(removals, wrap(mu[1:]))) == oracle.times(P, [0], mu)[1:]).all()
+    system = elimination.system(wrap(P[1:, 1:]), wrap(P[1:, 0]), reserve=abs)
+    assert (unwrap(system.solve(wrap(mu[1:]))) == oracle.times(P, [0], mu)[1:]).all()
     pi = oracle.stationary(P)
-    assert (unwrap(elimination.solve_left(removals, wrap(P[0, 1:]))) == pi[1:] / pi[0]).all()
+    assert (unwrap(system.solve(wrap(P[0, 1:]), left=True)) == pi[1:] / pi[0]).all()
 
 
 def test_sparse_elimination():
@@ -89,7 +89,7 @@ def test_sparse_elimination():
     rows, cols = np.r_[i, i + 1], np.r_[i + 1, i]
     P = Edges.collect((n, n), rows, cols, wrap([Fraction(1, 2)] * len(rows)))
     exits = wrap([Fraction(1, 2)] + [Fraction(0)] * (n - 2) + [Fraction(1, 2)])
-    x = elimination.solve(sparse.eliminate(P, exits, lambda size: None), wrap([Fraction(1)] * n))
+    x = sparse.system(P, exits, reserve=abs).solve(wrap([Fraction(1)] * n))
     assert unwrap(x).tolist() == [k * (n + 1 - k) for k in range(1, n + 1)]
 
 
@@ -111,4 +111,4 @@ def test_substitution_through_classes_of_every_size():
     system, A = sparse.system(W, exits, abs, costly=True), np.eye(len(P), dtype=int) - P
     assert (A @ unwrap(system.solve(wrap(mu))) == mu).all()
     B = np.column_stack([mu, mu[::-1]])
-    assert (A.T @ unwrap(system.solve_left(wrap(B))) == B).all()
+    assert (A.T @ unwrap(system.solve(wrap(B), left=True)) == B).all()

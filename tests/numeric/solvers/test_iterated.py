@@ -14,7 +14,7 @@ from numeric import Chain
 from numeric.matrices import Edges
 from numeric.reduction import sparse as reduction
 from numeric.reduction.ordering import Dissection
-from numeric.solvers.iteration import budget, gauss_seidel, iterated, krylov
+from numeric.solvers.iteration import budget, iterated, krylov, preconditioners
 
 
 def parts(failures, repairs):
@@ -125,7 +125,7 @@ def test_a_planted_wrong_guess_is_rejected(both_ways, reduced, monkeypatch):
             wrong[7] += 1e-12 * self.S[7] * sizes[7]
             return super().solve(wrong, sizes, tolerance)
 
-    monkeypatch.setattr("numeric.solvers.iteration.corrections.Guesser", Misled)
+    monkeypatch.setattr("numeric.solvers.iteration.iterated.Guesser", Misled)
     chain = uneven(EASY, seed=0)
     np.testing.assert_array_equal(*both_ways(lambda: numeric.stationary(chain)))
     assert reduced
@@ -180,12 +180,12 @@ def test_a_named_method_is_never_iterated(both_ways, monkeypatch):
 def test_both_kinds_of_sweep_solve_the_triangles(in_place, monkeypatch):
     """A scipy whose private loop has gone or changed leaves SuperLU to do it."""
     if not in_place:
-        monkeypatch.setattr(gauss_seidel, "_in_place", lambda L: lambda b: b + L @ b)
+        monkeypatch.setattr(preconditioners, "_in_place", lambda L: lambda b: b + L @ b)
     monkeypatch.setattr(
-        gauss_seidel, "_substitutes_in_place", gauss_seidel._substitutes_in_place.__wrapped__
+        preconditioners, "_substitutes_in_place", preconditioners._substitutes_in_place.__wrapped__
     )
     W, b = parts([0.3, 0.1, 2], [1, 5, 7]), np.arange(1.0, 9)
-    P, sweep = W.toarray() / 20, gauss_seidel.GaussSeidel(W, np.full(8, 20.0))
+    P, sweep = W.toarray() / 20, preconditioners.GaussSeidel(W, np.full(8, 20.0))
     for solve, triangle in [(sweep.forward, np.tril(P)), (sweep.backward, np.triu(P))]:
         np.testing.assert_allclose(solve(b), np.linalg.solve(np.eye(8) - triangle, b), rtol=1e-14)
 

@@ -10,11 +10,10 @@ from scipy import sparse
 
 import numeric
 from numeric import Certified, Chain
-from numeric.arithmetic.balls import Balls
-from numeric.arithmetic.base import Unrefined
-from numeric.arithmetic.limbs import Limbs
-from numeric.quantities import quantity
-from numeric.solvers.refinement.limb_residuals import LimbApproximation
+from numeric.arithmetic.balls import Balls, Limbs
+from numeric.solvers import choose
+from numeric.solvers.refinement.residuals import LimbApproximation
+from numeric.values.failures import Unproved
 from numeric.values.limbs import conversion
 from numeric.values.limbs.array import LimbArray
 from numeric.values.scalars import round_to_digits
@@ -65,7 +64,7 @@ def exported(monkeypatch):
 
 @pytest.fixture
 def at_any_size(monkeypatch):
-    monkeypatch.setattr(quantity, "_FEWEST_IN_LIMBS", 1)
+    monkeypatch.setattr(choose, "FEWEST_IN_LIMBS", 1)
 
 
 def text(values):
@@ -199,7 +198,7 @@ def test_a_bound_is_accepted_only_if_it_holds(radius, error):
     for scale in 2.0 ** np.arange(-70, 5):
         try:
             x = system.approximation(error).enclosure(scale * system.x.astype(float), 0)
-        except Unrefined:
+        except Unproved:
             continue
         accepted.append(scale)
         with Balls(30, 20).working():
@@ -221,7 +220,7 @@ def test_each_radius_counts_in_full(wide, worst):
     system = read("W", [[0, 2], [2, 0]]), read("totals", [4, 4]), False, read("b", [[2000]] * 2)
     y = LimbApproximation(*system, np.full((2, 1), 1000.0), 0)
     assert y.enclosure(np.full((2, 1), 1010 * (worst - 1)), 0).radius.all()
-    with pytest.raises(Unrefined):
+    with pytest.raises(Unproved):
         y.enclosure(np.full((2, 1), 990 * (worst - 1)), 0)
 
 
@@ -231,5 +230,5 @@ def test_a_wild_correction_or_bound_is_refused(bad):
     wild = np.where(np.arange(5) == 1, bad, 1.0)[:, None]
     with np.errstate(all="ignore"):
         for method in (y.add, y.enclosure):
-            with pytest.raises(Unrefined):
+            with pytest.raises(Unproved):
                 method(wild, 0)

@@ -14,15 +14,15 @@ from scipy import sparse
 import numeric
 from numeric import Certified, Chain
 from numeric.arithmetic.balls import Balls
-from numeric.arithmetic.base import Unrefined
 from numeric.reduction import halving
-from numeric.solvers.refinement import ball_residuals, long_division
-from numeric.solvers.refinement import enclosure as refinement
+from numeric.solvers.refinement import guesses, long_division, refined, residuals
+from numeric.solvers.task import Task
+from numeric.values.failures import Unproved
 from numeric.values.numbers import Numbers, each
 from numeric.values.scalars import round_to_digits
 
 N = 36
-FEWEST_IN_LIMBS = "numeric.quantities.quantity._FEWEST_IN_LIMBS"
+FEWEST_IN_LIMBS = "numeric.solvers.choose.FEWEST_IN_LIMBS"
 
 
 def spread(rng, decades):
@@ -73,7 +73,7 @@ def proofs(monkeypatch):
 
         monkeypatch.setattr(owner, name, watched)
 
-    watch(refinement.RefinedSystem, "_enclosure")
+    watch(refined.RefinedSystem, "solve")
     watch(long_division, "passage_times")
     return outcomes
 
@@ -85,8 +85,8 @@ def text(values):
 def by_reduction(monkeypatch, job):
     with monkeypatch.context() as patch:
         patch.setattr(FEWEST_IN_LIMBS, np.inf)
-        patch.setattr(Balls, "refined", lambda *_: None)
-        patch.setattr(Balls, "refined_times", lambda *_: None)
+        patch.setattr(refined, "suits", lambda *_: False)
+        patch.setattr(long_division, "suits", lambda *_: False)
         return job()
 
 
@@ -189,44 +189,44 @@ class Small:
 
     def times(self, solve):
         """The times to state 0, or None if the reduction is asked for."""
-        whole = SimpleNamespace(solve=solve, solve_left=lambda b: b)
-        useless = SimpleNamespace(solve=lambda b: b * np.nan, solve_left=lambda b: b * np.nan)
-        system = refinement.RefinedSystem(
-            self.W[1:, 1:],
-            self.W[1:, 0],
-            ball_residuals.BallApproximation,
-            100,
-            lambda W, exits: whole if len(W) == 5 else useless,
+        whole = SimpleNamespace(solve=lambda b, left: b if left else solve(b))
+        useless = SimpleNamespace(solve=lambda b, left: b * np.nan)
+        system = refined.RefinedSystem(
+            self.W[1:, 1:], self.W[1:, 0], residuals.BallApproximation, 100
         )
-        with suppress(Unrefined):
+        with pytest.MonkeyPatch.context() as patch, suppress(Unproved):
+            patch.setattr(guesses, "in_floats", lambda W, _: whole if len(W) == 5 else useless)
             return system.solve(self.mu[1:])
+
+    def passage_times(self, factors=1):
+        """M from a guess that is off by these factors, or None if the reduction is asked for."""
+        kernel = halving.passage_times
+        with pytest.MonkeyPatch.context() as patch, suppress(Unproved):
+            patch.setattr(halving, "passage_times", lambda W, mu: factors * kernel(W, mu))
+            return long_division.passage_times(self.W, self.mu, 100)
 
 
 @pytest.fixture
-def small_chains_too(monkeypatch):
-    monkeypatch.setattr(long_division, "_FEWEST_STATES", 2)
+def in_intervals():
     with Balls(30, 20).working():
         yield
 
 
 @pytest.mark.parametrize("radius", [0, 1e-40, 1e-20, 1e-6])
-def test_the_intervals_carry_the_radii_of_the_input(small_chains_too, radius):
+def test_the_intervals_carry_the_radii_of_the_input(in_intervals, radius):
     small = Small(radius)
     times = small.times(partial(np.linalg.solve, small.A))
-    M = long_division.passage_times(small.W, small.mu, 100, halving.passage_times)
+    M = small.passage_times()
     assert holds(times, small.M[1:, 0]) and holds(M, small.M)
     assert all(x.rad() < max(1e4 * radius, 1e-28) for x in [*times, *M.flat])
 
 
 @pytest.mark.parametrize("error", [1e-9, 1e-5, 1e-3, 0.3, -1, np.nan])
-def test_a_wrong_guess_is_corrected_or_rejected(small_chains_too, error):
+def test_a_wrong_guess_is_corrected_or_rejected(in_intervals, error):
     small = Small()
     wrong = np.where(np.arange(6) == 2, 1 + error, 1)[:, None]
     times = small.times(lambda b: (wrong[1:, 0] * np.linalg.solve(small.A, b).T).T)
-    with np.errstate(all="ignore"):
-        M = long_division.passage_times(
-            small.W, small.mu, 100, lambda W, mu: wrong * halving.passage_times(W, mu)
-        )
+    M = small.passage_times(wrong)
     assert times is None or holds(times, small.M[1:, 0])
     assert M is None or holds(M, small.M)
     if error == 1e-9:
@@ -235,7 +235,7 @@ def test_a_wrong_guess_is_corrected_or_rejected(small_chains_too, error):
         assert times is None and M is None
 
 
-def test_a_wrong_bound_is_rejected(small_chains_too):
+def test_a_wrong_bound_is_rejected(in_intervals):
     """With wide input the last solve gives v. Here it is too small, and the others are right."""
     small, calls = Small(1e-20), []
 
@@ -258,9 +258,10 @@ def test_a_chain_without_fill_is_left_to_the_reduction(proofs):
 
 def test_a_negative_exit_is_left_to_the_reduction():
     W, exits = np.full((N, N), arb(1)), np.full(N, arb(1))
-    assert ball_residuals.applies(W, exits, 100)
+    task = Task(SimpleNamespace(arithmetic=Balls(30, 20, refines=True)), W, exits)
+    assert refined.suits(task)
     exits[3] = arb(0, 1e-50)
-    assert not ball_residuals.applies(W, exits, 100)
+    assert not refined.suits(task)
 
 
 @pytest.mark.parametrize("digits", [1, 3, 25])

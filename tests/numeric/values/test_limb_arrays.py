@@ -10,7 +10,7 @@ from flint import ctx
 from hypothesis import given
 from hypothesis import strategies as st
 
-from numeric.arithmetic.base import Undecided
+from numeric.values.failures import Undecided
 from numeric.values.limbs import conversion
 from numeric.values.limbs.array import MOST_PLACES, LimbArray
 from numeric.values.limbs.integers import BASE

@@ -20,13 +20,12 @@ from numeric import (
     long_run_variance,
     reward_variance,
 )
-from numeric.arithmetic import precision
 from numeric.arithmetic.balls import Balls
-from numeric.arithmetic.split import Split
 from numeric.matrices import Edges
-from numeric.quantities import quantity
 from numeric.quantities.rewards import enclosed_horizon
+from numeric.solvers import choose
 from numeric.solvers.in_time import fixed_point, stepping
+from numeric.values.intervals import Split
 
 KEPT = [("float64", 14), (30, 29), (Certified(20), 19)]
 
@@ -46,16 +45,16 @@ def alternating(n):
 @pytest.fixture
 def route(monkeypatch):
     """The names of the arithmetics that are tried."""
-    names, run = [], precision.run
-    monkeypatch.setattr(precision, "run", lambda f, x: names.append(type(x).__name__) or run(f, x))
+    names, run = [], choose.run
+    monkeypatch.setattr(choose, "run", lambda f, x: names.append(type(x).__name__) or run(f, x))
     return names
 
 
 @pytest.fixture
 def few_spare_digits(monkeypatch):
     """So that a short chain cancels more digits than intervals have, as a long one does."""
-    monkeypatch.setattr(precision, "_SPARE_DIGITS", (20,))
-    monkeypatch.setattr(quantity, "_FEWEST_IN_LIMBS", 0)
+    monkeypatch.setattr(choose, "_SPARE_DIGITS", (20,))
+    monkeypatch.setattr(choose, "FEWEST_IN_LIMBS", 0)
 
 
 def totals_on_a_path(rewards, up, down):

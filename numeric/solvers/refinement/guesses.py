@@ -1,37 +1,48 @@
-"""Guessing in floats at a solution that spans more than their range, for `refinement`.
+"""Guessing at a solution in floats, also where it spans more than their range.
 
-Each entry gets a unit of its own, 2^-shifts, near its size in the solution for some b. In these
-units that solution is `first`, and `solve` gives the solution for any other column. The two classes
-take the same arguments: the system in floats, and a vector b ≥ 0 in units of 2^-b_shifts.
+Each entry then gets a unit of its own, 2^-shifts, near its size in the solution for some b. In
+these units that solution is `first`, and `solve` gives the solution for any other column. The two
+classes take the same arguments: the system in floats, and a vector b ≥ 0 in units of 2^-b_shifts.
 """
 
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from numeric.arithmetic.base import Unrefined
-from numeric.arithmetic.wide import WideArray
 from numeric.matrices import Array, Edges, Mask, Matrix, System, block, elementwise, row_sums
+from numeric.reduction import elimination, sparse
 from numeric.reduction.ordering import class_ranks, has_few_cycles
-
-InFloats: TypeAlias = Callable[[Matrix, Array], System]  # from weights and exits in floats
+from numeric.solvers.iteration import iterated
+from numeric.solvers.task import reserve
+from numeric.values.failures import Unproved
+from numeric.values.wide import WideArray
 
 HEADROOM = 700  # floats are scaled to about 2 to this power, so that their tails stay in range
 DEPTH = 2.0**-800  # of a layer: an underflow in the reduction may have spoiled a smaller entry
+_TOO_WIDE = "the solution spans too many decades"
 _MOST_WORK = 4  # times the states, in all the systems together
 _LONG_CLASS = 200  # states, on average: on shorter ones, long exponents are slower than intervals
 
 
+def in_floats(W: Matrix, exits: Array) -> System:
+    """A System whose solutions are only guesses, so that nothing guards their range."""
+    room = partial(reserve, exits.itemsize)
+    if not isinstance(W, Edges):
+        return elimination.system(W, exits, room)
+    if isinstance(exits, WideArray):
+        return sparse.system(W, exits, room)
+    return iterated.system(W, exits, room, is_guess=True)
+
+
 class RoughSystem(NamedTuple):
-    """The weights and the exits in floats, their System, and what makes any other such System."""
+    """The weights and the exits in floats, and their System."""
 
     W: Matrix
     exits: Array
     whole: System
-    in_floats: InFloats
 
 
 class _Layer(NamedTuple):
@@ -48,7 +59,7 @@ class Layers:
     """A solve gives the entries within some 240 decades of the largest, which make a layer.
 
     The others solve a system of their own, whose right side has what that layer sends them. Scaled
-    up, it gives the next layer, and so on. It raises Unrefined if the layers are too many.
+    up, it gives the next layer, and so on. It raises Unproved if the layers are too many.
     """
 
     def __init__(self, rough: RoughSystem, left: bool, b: Array, b_shifts: Array) -> None:
@@ -63,15 +74,15 @@ class Layers:
             if not (exponents := np.concatenate(sizes)).size:  # nothing feeds the states left
                 return
             if (work := work + int(states.sum())) > _MOST_WORK * n:
-                raise Unrefined
+                raise Unproved(_TOO_WIDE)
             shift = HEADROOM - int(exponents.max())
             inflow = replace(inflow, values=np.ldexp(inflow.values, shift - their_shifts))
             system = _of_part(rough, states) if self.layers else rough.whole
-            solve = system.solve_left if left else system.solve
+            solve = partial(system.solve, left=left)
             x = np.zeros(n)
             x[states] = solve((np.ldexp(b, shift - b_shifts) + inflow @ self.first)[states])
             if not (found := x > DEPTH * x.max()).any():
-                raise Unrefined
+                raise Unproved(_TOO_WIDE)
             self.first[found], twos = np.frexp(x[found])
             self.shifts[found] = shift - twos
             self.layers.append(_Layer(states, found, shift, inflow, solve))
@@ -87,7 +98,7 @@ class Layers:
 
 def _of_part(rough: RoughSystem, states: Mask) -> System:
     exits = rough.exits[states] + row_sums(block(rough.W, states, ~states))
-    return rough.in_floats(block(rough.W, states, states), exits)
+    return in_floats(block(rough.W, states, states), exits)
 
 
 class Conditioned:
@@ -98,9 +109,8 @@ class Conditioned:
     """
 
     def __init__(self, rough: RoughSystem, left: bool, b: Array, b_shifts: Array) -> None:
-        wide: Any = partial(WideArray.of, e=0, dtype=np.float64)
-        system = rough.in_floats(elementwise(wide, rough.W), wide(rough.exits))
-        x: Any = (system.solve_left if left else system.solve)(wide(b, e=-b_shifts))
+        system = in_floats(elementwise(WideArray.of, rough.W), WideArray.of(rough.exits))
+        x: Any = system.solve(WideArray.of(b, -b_shifts), left)
         self.first, exponents = x.parts()
         self.shifts = np.where(is_fed := self.first > 0, -exponents, 0)
         self.divisors = np.where(is_fed, self.first, 1)
@@ -109,16 +119,16 @@ class Conditioned:
         ratios = self.first[links.cols] / self.divisors[links.rows]
         weights = np.ldexp(links.values * ratios, self.shifts[links.rows] - self.shifts[links.cols])
         exits = np.where(is_fed, np.ldexp(b / self.divisors, self.shifts - b_shifts), 1)
-        self.system = rough.in_floats(replace(links, values=weights), exits)
+        self.system = in_floats(replace(links, values=weights), exits)
 
     def solve(self, b: Array) -> Array:
         return self.system.solve(b / self.divisors[:, None]) * self.first[:, None]
 
 
 def guess_for(rough: RoughSystem, left: bool, b: Array, b_shifts: Array) -> Layers | Conditioned:
-    """The way that suits this system. It raises Unrefined if reducing intervals is quicker."""
+    """The way that suits this system. It raises Unproved if reducing intervals is quicker."""
     if not (isinstance(rough.W, Edges) and has_few_cycles(rough.W)):
         return Layers(rough, left, b, b_shifts)
     if class_ranks(rough.W).max() > len(b) / _LONG_CLASS:  # nearly acyclic
-        raise Unrefined
+        raise Unproved(_TOO_WIDE)
     return Conditioned(rough, left, b, b_shifts)

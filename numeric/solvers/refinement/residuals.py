@@ -1,39 +1,129 @@
-"""Residuals in fixed point, for `refinement`. They take sparse products of integers, and no more.
-
-Each entry y_j has a unit of its own, the power of BASE just below its first guess. Each equation
-has one too, that of its largest term. In these units A, b and y are fixed-point numbers, and the
-residual of their midpoints is exact as far as it is formed. The bound on it adds the products
-beyond that place, and rad(b) + rad(A) |y|.
-"""
+"""A guess and its residual, with a proved bound: in FLINT's intervals, or in limbs."""
 
 import math
 import operator
+from abc import ABC, abstractmethod
 from functools import partial
 from itertools import zip_longest
 from typing import Any
 
 import numpy as np
+from flint import arb, arb_mat
 
-from numeric.arithmetic.base import Unrefined
-from numeric.matrices import Array, Edges
-from numeric.solvers.refinement.enclosure import Approximation
+from numeric.matrices import Array, Edges, Matrix, elementwise
+from numeric.values.failures import Unproved
+from numeric.values.intervals import to_array, to_balls, to_floats
 from numeric.values.limbs import conversion, integers
 from numeric.values.limbs.array import NOTHING, OUTWARD, LimbArray
 from numeric.values.limbs.integers import BASE
+from numeric.values.numbers import each
 
 _RESOLVED = 2.0**-50  # of a correction: finer limbs would hold only its rounding errors
 _MOST_TERMS = 2**21  # in an equation: their products with a correction add up within 63 bits
 _LEAST_RADIUS = 1e-150  # of v, unless it is 0, so that its products with A cannot underflow
 
 
+class Approximation(ABC):
+    """y and its residual r = b - A y, in one kind of intervals, for A = diag(totals) - W.
+
+    If `left`, A is transposed. y begins as the floats `first`, in units of 2^-shift, where each
+    entry may have a shift of its own. Each method has floats in units of 2^-(shift + gained).
+    """
+
+    @abstractmethod
+    def __init__(
+        self, W: Any, totals: Any, left: bool, b: Any, first: Array, shift: Array | int
+    ) -> None: ...
+
+    @staticmethod
+    @abstractmethod
+    def to_floats(values: Any, shift: Array | int = 0) -> Array:
+        """Floats close to the midpoints of some intervals times 2 to the `shift`."""
+
+    @staticmethod
+    @abstractmethod
+    def log2(values: Any) -> Array:
+        """Roughly the logarithms of their sizes, which may be beyond floats; -inf for 0."""
+
+    @abstractmethod
+    def add(self, correction: Array, gained: int) -> None:
+        """Add this to y, or something close to it."""
+
+    @abstractmethod
+    def residual(self, gained: int) -> Array:
+        """Floats close to the midpoints of r."""
+
+    @abstractmethod
+    def residual_size(self, gained: int) -> Array:
+        """Floats close to an upper bound on |r|."""
+
+    @abstractmethod
+    def enclosure(self, v: Array, gained: int) -> Any:
+        """y ± v, if A v ≥ |r| is proved. Otherwise it raises Unproved."""
+
+
+class BallApproximation(Approximation):
+    """All its products are formed in FLINT's intervals."""
+
+    to_floats = staticmethod(to_floats)
+
+    def __init__(
+        self, W: Matrix, totals: Array, left: bool, b: Array, first: Array, shift: Array | int
+    ) -> None:
+        W = elementwise(np.asarray, W.T if left else W)
+        self.W = W if isinstance(W, Edges) else arb_mat(W.tolist())
+        self.totals, self.shift, self.array_type = np.asarray(totals)[:, None], shift, type(b)
+        self.y = to_balls(first, -shift)
+        self.r = np.asarray(b) - self._product(self.y)
+
+    @staticmethod
+    def log2(values: Array) -> Array:
+        def size(ball: Any) -> float:
+            if not (ball := arb(ball)).is_finite():
+                raise Unproved("the right side is not finite")
+            mantissa, exponent = ball.mid().man_exp()
+            return mantissa.bit_length() + float(exponent) if mantissa else -np.inf
+
+        return each(size, np.asarray(values), np.float64)
+
+    def add(self, correction: Array, gained: int) -> None:
+        step = to_balls(correction, -self.shift - gained)
+        self.y, self.r = self.y + step, self.r - self._product(step)
+
+    def residual(self, gained: int) -> Array:
+        return to_floats(self.r, self.shift + gained)
+
+    def residual_size(self, gained: int) -> Array:
+        return to_floats(each(arb.abs_upper, self.r), self.shift + gained)
+
+    def enclosure(self, v: Array, gained: int) -> Array:
+        v = to_balls(v, -self.shift - gained)
+        if not np.all(self._product(v) >= each(arb.abs_upper, self.r)):
+            raise Unproved("the bound on the error does not hold")
+        return (self.y + v * arb(0, 1)).view(self.array_type)
+
+    def _product(self, x: Array) -> Array:
+        """A x."""
+        Wx = self.W @ x if isinstance(self.W, Edges) else to_array(self.W * arb_mat(x.tolist()))
+        return self.totals * x - Wx
+
+
 class LimbApproximation(Approximation):
-    """The columns of b are laid end to end, as the right side of one longer system."""
+    """It works in fixed point, and takes sparse products of integers, and no more.
+
+    Each entry y_j has a unit of its own, the power of BASE just below its first guess. So has each
+    equation: that of its largest term. In these units A, b and y are fixed-point numbers, and the
+    residual of their midpoints is exact as far as it is formed. The bound on it adds the products
+    beyond that place, and rad(b) + rad(A) |y|.
+
+    The columns of b are laid end to end, as the right side of one longer system.
+    """
 
     to_floats = staticmethod(conversion.to_floats)
     log2 = staticmethod(conversion.log2)
 
     def __init__(
-        self, W: Any, totals: LimbArray, left: bool, b: LimbArray, first: Array, shift: Any
+        self, W: Any, totals: LimbArray, left: bool, b: LimbArray, first: Array, shift: Array | int
     ) -> None:
         (n, copies), self.places = b.shape, b.places + 1  # one more, since many jumps magnify r
         self.shape, b, sizes = (copies, n), b.T.reshape(-1), np.abs(first.T.ravel())
@@ -43,7 +133,7 @@ class LimbApproximation(Approximation):
         matrix = partial(_Matrix, W.cols, W.row_starts(), left)
         self.terms = matrix(np.ones(len(rows)), np.ones(len(b))) @ np.sign(sizes)  # that are not 0
         if self.terms.max() > _MOST_TERMS:
-            raise Unrefined
+            raise Unproved("a state has too many neighbours for limbs")
 
         exponents = np.floor((np.log2(sizes) - shift) / math.log2(BASE))
         self.exponents = np.where(sizes > 0, exponents, NOTHING).astype(np.int64)
@@ -69,7 +159,7 @@ class LimbApproximation(Approximation):
     def add(self, correction: Array, gained: int) -> None:
         step = self._in_units(correction, gained)
         if not (largest := np.abs(step).max()) < 2 * BASE:
-            raise Unrefined
+            raise Unproved("a correction is larger than the guess")
         if largest < float(BASE) ** -self.places:
             return
         place = max(math.ceil(-math.log(largest, BASE)), 0)
@@ -108,7 +198,7 @@ class LimbApproximation(Approximation):
         rounding = (self.terms + 64) * 2.0**-53 * (leaving + onward)
         needed = OUTWARD * (self._bound() + self.radii @ v + rounding)
         if not np.all((leaving - onward >= needed) & np.isfinite(needed)):
-            raise Unrefined
+            raise Unproved("the bound on the error does not hold")
         return LimbArray.of(self.y, self.exponents, v, self.places - 1).reshape(self.shape).T
 
     def _midpoints(self) -> Array:

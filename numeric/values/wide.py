@@ -4,16 +4,12 @@ The mantissas stay float32 or float64, and the products still run on BLAS. `Wide
 ndarray, so the kernels run on it unchanged. It holds nonnegative numbers, and cannot subtract.
 """
 
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
+from numpy.typing import DTypeLike
 
-from numeric.arithmetic.base import Arithmetic, Undecided
-from numeric.arithmetic.floats import LOSS, without_noise
-from numeric.errors import ChainError, Remedy
-from numeric.matrices import Array, Mask, elementwise, entries
-from numeric.values.numbers import Numbers
+from numeric.matrices import Array
 
 _NOTHING = -(2**50)  # the exponent of 0
 _CHUNK = 2**20  # terms summed at once on the slow path of a product
@@ -27,7 +23,7 @@ class WideArray(np.ndarray[Any, Any]):
     __array_priority__ = 1.0  # so that np.concatenate keeps the class
 
     @staticmethod
-    def of(m: Any, e: Any, dtype: Any) -> "WideArray":
+    def of(m: Array, e: Array | int = 0, dtype: DTypeLike = np.float64) -> "WideArray":
         m, shift = np.frexp(m)
         result = np.empty(m.shape, dtype=[("m", dtype), ("e", np.int64)])
         result["m"], result["e"] = m, shift + np.asarray(e, dtype=np.int64)
@@ -64,25 +60,26 @@ class WideArray(np.ndarray[Any, Any]):
         return result
 
 
-def _scaled(m: Array, e: Any) -> Array:
+def scaled(m: Array, e: Any) -> Array:
+    """m · 2^e in plain floats. Any exponent beyond ±4000 gives 0 or inf alike."""
     return np.ldexp(m, np.clip(e, -4000, 4000).astype(np.int32))
 
 
-def _add(a: Parts, b: Parts) -> Parts:
+def added(a: Parts, b: Parts) -> Parts:
     top = np.maximum(a[1], b[1])
-    return _scaled(a[0], a[1] - top) + _scaled(b[0], b[1] - top), top
+    return scaled(a[0], a[1] - top) + scaled(b[0], b[1] - top), top
 
 
 def _sum(a: Parts, axis: int | None, keepdims: Any = False) -> Parts:
     top = a[1].max(axis=axis, keepdims=True, initial=2 * _NOTHING)
-    total = _scaled(a[0], a[1] - top).sum(axis=axis, keepdims=keepdims)
+    total = scaled(a[0], a[1] - top).sum(axis=axis, keepdims=keepdims)
     return total, top.reshape(np.shape(total))
 
 
 def _sum_runs(a: Parts, starts: Array) -> Parts:
     top = np.maximum.reduceat(a[1], starts)
     spread = np.repeat(top, np.diff(starts, append=len(a[1])), axis=0)
-    return np.add.reduceat(_scaled(a[0], a[1] - spread), starts), top
+    return np.add.reduceat(scaled(a[0], a[1] - spread), starts), top
 
 
 def _matmul(a: Parts, b: Parts) -> Parts:
@@ -94,7 +91,7 @@ def _matmul(a: Parts, b: Parts) -> Parts:
     a_e, b_e = a[1] + inner.swapaxes(-1, -2), b[1] - inner
     rows = a_e.max(axis=-1, keepdims=True, initial=2 * _NOTHING)
     cols = b_e.max(axis=-2, keepdims=True, initial=2 * _NOTHING)
-    m, e = _scaled(a[0], a_e - rows) @ _scaled(b[0], b_e - cols), rows + cols
+    m, e = scaled(a[0], a_e - rows) @ scaled(b[0], b_e - cols), rows + cols
 
     limits = np.finfo(m.dtype)
     doubtful = m < limits.tiny / limits.eps * b[0].shape[-2]
@@ -110,73 +107,8 @@ def _matmul(a: Parts, b: Parts) -> Parts:
 
 
 _OPERATIONS: dict[Any, Any] = {
-    np.add: _add,
+    np.add: added,
     np.multiply: lambda a, b: (a[0] * b[0], a[1] + b[1]),
     np.divide: lambda a, b: (a[0] / b[0], a[1] - b[1]),
     np.matmul: _matmul,
 }
-
-
-class Wide(Arithmetic):
-    """Run under np.errstate(under="ignore"): aligning the terms of a sum drops the tiny ones."""
-
-    costly = False
-    entry_size = 48  # with its temporaries
-
-    def __init__(self, dtype: np.dtype[Any]) -> None:
-        self.dtype, self.limits = dtype, np.finfo(dtype)
-
-    def array(self, numbers: Numbers, guarded: bool = False) -> Any:
-        approx = entries(numbers.float64())
-        m, e = np.frexp(approx)
-        outside = (approx != 0) & ((np.abs(approx) < np.finfo(np.float64).tiny) | np.isinf(approx))
-        if outside.any():
-            exact = numbers.rearranged(lambda matrix: entries(matrix)[outside]).exact()
-            e[outside] = [x.numerator.bit_length() - x.denominator.bit_length() for x in exact]
-            m[outside] = [x / Fraction(2) ** int(k) for x, k in zip(exact, e[outside], strict=True)]
-        return elementwise(lambda _: WideArray.of(m, e, self.dtype), numbers.approx)
-
-    def export(self, values: Any, probability: bool) -> Array:
-        m, e = values.parts()
-        with np.errstate(over="ignore"):
-            result = np.asarray(_scaled(m, e))
-        outside = np.isinf(result) | (
-            (m != 0) & (np.abs(result) < self.limits.tiny) & (not probability)
-        )
-        if outside.any():
-            powers = np.log10(np.abs(m[outside])) + e[outside] * np.log10(2)
-            power = np.floor(powers[np.abs(powers).argmax()])
-            raise ChainError(
-                f"a result of about 1e{power:.0f} is outside the range of {self.dtype}.",
-                Remedy(
-                    {"precision": 20}, meaning="or any number of digits, which has no such limit"
-                ),
-            )
-        return result
-
-    def is_zero(self, values: Any) -> Mask:
-        return np.asarray(values.parts()[0] == 0)
-
-    def series_bits(self, lost: int) -> int:
-        return self.limits.nmant + 3
-
-    def difference(self, a: Any, b: Any) -> Array:
-        (m, e), (b_m, b_e) = a.parts(), b.parts()
-        result = m - _scaled(b_m, b_e - e)
-        if np.any(result * LOSS <= m):
-            raise Undecided
-        return WideArray.of(result, e, self.dtype)
-
-    def signed_difference(self, gain: Any, loss: Any) -> Array:
-        """The result may be negative, so it can only be exported."""
-        (m, e), (loss_m, loss_e) = gain.parts(), loss.parts()
-        result, top = _add((m, e), (-loss_m, loss_e))
-        if np.any(np.abs(result) * LOSS < _scaled(m, e - top)):
-            raise Undecided
-        return WideArray.of(result, top, self.dtype)
-
-    def net(self, gain: Array, loss: Array) -> Array:
-        """The result may be negative, so it can only be exported."""
-        return WideArray.of(
-            without_noise(*(self.export(x, True) for x in (gain, loss))), 0, self.dtype
-        )
