@@ -46,8 +46,7 @@ def integral(f, end=math.inf):
     """Gauss's rule between the corners of all these laws, and on into their tails."""
     cuts = np.unique(np.minimum([0, 0.5, 1, 2, 2.5, 3, 5, *2.0 ** np.arange(3, 30)], end))
     halves = np.diff(cuts) / 2
-    with np.errstate(all="ignore"):  # scipy's far tails are noisy
-        return halves @ f(cuts[:-1, None] + halves[:, None] * (NODES + 1)) @ WEIGHTS
+    return halves @ f(cuts[:-1, None] + halves[:, None] * (NODES + 1)) @ WEIGHTS
 
 
 def if_first_wins(clocks, g):
@@ -59,7 +58,7 @@ def if_first_wins(clocks, g):
 
     if clocks[0] is FIXED:
         return weighted(float(FIXED))
-    end = float(FIXED) if FIXED in clocks else math.inf
+    end = float(FIXED) if FIXED in clocks else 128  # each race has a clock with a light tail
     return integral(lambda t: weighted(t) * LAWS[clocks[0]].pdf(t), end)
 
 
