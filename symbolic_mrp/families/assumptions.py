@@ -6,7 +6,8 @@ import sympy
 
 from symbolic_mrp.families.convergence import Criterion
 from symbolic_mrp.families.inequalities import at_most, sides
-from symbolic_mrp.families.terms import factored, prime_powers, sign_of, typical_value
+from symbolic_mrp.families.letters import Renaming, renamed, typical_value
+from symbolic_mrp.families.terms import factored, prime_powers, sign_of
 from symbolic_mrp.field.kinds import Expression
 from symbolic_mrp.typeset.printer import plain
 
@@ -17,11 +18,16 @@ _SIGNS = {"<=": "≤", ">=": "≥", "!=": "≠"}
 class Assumptions:
     """Gathered while a formula is derived."""
 
+    letters: Renaming = field(default_factory=dict)  # the user's, for each stand-in
     nonzero: set[Expression] = field(default_factory=set)  # polynomials
     less: set[tuple[Expression, Expression]] = field(default_factory=set)  # so that series converge
     sizes: list[tuple[Expression, Expression]] = field(default_factory=list)  # a ≤ b
     remarks: set[str] = field(default_factory=set)  # whatever has no formula
     escapes: bool = False  # whether the chain may drift off to infinity
+
+    def text(self, formula: Expression) -> str:
+        """A formula in the user's letters, for a message."""
+        return plain(renamed(formula, self.letters))
 
     def note_nonzero(self, formula: Expression) -> None:
         """Record those factors above its bar that can be 0."""
@@ -44,14 +50,17 @@ class Assumptions:
             if any(_follows(gap, other) for other in gaps - {gap}):
                 gaps.remove(gap)
         relations = [
-            *(at_most(a, b) for a, b in _strongest(self.sizes)),
-            *sorted((_relation(sympy.Lt, gap) for gap in gaps), key=str),
-            *sorted((_relation(sympy.Ne, x) for x in self.nonzero - settled), key=str),
+            *(at_most(*renamed(pair, self.letters)) for pair in _strongest(self.sizes)),
+            *self._relations(sympy.Lt, gaps),
+            *self._relations(sympy.Ne, self.nonzero - settled),
         ]
         texts = (
             f"{plain(x.lhs)} {_SIGNS.get(x.rel_op, x.rel_op)} {plain(x.rhs)}" for x in relations
         )
         return [*dict.fromkeys(texts), *sorted(self.remarks)]
+
+    def _relations(self, kind: type, gaps: set[Expression]) -> list[Expression]:
+        return sorted((_relation(kind, gap, self.letters) for gap in gaps), key=str)
 
 
 def _strongest(sizes: list[tuple[Expression, Expression]]) -> list[tuple[Expression, Expression]]:
@@ -71,10 +80,10 @@ def _follows(gap: Expression, other: Expression) -> bool:
     return any(c > 0 and sign_of(gap - c * other) in (0, 1) for c in multiples)
 
 
-def _relation(kind: type, gap: Expression) -> Expression:
+def _relation(kind: type, gap: Expression, letters: Renaming) -> Expression:
     """0 < gap or 0 ≠ gap, with no minus sign, and with any lone number on the right."""
     factors = sympy.Mul.make_args(gap)
-    left, right = sides(sympy.Mul(*(sign_of(x) or x for x in factors)))
+    left, right = renamed(sides(sympy.Mul(*(sign_of(x) or x for x in factors))), letters)
     if kind is sympy.Ne:
         left, right = sorted((left, right), key=str)
     relation = kind(left, right, evaluate=False)

@@ -12,6 +12,7 @@ from symbolic_mrp.families.assumptions import Assumptions
 from symbolic_mrp.families.cases import condition_without, resolved, turning_points
 from symbolic_mrp.families.convergence import series_test, verdict
 from symbolic_mrp.families.inequalities import Inequalities, at_most
+from symbolic_mrp.families.letters import Index
 from symbolic_mrp.families.products import closed_product, infinite_product, open_product
 from symbolic_mrp.families.shaping import length, shortened
 from symbolic_mrp.families.signs import has_no_whole_root
@@ -95,7 +96,7 @@ class Calculus:
         if (count := last - first + 1).is_Integer and count <= _WRITTEN_OUT:
             values = (resolved(term(first + n, self), self.known) for n in range(count))
             return shortened(join(*values))
-        k = sympy.Dummy("k")
+        k = Index("k")
         return self._by_cases(join, term(k, self.given(first, k, last)), k, first, last)
 
     def _by_cases(

@@ -25,6 +25,7 @@ from symbolic_mrp.families.check import Check
 from symbolic_mrp.families.convergence import eventually, leading_coefficient
 from symbolic_mrp.families.family import Family, moves_of
 from symbolic_mrp.families.hitting import Hitting
+from symbolic_mrp.families.letters import renamed
 from symbolic_mrp.families.long_run import long_run
 from symbolic_mrp.families.moves import Moves, State
 from symbolic_mrp.families.one_way import OneWay
@@ -83,14 +84,15 @@ def no_such_formula() -> ChainError:
     return ChainError(f"a family has formulas for {names}. {_TAKE_ONE}")
 
 
-def _checked_formula(question: Question) -> tuple[Expression, list[str]]:
-    kind = _kind_of(question)
-    _require_small_members(question)
-    _require_values_far_inside(question)
+def _checked_formula(asked: Question) -> tuple[Expression, list[str]]:
+    """The formula, and what it assumes, such as "λ < μ"."""
+    kind = _kind_of(question := asked.in_stand_ins())
+    _require_small_members(asked)
+    _require_values_far_inside(asked)
     for closes in _CLOSED:  # a closed form may be 0/0 at an end of the range
         formula, assumptions = _within_budget(partial(_derived, question, kind, closes))
         if _passes(formula, question, assumptions):
-            return _with_letters(formula, question), assumptions.in_words()
+            return _with_letters(renamed(formula, question.letters), asked), assumptions.in_words()
         _LOG.debug("this form fails the check on small members, so less is closed in the next")
     raise ChainError(
         "no formula was found that agrees with the reduction at every size. Take one size of a "
@@ -158,7 +160,7 @@ def _kind_of(question: Question) -> Kind:
     if nexts == {i + 1, i - 1} and not moves.exits and question.discount_rate == 0:
         _LOG.info("recurrence: birth and death, since the steps are ±1 and there is no exit")
         return BirthDeath(moves, may_escape)
-    has = f"moves to {listed(list(moves.weights), show=quoted)}"
+    has = f"moves to {listed(renamed([*moves.weights], question.letters), show=quoted)}"
     has += " and a discount, which is an exit" if question.discount_rate != 0 else ""
     raise ChainError(
         f"this family has {has}. There are formulas for two kinds: steps of ±1 alone; and steps in "
@@ -171,11 +173,12 @@ def _derived(
     question: Question, kind: Kind, closes: tuple[type, ...]
 ) -> tuple[Expression, Assumptions]:
     moves, i = question.moves, question.moves.variable
-    calculus = Calculus(question.known, closes=closes, positive=_positive_factors(moves))
+    assumptions = Assumptions(question.letters)
+    calculus = Calculus(question.known, assumptions, closes, _positive_factors(moves))
     calculus = calculus.given(moves.first + 1, moves.last)
     for points in question.thresholds:
         new = points[0].free_symbols - question.known.symbols
-        calculus.assumptions.remarks |= {f"{x} is whole" for x in new if not x.is_integer}
+        assumptions.remarks |= {f"{assumptions.text(x)} is whole" for x in new if not x.is_integer}
         calculus = calculus.assuming(moves.first + 1, points[0] + 1)
         calculus = calculus.assuming(points[-1], moves.last)
     calculus = calculus.given(moves.first, i, moves.last)
@@ -188,7 +191,7 @@ def _derived(
         raise _divergent(question) from None
     formula = with_complements(products.with_rising_factorials(formula, calculus.known.symbols))
     _note_denominators(formula, question, calculus)
-    return formula, calculus.assumptions
+    return formula, assumptions
 
 
 def _positive_factors(moves: Moves) -> frozenset[Expression]:

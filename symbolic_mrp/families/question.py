@@ -1,7 +1,8 @@
 """What is asked of a family: the options of a quantity, read and checked."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 import sympy
 
@@ -11,11 +12,20 @@ from numeric.quantities.quantity import Options, Quantity
 from numeric.quantities.rewards.totals import EXPECTED_REWARD
 from numeric.quantities.stationary import STATIONARY
 from symbolic_mrp.families.cases import turning_points
-from symbolic_mrp.families.inequalities import Inequalities
+from symbolic_mrp.families.inequalities import Inequalities, is_linear
+from symbolic_mrp.families.letters import (
+    NamedState,
+    Population,
+    Renaming,
+    Size,
+    Variable,
+    renamed,
+    stand_ins,
+)
 from symbolic_mrp.families.moves import STATE_OPTIONS, Moves, State
 from symbolic_mrp.families.signs import landmarks
-from symbolic_mrp.families.terms import sign_of
-from symbolic_mrp.field.kinds import Expression
+from symbolic_mrp.families.terms import prime_powers, sign_of
+from symbolic_mrp.field.kinds import Expression, Symbol
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +47,7 @@ class Question:
     embedded: bool
     reward: Expression
     discount_rate: Expression
+    letters: Renaming = field(default_factory=dict)  # the user's, if it is in stand-ins
 
     @property
     def named_states(self) -> list[Expression]:
@@ -52,6 +63,40 @@ class Question:
         if moves.is_infinite and not moves.rates:
             formulas.append(1 - sympy.Add(*moves.weights.values()))
         return landmarks(formulas, moves.variable)
+
+    def in_stand_ins(self) -> "Question":
+        """The same question, in letters that depend only on what each symbol is in it."""
+        moves, i = self.moves, self.moves.variable
+        asked = [*(self.targets or ()), *self.avoid, self.start]
+        asked = [x for x in asked if not isinstance(x, str)]
+        nexts = sorted(moves.weights, key=lambda x: (x != i + 1, x != i - 1))
+        weights = [*map(moves.weights.get, nexts), self.reward, self.discount_rate]
+        states = sympy.Tuple(*asked).free_symbols - {i, *moves.sizes}
+        kinds = {
+            **dict.fromkeys(_populations(weights, i), Population),
+            **dict.fromkeys(states | moves.first.free_symbols, NamedState),
+            **dict.fromkeys(moves.last.free_symbols, Size),
+            i: Variable,
+        }
+        formulas = [i, moves.first, *asked, moves.last, *weights, *moves.formulas]
+        renaming = stand_ins(formulas, kinds, states)
+        new = partial(renamed, renaming=renaming)
+        variable, first, last, *pairs = new([i, moves.first, moves.last, *moves.weights.items()])
+        options = ("thresholds", "start", "targets", "avoid", "reward", "discount_rate")
+        return replace(
+            self,
+            moves=Moves(variable, first, last, dict(pairs), moves.rates),
+            known=Inequalities(frozenset(map(new, self.known.nonnegative))),
+            letters={y: x for x, y in renaming.items()},
+            **{name: new(getattr(self, name)) for name in options},
+        )
+
+
+def _populations(formulas: list[Expression], i: Symbol) -> set[Symbol]:
+    """Each N of a factor such as N - i or 1 - i/N, which is positive only if N is large."""
+    powers = [x for formula in formulas if formula != 0 for x in prime_powers(formula).items()]
+    linear = [x for x, exponent in powers if exponent.is_odd and x.has(i) and is_linear(x)]
+    return {N for x in linear for N in x.free_symbols if x.coeff(N) * x.coeff(i) < 0}
 
 
 def read_question(

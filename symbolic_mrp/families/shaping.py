@@ -8,13 +8,13 @@ from functools import lru_cache
 
 import sympy
 
+from symbolic_mrp.families.letters import typical_value
 from symbolic_mrp.families.terms import (
     Parts,
     collected,
     factored,
     prime_powers,
     product_of,
-    typical_value,
 )
 from symbolic_mrp.field.kinds import Expression
 from symbolic_mrp.shaping.pieces import is_negative, typed_sums
@@ -112,7 +112,7 @@ def _regrouped(formula: Expression) -> Iterator[Expression]:
         terms = collected(parts.rational, variables) if variables else []
         if 1 < len(terms) <= _MOST_GROUPS:
             terms = [factored(x) for x in terms]
-            for shared in {sympy.S.One, *_shared_factors(terms)}:
+            for shared in (sympy.S.One, *_shared_factors(terms)):
                 inside = sympy.Add(*(_as_fraction(x / shared, parts) for x in terms))
                 yield _merged(product_of([_as_fraction(shared, parts), inside]))
 
@@ -125,7 +125,7 @@ def _shared_factors(terms: list[Expression]) -> list[Expression]:
         exponents = [exponent, *(x.get(base, 0) for x in others)]
         if min(exponents) > 0 or max(exponents) < 0:
             shared *= base ** min(exponents, key=abs)
-    return [shared, -shared] if shared != 1 else []
+    return [-shared, shared] if shared != 1 else []
 
 
 def _as_fraction(rational: Expression, parts: Parts) -> Expression:

@@ -14,11 +14,11 @@ from symbolic_mrp.families.calculus import Calculus, Term
 from symbolic_mrp.families.cases import resolved
 from symbolic_mrp.families.convergence import Criterion, eventually, verdict
 from symbolic_mrp.families.inequalities import is_linear
+from symbolic_mrp.families.letters import renamed, typical_value
 from symbolic_mrp.families.moves import Moves, State
 from symbolic_mrp.families.signs import Span, Zero, is_positive, vanishes_in_a_long_span, zeros
 from symbolic_mrp.families.terms import factored
 from symbolic_mrp.field.kinds import Expression
-from symbolic_mrp.typeset.printer import plain
 
 
 class Stretch(ABC):
@@ -127,13 +127,14 @@ class Kind(ABC):
         self, weight: Expression, first: Expression, last: Expression, calculus: Calculus
     ) -> None:
         """Refuse a weight that may be 0 within first..last, unless an assumption rules that out."""
-        i = self.moves.variable
+        i, text = self.moves.variable, calculus.assumptions.text
         for zero in zeros(weight, span := Span(i, first, last, calculus.known)):
             if not self._assumed_away(zero, weight, span, calculus):
                 is_located = zero.factor == 0 or zero.state is not None
-                where = f"is 0 at {i} = {zero.span.first}" if is_located else "may be 0 at a state"
+                state = f"{text(i)} = {renamed(zero.span.first, calculus.assumptions.letters)}"
+                where = f"is 0 at {state}" if is_located else "may be 0 at a state"
                 raise ChainError(
-                    f"the weight {plain(weight)} {where}, so the chain falls into parts there. "
+                    f"the weight {text(weight)} {where}, so the chain falls into parts there. "
                     "Give the range of one part, or use .chain."
                 )
 
@@ -159,7 +160,8 @@ class Kind(ABC):
             return True  # every formula takes 1 - p, n - a and 1 - b(i) not to be 0
         if vanishes_in_a_long_span(zero) or (span.last is sympy.oo and eventually(factor, i) == 0):
             return False
-        calculus.assumptions.remarks.add(f"{plain(factor)} is not 0 inside the range")
+        assumptions = calculus.assumptions
+        assumptions.remarks.add(f"{assumptions.text(factor)} is not 0 inside the range")
         return True
 
 
@@ -175,7 +177,7 @@ def in_order(
         if calculus.known.implies(b - a) or calculus.known.implies(a - b):
             return -1 if calculus.known.implies(b - a) else 1
         gap = (a - b).as_coeff_Add()[1]
-        leading = gap.coeff(max(gap.free_symbols, key=lambda x: (x.name.isupper(), x.name)))
+        leading = gap.coeff(max(gap.free_symbols, key=lambda x: (typical_value(x), x.name)))
         return 1 if leading > 0 else -1
 
     rising = sorted(set(states), key=cmp_to_key(compared))

@@ -6,6 +6,7 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from symbolic_mrp.families.inequalities import is_linear
+from symbolic_mrp.families.letters import Index
 from symbolic_mrp.families.shaping import length, shortened
 from symbolic_mrp.families.terms import factored, term_ratio
 from symbolic_mrp.field.budget import attempt
@@ -76,7 +77,7 @@ def open_sum(term: Expression, k: Symbol, first: Expression, last: Expression) -
     --------
     >>> k, n = sympy.symbols("k n")
     >>> open_sum(n / (n - k), k, sympy.S.Zero, n - 1)
-    n*Sum(1/_k, (_k, 1, n))
+    n*Sum(1/_j, (_j, 1, n))
     """
     index = index_at(height(term))
     term = term.xreplace({k: index})
@@ -133,4 +134,4 @@ def height(formula: Expression) -> int:
 @cache
 def index_at(level: int) -> Symbol:
     """The index of every sum that has so many levels inside it. Equal sums then look alike."""
-    return sympy.Dummy("k")
+    return Index("j")  # it sorts before the k of a sum that is still being built, however old it is

@@ -8,10 +8,10 @@ from functools import cache, lru_cache
 
 import sympy
 
+from symbolic_mrp.families.letters import typical_value
 from symbolic_mrp.field import factors
+from symbolic_mrp.field.field import Field
 from symbolic_mrp.field.kinds import Expression, Polynomial, Symbol
-from symbolic_mrp.shaping.pieces import is_count
-from symbolic_mrp.shaping.shaping_field import ShapingField
 
 _FURTHEST_SHIFT = 12  # between two factorials that are written as one
 
@@ -101,7 +101,7 @@ def factored(formula: Expression) -> Expression:
     if formula.is_Atom:
         return formula
     parts = Parts(formula)
-    field = ShapingField([parts.rational], typed=())
+    field = Field([parts.rational])
     if not (ratio := field.converted(parts.rational)):
         return sympy.S.Zero
     above, below = _factors(ratio.num, field), _factors(ratio.den, field)
@@ -117,7 +117,7 @@ def product_of(factors: list[Expression]) -> Expression:
     return number * rest
 
 
-def _factors(polynomial: Polynomial, field: ShapingField) -> list[Expression]:
+def _factors(polynomial: Polynomial, field: Field) -> list[Expression]:
     content, found = factors.factored(polynomial)
     result = [sympy.Rational(content)]
     for factor, times in found:
@@ -125,18 +125,6 @@ def _factors(polynomial: Polynomial, field: ShapingField) -> list[Expression]:
         sign = -1 if x.is_Add and typical_value(x) < 0 else 1
         result += [sympy.Integer(sign**times), (sign * x) ** times]
     return result
-
-
-def typical_value(polynomial: Expression) -> Expression:
-    """Its value where sizes are large, indices are smaller, and parameters are small."""
-
-    def typical(symbol: Symbol) -> Expression:
-        if symbol.name in ("i", "j") or (symbol.is_Dummy and symbol.name == "k"):
-            return sympy.Integer(5)
-        is_size = is_count(symbol) or (symbol.name.isupper() and not symbol.is_Dummy)
-        return sympy.Integer(100) if is_size else sympy.Rational(1, 1000)
-
-    return polynomial.xreplace({x: typical(x) for x in polynomial.free_symbols})
 
 
 def prime_powers(formula: Expression) -> dict[Expression, Expression]:
@@ -164,7 +152,7 @@ def like_terms(formula: Expression, k: Symbol) -> list[Expression]:
 
 def collected(rational: Expression, variables: list[Symbol]) -> list[Expression]:
     """A rational function as a sum, with a term for each monomial in these above the bar."""
-    field = ShapingField([rational], typed=())
+    field = Field([rational])
     ratio, groups = field.converted(rational), defaultdict(dict)  # type: ignore[var-annotated]
     places = [n for n, x in enumerate(field.generators) if x in variables]
     for powers, c in ratio.num.terms():
@@ -203,5 +191,5 @@ def next_over_this(term: Expression, k: Symbol) -> Expression:
 
 def sign_of(formula: Expression) -> int | None:
     """-1, 0 or 1 if that holds for all positive values of the symbols, and otherwise None."""
-    field = ShapingField([formula])
+    field = Field([formula])
     return field.sign(field.ratio(formula))

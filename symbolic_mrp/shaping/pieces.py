@@ -11,7 +11,12 @@ from symbolic_mrp.shaping import terms
 from symbolic_mrp.shaping.terms import Terms
 
 MOST_TERMS = 8  # of a piece
+# A chain does not say which of its symbols are counts, so there the customary letters are the hint.
 _COUNTS = ("n", "m", "N", "K", "W")
+
+
+class Count(sympy.Symbol):  # type: ignore[misc]
+    """A symbol that is known to be a large whole number, as the size of a family is."""
 
 
 class Piece(NamedTuple):
@@ -90,9 +95,10 @@ def rewritings(f: Terms, piece: Piece, variable: int) -> Iterator[Terms]:
 
 
 def is_count(expression: Expression) -> bool:
-    """Whether it is in whole numbers alone, by their assumptions or their customary letters."""
+    """Whether it is in whole numbers alone, by their class, assumptions or customary letters."""
     symbols = expression.free_symbols
-    return bool(symbols) and all(x.is_integer or str(x) in _COUNTS for x in symbols)
+    counts = (isinstance(x, Count) or x.is_integer or str(x) in _COUNTS for x in symbols)
+    return bool(symbols) and all(counts)
 
 
 def is_mode(factor: Expression) -> bool:
