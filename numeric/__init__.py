@@ -12,9 +12,8 @@ moved.forward(
         "numeric.arithmetic.numbers": "numeric.values.numbers",
         "numeric.arithmetic.scalars": "numeric.values.scalars",
         "numeric.checks.given": "numeric.inputs.given",
-        "numeric.checks.laws": "numeric.laws.holding",
+        "numeric.checks.laws": "numeric.laws.kinds",
         "numeric.checks.races": "numeric.laws.races",
         "numeric.checks.rounding": "numeric.laws.rounding",
-        "numeric.checks.scipy_laws": "numeric.laws.scipy_laws",
     }
 )

@@ -28,7 +28,7 @@ from numeric.inputs.clocks import listed_clocks
 from numeric.inputs.given import Given
 from numeric.inputs.rules import MOST_STATES, Rule, from_rule
 from numeric.labels import Labels
-from numeric.laws.scipy_laws import NoMoment
+from numeric.laws.law import NoMoment
 from numeric.matrices import (
     Array,
     Indices,

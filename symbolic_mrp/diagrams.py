@@ -11,11 +11,12 @@ from numeric.diagrams import captions
 from numeric.diagrams.captions import Caption
 from numeric.diagrams.contents import Contents, contents_of, of_scipy_law
 from numeric.errors import ChainError, held_warnings, printable
+from numeric.laws.kinds import is_distribution
 from numeric.laws.law_text import is_law_text, typed_law
-from numeric.laws.scipy_laws import is_scipy_law
 from numeric.matrices import Matrix, dense, with_diagonal
 from numeric.process import Process
 from symbolic_mrp.field.kinds import Expression
+from symbolic_mrp.laws.families import FORMULAS, UNKNOWN
 from symbolic_mrp.laws.typed_laws import to_time
 from symbolic_mrp.laws.unknown_laws import Fixed, UnknownLaw
 from symbolic_mrp.notation.expressions import own_symbols, random_variables, to_expression
@@ -23,20 +24,6 @@ from symbolic_mrp.shaping.shaping_field import ShapingField
 from symbolic_mrp.typeset.printer import Printer, plain
 
 _MOST_DENOMINATOR = 100  # with a larger one, a number that has a short decimal appears as that
-# sympy's families, with the names that they and their parameters have in our text of a law.
-_LAWS = {
-    "Exponential": ("Exp", "rate"),
-    "Gamma": ("Gamma", "shape", "scale"),
-    "LogLogistic": ("LogLogistic", "scale", "shape"),
-    "LogNormal": ("LogNormal", "mu", "sigma"),
-    "Lomax": ("Lomax", "shape", "scale"),
-    "Normal": ("Normal", "mean", "sd"),
-    "Pareto": ("Pareto", "low", "shape"),
-    "Poisson": ("Poisson", "mean"),
-    "Triangular": ("Triangular", "low", "high", "mode"),
-    "Uniform": ("Uniform", "low", "high"),
-    "Weibull": ("Weibull", "scale", "shape"),
-}
 
 
 def contents_of_chain(
@@ -54,7 +41,7 @@ def contents_of_chain(
 
 def caption_of(value: Any) -> Caption:
     """A weight, a time, or the law of a time."""
-    if is_scipy_law(value):
+    if is_distribution(value):
         return of_scipy_law(value)
     if isinstance(value, UnknownLaw):
         return Caption(value.name.latex, value.name.text)
@@ -94,7 +81,8 @@ def _as_typed(time: Expression, text: str) -> Caption | None:
 def _of_variable(variable: Expression) -> Caption:
     law = variable.pspace.distribution
     family = re.sub("Distribution.*", "", type(law).__name__)
-    family, *names = _LAWS.get(family, (family, *getattr(law, "_argnames", ())))
+    sympys = getattr(law, "_argnames", ())
+    family, *names = FORMULAS.get(family, UNKNOWN).caption or (family, *sympys)
     pairs = zip(names, law.args, strict=False)
     return captions.of_law(
         family,

@@ -8,9 +8,10 @@ import numpy as np
 from numeric.diagrams import captions
 from numeric.diagrams.captions import Caption
 from numeric.errors import ChainError, Place, held_warnings, quoted
-from numeric.laws.law_text import SCIPY, typed_law
-from numeric.laws.scipy_laws import is_scipy_law
-from numeric.laws.typed_laws import text_of_law
+from numeric.laws.families import SCIPY
+from numeric.laws.kinds import is_distribution, law_of
+from numeric.laws.law import Law
+from numeric.laws.law_text import typed_law
 from numeric.matrices import Edges, Matrix, at, entries, with_diagonal
 from numeric.model import Model
 from numeric.values.scalars import to_fraction
@@ -113,7 +114,7 @@ def of_numbers(model: Model, loops: bool) -> Contents:
     as_fractions &= model.weights.floats is None
 
     def write(value: Any) -> Caption:
-        if is_scipy_law(value):
+        if is_distribution(value):
             return of_scipy_law(value)
         return captions.of_number(to_fraction(value), as_fractions)
 
@@ -123,10 +124,11 @@ def of_numbers(model: Model, loops: bool) -> Contents:
 def of_scipy_law(law: Any) -> Caption:
     """A distribution of scipy.stats, by its family and its parameters, or else its mean."""
     with held_warnings():  # they are about saving it exactly
-        text = text_of_law(law)
+        text = law_of(law).text()
     if text is None:
         kind = type(getattr(law, "dist", law)).__name__.removeprefix("rv_")
-        return captions.of_law(kind, {"mean": captions.of_number(to_fraction(float(law.mean())))})
+        mean = law.moment(1, 0).value if isinstance(law, Law) else law.mean()
+        return captions.of_law(kind, {"mean": captions.of_number(to_fraction(float(mean)))})
     family, parameters = typed_law(text)
     values = {
         name: captions.of_number(to_fraction(x), "/" in x and hasattr(law, "typed_as"))

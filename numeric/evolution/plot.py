@@ -9,7 +9,7 @@ import numpy as np
 
 from numeric.errors import ChainError, listed
 from numeric.evolution.quantiles import Quantile
-from numeric.evolution.renewal.reporting import reported
+from numeric.evolution.renewal.solver import reported
 from numeric.evolution.renewal.tails import RenewalTails
 from numeric.evolution.tails import CDF, SF, Tails
 from numeric.matrices import Array, Mask

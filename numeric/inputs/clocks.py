@@ -18,11 +18,10 @@ from numeric.inputs.given import Given
 from numeric.inputs.numerical import checked_model
 from numeric.labels import Labels, label_of
 from numeric.laws.exact_races import as_erlangs
-from numeric.laws.float_laws import frozen
-from numeric.laws.law_text import is_law_text
-from numeric.laws.races import LEAST_CHANCE, Outcome, WinningTime, exponential_rate, race
-from numeric.laws.scipy_laws import is_scipy_law, require_one_distribution
-from numeric.laws.typed_laws import law_of_text
+from numeric.laws.kinds import Time, is_distribution, law_of
+from numeric.laws.law_text import is_law_text, law_of_text
+from numeric.laws.races import LEAST_CHANCE, Outcome, WinningTime, race
+from numeric.laws.scipy_forms import frozen
 from numeric.matrices import DENSE_UP_TO, Edges, Matrix, dense, elementwise, entries
 from numeric.model import Model
 from numeric.values.numbers import each
@@ -120,29 +119,28 @@ def require_time_to_pass(model: Model) -> None:
 def model_of_clocks(clocks: Edges, labels: Labels) -> Model:
     """Check the clocks, and run each state's race in numbers."""
     clocks = each_clock(clocks, labels, checked_clock)
-    if given := as_rates(clocks, labels, exponential_rate):
+    if given := as_rates(clocks, labels, lambda x: law_of(x).exponential_rate):
         return checked_model(given._replace(matrix=_stored(given.matrix)), "decimal")
     given, digits = raced(clocks, labels, race, frozen("expon", (), 0, 1))
     P, times = _stored(given.matrix), given.times["holding"]
     if digits < math.inf:
         P = elementwise(lambda x: x.astype(np.float64), P)
     model = replace(checked_model(given._replace(matrix=P), "decimal"), chance_digits=digits)
-    if any(isinstance(x, WinningTime) and not as_erlangs(x.clocks) for x in entries(times).flat):
+    if any(isinstance(x, WinningTime) and not as_erlangs(x.race.laws) for x in entries(times).flat):
         # Chain.P is in floats for such a race, even where its exact chances are known.
         model = replace(model, weights=replace(model.weights, floats="decimal"))
     require_time_to_pass(model)
     return model
 
 
-def checked_clock(clock: Any) -> Any:
+def checked_clock(clock: Time) -> Time:
     """A distribution of scipy.stats that cannot be negative, or a fixed time as a Fraction."""
-    clock = law_of_text(clock) if is_law_text(clock) else clock
-    if not is_scipy_law(clock):
+    clock = law_of_text(str(clock)) if is_law_text(clock) else clock
+    if not is_distribution(clock):
         if (time := to_fraction(clock)) < 0:
             raise ChainError(f"{brief(time)} is negative. A time cannot be")
         return time
-    require_one_distribution(clock)
-    if clock.support()[0] < 0:
+    if law_of(clock).can_be_negative:
         raise ChainError(CAN_BE_NEGATIVE)
     return clock
 

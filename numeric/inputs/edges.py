@@ -14,8 +14,8 @@ from numeric.inputs import columns, frames, graphs, shapes, spellings
 from numeric.inputs.observations.histories import is_missing
 from numeric.inputs.shapes import as_array, is_frame, is_series
 from numeric.labels import Labels, label_of
+from numeric.laws.kinds import is_distribution
 from numeric.laws.law_text import is_law_text
-from numeric.laws.scipy_laws import is_scipy_law
 from numeric.matrices import DENSE_UP_TO, Edges, Matrix, dense
 from numeric.values.scalars import NUMBER, Parallel
 
@@ -296,7 +296,7 @@ def _of_columns(
 
 
 def _is_law(cell: Any) -> bool:
-    return is_scipy_law(cell) or is_law_text(cell)
+    return is_distribution(cell) or is_law_text(cell)
 
 
 def _is_description(name: str, cells: Sequence[Any]) -> bool:

@@ -15,20 +15,14 @@ from numeric.checks.remedies import with_remedies
 from numeric.errors import Caveat, ChainError, issue, quoted, warn
 from numeric.inputs.given import Given, require_timed_loops
 from numeric.laws import holding as laws
+from numeric.laws.kinds import Time, is_distribution, is_numeric_law, law_of
+from numeric.laws.law import Estimate
 from numeric.laws.rounding import Asked, Rounded, shortfall, shortfall_of_chances, working_digits
-from numeric.laws.scipy_laws import (
-    Estimate,
-    is_scipy_law,
-    moment_ball,
-    require_one_distribution,
-    scipy_moment,
-)
-from numeric.laws.typed_laws import with_laws_read
 from numeric.matrices import Edges, Mask, elementwise
 from numeric.matrices import entries as stored
 from numeric.model import Model
 from numeric.values.numbers import Numbers
-from numeric.values.scalars import Irrational, to_fraction
+from numeric.values.scalars import Irrational
 
 _NOT_A_TIME = "A time cannot be."
 
@@ -47,8 +41,8 @@ def _model(given: Given, floats: str) -> Model:
     rule = rows.rates if given.rates else rows.probabilities
     found = rule(rows.Rows.of(numbers, given.labels), entries.noise(given.matrix), given.repair)
     model, times = Model(*found, rates=given.rates, clocks=given.clocks), given.times
-    times = times and times | {"holding": with_laws_read(times["holding"], given.labels)}
-    if given.clocks or (times and laws.has_laws(times["holding"], laws.is_numeric_law)):
+    times = times and times | {"holding": laws.with_laws_read(times["holding"], given.labels)}
+    if given.clocks or (times and laws.has_laws(times["holding"], is_numeric_law)):
         laws.require_no_higher_moments(times)
         model = with_moments(replace(model, laws=elementwise(np.copy, times["holding"])), 1)
     elif times:
@@ -69,22 +63,19 @@ def with_moments(
     precision = None if precision is None else checked(precision)
     digits, estimates = working_digits(precision), {}
 
-    def moment(time: Any, k: int) -> Fraction:
-        if not is_scipy_law(time):
-            return to_fraction(time) ** k
-        if not model.holding:  # the chain is being built
-            require_one_distribution(time)
-            if np.min(time.support()) < 0:
-                warn(laws.CAN_BE_NEGATIVE)
+    def moment(time: Time, k: int) -> Fraction:
+        law = law_of(time)
+        if law.can_be_negative and not model.holding:  # said once, as the chain is built
+            warn(laws.CAN_BE_NEGATIVE)
         if (id(time), k) not in estimates:
-            estimates[id(time), k] = scipy_moment(time, k, digits)
+            estimates[id(time), k] = law.moment(k, digits)
         value, known, closed = estimates[id(time), k]
         if not closed or known == math.inf:
             return value
         # One digit less, since a second moment is the sum of two rounded terms.
-        return Irrational.of(value, known - 1, partial(moment_ball, time, k))
+        return Irrational.of(value, known - 1, partial(law.moment_ball, k))
 
-    is_whole_law = laws.is_clock if model.clocks else laws.is_numeric_law
+    is_whole_law = laws.is_clock if model.clocks else is_numeric_law
     times, missing = laws.moments_of(model.laws, order, model.labels, needed, is_whole_law, moment)
     exact = {what: Numbers.from_fractions(values) for what, values in times.items()}
     entries.require_nonnegative(exact["holding"], model.labels, _NOT_A_TIME, what="holding")
@@ -128,16 +119,14 @@ def with_means_only(model: Model, digits: int | None = None, advice: str = "") -
 
 
 def _rounded_means(model: Model, digits: int | None) -> Any:
-    def mean(time: Any, _: int) -> Fraction:
-        if not is_scipy_law(time):
-            return to_fraction(time)
-        estimate = scipy_moment(time, 1, working_digits(digits))
+    def mean(time: Time, _: int) -> Fraction:
+        estimate = law_of(time).moment(1, working_digits(digits))
         if estimate.digits < math.inf:
             warn(f"a mean holding time was saved to {estimate.digits} digits, and not exactly.")
         return estimate.value
 
     assert model.laws is not None
-    times, missing = laws.moments_of(model.laws, 1, model.labels, None, is_scipy_law, mean)
+    times, missing = laws.moments_of(model.laws, 1, model.labels, None, is_distribution, mean)
     issue(missing)
     return times["holding"]
 

@@ -39,17 +39,17 @@ def _by_hazard(total: Function, step: Callable[[Array, Array], Array]) -> Closed
     )
 
 
-def _weibull(shape: Fraction, factor: float = 1) -> ClosedTails:
+def weibull(shape: Fraction, factor: float = 1) -> ClosedTails:
     k = float(shape)
     return _by_hazard(lambda y: factor * y**k, lambda y, dy: factor * k * _power_step(y, k, dy))
 
 
-def _lomax(shape: Fraction) -> ClosedTails:
+def lomax(shape: Fraction) -> ClosedTails:
     c = float(shape)
     return _by_hazard(lambda y: c * np.log1p(y), lambda y, dy: c * (dy / (1 + y)))
 
 
-def _burr(shape: Fraction, power: Fraction = Fraction(1)) -> ClosedTails:
+def burr(shape: Fraction, power: Fraction = Fraction(1)) -> ClosedTails:
     """cdf = (1 + y^-c)^-d, which is log-logistic for d = 1. No power may overflow."""
     c, d = float(shape), float(power)
 
@@ -67,7 +67,7 @@ def _burr(shape: Fraction, power: Fraction = Fraction(1)) -> ClosedTails:
     )
 
 
-def _lognormal(sigma: Fraction) -> ClosedTails:
+def lognormal(sigma: Fraction) -> ClosedTails:
     from scipy.special import ndtr
 
     s = float(sigma)
@@ -78,7 +78,7 @@ def _lognormal(sigma: Fraction) -> ClosedTails:
     )
 
 
-def _gamma(shape: Fraction) -> ClosedTails:
+def gamma(shape: Fraction) -> ClosedTails:
     from scipy.special import gammainc, gammaincc
 
     a = float(shape)
@@ -98,7 +98,7 @@ def _gamma(shape: Fraction) -> ClosedTails:
     )
 
 
-def _beta(first: Fraction, second: Fraction) -> ClosedTails:
+def beta(first: Fraction, second: Fraction) -> ClosedTails:
     from scipy.special import betainc, betaincc, betaln
     from scipy.stats import beta
 
@@ -118,7 +118,7 @@ def _beta(first: Fraction, second: Fraction) -> ClosedTails:
     )
 
 
-def _triangular(mode: Fraction) -> ClosedTails:
+def triangular(mode: Fraction) -> ClosedTails:
     left, right = float(mode), float(1 - mode)
 
     def tail(near: Array, far: Array, own: float, other: float) -> Array:
@@ -133,25 +133,10 @@ def _triangular(mode: Fraction) -> ClosedTails:
     )
 
 
+def uniform() -> ClosedTails:
+    return ClosedTails(lambda y, z: y, lambda y, z: z, lambda y, z, dy: dy)
+
+
 def _power_step(y: Array, k: Array | float, dy: Array) -> Array:
     """y^(k-1) dy. Rounding k - 1 would cost a small k its digits."""
     return y ** np.where(k < 1, k, k - 1) * np.where(k < 1, dy / y, dy)
-
-
-TAILS: dict[str | None, Callable[..., ClosedTails]] = {
-    "arcsine": lambda: _beta(Fraction(1, 2), Fraction(1, 2)),
-    "beta": _beta,
-    "burr": _burr,
-    "erlang": _gamma,
-    "expon": lambda: _weibull(Fraction(1)),
-    "fisk": _burr,
-    "gamma": _gamma,
-    "lognorm": _lognormal,
-    "lomax": _lomax,
-    "mielke": lambda k, s: _burr(s, k / s),
-    "pareto": _lomax,  # which starts at 1
-    "rayleigh": lambda: _weibull(Fraction(2), 0.5),
-    "triang": _triangular,
-    "uniform": lambda: ClosedTails(lambda y, z: y, lambda y, z: z, lambda y, z, dy: dy),
-    "weibull_min": _weibull,
-}

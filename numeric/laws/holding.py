@@ -1,28 +1,28 @@
-"""Holding times that are given as distributions. A moment is worked out when it is needed."""
+"""The holding times of a chain, some of which are laws: their moments and their discounts.
+
+Both packages use these loops, each with its own function for a single time.
+"""
 
 from collections.abc import Callable
 from fractions import Fraction
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from numeric.checks.entries import position
+from numeric.checks.entries import converted, position
 from numeric.checks.holding import given_moments
 from numeric.errors import ChainError, Place, warn
 from numeric.labels import Labels
-from numeric.laws.scipy_laws import NoMoment, is_scipy_law
-from numeric.matrices import Edges, Indices, Mask, Matrix, elementwise, entries
+from numeric.laws.discounts import Discount
+from numeric.laws.kinds import is_numeric_law
+from numeric.laws.law import NoMoment
+from numeric.laws.law_text import is_law_text, law_of_text
+from numeric.matrices import Array, Edges, Indices, Mask, Matrix, elementwise, entries
+from numeric.model import Model
+from numeric.values.numbers import each
 
 CAN_BE_NEGATIVE = "a distribution of a holding time can be negative, which a time cannot."
-
-
-class FixedTime(Fraction):
-    """The law ~Fixed(t). It tells a time that is always t from a plain t, which is a mean."""
-
-
-def is_numeric_law(time: Any) -> bool:
-    """Whether it is the whole law of a holding time, and not only its mean."""
-    return is_scipy_law(time) or isinstance(time, FixedTime)
 
 
 class Moments(NamedTuple):
@@ -72,8 +72,66 @@ def moments_of(
             fixed = flat
     if fixed is not None:
         warn_of_fixed_time(position(times, fixed, labels, "holding"))
-    mean, *higher = (elementwise(lambda _, x=x: x.reshape(items.shape), times) for x in result)  # type: ignore[misc]
+    mean, *higher = (_in_place_of(times, x) for x in result)
     return Moments(given_moments(mean, dict(enumerate(higher, start=2))), missing)
+
+
+def discounts_of(
+    model: Model, times: Matrix, needed: Mask, discount: Callable[[Any], Discount]
+) -> tuple[Matrix, Matrix]:
+    """g and f in place of each of the holding times. States that are not needed get 0 and 1."""
+    items, fixed = entries(times), None
+    known: dict[object, Discount] = {}
+    g, f = np.full(items.size, Fraction(0)), np.full(items.size, Fraction(1))
+    for k, (time, state) in enumerate(zip(items.flat, source_states(times), strict=True)):
+        if not needed[state] or time == 0:
+            continue
+        try:
+            key = str(time) if is_plain(time) else id(time)
+            g[k], f[k] = known[key] = known.get(key) or discount(time)
+        except ChainError as error:
+            raise error.within(position(times, k, model.labels, "holding")) from None
+        fixed = k if fixed is None and is_plain(time) else fixed
+    if fixed is not None and model.laws is not None and model.clocks is None:
+        warn_of_fixed_time(position(times, fixed, model.labels, "holding"))
+    return _in_place_of(times, g), _in_place_of(times, f)
+
+
+def is_plain(time: object) -> bool:
+    """Whether it is a number or a formula, and not a law."""
+    if is_numeric_law(time) or hasattr(time, "pspace") or hasattr(time, "laplace_transform"):
+        return False  # the second is one of sympy.stats, and the third one of symbolic_mrp
+    return all(map(is_plain, getattr(time, "args", ())))
+
+
+def laws_or_fixed_times(model: Model, what: str = "a discounted total") -> Matrix:
+    """The distributions; or the means, if the second moments say that the times are fixed."""
+    if model.laws is not None:
+        return model.laws
+    if len(model.holding) > 1:
+        means, seconds = (model.exact_times(order) for order in (1, 2))
+        if (entries(means) ** 2 == entries(seconds)).all():
+            return means
+    raise ChainError(
+        f"mean holding times alone do not fix {what}. Give each holding time as a "
+        "distribution, or give the chain by its rates if they are exponential."
+    )
+
+
+def with_laws_read(times: Any, labels: Labels) -> Any:
+    """The holding times, with a distribution in place of the text of each law."""
+    items = entries(times)
+    if getattr(getattr(items, "dtype", None), "kind", "") not in ("O", "U"):
+        return times
+    if not each(is_law_text, items, bool).any():
+        return times
+    read = cache(law_of_text)
+    return converted(times, lambda x: read(str(x)) if is_law_text(x) else x, labels, "holding")
+
+
+def _in_place_of(times: Matrix, values: Array) -> Matrix:
+    """A matrix like that of the times, with these values as its stored entries."""
+    return elementwise(lambda stored: values.reshape(stored.shape), times)
 
 
 def source_states(times: Matrix) -> Indices:
@@ -85,7 +143,7 @@ def warn_of_fixed_time(place: Place) -> None:
     warn(place, ": a plain time among distributions is taken as fixed, and not as a mean.")
 
 
-def is_clock(time: Any) -> bool:
+def is_clock(time: object) -> bool:
     """For `moments_of`: among clocks a plain time is the whole law, and needs no warning."""
     return True
 

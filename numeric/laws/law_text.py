@@ -1,88 +1,41 @@
 """Laws typed as text, such as ~Exp(rate=2): their syntax, and what their parameters mean.
 
-Both packages read them here. The parameters stay text, which each package reads in its own way.
+Both packages read them here. `typed_law` leaves the parameters as text, for each package to read in
+its own way. The names and the parameters of each family are in its entry in `families`.
 """
 
+import math
 import re
 from collections.abc import Callable
+from fractions import Fraction
 from inspect import signature
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from numeric.errors import ChainError, listed, quoted
-from numeric.laws.closed_moments import Functions
+from numeric.laws.closed_moments import Functions, Number, in_intervals
+from numeric.laws.families import FAMILIES, SCIPY, Parameters, Spelling
+from numeric.laws.kinds import FIXED, FixedTime
+from numeric.laws.scipy_forms import Distribution, checked_start, frozen, parameter_names
+from numeric.laws.tails import RANGE
 from numeric.limits import MAX_CELL
+from numeric.values.scalars import Parameter, to_fraction
 
-Standard = tuple[str, tuple[Any, ...], Any, Any]  # scipy's name, shapes, loc and scale
+# scipy's name of a family, its shapes, loc and scale.
+Standard: TypeAlias = tuple[str, tuple[Number, ...], Number, Number]
 
-FIXED = "Fixed"  # a time with no spread, for which scipy has no family
-
+_DIGITS = 300  # of a parameter that is not a fraction, such as the scale e^μ of a lognormal law
 _START = re.compile(r"\s*~\s*(?:[^\W\d]|\\)")
 _CALL = re.compile(r"~\s*([A-Za-z][\w. -]*?)\s*\((.*)\)", re.DOTALL)
 _NAMED = re.compile(r"\s*(\w+)\s*=(.*)", re.DOTALL)
-
-
-class _Family(NamedTuple):
-    """`forms` has a function for each set of parameters that fixes the law.
-
-    Only the `unnamed` may be given by position. Fields disagree on the order or the meaning of
-    the others: Exp(2) has the rate 2 in R, and the mean 2 in MATLAB.
-    """
-
-    forms: tuple[Callable[..., Standard], ...]
-    unnamed: tuple[str, ...] = ()
-
-
-def _lognormal_by_moments(f: Functions, mean: Any, sd: Any) -> Standard:
-    ratio, half = 1 + (sd / mean) ** 2, f.number(1) / 2
-    return "lognorm", (f.power(f.log(ratio), half),), 0, mean / f.power(ratio, half)
-
-
-_GAMMA = (
-    lambda f, shape, rate: ("gamma", (shape,), 0, 1 / rate),
-    lambda f, shape, scale: ("gamma", (shape,), 0, scale),
-    lambda f, shape, mean: ("gamma", (shape,), 0, mean / shape),
-)
-_FAMILIES = {
-    FIXED: _Family((lambda f, time: (FIXED, (), time, 0),), ("time",)),
-    "Exp": _Family(
-        (
-            lambda f, rate: ("expon", (), 0, 1 / rate),
-            lambda f, mean: ("expon", (), 0, mean),
-            lambda f, scale: ("expon", (), 0, scale),
-        )
-    ),
-    "Erlang": _Family(_GAMMA, ("shape",)),
-    "Gamma": _Family(
-        (*_GAMMA, lambda f, mean, sd: ("gamma", ((mean / sd) ** 2,), 0, sd**2 / mean)), ("shape",)
-    ),
-    "Weibull": _Family(
-        (
-            lambda f, shape, scale: ("weibull_min", (shape,), 0, scale),
-            lambda f, shape, mean: ("weibull_min", (shape,), 0, mean / f.gamma(1 + 1 / shape)),
-        )
-    ),
-    "LogNormal": _Family(
-        (
-            lambda f, mu, sigma: ("lognorm", (sigma,), 0, f.exp(mu)),
-            lambda f, median, sigma: ("lognorm", (sigma,), 0, median),
-            _lognormal_by_moments,
-        )
-    ),
-    "Uniform": _Family((lambda f, low, high: ("uniform", (), low, high - low),), ("low", "high")),
-    "Triangular": _Family(
-        (lambda f, low, mode, high: ("triang", ((mode - low) / (high - low),), low, high - low),)
-    ),
-    "Pareto": _Family((lambda f, shape, low: ("pareto", (shape,), 0, low),)),
-    "Lomax": _Family((lambda f, shape, scale: ("lomax", (shape,), 0, scale),)),
-    "LogLogistic": _Family((lambda f, shape, scale: ("fisk", (shape,), 0, scale),)),
-    "Rayleigh": _Family((lambda f, sigma: ("rayleigh", (), 0, sigma),)),
-    "InverseGaussian": _Family((lambda f, mean, shape: ("invgauss", (mean / shape,), 0, shape),)),
-    "Normal": _Family((lambda f, mean, sd: ("norm", (), mean, sd),)),
+# Each name in the text of a law, with scipy's name of its family. scipy has none for a fixed time.
+_SPELLINGS = {FIXED: (FIXED, Spelling((lambda f, time: ((), time, 0),), ("time",)))} | {
+    typed: (str(name), spelling)
+    for name, family in FAMILIES.items()
+    for typed, spelling in family.spellings.items()
 }
-_BY_SPELLING = {name.lower(): name for name in _FAMILIES} | {"exponential": "Exp"}
+_BY_SPELLING = {name.lower(): name for name in _SPELLINGS} | {"exponential": "Exp"}
 _SYNONYMS = {"stages": "shape", "std": "sd", "min": "low", "max": "high", "μ": "mu", "σ": "sigma"}
 _MAY_BE_ZERO = ("mu", "low", "mode", "shift", "time")
-SCIPY = "scipy."  # before the name of any other family, with scipy's own parameters
 
 
 class TypedLaw(NamedTuple):
@@ -91,7 +44,7 @@ class TypedLaw(NamedTuple):
     family: str
     parameters: dict[str, str] | None
 
-    def standard(self, values: dict[str, Any], f: Functions) -> Standard:
+    def standard(self, values: dict[str, Number], f: Functions) -> Standard:
         """The law in scipy's terms, given its parameters in the number type of `f`."""
         for name, value in values.items():
             if name not in _MAY_BE_ZERO and _surely(value <= 0):
@@ -101,11 +54,11 @@ class TypedLaw(NamedTuple):
         if self.family == "Erlang" and getattr(values["shape"], "denominator", 1) != 1:
             raise ChainError("Erlang has a whole number of stages. For any other shape, use Gamma")
         own = {name: x for name, x in values.items() if name != "shift"}
-        name, shapes, loc, scale = _form(self.family, list(own))(f, **own)
-        return name, shapes, loc + values.get("shift", 0), scale
+        shapes, loc, scale = _form(self.family, list(own))(f, **own)
+        return _SPELLINGS[self.family][0], shapes, loc + values.get("shift", 0), scale
 
 
-def is_law_text(value: Any) -> bool:
+def is_law_text(value: object) -> bool:
     """Whether it is text that starts with ~ and a name. In ~0.5 the ~ means "about"."""
     return isinstance(value, str) and bool(_START.match(value))
 
@@ -145,11 +98,11 @@ def typed_law(text: str) -> TypedLaw:
         return TypedLaw(name, None)
     if family is None and not name.startswith(SCIPY):
         raise ChainError(
-            f"{quoted(name)} is not a law. There are {listed(list(_FAMILIES), 20)}, and those of "
+            f"{quoted(name)} is not a law. There are {listed(list(_SPELLINGS), 20)}, and those of "
             "scipy, as in ~scipy.chi2(df=3)"
         )
     parameters: dict[str, str] = {}
-    unnamed = list(_FAMILIES[family].unnamed if family else ())
+    unnamed = list(_SPELLINGS[family][1].unnamed if family else ())
     for argument in _arguments(call[2] if call else ""):
         if named := _NAMED.fullmatch(argument):
             key = _SYNONYMS.get(named[1].lower(), named[1].lower()) if family else named[1]
@@ -169,6 +122,56 @@ def typed_law(text: str) -> TypedLaw:
     return TypedLaw(family or name, parameters)
 
 
+def law_of_text(text: str) -> Distribution | FixedTime:
+    """The distribution of scipy.stats, or the fixed time, that the text names.
+
+    Examples
+    --------
+    >>> float(law_of_text("~Erlang(3, mean=6)").var())
+    12.0
+    """
+    from numeric.arithmetic.balls import Balls
+
+    typed = typed_law(text)
+    if typed.parameters is None:
+        raise ChainError(f"{quoted(text)} is an unknown law, which needs symbolic_mrp")
+    values = {name: to_fraction(x) for name, x in typed.parameters.items()}
+    if typed.family == FIXED:
+        return FixedTime(sum(values.values()))  # with any shift
+    if typed.family.startswith(SCIPY):
+        law = _of_scipy(typed.family.removeprefix(SCIPY), values)
+    else:
+        with Balls(_DIGITS, 50).working():
+            f = in_intervals()
+            name, shapes, *sizes = typed.standard({k: f.number(x) for k, x in values.items()}, f)
+            law = frozen(name, tuple(map(_kept, shapes)), *map(_kept, sizes))
+    checked_start(law)
+    law.typed_as = text.strip()
+    return law
+
+
+def _of_scipy(name: str, values: dict[str, Fraction]) -> Distribution:
+    if (names := parameter_names(name)) is None:
+        raise ChainError(f"scipy.stats has no distribution {quoted(name)}")
+    shapes = [x for x in names if x not in ("loc", "scale")]
+    if not set(shapes) <= set(values) <= set(names):
+        raise ChainError(f"the parameters of scipy's {name} are {listed(names)}")
+    given = tuple(values[x] for x in shapes)
+    return frozen(name, given, values.get("loc", 0), values.get("scale", 1))
+
+
+def _kept(value: Number) -> Number:
+    """A fraction as it is, and one of Arb's balls as a fraction that is near it."""
+    if not hasattr(value, "mid"):
+        return value
+    if not 1 / RANGE < abs(value) < RANGE:
+        raise ChainError("a parameter of this law is beyond the range of floats")
+    mantissa, exponent = map(int, value.mid().man_exp())
+    return Parameter.of(
+        mantissa * Fraction(2) ** exponent, math.inf if value.is_exact() else _DIGITS
+    )
+
+
 def _arguments(text: str) -> list[str]:
     """The text, cut at each comma or semicolon that is in no bracket."""
     found, depth = [""], 0
@@ -183,25 +186,27 @@ def _arguments(text: str) -> list[str]:
     return found if text.strip() else []
 
 
-def _form(family: str, given: list[str]) -> Callable[..., Standard]:
-    for form in _FAMILIES[family].forms:
+def _form(family: str, given: list[str]) -> Callable[..., Parameters]:
+    for form in _SPELLINGS[family][1].forms:
         if set(_parameters(form)) == set(given):
             return form
     has = f"is not fixed by {listed(given, show=quoted)}" if given else "needs its parameters"
     raise ChainError(f"{family} {has}. {_usage(family)}")
 
 
-def _parameters(form: Callable[..., Standard]) -> list[str]:
+def _parameters(form: Callable[..., Parameters]) -> list[str]:
     return list(signature(form).parameters)[1:]
 
 
 def _usage(family: str | None) -> str:
     if family is None:
         return "Name each parameter as scipy does"
-    forms = (", ".join(f"{x}=..." for x in _parameters(form)) for form in _FAMILIES[family].forms)
+    forms = (
+        ", ".join(f"{x}=..." for x in _parameters(form)) for form in _SPELLINGS[family][1].forms
+    )
     return "Write " + " or ".join(f"~{family}({x})" for x in forms)
 
 
-def _surely(comparison: Any) -> bool:
+def _surely(comparison: object) -> bool:
     """Whether a comparison holds. One of formulas may be neither true nor false."""
     return bool(comparison == True)  # noqa: E712

@@ -1,7 +1,8 @@
 """E[g(X)] in floats, from the density of X, with an estimate of its error.
 
-It checks what scipy and sympy say of a moment, and stands in where they are wrong.
-The density is any function of arrays. For a formula, see symbolic_mrp.analysis.quadrature.
+It checks what scipy says of a moment, and stands in where that is wrong. Unlike the integrals of a
+race, it takes counts, and laws with no least value. scipy's `tanhsinh` cannot take its place: at
+the kink of laplace_asymmetric that keeps 6 digits, and this keeps 15.
 """
 
 import math

@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from numeric.laws.law import Estimate
 from numeric.laws.tails import EPSILON, RANGE, FloatLaw, Function, Times, sums_around
 from numeric.matrices import Array, Indices
 from numeric.values.scalars import nearest_float
@@ -67,6 +68,18 @@ class FloatRace:
         if not math.isfinite(total + error):
             return math.inf, 0.0
         return total, error + (4 * EPSILON + max(x.error for x in self.laws)) * total
+
+    def chance(self, winners: Clocks) -> Estimate:
+        """The chance that one of these clocks wins."""
+        value, error = self.integral(winners)
+        return Estimate.of(value or error, error)  # a 0 with an error is unknown, not negligible
+
+    def mean(
+        self, winners: Clocks, chance: Estimate, g: Function, start: Fraction, grows: bool = False
+    ) -> tuple[float, float]:
+        """E[g(X - start)] and its absolute error, given that they win, which has this chance."""
+        value, error = self.integral(winners, Integrand(g, start, float(chance.value), grows))
+        return value, max(error, value * 10.0**-chance.digits / 2)
 
     def masses(self, j: int, blur: float = 0) -> Array:
         """The chance that clock j wins at each of its atoms."""

@@ -6,12 +6,13 @@ from typing import Any
 
 from numeric.arithmetic.precision import Certified, Precision, checked
 from numeric.errors import Caveat, ChainError, ChainWarning, Remedy, issue
-from numeric.laws.scipy_laws import Estimate
+from numeric.laws.law import Estimate
 from numeric.limits import FLOAT_DIGITS
 from numeric.values.numbers import Numbers
 
 Asked = str | int | Certified | None  # a checked precision; None if a fraction is taken as it is
 
+ANY_DIGITS = Remedy({"precision": 50}, meaning="or any number of digits")
 ENOUGH_FOR_FLOATS = 12  # digits of a moment, below which even a result in floats gets a warning
 _SPARE_DIGITS = 20
 
@@ -59,7 +60,7 @@ def shortfall(estimate: Estimate, order: int, precision: Asked) -> Caveat | None
         if closed:
             return ChainError(
                 f"the {what} of this distribution is not a fraction, so no result would be exact.",
-                Remedy({"precision": 50}, meaning="or any number of digits"),
+                ANY_DIGITS,
             )
         return ChainError(
             f"{known}, so no result would be exact or certified.", Remedy({"precision": "float64"})

@@ -1,221 +1,244 @@
-"""The moments of a distribution of scipy.stats, with the digits of each that can be trusted.
+"""A distribution of scipy.stats as a Law.
 
-scipy's own are floats, some of them poor, and its formulas may ignore that a moment is infinite.
-So a common family is worked out from its closed form, and any other is checked by quadrature.
+scipy's own moments are floats, some of them poor, and its formulas may ignore that a moment is
+infinite. So a common family is worked out from its closed form, and any other by quadrature.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from fractions import Fraction
-from functools import cache, lru_cache, partial
+from functools import cached_property, lru_cache, partial
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from numeric.errors import ChainError
-from numeric.laws.closed_moments import EXISTS, MOMENTS, Functions, shifted
-from numeric.laws.quadrature import Density, expectation
+from numeric.errors import warn
+from numeric.laws import float_laws, quadrature
+from numeric.laws.closed_moments import Functions, Number, in_intervals, shifted
+from numeric.laws.families import SCIPY
+from numeric.laws.law import FLOAT_ERROR, Ball, Erlang, Estimate, Law, no_moment
+from numeric.laws.race_integrals import FloatRace
+from numeric.laws.scipy_forms import (
+    FAILURES,
+    HISTOGRAM,
+    LISTED,
+    Distribution,
+    Form,
+    checked_start,
+    density_of,
+    exactly,
+    form_of,
+    parameter_names,
+)
+from numeric.laws.tails import FloatLaw, Function, mixed_law
 from numeric.limits import MAX_EXPONENT
 from numeric.threads import quietly
-from numeric.values.scalars import Irrational, Parameter, to_fraction
+from numeric.values.scalars import Parameter, to_fraction, to_text
 
 _FLOAT_DIGITS = 15
 _LOST_DIGITS = 10  # of a rounded parameter, which no moment is asked to keep
 _MORE_DIGITS = (10, 100, 1000)  # tried in turn, since a small variance is a difference
-FAILURES = (ArithmeticError, AttributeError, RuntimeError, TypeError, ValueError)  # of scipy
-# The classes of scipy's newer interface, as a family with its shapes, loc and scale.
-_CLASSES: dict[str, Callable[[Any], tuple[Any, ...]]] = {
-    "Binomial": lambda x: ("binom", (x.n, x.p), 0, 1),
-    "Normal": lambda x: ("norm", (), x.mu, x.sigma),
-    "StandardNormal": lambda x: ("norm", (), 0, 1),
-    "Uniform": lambda x: ("uniform", (), x.a, _exact(x.b) - _exact(x.a)),
-}
 
 
-class Estimate(NamedTuple):
-    """A moment, and how many of its digits hold. They are proved if it has a closed form."""
+class ScipyLaw(Law):
+    """The distribution `given`, which is loc + scale Y. It has been checked to be one law."""
 
-    value: Fraction
-    digits: float = math.inf
-    closed: bool = True
+    def __init__(self, given: Distribution) -> None:
+        self.can_be_negative = checked_start(given) < 0
+        self.given, self.form = given, form_of(given)
+        self.family = self.form.family
+
+    def __reduce__(self) -> tuple[type, tuple[Distribution]]:
+        return type(self), (self.given,)
+
+    @cached_property
+    def support(self) -> tuple[Fraction, Fraction | float]:
+        return float_laws.support_of(self._in_scipy)
+
+    @cached_property
+    def in_floats(self) -> FloatLaw:
+        return float_laws.float_law(self._in_scipy)
+
+    @cached_property
+    def has_atoms(self) -> bool:
+        return float_laws.is_discrete(self._in_scipy)
+
+    @cached_property
+    def stages(self) -> Erlang | None:  # type: ignore[override]
+        if not self.family.stages:
+            return None
+        count = self.family.stages(*self.form.exact_shapes)
+        is_whole = count.denominator == 1
+        return Erlang(count.numerator, 1 / self.form.scale, self.form.loc) if is_whole else None
+
+    @cached_property
+    def corners(self) -> list[Fraction] | None:  # type: ignore[override]
+        _, _, loc, scale, _ = self.form
+        if not self.family.corners or scale < 0 or self._parameter_digits < math.inf:
+            return None
+        return [loc + scale * x for x in self.family.corners(*self.form.exact_shapes)]
+
+    @cached_property
+    def has_closed_transform(self) -> bool:  # type: ignore[override]
+        """That of a count serves formulas alone: in numbers, its terms are summed."""
+        return self.family.transform is not None and not self.has_atoms
+
+    def moment(self, order: int, digits: int) -> Estimate:
+        if digits > (held := self._parameter_digits - _LOST_DIGITS):
+            return self.moment(order, int(held))._replace(closed=False)
+        if order != 2:
+            return _estimate(partial(self.raw_moment, order), self._is_closed, order, digits)
+        spread = _estimate(self._variance, self._is_closed, order, digits)
+        return spread._replace(value=spread.value + self.moment(1, digits).value ** 2)
+
+    def moment_ball(self, order: int) -> Ball:
+        from flint import arb
+
+        return arb(self.raw_moment(order, in_intervals()))
+
+    def raw_moment(self, order: int, f: Functions) -> Number:
+        """E[X^order] in the number type of `f`, which must be Arb's unless it has a closed form."""
+        is_finite, loc, scale = self.family.is_finite, self.form.loc, self.form.scale
+        if is_finite and not is_finite(order, *self.form.exact_shapes):
+            raise no_moment(order)
+        return shifted(partial(self._standard_moment, f), order, f.number(loc), f.number(scale))
+
+    def transform(self, s: Fraction) -> "Fraction | Ball | None":
+        if not (self.family.transform and self.has_closed_transform):
+            return None
+        f = in_intervals()
+        rate, loc, scale, *shapes = map(f.number, (s, *self.form[2:4], *self.form.exact_shapes))
+        value = self.family.transform(f, rate * scale, *shapes)
+        value = value * f.exp(-rate * loc) if self.form.loc else value
+        return value if hasattr(value, "rad") else to_fraction(value)
+
+    @property
+    def origin(self) -> Fraction:
+        return self.support[0] if self._alone else Fraction(0)
+
+    def expectation(self, g: Function) -> tuple[float, float]:
+        if self._alone is None:
+            return quadrature.expectation(g, density_of(self.given))
+        total = Estimate(Fraction(1)) if self.corners else self._alone.chance((0,))
+        return self._alone.mean((0,), total, g, self.origin)
+
+    def text(self) -> str | None:
+        if hasattr(self.given, "typed_as"):
+            return self.given.typed_as
+        name, shapes, loc, scale, _ = self.form
+        if name is None or (names := parameter_names(name)) is None:
+            return None
+        if (digits := self._parameter_digits) < math.inf:
+            warn(f"a parameter of a law was saved to {digits} digits, and not exactly.")
+        exact = list(map(to_fraction, shapes))
+        if self.family.written:
+            name, values = self.family.written(loc, scale, *exact)
+        else:
+            name, values = SCIPY + name, dict(zip(names, (*exact, loc, scale), strict=False))
+        return f"~{name}({', '.join(f'{key}={to_text(x)}' for key, x in values.items())})"
+
+    @cached_property
+    def _in_scipy(self) -> Form:
+        return float_laws.with_functions(self.given, self.form)
+
+    @cached_property
+    def _alone(self) -> FloatRace | None:
+        """A race with no rival, whose integrals follow a density far into its tails."""
+        return None if self.can_be_negative or self.has_atoms else FloatRace([self.in_floats])
+
+    @property
+    def _parameter_digits(self) -> float:
+        """How many digits hold of its parameters: all, unless one stands for an irrational."""
+        given = (*getattr(self.given, "args", ()), *getattr(self.given, "kwds", {}).values())
+        return min((x.digits for x in given if isinstance(x, Parameter)), default=math.inf)
+
+    @property
+    def _is_closed(self) -> bool:
+        return self.family.moment is not None or self.form.name in _TABULATED
+
+    def _standard_moment(self, f: Functions, k: int) -> Number:
+        """E[Yᵏ]."""
+        if self.family.moment:
+            return self.family.moment(f, k, *map(f.number, self.form.exact_shapes))
+        if self.form.name in _TABULATED:
+            return f.number(_TABULATED[self.form.name](self.form.standard, k))
+        return _by_quadrature(self.form, k, about_mean=False)
+
+    def _variance(self, f: Functions) -> Number:
+        if self._is_closed:
+            return self.raw_moment(2, f) - _square(self.raw_moment(1, f))
+        return f.number(self.form.scale) ** 2 * _by_quadrature(self.form, 2, about_mean=True)
 
 
-class Family(NamedTuple):
-    """A distribution as loc + scale Y. `name` is that of Y's family, if it is one of scipy's."""
+class Mixture(ScipyLaw):
+    """scipy.stats.Mixture, whose parts each keep their own closed forms."""
 
-    name: str | None
-    shapes: tuple[Any, ...]  # as they were given
-    loc: Fraction
-    scale: Fraction
-    standard: Any  # Y, or its family if `shapes` are still to be given
+    def __init__(self, given: Distribution) -> None:
+        super().__init__(given)
+        self._laws = list(map(ScipyLaw, given.components))
+        self.components = list(zip(map(float, given.weights), self._laws, strict=True))
+        self._parts = [(p, x) for p, x in zip(_shares(given.weights), self._laws, strict=True) if p]
 
+    @cached_property
+    def support(self) -> tuple[Fraction, Fraction | float]:
+        return self.in_floats.low, self.in_floats.high
 
-def is_scipy_law(value: Any) -> bool:
-    """Whether it is one of scipy.stats' distributions, which is not imported to find out."""
-    return hasattr(value, "moment") and hasattr(value, "support")
+    @cached_property
+    @np.errstate(all="ignore")
+    def in_floats(self) -> FloatLaw:
+        return mixed_law(self.given.weights, [x.in_floats for x in self._laws])
 
+    @property
+    def _is_closed(self) -> bool:
+        return all(x._is_closed for _, x in self._parts)
 
-class NoMoment(ChainError):
-    """A moment of a law is infinite, or cannot be found to the precision that is asked for."""
+    def _standard_moment(self, f: Functions, k: int) -> Number:
+        return sum(f.number(p) * x.raw_moment(k, f) for p, x in self._parts)
 
-
-def no_moment(order: int) -> ChainError:
-    what = "mean" if order == 1 else f"moment of order {order}"
-    return NoMoment(f"this distribution has no finite {what}, or none that can be found")
-
-
-def scipy_moment(law: Any, order: int, digits: int) -> Estimate:
-    """E[X^order], to these digits if it has a closed form.
-
-    The second moment is the variance plus the square of the mean as that is rounded, so that a
-    small variance keeps its digits. Those of the variance are then the ones that are counted.
-    """
-    if hasattr(law, "winners"):  # the time of a race, which has its own quadrature
-        return law.estimate(order)
-    require_one_distribution(law)
-    if digits > (held := parameter_digits(law) - _LOST_DIGITS):
-        return scipy_moment(law, order, int(held))._replace(closed=False)
-    if order != 2:
-        return _estimate(partial(raw_moment, law, order), _is_closed(law), order, digits)
-    spread = _estimate(partial(_variance, law), _is_closed(law), order, digits)
-    return spread._replace(value=spread.value + scipy_moment(law, 1, digits).value ** 2)
-
-
-def moment_ball(law: Any, order: int) -> Any:
-    """An interval around a moment that has a closed form, at FLINT's working precision."""
-    from flint import arb
-
-    return arb(raw_moment(law, order, in_intervals()))
-
-
-def parameter_digits(law: Any) -> float:
-    """How many digits hold of its parameters: all, unless one stands for an irrational number."""
-    given = (*getattr(law, "args", ()), *getattr(law, "kwds", {}).values())
-    return min((x.digits for x in given if isinstance(x, Parameter)), default=math.inf)
-
-
-def family_of(law: Any) -> Family:
-    """The parameters of a distribution. A float stands for the decimal that prints it."""
-    kind, standard = type(law).__name__, getattr(law, "dist", law)
-    if kind in _CLASSES and type(law).__module__.startswith("scipy."):
-        name, shapes, loc, scale = _CLASSES[kind](law)
-    elif kind == "ShiftedScaledDistribution" and hasattr(law, "_dist"):
-        inner, loc, scale = family_of(law._dist), _exact(law.loc), _exact(law.scale)
-        return inner._replace(loc=loc + scale * inner.loc, scale=scale * inner.scale)
-    elif hasattr(standard, "numargs"):
-        names = [*(standard.shapes or "").replace(",", " ").split(), "loc", "scale"]
-        given = dict(zip(names, getattr(law, "args", ()), strict=False))
-        given = {"loc": 0, "scale": 1} | given | getattr(law, "kwds", {})
-        *shapes, loc, scale = (given[x] for x in names)
-        name = standard.name
-        if type(standard).__module__.partition(".")[0] != "scipy":  # a user's may have any name
-            name = None
-        elif type(standard).__name__ in _TABULATED:
-            name = type(standard).__name__
-        if not all(np.isfinite(np.array(x, dtype=float)).all() for x in shapes):
-            name = None
-    else:
-        name, shapes, loc, scale = None, (), 0, 1
-    return Family(name, tuple(shapes), _exact(loc), _exact(scale), standard)
-
-
-def raw_moment(law: Any, order: int, f: Functions) -> Any:
-    """E[X^order] in the number type of `f`, which must be Arb's unless it has a closed form."""
-    family = family_of(law)
-
-    def standard(k: int) -> Any:
-        if family.name in MOMENTS:
-            shapes = list(map(_exact, family.shapes))
-            if family.name in EXISTS and not EXISTS[family.name](k, *shapes):
-                raise no_moment(order)
-            return MOMENTS[family.name](f, k, *map(f.number, shapes))
-        if family.name in _TABULATED:
-            return f.number(_TABULATED[family.name](family.standard, k))
-        if parts := list(_components(family.standard)):
-            return sum(f.number(p) * raw_moment(x, k, f) for p, x in parts)
-        return _by_quadrature(family, k, about_mean=False)
-
-    return shifted(standard, order, f.number(family.loc), f.number(family.scale))
-
-
-def _variance(law: Any, f: Functions) -> Any:
-    if _is_closed(law):
-        return raw_moment(law, 2, f) - _square(raw_moment(law, 1, f))
-    family = family_of(law)
-    if parts := list(_components(family.standard)):
-        mean = raw_moment(family.standard, 1, f)
-        spread = sum(
-            f.number(p) * (_variance(x, f) + _square(raw_moment(x, 1, f) - mean)) for p, x in parts
+    def _variance(self, f: Functions) -> Number:
+        if self._is_closed:
+            return super()._variance(f)
+        mean = self.raw_moment(1, f)
+        return sum(
+            f.number(p) * (x._variance(f) + _square(x.raw_moment(1, f) - mean))
+            for p, x in self._parts
         )
-    else:
-        spread = _by_quadrature(family, 2, about_mean=True)
-    return f.number(family.scale) ** 2 * spread
 
 
-def _square(x: Any) -> Any:
+def _square(x: Number) -> Number:
     return x * x  # Arb's power of a ball around 0 is undefined
 
 
-def _is_closed(law: Any) -> bool:
-    family = family_of(law)
-    if parts := list(_components(family.standard)):
-        return all(_is_closed(x) for _, x in parts)
-    return family.name in MOMENTS or family.name in _TABULATED
-
-
-def _of_values(law: Any, k: int) -> Fraction:
+def _of_values(law: Distribution, k: int) -> Fraction:
     """A moment of rv_discrete(values=...)."""
-    pairs = zip(map(_exact, law.xk), _shares(law.pk), strict=True)
+    pairs = zip(map(exactly, law.xk), _shares(law.pk), strict=True)
     return sum((p * x**k for x, p in pairs), Fraction(0))
 
 
-def _of_histogram(law: Any, k: int) -> Fraction:
+def _of_histogram(law: Distribution, k: int) -> Fraction:
     """A moment of rv_histogram, which is uniform within each bin."""
     heights, edges = law._histogram
-    bins = list(pairwise(map(_exact, edges)))
+    bins = list(pairwise(map(exactly, edges)))
     sizes = [b - a if law._density is not False else 1 for a, b in bins]
-    chances = _shares(_exact(h) * size for h, size in zip(heights, sizes, strict=True))
+    chances = _shares(exactly(h) * size for h, size in zip(heights, sizes, strict=True))
     means = ((b ** (k + 1) - a ** (k + 1)) / ((k + 1) * (b - a)) for a, b in bins)
     return sum((p * x for p, x in zip(chances, means, strict=True)), Fraction(0))
 
 
-_TABULATED = {"rv_sample": _of_values, "rv_histogram": _of_histogram}
+_TABULATED = {LISTED: _of_values, HISTOGRAM: _of_histogram}
 
 
-def _components(law: Any) -> Iterator[tuple[Fraction, Any]]:
-    """The parts of a mixture, each with its chance. Any other distribution has none."""
-    if hasattr(law, "components"):
-        pairs = zip(_shares(law.weights), law.components, strict=True)
-        yield from ((p, x) for p, x in pairs if p)
-
-
-def _shares(chances: Any) -> list[Fraction]:
+def _shares(chances: Iterable[Any]) -> list[Fraction]:
     """Chances that sum to 1 exactly, as three floats of 1/3 are meant to."""
-    exact = list(map(_exact, chances))
+    exact = list(map(exactly, chances))
     total = sum(exact)
     return [p / total for p in exact]
 
 
-def _exact(parameter: Any) -> Fraction:
-    return to_fraction(parameter if np.isscalar(parameter) else np.ravel(parameter)[0])
-
-
-def require_one_distribution(law: Any) -> None:
-    if getattr(law, "numargs", 0):
-        raise ChainError(f"this distribution has no parameters yet. Write {law.name}({law.shapes})")
-    ends = np.full(2, np.nan)
-    with suppress(TypeError, ValueError), np.errstate(all="ignore"):
-        ends = np.array(law.support(), dtype=float)
-    if ends.size != 2:
-        raise ChainError("this distribution has arrays as parameters. Give one for each time")
-    if np.isnan(ends).any():
-        raise ChainError("this distribution has a parameter out of range, and so no finite mean")
-
-
 def _estimate(
-    compute: Callable[[Functions], Any], closed: bool, order: int, digits: int
+    compute: Callable[[Functions], Number], closed: bool, order: int, digits: int
 ) -> Estimate:
     """Work out a moment in fractions if it is one, and otherwise in intervals."""
     from flint import arb
@@ -240,31 +263,11 @@ def _estimate(
     return Estimate(int(middle) * Fraction(10) ** int(exponent), kept, closed=kept == digits)
 
 
-@cache
-def in_intervals() -> Functions:
-    """Special functions that give a fraction where there is one, and otherwise an Arb ball."""
-    from flint import arb, fmpq
-
-    def gamma(x: Any) -> Any:
-        if isinstance(x, arb):
-            return x.gamma()
-        return fmpq(math.factorial(int(x) - 1)) if x.q == 1 and x < 1000 else arb.gamma_fmpq(x)
-
-    return Functions(
-        number=lambda x: x.ball() if type(x) is Irrational else fmpq(x.numerator, x.denominator),
-        gamma=gamma,
-        exp=lambda x: arb(x).exp(),
-        log=lambda x: arb(x).log(),
-        zeta=lambda x: arb(x).zeta(),
-        power=lambda x, y: x ** int(y) if getattr(y, "q", 0) == 1 else arb(x) ** y,
-    )
-
-
-def _by_quadrature(family: Family, order: int, about_mean: bool) -> Any:
+def _by_quadrature(form: Form, order: int, about_mean: bool) -> Ball:
     """E[Y^order], or the variance of Y, as a ball."""
     from flint import arb
 
-    key = (family.standard, family.shapes, order, about_mean)
+    key = (form.standard, form.shapes, order, about_mean)
     try:
         hash(key)
     except TypeError:
@@ -274,7 +277,7 @@ def _by_quadrature(family: Family, order: int, about_mean: bool) -> Any:
 
 @lru_cache(maxsize=1024)
 def _checked_float(
-    law: Any, shapes: tuple[Any, ...], order: int, about_mean: bool
+    law: Distribution, shapes: tuple[Any, ...], order: int, about_mean: bool
 ) -> tuple[float, float]:
     """scipy's value if quadrature bears it out, and otherwise that of quadrature; and its error."""
     law = law(*shapes) if shapes else law
@@ -288,19 +291,10 @@ def _checked_float(
             value, error = claimed, 0
         with suppress(*FAILURES):
             density = density_of(law)
-            mean = expectation(lambda x: x, density)[0] if about_mean else 0
-            value, error = expectation(lambda x: (x - mean) ** order, density)
+            mean = quadrature.expectation(lambda x: x, density)[0] if about_mean else 0
+            value, error = quadrature.expectation(lambda x: (x - mean) ** order, density)
     if not math.isfinite(value + error):
         raise no_moment(order)
     if abs(claimed - value) <= 2 * error:
         value, error = claimed, abs(claimed - value)
-    return value, max(error, abs(value) * 10.0**-_FLOAT_DIGITS / 4)
-
-
-def density_of(law: Any) -> Density:
-    """A distribution of scipy.stats, as quadrature takes it."""
-    low, high = map(float, law.support())
-    first, median, third = map(float, (getattr(law, "ppf", None) or law.icdf)([0.25, 0.5, 0.75]))
-    discrete = not hasattr(law, "pdf") or bool(np.isinf(law.pdf(median)) and median.is_integer())
-    width = third - first or abs(median) or 1.0
-    return Density(law.pmf if discrete else law.pdf, low, high, median, width, discrete)
+    return value, max(error, abs(value) * FLOAT_ERROR / 4)

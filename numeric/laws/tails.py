@@ -7,12 +7,13 @@ costs no digits, and nor does a time that is 1e-20 short of the end.
 import math
 from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from numeric.matrices import Array
-from numeric.values.scalars import nearest_float
+from numeric.values.scalars import nearest_float, to_fraction
 
 Function = Callable[[Array], Array]
 
@@ -89,3 +90,47 @@ def sums_around(parts: Array, k: Array, skipped: int = 0) -> tuple[Array, Array]
     Here and among the laws, a `side` of 0 picks the lower tail or cdf, and 1 the upper tail or sf.
     """
     return np.append(0, parts.cumsum())[k], np.append(parts[::-1].cumsum()[::-1], 0)[k + skipped]
+
+
+def discrete_law(low: Fraction, high: Fraction | float, atoms: Array, masses: Array) -> FloatLaw:
+    """The law with these chances at these sorted distances from `low`, and no density."""
+
+    def tail(side: int, at: Times) -> Array:
+        return sums_around(masses, np.searchsorted(atoms, at.since(low), side="right"))[side]
+
+    return FloatLaw(
+        partial(tail, 0),
+        partial(tail, 1),
+        lambda at, dt: np.zeros(np.shape(at.x)),
+        low,
+        high,
+        atoms=atoms,
+        masses=masses,
+        error=abs(math.fsum(masses) - 1),
+    )
+
+
+def listed_law(times: list[Fraction], masses: Array) -> FloatLaw:
+    """The law with these chances of these times, which are sorted."""
+    times = [x for x, p in zip(times, masses, strict=True) if p > 0]
+    atoms = np.array([nearest_float(x - times[0]) for x in times])
+    return discrete_law(times[0], times[-1], atoms, masses[masses > 0])
+
+
+def mixed_law(weights: Array, parts: list[FloatLaw]) -> FloatLaw:
+    """The mixture of these laws, each of which has a density."""
+
+    def mixed(name: str, *arguments: Times | Array | float) -> Array:
+        return np.tensordot(weights, [getattr(x, name)(*arguments) for x in parts], 1)
+
+    low, high = min(x.low for x in parts), max(x.high for x in parts)
+    own = (Times(x.low, np.append(x.breaks, [0, float(x.high - x.low)])) for x in parts)
+    breaks = np.unique(np.concatenate([x.since(low) for x in own]))
+    cdf, sf, density = (partial(mixed, name) for name in ("cdf", "sf", "density"))
+    return FloatLaw(cdf, sf, density, low, high, breaks, error=max(x.error for x in parts))
+
+
+def simplest(x: float) -> Fraction:
+    """The time that a float stands for, such as 3/10 for 0.1 + 0.2."""
+    short = Fraction(x).limit_denominator(10**6)
+    return short if abs(short - Fraction(x)) <= 2 * EPSILON * abs(x) else to_fraction(float(x))

@@ -10,9 +10,9 @@ import sympy
 from numeric.errors import ChainError, warn
 from numeric.inputs import clocks as any_clocks
 from numeric.labels import Labels
+from numeric.laws.kinds import is_distribution
 from numeric.laws.races import Outcome
 from numeric.laws.races import race as numeric_race
-from numeric.laws.scipy_laws import is_scipy_law
 from numeric.matrices import Edges
 from numeric.threads import one_at_a_time
 from symbolic_mrp.checks.checked import Checked, checked
@@ -64,7 +64,7 @@ def _race(ways: Sequence[Sequence[Any]]) -> list[Outcome | None]:
 def _clock(time: Any) -> Any:
     """The time as a race takes it. One that can be negative is an error."""
     time = time.time if isinstance(time, Fixed) else time
-    if is_scipy_law(time):
+    if is_distribution(time):
         return of_scipy(any_clocks.checked_clock(time))
     if not isinstance(time, sympy.Expr) or exponential_rate(time) == 0:
         return time

@@ -17,9 +17,10 @@ from numeric.inputs.given import Given
 from numeric.inputs.numerical import checked_model, with_moments
 from numeric.laws.discounts import Discount, numeric_discount
 from numeric.laws.holding import has_laws, is_clock, moments_of
+from numeric.laws.kinds import is_distribution, law_of
+from numeric.laws.law import NoMoment
 from numeric.laws.races import WinningTime
 from numeric.laws.rounding import digits_of, shortfall
-from numeric.laws.scipy_laws import NoMoment, is_scipy_law, scipy_moment
 from numeric.limits import FLOAT_DIGITS
 from numeric.matrices import DENSE_UP_TO, Mask, Matrix, aligned, dense, elementwise, entries
 from numeric.model import Model
@@ -28,8 +29,8 @@ from numeric.values.numbers import each
 from symbolic_mrp.field.kinds import Expression, Symbol
 from symbolic_mrp.field.powers import substituted
 from symbolic_mrp.laws import moments as laws
+from symbolic_mrp.laws.moments import discount
 from symbolic_mrp.laws.numeric_laws import model_in_floats, numeric_law
-from symbolic_mrp.laws.transforms import discount
 from symbolic_mrp.laws.typed_laws import to_time
 from symbolic_mrp.laws.unknown_laws import Fixed, UnknownLaw
 from symbolic_mrp.notation.constants import SPARE_DIGITS, approximately, with_row_sums_kept
@@ -138,7 +139,7 @@ def in_numbers(typed: Given, precision: Precision | None, order: int, needed: Ma
     rounded = []
 
     def number(value: Expression) -> Any:
-        if is_scipy_law(value) or isinstance(value, Fraction):  # numeric takes those as they are
+        if is_distribution(value) or isinstance(value, Fraction):  # numeric takes those as they are
             return value
         rounded.extend([] if value.is_Rational else [value])
         return approximately(value, digits)
@@ -146,8 +147,8 @@ def in_numbers(typed: Given, precision: Precision | None, order: int, needed: Ma
     def moment(time: Any, k: int) -> Fraction:
         """One that this precision cannot have is an error only for a question that uses it."""
         try:
-            if digits is None and is_scipy_law(time):
-                issue(shortfall(scipy_moment(time, k, FLOAT_DIGITS), k, "exact"))
+            if digits is None and is_distribution(time):
+                issue(shortfall(law_of(time).moment(k, FLOAT_DIGITS), k, "exact"))
             return number(laws.moment(time, k))
         except ChainError as error:
             raise NoMoment(*error.parts) from None
@@ -188,7 +189,7 @@ def is_in_floats(precision: Precision | None) -> bool:
 @one_at_a_time
 def _discount_in_numbers(time: Any, rate: Fraction, precision: Precision) -> Discount:
     """The discount of a holding time that is one of sympy.stats, as fractions."""
-    if is_scipy_law(time):
+    if is_distribution(time):
         return numeric_discount(time, rate, precision)
     return Discount(
         *(approximately(x, digits_of(precision)) for x in discount(time, to_expression(rate)))

@@ -8,10 +8,8 @@ sympy.stats.E may run for ever, or give a wrong sign, so a formula is taken apar
 - Anything else is summed or integrated against the density, one variable at a time.
 """
 
-import math
 from collections.abc import Iterator
 from itertools import combinations
-from typing import NamedTuple
 
 import sympy
 from sympy import Max, Min
@@ -20,20 +18,12 @@ from numeric.errors import ChainError, quoted
 from symbolic_mrp.analysis import integrals
 from symbolic_mrp.field.budget import attempt
 from symbolic_mrp.field.kinds import Expression, Symbol
-from symbolic_mrp.laws.variates import Variate
+from symbolic_mrp.laws.variates import Lifetime, Variate
 from symbolic_mrp.notation.expressions import random_variables, to_expression
 
 Variates = dict[Symbol, Variate]  # by the plain symbols that stand for them in a formula
 
 _MOST_IN_A_MAX = 6  # it takes 2ⁿ integrals
-
-
-class _Lifetime(NamedTuple):
-    """A continuous time among those of a Min."""
-
-    low: Expression
-    high: Expression
-    survival: Expression
 
 
 def expectation(formula: Expression) -> Expression:
@@ -122,7 +112,7 @@ def _multiplied_out(g: Expression, variates: Variates) -> Expression:
 
 
 def _of_extreme(g: Expression, variates: Variates) -> Expression | None:
-    """E[h(M)] for a Min or Max M; None if g is not of that form, or a time is no `_Lifetime`."""
+    """E[h(M)] for a Min or Max M; None if g is not of that form, or a time is no `Lifetime`."""
     extremes = [x for x in g.atoms(Min, Max) if x.has(*variates)]
     if len(extremes) != 1:
         return None
@@ -143,20 +133,17 @@ def _of_extreme(g: Expression, variates: Variates) -> Expression | None:
     return -sum((-1) ** len(x) * _expected(h.xreplace({t: Min(*x)}), variates) for x in subsets)
 
 
-def _lifetimes(times: list[Expression], variates: Variates, t: Symbol) -> Iterator[_Lifetime]:
+def _lifetimes(times: list[Expression], variates: Variates, t: Symbol) -> Iterator[Lifetime]:
     """The times that are a + bX, with b > 0 and a known survival function of X."""
     for time in times:
         x, *others = time.free_symbols & variates.keys()
         offset, slope = time.xreplace({x: 0}), time.diff(x)
-        if others or slope.has(x) or not slope.is_positive:
-            continue
-        if (survival := variates[x].survival((t - offset) / slope)) is not None:
-            low, high = (offset + slope * y if y.is_finite else y for y in variates[x].limits())
-            yield _Lifetime(low, high, survival)
+        if not (others or slope.has(x)) and (found := variates[x].lifetime(t, offset, slope)):
+            yield found
 
 
 def _of_minimum(
-    h: Expression, t: Symbol, lifetimes: list[_Lifetime], fixed: list[Expression]
+    h: Expression, t: Symbol, lifetimes: list[Lifetime], fixed: list[Expression]
 ) -> Expression | None:
     """E[h(min)] by the integral of the survival functions; None if their starts have no order."""
     lows = list({x.low for x in lifetimes})
@@ -168,7 +155,7 @@ def _of_minimum(
     ends.append(Min(*fixed, *(x.high for x in lifetimes)))
     total, u = h.xreplace({t: ends[0]}), sympy.Dummy("t", positive=lows[0].is_nonnegative or None)
     for k in range(len(lows)):
-        running = math.prod(x.survival for x in lifetimes if x.low in lows[: k + 1])
+        running = sympy.prod(x.survival for x in lifetimes if x.low in lows[: k + 1])
         total += integrals.integral((h.diff(t) * running).xreplace({t: u}), u, *ends[k : k + 2])
     return total
 

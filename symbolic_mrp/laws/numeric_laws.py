@@ -9,9 +9,9 @@ import sympy
 from numeric.errors import ChainError, quoted
 from numeric.inputs.clocks import each_clock, model_of_clocks
 from numeric.labels import Labels
-from numeric.laws.float_laws import frozen
-from numeric.laws.holding import FixedTime
+from numeric.laws.kinds import FixedTime
 from numeric.laws.races import WinningTime, race
+from numeric.laws.scipy_forms import frozen
 from numeric.limits import FLOAT_DIGITS
 from numeric.matrices import Edges
 from numeric.model import Model
@@ -72,12 +72,10 @@ def _shifted(variable: Expression, offset: Expression, slope: Expression) -> Any
     if (chances := variate.chances()) is not None:
         pairs = sorted((float(offset + slope * x), float(p)) for x, p in chances.items())
         return stats.rv_discrete(values=tuple(zip(*pairs, strict=True)))()
-    if variate.family == "Gompertz":
-        b, eta = variate.parameters
-        name, shapes, loc, scale = "gompertz", (eta,), 0, 1 / b
-    elif (found := variate.in_scipy()) and hasattr(stats, found[0]):
-        name, shapes, loc, scale = found
-    else:
+    if not variate.formulas.in_scipy:
+        return None
+    name, shapes, loc, scale = variate.formulas.in_scipy(*variate.parameters)
+    if not hasattr(stats, name):
         return None
     if not variate.is_continuous and slope * scale != 1:
         return None

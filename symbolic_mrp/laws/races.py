@@ -16,23 +16,24 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, cmp_to_key
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 import sympy
 from sympy import Max, Min, exp, oo
 from sympy.core.function import AppliedUndef
 
 from numeric.errors import ChainError, quoted
+from numeric.laws.kinds import is_distribution
+from numeric.laws.law import no_moment
 from numeric.laws.races import Outcome, tie
-from numeric.laws.scipy_laws import is_scipy_law, no_moment
 from symbolic_mrp.analysis import integrals
 from symbolic_mrp.analysis.quadrature import Divergent
 from symbolic_mrp.field.kinds import Expression, Symbol
 from symbolic_mrp.laws import moments as laws
-from symbolic_mrp.laws.transforms import has_closed_transform, transform
+from symbolic_mrp.laws.moments import has_closed_transform, transform
 from symbolic_mrp.laws.typed_laws import random_variable
 from symbolic_mrp.laws.unknown_laws import FormulaLaw, UnknownLaw
-from symbolic_mrp.laws.variates import Variate, as_line
+from symbolic_mrp.laws.variates import Lifetime, Variate, as_line
 from symbolic_mrp.notation.expressions import own_symbols
 
 _ZERO = sympy.S.Zero
@@ -44,14 +45,6 @@ _NO_FORMULA = (
 
 class NoFormula(ChainError):
     """A race needs the distribution function of a clock, and no formula for it is known."""
-
-
-class _Survival(NamedTuple):
-    """P(X > t), as a formula that holds from `low` to `high`; None if there is no such formula."""
-
-    low: Expression
-    high: Expression
-    formula: Expression | None
 
 
 class _Race:
@@ -68,14 +61,14 @@ class _Race:
         self.others = [k for k in range(len(clocks)) if k not in (*self.rates, *self.fixed)]
 
     @cached_property
-    def survivals(self) -> list[_Survival]:
-        return [_survival(x, self.t) for x in self.clocks]
+    def lifetimes(self) -> list[Lifetime]:
+        return [_lifetime(x, self.t) for x in self.clocks]
 
     def contenders(self) -> list[int]:
         """The clocks that may ring first. At most one of them is a fixed time."""
 
         def is_too_late(k: int) -> bool:
-            leads = {j: self.survivals[k].low - x.high for j, x in enumerate(self.survivals)}
+            leads = {j: self.lifetimes[k].low - x.high for j, x in enumerate(self.lifetimes)}
             may_tie = self.fixed if k in self.fixed else [k]
             return any(
                 lead.is_positive if j in may_tie else lead.is_nonnegative
@@ -116,9 +109,9 @@ class _Race:
     def _area(self, n: int, decay: Expression) -> Expression:
         """∫₀ᵀ tⁿ exp(-decay t) S(t) dt."""
         if len(self.others) == 1 and not self.fixed:
-            law, survival = self.clocks[self.others[0]], self.survivals[self.others[0]]
-            by_transform = has_closed_transform(law) or survival.formula is None
-            if by_transform and not is_scipy_law(law):
+            law, lifetime = self.clocks[self.others[0]], self.lifetimes[self.others[0]]
+            by_transform = has_closed_transform(law) or lifetime.survival is None
+            if by_transform and not is_distribution(law):
                 z = _variable("z")
                 return (-1) ** n * ((1 - transform(law, z)) / z).diff(z, n).subs(z, decay)
         return self._piecewise(self.t**n * exp(-decay * self.t))
@@ -128,12 +121,12 @@ class _Race:
 
         A survival function is 1 until its clock's least time, so the integral is cut at those.
         """
-        starts = {_ZERO, *(self.survivals[k].low for k in self.others)}
+        starts = {_ZERO, *(self.lifetimes[k].low for k in self.others)}
         lows = sorted(starts, key=cmp_to_key(_compared))
-        end = Min(*(x.high for x in self.survivals))
+        end = Min(*(x.high for x in self.lifetimes))
         total = _ZERO
         for place, (a, b) in enumerate(pairwise([*lows, end])):
-            running = [k for k in self.others if self.survivals[k].low in lows[: place + 1]]
+            running = [k for k in self.others if self.lifetimes[k].low in lows[: place + 1]]
             if ringing is None or ringing in running:
                 f = g * math.prod(self._formula(k) for k in running if k != ringing)
                 f *= 1 if ringing is None else -self._formula(ringing).diff(self.t)
@@ -141,11 +134,11 @@ class _Race:
         return total
 
     def _within(self, k: int, time: Expression) -> Expression:
-        low, high, _ = self.survivals[k]
+        low, high, _ = self.lifetimes[k]
         return Max(low, Min(time, high))
 
     def _formula(self, k: int) -> Expression:
-        if (formula := self.survivals[k].formula) is None:
+        if (formula := self.lifetimes[k].survival) is None:
             raise NoFormula(_NO_FORMULA)
         return formula
 
@@ -208,27 +201,24 @@ def exponential_rate(clock: Any) -> Expression | None:
     """The rate of a clock, if it is exponential. After `subs` it may be 0."""
     if (line := as_line(clock)) is None or line.offset != 0:
         return None
-    law = getattr(line.variable.pspace, "distribution", None)
+    # Not by Variate, which would refuse the rate 0.
+    law: Any = getattr(line.variable.pspace, "distribution", None)
     family = type(law).__name__.removesuffix("Distribution")
     if family == "Exponential":
-        return law.args[0] / line.slope  # type: ignore[union-attr]
-    if family == "Gamma" and law.args[0] == 1:  # type: ignore[union-attr]
-        return 1 / (law.args[1] * line.slope)  # type: ignore[union-attr]
+        return law.args[0] / line.slope
+    if family == "Gamma" and law.args[0] == 1:
+        return 1 / (law.args[1] * line.slope)
     return None
 
 
-def _survival(clock: Any, t: Symbol) -> _Survival:
+def _lifetime(clock: Any, t: Symbol) -> Lifetime:
     if isinstance(clock, UnknownLaw):
-        return _Survival(_ZERO, oo, 1 - clock.cdf(t))
+        return Lifetime(_ZERO, oo, 1 - clock.cdf(t))
     if not laws.is_law(clock):
-        return _Survival(clock, clock, None)
-    if (line := as_line(clock)) is None or not line.slope.is_positive:
-        return _Survival(_ZERO, oo, None)
-    variate = Variate.of(line.variable)
-    if (formula := variate.survival((t - line.offset) / line.slope)) is None:
-        return _Survival(_ZERO, oo, None)
-    low, high = (line.offset + line.slope * x if x.is_finite else x for x in variate.limits())
-    return _Survival(low, high, formula)
+        return Lifetime(clock, clock, None)
+    line = as_line(clock)
+    found = line and Variate.of(line.variable).lifetime(t, line.offset, line.slope)
+    return found or Lifetime(_ZERO, oo, None)
 
 
 def _compared(a: Expression, b: Expression) -> int:

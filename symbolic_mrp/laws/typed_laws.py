@@ -1,39 +1,25 @@
 """From the text of a law, or from a distribution of scipy.stats, to a random variable."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from typing import Any
 
 import sympy
 
 from numeric.errors import ChainError, quoted
-from numeric.laws.holding import FixedTime
-from numeric.laws.law_text import FIXED, SCIPY, is_law_text, typed_law
-from numeric.laws.scipy_laws import family_of
-from numeric.laws.typed_laws import law_of_text
+from numeric.laws.families import SCIPY
+from numeric.laws.kinds import FIXED, FixedTime
+from numeric.laws.law_text import is_law_text, law_of_text, typed_law
+from numeric.laws.scipy_forms import Distribution, form_of
 from symbolic_mrp.field.kinds import Expression, Symbol
 from symbolic_mrp.laws import moments as laws
+from symbolic_mrp.laws.families import FORMULAS, IN_SYMPY
 from symbolic_mrp.laws.unknown_laws import Fixed, UnknownLaw
-from symbolic_mrp.laws.variates import IN_SYMPY
 from symbolic_mrp.notation.expressions import to_expression
 from symbolic_mrp.notation.usage import Usage
 
-# From scipy's family, scale and shapes to sympy's family and parameters.
-_IN_SYMPY: dict[str | None, Callable[..., tuple[Any, ...]]] = {
-    "chi2": lambda scale, df: ("Gamma", df / 2, 2 * scale),
-    "erlang": lambda scale, k: ("Gamma", k, scale),
-    "expon": lambda scale: ("Exponential", 1 / scale),
-    "fisk": lambda scale, c: ("LogLogistic", scale, c),
-    "gamma": lambda scale, k: ("Gamma", k, scale),
-    "gompertz": lambda scale, c: ("Gompertz", 1 / scale, c),
-    "invgauss": lambda scale, mu: ("GaussianInverse", mu * scale, scale),
-    "lognorm": lambda scale, s: ("LogNormal", sympy.expand_log(sympy.log(scale), force=True), s),
-    "lomax": lambda scale, c: ("Lomax", c, scale),
-    "norm": lambda scale: ("Normal", 0, scale),
-    "pareto": lambda scale, b: ("Pareto", scale, b),
-    "rayleigh": lambda scale: ("Rayleigh", scale),
-    "weibull_min": lambda scale, c: ("Weibull", scale, c),
-}
+# From scipy's name of a family to sympy's.
+_IN_SYMPY = {name: family for family, formulas in FORMULAS.items() for name in formulas.of_scipy}
 
 
 def to_time(value: Any, known: Mapping[str, Symbol], usage: Usage | None = None) -> Any:
@@ -62,27 +48,24 @@ def formulas_among(texts: Iterable[str]) -> set[str]:
     return found
 
 
-def of_scipy(law: Any) -> Any:
+def of_scipy(law: Distribution) -> Expression | Distribution:
     """The same law as one of sympy.stats, if its family is common; and otherwise as it is."""
-    name, shapes, loc, scale, _ = family_of(law)
-    if name not in (*_IN_SYMPY, "uniform", "triang"):
+    name, shapes, loc, scale, _ = form_of(law)
+    if name is None or name not in _IN_SYMPY:
         return law
     parameters = tuple(map(to_expression, shapes))
     return random_variable(f"~{name}", name, parameters, *map(to_expression, (loc, scale)))
 
 
 def random_variable(
-    label: str, name: str | None, shapes: tuple[Any, ...], loc: Any, scale: Any
+    label: str, name: str, shapes: tuple[Expression, ...], loc: Expression, scale: Expression
 ) -> Expression:
     """The random variable of a law in scipy's terms. Messages call it by the label."""
     from sympy import stats  # slow to import
 
-    if name in ("uniform", "triang"):
-        family = "Triangular" if shapes else "Uniform"
-        parameters, loc = [loc, loc + scale, *(loc + c * scale for c in shapes)], 0
-    else:
-        family, *parameters = _IN_SYMPY[name](scale, *shapes)
+    family = _IN_SYMPY[name]
+    offset, *parameters = FORMULAS[family].of_scipy[name](loc, scale, *shapes)
     try:
-        return loc + getattr(stats, family)(sympy.Symbol(label), *parameters)
+        return offset + getattr(stats, family)(sympy.Symbol(label), *parameters)
     except ValueError as error:
         raise ChainError(f"{quoted(label)} has a parameter out of range: {error}") from None

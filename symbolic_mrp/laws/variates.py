@@ -1,113 +1,30 @@
 """One random variable of sympy.stats: its range, its density and, if known, its moments."""
 
-from collections.abc import Callable
 from math import comb
 from typing import Any, NamedTuple
 
 import sympy
-from sympy import Rational, erfc, exp, gamma, log, oo, sqrt, uppergamma
 
 from numeric.errors import ChainError, quoted, warn
-from numeric.laws.closed_moments import EXISTS, MOMENTS, Functions, shifted
-from numeric.laws.scipy_laws import no_moment
+from numeric.laws import families as in_numbers
+from numeric.laws.closed_moments import shifted
+from numeric.laws.law import no_moment
 from symbolic_mrp.analysis.integrals import integral, series
 from symbolic_mrp.field.budget import attempt
 from symbolic_mrp.field.kinds import Expression, Symbol
+from symbolic_mrp.laws.families import FORMULAS, IN_SYMPY, UNKNOWN, Formulas
 from symbolic_mrp.notation.expressions import random_variables
 
-IN_SYMPY = Functions(Rational, gamma, exp, log, sympy.zeta, sympy.Pow)
-
-# From sympy's names and parameters to scipy's family, shapes, loc and scale.
-_AS_SCIPY: dict[str, Callable[..., tuple[Any, ...]]] = {
-    "Arcsin": lambda a, b: ("arcsine", (), a, b - a),
-    "Beta": lambda a, b: ("beta", (a, b), 0, 1),
-    "BetaBinomial": lambda n, a, b: ("betabinom", (n, a, b), 0, 1),
-    "BetaPrime": lambda a, b: ("betaprime", (a, b), 0, 1),
-    "Binomial": lambda n, p, won, lost: ("binom", (n, p), n * lost, won - lost),
-    "Chi": lambda k: ("chi", (k,), 0, 1),
-    "ChiSquared": lambda k: ("chi2", (k,), 0, 1),
-    "Dagum": lambda p, a, b: ("burr", (a, p), 0, b),
-    "Die": lambda n: ("randint", (sympy.S.One, n + 1), 0, 1),
-    "Exponential": lambda rate: ("expon", (), 0, 1 / rate),
-    "FDistribution": lambda m, n: ("f", (m, n), 0, 1),
-    "FlorySchulz": lambda a: ("nbinom", (sympy.Integer(2), a), 1, 1),
-    "Frechet": lambda a, s, m: ("invweibull", (a,), m, s),
-    "Gamma": lambda k, scale: ("gamma", (k,), 0, scale),
-    "GammaInverse": lambda a, b: ("invgamma", (a,), 0, b),
-    "GaussianInverse": lambda m, k: ("invgauss", (m / k,), 0, k),
-    "Geometric": lambda p: ("geom", (p,), 0, 1),
-    "Hypergeometric": lambda N, m, n: ("hypergeom", (N, m, n), 0, 1),
-    "Kumaraswamy": lambda a, b: ("kumaraswamy", (a, b), 0, 1),
-    "Laplace": lambda m, b: ("laplace", (), m, b),
-    "Logarithmic": lambda p: ("logser", (p,), 0, 1),
-    "LogLogistic": lambda a, b: ("fisk", (b,), 0, a),
-    "LogNormal": lambda m, s: ("lognorm", (s,), 0, exp(m)),
-    "Lomax": lambda a, scale: ("lomax", (a,), 0, scale),
-    "Maxwell": lambda a: ("maxwell", (), 0, a),
-    "Nakagami": lambda m, omega: ("nakagami", (m,), 0, sqrt(omega)),
-    "NegativeBinomial": lambda r, p: ("nbinom", (r, p), 0, 1),
-    "Normal": lambda m, s: ("norm", (), m, s),
-    "Pareto": lambda least, a: ("pareto", (a,), 0, least),
-    "Poisson": lambda mean: ("poisson", (mean,), 0, 1),
-    "PowerFunction": lambda k, a, b: ("powerlaw", (k,), a, b - a),
-    "Rayleigh": lambda s: ("rayleigh", (), 0, s),
-    "Reciprocal": lambda a, b: ("loguniform", (a, b), 0, 1),
-    "StudentT": lambda df: ("t", (df,), 0, 1),
-    "Trapezoidal": lambda a, b, c, d: ("trapezoid", [(x - a) / (d - a) for x in (b, c)], a, d - a),
-    "Triangular": lambda a, b, c: ("triang", ((c - a) / (b - a),), a, b - a),
-    "Uniform": lambda a, b: ("uniform", (), a, b - a),
-    "Weibull": lambda scale, k: ("weibull_min", (k,), 0, scale),
-    "WignerSemicircle": lambda R: ("beta", (Rational(3, 2), Rational(3, 2)), -R, 2 * R),
-    "YuleSimon": lambda rho: ("yulesimon", (rho,), 0, 1),
-    "Zeta": lambda s: ("zipf", (s,), 0, 1),
-}
-# The cumulant of order j.
-_CUMULANTS: dict[str, Callable[..., Expression]] = {
-    "ExGaussian": lambda j, m, s, rate: {1: m, 2: s**2}.get(j, 0) + gamma(j) / rate**j,
-    "Gumbel": lambda j, b, m, least: (
-        m * int(j == 1) + (-b if least else b) ** j * (-1) ** j * sympy.polygamma(j - 1, 1)
-    ),
-    "Hermite": lambda j, a, b: a + 2**j * b,
-    "Logistic": lambda j, m, s: m * int(j == 1) if j % 2 else 2 * s**j * sympy.polygamma(j - 1, 1),
-    "Moyal": lambda j, m, s: (
-        (m - s * log(2)) * int(j == 1) + (-s) ** j * sympy.polygamma(j - 1, sympy.S.Half)
-    ),
-    "RaisedCosine": lambda j, m, s: (
-        m * int(j == 1)
-        if j % 2
-        else s**j * (2**j * sympy.bernoulli(j) / j + 2 * (-1) ** (j // 2) * gamma(j) / sympy.pi**j)
-    ),
-    "Skellam": lambda j, a, b: a + (-1) ** j * b,
-    "UniformSum": lambda j, n: n * sympy.bernoulli(j, 1) / j,
-}
-# Densities that sympy writes as a Piecewise, only to make them 0 beyond their limits.
-_CUT_OFF_AT_LIMITS = ("QuadraticU", "RaisedCosine", "Uniform")
-# P(X > t), for a t within the range of X.
-_SURVIVAL: dict[str, Callable[..., Expression]] = {
-    "ChiSquared": lambda t, k: uppergamma(k / 2, t / 2) / gamma(k / 2),
-    "Exponential": lambda t, rate: exp(-rate * t),
-    "Gamma": lambda t, k, scale: uppergamma(k, t / scale) / gamma(k),
-    "Gompertz": lambda t, b, eta: exp(eta * (1 - exp(b * t))),
-    "LogLogistic": lambda t, a, b: 1 / (1 + (t / a) ** b),
-    "LogNormal": lambda t, m, s: erfc((log(t) - m) / (sqrt(2) * s)) / 2,
-    "Lomax": lambda t, a, scale: (1 + t / scale) ** -a,
-    "Pareto": lambda t, least, a: (least / t) ** a,
-    "Rayleigh": lambda t, s: exp(-(t**2) / (2 * s**2)),
-    "Triangular": lambda t, a, b, c: sympy.Piecewise(
-        (1 - (t - a) ** 2 / ((b - a) * (c - a)) if c != a else 1, t <= c),
-        ((b - t) ** 2 / ((b - a) * (b - c)) if c != b else 0, True),
-    ),
-    "Uniform": lambda t, a, b: (b - t) / (b - a),
-    "Weibull": lambda t, scale, k: exp(-((t / scale) ** k)),
-}
-_MOST_LISTED = 1000
+_MOST_LISTED = 1000  # values of a finite law that are summed one by one
 _WHOLE_NUMBERS = (sympy.S.Naturals, sympy.S.Naturals0, sympy.S.Integers)
-# sympy 1.14 gives these the range from 0 to ∞.
-_RANGES: dict[str, Callable[..., tuple[Expression, Expression]]] = {
-    "Davis": lambda b, n, mu: (mu, oo),
-    "Frechet": lambda a, s, m: (m, oo),
-    "Kumaraswamy": lambda a, b: (sympy.S.Zero, sympy.S.One),
-}
+
+
+class Lifetime(NamedTuple):
+    """P(X > t), as a formula that holds from `low` to `high`; None if there is no such formula."""
+
+    low: Expression
+    high: Expression
+    survival: Expression | None
 
 
 class Variate(NamedTuple):
@@ -132,6 +49,10 @@ class Variate(NamedTuple):
         return cls(variable, type(law).__name__.removesuffix("Distribution"), law.args)
 
     @property
+    def formulas(self) -> Formulas:
+        return FORMULAS.get(self.family, UNKNOWN)
+
+    @property
     def is_continuous(self) -> bool:
         from sympy.stats.crv import ContinuousDistribution, ContinuousPSpace  # slow to import
 
@@ -150,8 +71,8 @@ class Variate(NamedTuple):
 
     def limits(self) -> tuple[Expression, Expression]:
         """Its least and greatest values."""
-        if self.family in _RANGES:
-            return _RANGES[self.family](*self.parameters)
+        if self.formulas.limits:
+            return self.formulas.limits(*self.parameters)
         if (chances := self.chances()) is not None:
             return sympy.Min(*chances), sympy.Max(*chances)
         law = _distribution(self.variable)
@@ -173,31 +94,30 @@ class Variate(NamedTuple):
         if (law := _distribution(self.variable)) is not None:
             f = law.pmf(t) if hasattr(law, "pmf") else law.pdf(t)
             is_cut_off = isinstance(f, sympy.Piecewise) and f.args[1:] == ((0, True),)
-            return f.args[0].expr if is_cut_off and self.family in _CUT_OFF_AT_LIMITS else f
+            return f.args[0].expr if is_cut_off and self.formulas.is_cut_off else f
         f = self.variable.pspace.density(t)  # that of a condition is divided by its chance
         bounded = {x: integral(x.function, *x.limits[0]) for x in f.atoms(sympy.Integral)}
         bounded |= {x: series(x.function, *x.limits[0]) for x in f.atoms(sympy.Sum)}
         return f.xreplace(bounded)
 
-    def in_scipy(self) -> tuple[Any, ...] | None:
-        """The name, shapes, loc and scale of the same distribution in scipy.stats, if known."""
-        return _AS_SCIPY[self.family](*self.parameters) if self.family in _AS_SCIPY else None
-
-    def survival(self, t: Expression) -> Expression | None:
-        """P(X > t) for a t within its limits, if that has a closed form."""
-        if self.family in _SURVIVAL:
-            return _SURVIVAL[self.family](t, *self.parameters)
-        return None
+    def lifetime(self, t: Symbol, offset: Expression, slope: Expression) -> Lifetime | None:
+        """That of offset + slope X, if the slope is positive and P(X > t) has a closed form."""
+        if not (self.formulas.survival and slope.is_positive):
+            return None
+        low, high = (offset + slope * x if x.is_finite else x for x in self.limits())
+        return Lifetime(low, high, self.formulas.survival((t - offset) / slope, *self.parameters))
 
     def moment(self, order: int) -> Expression | None:
         """E[X^order], if its family has a closed form for that."""
-        if self.family in _CUMULANTS:
-            cumulants = [_CUMULANTS[self.family](j + 1, *self.parameters) for j in range(order)]
-            return _from_cumulants(cumulants)
-        if self.family not in _AS_SCIPY:
+        if cumulant := self.formulas.cumulant:
+            return _from_cumulants([cumulant(j + 1, *self.parameters) for j in range(order)])
+        if not self.formulas.in_scipy:
             return None
-        name, shapes, loc, scale = _AS_SCIPY[self.family](*self.parameters)
-        exists = EXISTS[name](order, *shapes) if name in EXISTS else sympy.true
+        name, shapes, loc, scale = self.formulas.in_scipy(*self.parameters)
+        family = in_numbers.FAMILIES.get(name, in_numbers.UNKNOWN)
+        if not (closed := family.moment):
+            return None
+        exists = family.is_finite(order, *shapes) if family.is_finite else sympy.true
         if exists == sympy.false:
             raise no_moment(order)
         if exists != sympy.true:
@@ -205,7 +125,7 @@ class Variate(NamedTuple):
             warn(
                 f"the moment of order {order} of {quoted(self.variable)} is finite only if {said}."
             )
-        value = shifted(lambda k: MOMENTS[name](IN_SYMPY, k, *shapes), order, loc, scale)
+        value = shifted(lambda k: closed(IN_SYMPY, k, *shapes), order, loc, scale)
         return value if loc == 0 and self.is_continuous else attempt(value.factor) or value
 
 
@@ -217,9 +137,9 @@ class Line(NamedTuple):
     slope: Expression
 
 
-def as_line(time: Any) -> Line | None:
+def as_line(time: object) -> Line | None:
     """The time as a line in one random variable; or None, if it is not of that form."""
-    if len(variables := random_variables(time)) != 1:
+    if not isinstance(time, sympy.Expr) or len(variables := random_variables(time)) != 1:
         return None
     (variable,), x = variables, sympy.Dummy()
     line = time.xreplace({variable: x})

@@ -14,7 +14,7 @@ from numeric.checks.entries import converted, noise
 from numeric.checks.holding import moments
 from numeric.errors import Place, quoted, warn
 from numeric.inputs.start import START, Start, by_state, require_whole
-from numeric.laws.discounts import discounts_of
+from numeric.laws.holding import discounts_of
 from numeric.matrices import Array, Mask, Matrix, elementwise, entries
 from numeric.model import Moment
 from numeric.process import Process
@@ -24,7 +24,7 @@ from numeric.values.scalars import to_fraction
 from symbolic_mrp.chain import Chain, extended, field_of, fixed_times, process_of
 from symbolic_mrp.checks.rows import require_nonnegative
 from symbolic_mrp.field.kinds import Expression
-from symbolic_mrp.laws.transforms import discount
+from symbolic_mrp.laws.moments import discount
 from symbolic_mrp.notation.expressions import (
     merging_of_namesakes,
     own_symbols,

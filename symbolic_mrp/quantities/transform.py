@@ -12,8 +12,7 @@ from numeric.chain import ChainLike, model_of
 from numeric.errors import ChainError, Place, quoted
 from numeric.inputs.start import Start
 from numeric.labels import States
-from numeric.laws.discounts import is_plain
-from numeric.laws.holding import warn_of_fixed_time
+from numeric.laws.holding import is_plain, warn_of_fixed_time
 from numeric.matrices import Array, Edges, Indices, Mask, at, block, row_sums
 from numeric.process import Process
 from numeric.quantities.hitting import reach_probabilities
@@ -27,7 +26,7 @@ from symbolic_mrp.chain import Chain, as_chain, field_of, fixed_times, typed_of
 from symbolic_mrp.checks.values import symbols_of
 from symbolic_mrp.field.kinds import Expression, Symbol
 from symbolic_mrp.laws import moments as laws
-from symbolic_mrp.laws.transforms import transform
+from symbolic_mrp.laws.moments import transform
 from symbolic_mrp.notation.expressions import own_symbols, to_expression
 from symbolic_mrp.quantities.options import FormulaReader
 from symbolic_mrp.results import Naming, Result, as_matrix

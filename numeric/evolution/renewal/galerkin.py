@@ -18,7 +18,7 @@ Sums are taken term by term, since a Fourier transform would lose the small valu
 import math
 from fractions import Fraction
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -32,6 +32,8 @@ from numeric.matrices import Array
 TERMS = 8  # of the polynomial in each cell
 _SHIFT_TERMS = 2 * TERMS - 1  # of the polynomials in A and B
 _BATCH = 16  # cells. Lags up to this are summed cell by cell, and longer ones a batch at a time.
+# Rough seconds in `solve`: for a cell, for each density in a cell, and for one multiplication.
+_CELL, _DENSITY, _PRODUCT = 2e-5, 1e-5, 4e-10
 
 
 class Blocks(NamedTuple):
@@ -58,7 +60,9 @@ def solve(kernel: Kernel, h: Fraction, cells: int) -> Array:
     laws = {(x.delay, x.density) for x in kernel.steps}
     blocks = {law: _blocks(*law, h, cells) for law in laws}
     b, K0 = np.zeros((n, cells, TERMS, kernel.columns)), np.zeros((n, n, TERMS, TERMS))
-    exits = np.array([np.eye(TERMS) * (not steps) for steps in kernel.leaving[:n]])
+    exits = np.array(
+        [np.zeros((TERMS, TERMS)) if steps else np.eye(TERMS) for steps in kernel.leaving[:n]]
+    )
     for i, j, chance, delay, density in kernel.steps:
         own = blocks[delay, density]
         b[i, :, :, kernel.groups[i]] += chance * own.sf
@@ -80,13 +84,13 @@ def solve(kernel: Kernel, h: Fraction, cells: int) -> Array:
     return np.concatenate([smooth, u])
 
 
-def cost(kernel: Kernel, h: Fraction, cells: Any) -> Any:
+def cost(kernel: Kernel, h: Fraction, cells: Array | int) -> Array | float:
     """About how many seconds `solve` takes, for a number of cells or an array of them."""
     steps = [x for x in kernel.steps if x.target < kernel.n]
     lengths = [x.density.edges[-1] / float(h) if x.density else 1 for x in steps]
     lags = sum(np.minimum(x, cells / 2) + 2 * _BATCH for x in lengths)
     products = kernel.columns * TERMS**2 * (lags + kernel.n**2)
-    return cells * (2e-5 + 1e-5 * len(kernel.densities) + 4e-10 * products)
+    return cells * (_CELL + _DENSITY * len(kernel.densities) + _PRODUCT * products)
 
 
 def _march(steps: list[Step], lags: list[Array], G: Array, b: Array) -> tuple[Array, Array]:

@@ -4,16 +4,15 @@ import math
 from collections import defaultdict
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from numeric.arithmetic.precision import Precision, checked
 from numeric.errors import ChainError, Place, held_warnings
-from numeric.laws.discounts import laws_or_fixed_times
-from numeric.laws.holding import is_numeric_law, warn_of_fixed_time
+from numeric.laws.holding import laws_or_fixed_times, warn_of_fixed_time
+from numeric.laws.kinds import Time, is_distribution, is_numeric_law, law_of
 from numeric.laws.rounding import working_digits
-from numeric.laws.scipy_laws import is_scipy_law
 from numeric.matrices import Array, Edges, Indices, Mask, at
 from numeric.model import Model
 from numeric.process import Process
@@ -29,7 +28,7 @@ class Jump(NamedTuple):
     source: int
     target: int
     chance: Fraction
-    time: Any
+    time: Time
 
 
 class HittingJumps(NamedTuple):
@@ -119,12 +118,12 @@ def _reach_probabilities(model: Model, problem: HittingProblem, precision: Preci
     return h
 
 
-def _checked_time(time: Any, model: Model) -> Any:
+def _checked_time(time: Time, model: Model) -> Time:
     """A Fraction, or a distribution of scipy.stats that cannot be negative."""
     time = model.numeric_law(time) if model.numeric_law else time
-    if not is_scipy_law(time):
+    if not is_distribution(time):
         return time if is_numeric_law(time) else to_fraction(time)
-    if np.min(time.support()) < 0:
+    if law_of(time).can_be_negative:
         raise ChainError(
             "this distribution can be negative, which a time cannot. Use one that starts at 0"
         )

@@ -20,6 +20,7 @@ import numpy as np
 from numeric.evolution.renewal.inverse import inverse
 from numeric.evolution.renewal.jumps import Jump
 from numeric.evolution.renewal.laws import Density, Part, parts_of
+from numeric.laws.kinds import law_of
 from numeric.limits import require_memory
 from numeric.matrices import Indices
 
@@ -88,7 +89,7 @@ def steps_of(jumps: list[Jump]) -> list[Step]:
     parts: dict[int, list[Part]] = {}
     for jump in jumps:
         if id(jump.time) not in parts:
-            parts[id(jump.time)] = parts_of(jump.time)
+            parts[id(jump.time)] = parts_of(law_of(jump.time))
     return [
         Step(i, j, float(chance * part.chance), part.delay, part.density)
         for i, j, chance, time in jumps

@@ -2,18 +2,16 @@
 
 import math
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
 
 from numeric.errors import ChainError
-from numeric.laws.float_laws import float_law, simplest
-from numeric.laws.races import WinningTime
-from numeric.laws.scipy_laws import family_of, is_scipy_law
-from numeric.laws.tails import EPSILON, FloatLaw, Times
+from numeric.laws.law import Law
+from numeric.laws.tails import EPSILON, FloatLaw, Times, simplest
 from numeric.matrices import Array, Indices
-from numeric.values.scalars import nearest_float, to_fraction
+from numeric.values.scalars import nearest_float
 
 TIME_RANGE = 1e-100, 1e100  # of the times above 0
 NEGLIGIBLE = 1e-290  # a chance that is too near the end of the range of floats to have digits
@@ -26,7 +24,6 @@ _NARROWEST = 2.0**-42  # panel, over its distance from 0
 _MARGIN = 2.0**64  # by which the panels reach beyond the range of times
 _UNSEEN = 1e-19  # a share of a sum that does not change it
 _MOST_PANELS, _MOST_VALUES = 5000, 3000
-_CLOSED_TRANSFORMS = ("expon", "gamma", "erlang", "chi2", "uniform")
 
 
 class Density:
@@ -140,40 +137,32 @@ class Density:
 class Part(NamedTuple):
     """With this chance, the time is the delay, and then a time of this density if there is one."""
 
-    chance: Fraction | float
+    chance: float
     delay: Fraction
     density: Density | None = None
 
 
-def parts_of(time: Any) -> list[Part]:
-    """A fixed time or a distribution of scipy.stats, as a mixture."""
-    if not is_scipy_law(time):
-        return [Part(Fraction(1), to_fraction(time))]
-    if hasattr(time, "components"):
+def parts_of(law: Law) -> list[Part]:
+    """The law as a mixture of delays and densities."""
+    if law.components:
         return [
-            part._replace(chance=float(weight) * part.chance)
-            for weight, component in zip(time.weights, time.components, strict=True)
+            part._replace(chance=weight * part.chance)
+            for weight, component in law.components
             for part in parts_of(component)
         ]
-    if isinstance(time, WinningTime):
-        discrete, smooth = time.atoms, time.without_atoms
-    elif len((law := float_law(time)).atoms):
-        discrete, smooth = [(law.low, law.atoms, law.masses)], None
-    else:
-        discrete, smooth = [], law
-    if sum(np.count_nonzero(masses > NEGLIGIBLE) for *_, masses in discrete) > _MOST_VALUES:
+    if sum(np.count_nonzero(x.masses > NEGLIGIBLE) for x in law.atoms) > _MOST_VALUES:
         raise ChainError(
             f"a discrete holding time with more than {_MOST_VALUES:,} values is too slow to follow "
             "in time. Use a continuous law, or give a geometric time as a loop of a fixed time."
         )
     parts = [
         Part(float(chance), low + simplest(x))
-        for low, atoms, masses in discrete
+        for low, atoms, masses in law.atoms
         for x, chance in zip(atoms, masses, strict=True)
         if chance > NEGLIGIBLE
     ]
-    if smooth is not None:
-        density = Density(smooth, _has_closed_transform(time))
+    if (smooth := law.without_atoms) is not None:
+        density = Density(smooth, law.has_closed_transform)
         parts.append(Part(density.mass if parts else 1.0, smooth.low, density))
     return parts
 
@@ -182,9 +171,3 @@ def common_divisor(a: Fraction, b: Fraction) -> Fraction:
     """The longest time of which both are whole multiples."""
     numerator = math.gcd(a.numerator * b.denominator, b.numerator * a.denominator)
     return Fraction(numerator, a.denominator * b.denominator)
-
-
-def _has_closed_transform(time: Any) -> bool:
-    if isinstance(time, WinningTime):
-        return all(map(_has_closed_transform, time.clocks))
-    return not is_scipy_law(time) or family_of(time).name in _CLOSED_TRANSFORMS

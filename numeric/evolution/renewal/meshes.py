@@ -2,6 +2,10 @@
 
 A time is first read from a mesh that takes 8 to 64 cells to reach it, and from one with cells half
 as wide. Their difference estimates the error. Each halving gives a finer pair.
+
+A loop of nearly fixed length makes a result ripple with its period L. A mesh with longer cells
+shows only the mean level, and two such meshes agree, so the ripple has to be foreseen. A step of
+variance σ² leaves about exp(-2π²σ²/L²) of it, as a normal time would.
 """
 
 import math
@@ -12,23 +16,25 @@ from typing import NamedTuple
 import numpy as np
 
 from numeric.evolution.renewal import galerkin
-from numeric.evolution.renewal.kernel import Kernel
+from numeric.evolution.renewal.kernel import Kernel, Step
 from numeric.evolution.renewal.laws import common_divisor
-from numeric.evolution.renewal.ripples import Ripple, ripples_of
 from numeric.laws.tails import EPSILON
 from numeric.limits import fits_in_memory
-from numeric.matrices import Array, Indices
+from numeric.matrices import Array, Indices, Mask
 
-CHEAP, DEAR = 0.03, 2.0  # costs of a mesh, in about seconds
+CHEAP, DEAR = 0.03, 2.0  # seconds, roughly: for a mesh that adds spare digits, and needed ones
 
 _OCTAVES = 3  # of time, that share their first mesh
-_FIRST_CELLS = 64
+_FIRST_CELLS, _MOST_CELLS = 64, 2.0**22
 _NEAR_EDGE = 1 / 32  # of a cell. So thin a layer may hide from its polynomial.
 _IN_DOUBT = 1e-3  # a relative error at which a mesh is too coarse to judge by
 _ROUNDING = 1e-13  # relative, of a value from a mesh
 _SAMPLES = np.linspace(0, 1, 9)  # where in a cell two meshes are compared
 _AT_SAMPLES = galerkin.basis(_SAMPLES)
 _AT_HALVES = galerkin.basis(np.array([_SAMPLES / 2, (_SAMPLES + 1) / 2]))
+_REGULAR = 0.35  # deviation over mean. The ripple of a wider law dies before a mesh can hide it.
+_DEAD = 40  # the decay after which floats hold nothing of a ripple
+_LEAST_LOSS = 1e-14  # of the ripple in each step, so that every loop has a finite sum
 
 
 class Reading(NamedTuple):
@@ -37,6 +43,23 @@ class Reading(NamedTuple):
     values: Array
     errors: Array
     lasting: Array
+
+
+class Ripple(NamedTuple):
+    """Cells of the width `step` show it, and its size is about exp(-decay t).
+
+    `blur` is the part of that decay that is from the variances, and not from leaving the loop.
+    """
+
+    step: float
+    period: float
+    decay: float
+    blur: float
+
+    def peak_widths(self, times: Array) -> Array:
+        """The standard deviation of a peak at each time, in periods; or inf if there is none."""
+        widths = np.sqrt(self.blur * times / 2) / math.pi + EPSILON
+        return np.where(self.decay * times < _DEAD, widths, math.inf)
 
 
 def spans_of(times: Array) -> Indices:
@@ -89,9 +112,10 @@ class Meshes:
     def cost(self, h: Fraction, times: Array) -> Array:
         """That of the mesh that reaches each time; infinite if it would not fit in memory."""
         kernel, cells = self.kernel, times / float(h)
+        # Bytes for each cell: four copies of a history for each step, and 8 arrays for each state.
         size = 32.0 * galerkin.TERMS * kernel.columns * (len(kernel.steps) + 8 * kernel.n)
         allowance = max(galerkin.cost(kernel, h, 32 * _FIRST_CELLS) / DEAR, 1)  # for a large chain
-        most = 2.0**22
+        most = _MOST_CELLS
         while not fits_in_memory(size * most):
             most /= 2
         return np.where(cells <= most, galerkin.cost(kernel, h, cells) / allowance, math.inf)
@@ -163,3 +187,39 @@ def _rounded_up(cells: int) -> int:
     """A little more, so that a mesh seldom has to be solved again for a later time."""
     grain = 2 ** max(cells.bit_length() - 3, 4)
     return -(-cells // grain) * grain
+
+
+def ripples_of(kernel: Kernel) -> list[Ripple]:
+    """One for each step of nearly fixed length that lies on a loop."""
+    n, steps = kernel.n, [x for x in kernel.steps if x.target < kernel.n]
+    if not steps:
+        return []
+    sources, targets = np.array([x[:2] for x in steps]).T
+    chances, means, variances = np.array([(x.chance, x.mean, _variance(x)) for x in steps]).T
+    regular, found = variances < (_REGULAR * means) ** 2, []
+
+    def repeat(chosen: Mask, weights: Array) -> tuple[float, float]:
+        """The factor that each return to a chosen step brings, and the time that it takes."""
+        others, own, timed = np.zeros((3, n, n))
+        for matrix, factor in ((others, ~chosen), (own, chosen), (timed, means)):
+            np.add.at(matrix, (sources, targets), weights * factor * (1 - _LEAST_LOSS))
+        between = np.linalg.inv(np.eye(n) - others)
+        values, vectors = np.linalg.eig(between @ own)
+        right = np.abs(vectors[:, values.real.argmax()])
+        return np.abs(values).max(), (between @ timed @ right).sum() / right.sum()
+
+    for mean in np.unique(means[regular]):
+        # The period of a loop whose longest regular step is this one is at most this sum.
+        longest = np.zeros(n)
+        np.maximum.at(longest, sources, means * (regular & (means <= mean)))
+        period, chosen = longest.sum(), regular & (means == mean)
+        gain, length = repeat(chosen, chances * np.exp(-2 * math.pi**2 * variances / period**2))
+        if gain > 1e-6:
+            losses = np.array([1, repeat(chosen, chances)[0]]) / gain
+            decay, blur = np.log(np.maximum(losses, 1)) / max(length, mean)
+            found.append(Ripple(mean, period, decay, blur))
+    return found
+
+
+def _variance(step: Step) -> float:
+    return step.density.variance if step.density else 0.0

@@ -9,8 +9,7 @@ from numeric.arithmetic.precision import Precision, checked
 from numeric.evolution.markov import markov_chances
 from numeric.evolution.renewal.jumps import jumps_of, renumbered, require_time_to_pass, start_of
 from numeric.evolution.renewal.kernel import for_states, steps_of
-from numeric.evolution.renewal.reporting import reported, require_no_proof
-from numeric.evolution.renewal.solver import Estimates, RenewalSolver
+from numeric.evolution.renewal.solver import Estimates, RenewalSolver, reported, require_no_proof
 from numeric.evolution.renewal.unfolding import Unfolded, unfolded
 from numeric.matrices import Array
 from numeric.model import Model

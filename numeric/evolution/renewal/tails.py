@@ -17,8 +17,7 @@ from numeric.evolution.quantiles import Quantile
 from numeric.evolution.renewal.jumps import HittingJumps
 from numeric.evolution.renewal.kernel import for_hitting, longest_time, steps_of
 from numeric.evolution.renewal.laws import TIME_RANGE
-from numeric.evolution.renewal.reporting import reported, require_no_proof
-from numeric.evolution.renewal.solver import Estimates, RenewalSolver
+from numeric.evolution.renewal.solver import Estimates, RenewalSolver, reported, require_no_proof
 from numeric.evolution.renewal.unfolding import Unfolded, unfolded
 from numeric.evolution.tails import CDF, DENSITY, SF, Tails, limit
 from numeric.matrices import Array

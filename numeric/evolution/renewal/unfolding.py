@@ -16,7 +16,7 @@ from numeric.chain import Chain, model_of
 from numeric.errors import held_warnings
 from numeric.evolution.renewal.jumps import Jump
 from numeric.evolution.renewal.laws import common_divisor
-from numeric.laws.exact_races import as_erlang
+from numeric.laws.kinds import law_of
 from numeric.model import Model
 from numeric.values.numbers import Numbers
 
@@ -99,5 +99,5 @@ def _stages(times: list[Any]) -> tuple[list[tuple[int, Fraction]], Fraction | No
     if all(isinstance(x, Fraction) and x > 0 for x in times):
         tick = reduce(common_divisor, times, Fraction(0))
         return [(int(x / tick), Fraction(1)) for x in times], tick
-    erlangs = [x for x in map(as_erlang, times) if x]
-    return (list(erlangs), None) if len(erlangs) == len(times) else None
+    erlangs = [(x.stages, x.rate) for time in times if (x := law_of(time).stages) and not x.shift]
+    return (erlangs, None) if len(erlangs) == len(times) else None

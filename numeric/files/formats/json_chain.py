@@ -20,7 +20,7 @@ from numeric.files.tables.sheet import Line, Sheet
 from numeric.files.tables.square import assemble
 from numeric.inputs.columns import ends
 from numeric.inputs.observations.headings import may_head_observations
-from numeric.laws.typed_laws import text_of_law
+from numeric.laws.kinds import law_of
 from numeric.limits import MAX_EXPONENT, MAX_NESTING
 from numeric.matrices import Edges, entries, reordered, row_sums, with_diagonal
 from numeric.model import Model
@@ -138,7 +138,7 @@ def with_laws_to_value(model: Model) -> dict[str, Any] | None:
     @cache
     def text(time: Any) -> str | None:
         with suppress(ChainError):
-            return text_of_law(model.numeric_law(time) if model.numeric_law else time)
+            return law_of(model.numeric_law(time) if model.numeric_law else time).text()
         return None
 
     if clocks := model.clocks:

@@ -16,7 +16,7 @@ from numeric.files.source import Source
 from numeric.files.tables.cells import amount_of_money, floats, is_failed_number
 from numeric.inputs.shapes import per_state_or_transition, shape_of
 from numeric.labels import Labels
-from numeric.laws.holding import FixedTime
+from numeric.laws.kinds import FixedTime
 from numeric.laws.law_text import is_law_text, typed_law, with_laws_rejoined
 from numeric.matrices import Matrix, entries
 from numeric.values.numbers import Numbers

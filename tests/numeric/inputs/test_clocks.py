@@ -11,6 +11,11 @@ from scipy import stats
 import numeric
 from numeric import Chain, ChainError, ChainWarning
 from numeric.chain import model_of
+from numeric.laws.tails import Times
+
+
+def at(*times):
+    return Times(Fraction(0), np.array(times, float))
 
 
 def weibull(k, a):
@@ -65,7 +70,7 @@ def test_a_race_agrees_with_quadrature(own, rival, end):
 
         chance = integral(lambda t: 1)
         expected = [chance, integral(lambda t: t) / chance, integral(lambda t: 1, 0.25) / chance]
-    found = [chain.P[0, 1], law.mean(), law.cdf(0.25)]
+    found = [chain.P[0, 1], float(law.moment(1).value), law.in_floats.cdf(at(0.25))[0]]
     assert found == pytest.approx(list(map(float, expected)), rel=1e-12, abs=0)
 
 
@@ -95,7 +100,7 @@ def test_parallel_clocks_race_for_one_transition():
     chain = Chain.from_clocks([("a", "b", stats.expon()), ("a", "b", 2)])
     assert chain.holding[0] == pytest.approx(1 - np.exp(-2), rel=1e-14)
     law = model_of(chain).laws[0, 1]
-    assert law.sf(np.array([1, 2])) == pytest.approx([np.exp(-1), 0], rel=1e-14)
+    assert law.in_floats.sf(at(1, 2)) == pytest.approx([np.exp(-1), 0], rel=1e-14)
 
 
 def test_a_clock_that_cannot_win_is_no_transition():
@@ -104,7 +109,7 @@ def test_a_clock_that_cannot_win_is_no_transition():
 
 def test_a_heavy_tail_has_only_the_moments_that_exist():
     law = model_of(two_clocks(stats.lomax(1.5), stats.lomax(1))).laws[0, 1]  # lomax(2.5)
-    assert law.moment(2) == pytest.approx(2 / (1.5 * 0.5), rel=1e-12)
+    assert float(law.moment(2).value) == pytest.approx(2 / (1.5 * 0.5), rel=1e-12)
     heavy = two_clocks(stats.lomax(0.4), stats.lomax(0.5))
     assert heavy.P[0, 1] == pytest.approx(4 / 9, rel=1e-14)
     with pytest.raises(ChainError, match="no finite mean"):

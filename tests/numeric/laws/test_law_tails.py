@@ -18,8 +18,8 @@ from scipy import stats
 import numeric
 import symbolic_mrp
 from numeric import Certified, Chain, ChainError, ChainWarning
-from numeric.laws.float_laws import float_law
-from numeric.laws.law_text import _FAMILIES
+from numeric.laws.families import FAMILIES
+from numeric.laws.scipy_laws import ScipyLaw
 
 STEP = [[0, 1], [0, 1]]
 
@@ -53,8 +53,8 @@ def many_digits():
 
 
 def test_the_examples_have_every_named_law():
-    assert {x.text[1:].split("(")[0] for x in EXAMPLES} >= set(_FAMILIES) - {
-        "Fixed",  # which is the rival in the test below
+    named = {name for family in FAMILIES.values() for name in family.spellings}
+    assert {x.text[1:].split("(")[0] for x in EXAMPLES} >= named - {
         "Erlang",  # a gamma law
         "Normal",  # which is no time
     }
@@ -351,5 +351,8 @@ def test_a_tail_within_a_rounding_of_the_end_is_not_taken_for_0(law):
 
 def test_rivals_of_many_scales_share_their_breaks():
     """The work and the memory of a race grow as its clocks times its breaks."""
-    breaks = [float_law(stats.weibull_min(1 + k / 50, scale=1 + k / 10)).breaks for k in range(100)]
+    breaks = [
+        ScipyLaw(stats.weibull_min(1 + k / 50, scale=1 + k / 10)).in_floats.breaks
+        for k in range(100)
+    ]
     assert len(np.unique(np.concatenate(breaks))) < 4 * len(breaks[0])

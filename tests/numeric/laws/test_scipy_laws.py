@@ -13,7 +13,7 @@ from scipy import stats
 import numeric
 import symbolic_mrp
 from numeric import Certified, Chain, ChainError, ChainWarning
-from numeric.laws.closed_moments import MOMENTS
+from numeric.laws.families import FAMILIES
 
 STEP = [[0, 1], [0, 1]]
 HALF_ROOT_PI = Decimal("0.886226925452758013649083741671")
@@ -69,7 +69,7 @@ SHAPES = {
 
 
 @pytest.mark.filterwarnings("ignore:.*can be negative")
-@pytest.mark.parametrize("name", [x for x in sorted(MOMENTS) if hasattr(stats, x)])
+@pytest.mark.parametrize("name", [x for x in sorted(FAMILIES) if hasattr(stats, x)])
 def test_each_closed_form_agrees_with_the_density(name):
     family = getattr(stats, name)
     law = family(*SHAPES.get(name, (8.5, 11.5, 2)[: family.numargs]), loc=3)
