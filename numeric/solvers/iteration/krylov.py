@@ -25,7 +25,6 @@ from numeric.solvers.iteration.proof import Equations
 from numeric.values.failures import Unproved
 
 _TRIAL = 75  # steps that each preconditioner has at first
-_PATIENCE = 150  # steps without a smaller residual, after which BiCGSTAB stops
 _MOST_GROWTH = 1e9  # of a solution over its right side: floats cannot follow much more
 _LEVELS, _CYCLE = 150, 4  # the work to build the aggregates, and to go through them, in sweeps
 
@@ -110,26 +109,15 @@ def _bicgstab(
     product: Callable[[Array], Array], b: Array, tolerance: float, steps: int
 ) -> Array | None:
     """The first iterate that is close enough, or that has grown too large; or else None."""
-    scale = np.abs(b).max()
-    r = b / scale
-    x, p, shadow = np.zeros_like(r), r.copy(), np.random.default_rng(0).random(len(r))
-    rho, least, idle = shadow @ r, r @ r, 0
-    goal = tolerance**2 * least
-    for _ in range(steps):
-        v = product(p)
-        alpha = rho / (shadow @ v)
-        r -= alpha * v
-        t = product(r)
-        omega = (t @ r) / (t @ t) if t.any() else 0.0
-        x += alpha * p + omega * r
-        r -= omega * t
-        if (norm := r @ r) <= goal or np.abs(x).max() > _MOST_GROWTH:
-            return x * scale
-        least, idle = (norm, 0) if norm < least else (least, idle + 1)
-        if idle > _PATIENCE or not np.isfinite(norm):
-            break
-        before, rho = rho, shadow @ r
-        p -= omega * v
-        p *= (rho / before) * (alpha / omega)
-        p += r
-    return None
+    from scipy.sparse.linalg import LinearOperator, bicgstab
+
+    def watch(x: Array) -> None:
+        if not np.abs(x).max() <= _MOST_GROWTH:  # true for NaN too
+            raise NearlyClosed(x)
+
+    A, scale = LinearOperator((len(b), len(b)), product, dtype=b.dtype), np.abs(b).max()
+    try:
+        x, failed = bicgstab(A, b / scale, rtol=tolerance, maxiter=steps, callback=watch)
+    except NearlyClosed as grown:
+        x, failed = grown.guess, not np.isfinite(grown.guess).all()
+    return None if failed else x * scale
