@@ -27,7 +27,7 @@ from .quantities.rewards.long_run import long_run_reward as long_run_reward
 from .quantities.rewards.long_run import long_run_variance as long_run_variance
 from .quantities.rewards.totals import expected_reward as expected_reward
 from .quantities.rewards.totals import reward_variance as reward_variance
-from .quantities.sensitivity.elasticities import elasticities as elasticities
+from .quantities.sensitivity import elasticities as elasticities
 from .quantities.stationary import kemeny as kemeny
 from .quantities.stationary import mean_increment as mean_increment
 from .quantities.stationary import stationary as stationary

@@ -10,6 +10,7 @@ from numeric.errors import Remedy
 from numeric.limits import require_memory
 from numeric.matrices import (
     Array,
+    Edges,
     Mask,
     Matrix,
     block,
@@ -103,6 +104,10 @@ class Process:
     def full(self, value: int, *shape: int) -> Array:
         """An array of one integer, in this arithmetic."""
         return self.arithmetic.full(value, shape)
+
+    def edges(self, W: Matrix) -> Edges:
+        """A matrix with the zeros of the weights, as a sparse one."""
+        return Edges.of(W, self.model.weights.approx)
 
     def everywhere(self, inside: Mask, values: Array) -> Array:
         """A vector over all the states, with these values inside and 0 elsewhere."""

@@ -3,17 +3,17 @@
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from contextvars import ContextVar
+from functools import partial
 from typing import Any
 
 DELAY = 1.5  # seconds: a shorter run shows nothing
 
 
 class _Meter:
-    def __init__(self, what: str) -> None:
-        self.what = what
-        self.started, self.done, self.total = time.monotonic(), 0.0, 0.0
+    def __init__(self, what: str, total: float) -> None:
+        self.what, self.started, self.done, self.total = what, time.monotonic(), 0.0, total
         self.bar: Any = None
 
     def advance(self, work: float) -> None:
@@ -23,9 +23,8 @@ class _Meter:
         if self.bar is None:
             from tqdm import tqdm
 
-            style = (
-                "{desc} {percentage:3.0f}%|{bar}| {elapsed}" if self.total else "{desc} {elapsed}"
-            )
+            meter = "{percentage:3.0f}%|{bar}| " if self.total else ""
+            style = "{desc} " + meter + "{elapsed}"
             self.bar = tqdm(desc=self.what, total=1, leave=False, miniters=0, bar_format=style)
         share = min(self.done / self.total, 0.99) if self.total else 0  # the total is an estimate
         self.bar.update(max(share - self.bar.n, 0))
@@ -46,48 +45,33 @@ def _watched() -> bool:
 
 
 @contextmanager
-def shown() -> Iterator[None]:
-    """Show progress on stderr within this block, if a terminal or a notebook is there to see it."""
-    with stage("reducing"):
-        yield
-
-
-@contextmanager
 def stage(what: str, total: float = 0) -> Iterator[None]:
-    """The same for any stage of a run. Within another stage, it takes the place of that one's bar.
+    """Show progress on stderr within this block, if a terminal or a notebook is there to see it.
 
-    With no total, given here or to `expect`, the bar shows only the time that has passed.
+    Within another stage, it takes the place of that one's bar. With no total, given here or to
+    `expect`, the bar shows only the time that has passed.
     """
-    with _open_meter(what) as meter:
+    meter = _Meter(what, total) if _watched() else None
+    if meter and (earlier := _meter.get()):
+        meter.started = earlier.started
+        earlier.close()
+    token = _meter.set(meter)
+    try:
+        yield
+    finally:
+        _meter.reset(token)
         if meter:
-            meter.total = total
-            if earlier := _meter.get():
-                meter.started = earlier.started
-                earlier.close()
-        token = _meter.set(meter)
-        try:
-            yield
-        finally:
-            _meter.reset(token)
+            meter.close()
+
+
+shown = partial(stage, "reducing")
 
 
 @contextmanager
 def counted(what: str, total: int) -> Iterator[Callable[[int], None]]:
     """The same for jobs that are counted, and whose own multiplications are not."""
-    with _open_meter(what) as meter:
-        if meter:
-            meter.total = total
-        yield meter.advance if meter else lambda _: None
-
-
-@contextmanager
-def _open_meter(what: str) -> Iterator[_Meter | None]:
-    meter = _Meter(what) if _watched() else None
-    try:
-        yield meter
-    finally:
-        if meter:
-            meter.close()
+    with closing(_Meter(what, total)) as meter:
+        yield meter.advance if _watched() else lambda _: None
 
 
 def expect(work: float) -> None:

@@ -1,11 +1,10 @@
 """Classes and reachability, from the pattern of zeros alone."""
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from numeric.matrices import Edges, Indices, Mask, Matrix
+from numeric.matrices import Array, Edges, Indices, Mask, Matrix
 
 
 class Graph:
@@ -146,7 +145,7 @@ class Graph:
         return result
 
 
-def levels(n: int, rows: Indices, cols: Indices, start: Mask) -> Any:
+def levels(n: int, rows: Indices, cols: Indices, start: Mask) -> Array:
     """The fewest steps from `start` to each state, or inf."""
     from scipy.sparse import csr_matrix
     from scipy.sparse.csgraph import dijkstra

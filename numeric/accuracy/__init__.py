@@ -1,9 +1,9 @@
 """Scoring against certified values, and storing those values."""
 
+from numeric.accuracy.digits import passage_residuals, stationary_residuals
 from numeric.accuracy.plots import plot_epsilon, plot_matrix
 from numeric.accuracy.reference import read_reference, write_reference
 from numeric.accuracy.reproduce import paper_table
-from numeric.accuracy.residuals import passage_residuals, stationary_residuals
 from numeric.accuracy.scoring import compare, score
 
 __all__ = [

@@ -84,7 +84,7 @@ def paper_table(part: int | str) -> LabelledResult:
 
 
 def _appendix() -> LabelledResult:
-    labels, values, count = [], [], 0
+    labels, values = [], []
     for name, printed in _printed()["appendix"].items():
         result, scale = run(name, float, float), float(printed["scale"])
         cells = [
@@ -97,7 +97,7 @@ def _appendix() -> LabelledResult:
             labels.append(f"{name} {label}")
             verdict = "same" if ours == text else "DIFFERS"
             values.append([f"{scale:.0E}" if label[0] == "m" else "", text, ours, verdict])
-            count += ours == text
+    count = sum(row[-1] == "same" for row in values)
     title = f"Appendix 2: M and π in double precision ({count} of {len(values)} as printed)"
     return LabelledResult(
         np.array(values, dtype=object), labels, ["scale", "printed", "ours", "ours is"], title

@@ -9,7 +9,6 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from numeric import gallery
-from numeric.accuracy import textbook
 from numeric.accuracy.digits import Digits, accurate_digits, as_array
 from numeric.arithmetic.precision import Certified, checked
 from numeric.chain import Chain, ChainLike, model_of
@@ -26,6 +25,8 @@ CEILING = "truth, rounded"
 _MOST_STATES = {"egth": 200, "kohlas": 200, "LU per target": 400}  # they take O(N⁴)
 
 Method: TypeAlias = Callable[[Chain, str], Any]  # from a chain and a float type to a result
+
+# The usual ways to M, which subtract. They use scipy, as numpy.linalg does float32 in float64.
 
 
 class _Score(float):
@@ -129,8 +130,8 @@ def methods(truth: Array) -> dict[str, Method]:
     ours = {name: partial(passage_times, method=name) for name in ("halving", "egth", "kohlas")}
     return {
         **ours,
-        "Kemeny-Snell": on_arrays(textbook.kemeny_snell, always_mu=True),
-        "LU per target": on_arrays(textbook.lu_per_target, always_mu=True),
+        "Kemeny-Snell": on_arrays(kemeny_snell, always_mu=True),
+        "LU per target": on_arrays(lu_per_target, always_mu=True),
         CEILING: lambda _, dtype: each(partial(_nearest, dtype=np.dtype(dtype)), truth, dtype),
     }
 
@@ -195,3 +196,26 @@ def _nearest(value: Any, dtype: np.dtype[Any]) -> Any:
         return first
     near = (first, np.nextafter(first, dtype.type(0)), np.nextafter(first, np.finfo(dtype).max))
     return min(near, key=lambda x: abs(Fraction(float(x)) - Fraction(value)))
+
+
+def kemeny_snell(P: Array, mu: Array) -> Array:
+    """With Z = (I - P + 1πᵀ)⁻¹, m_ij = (Zμ)_i - (Zμ)_j + (z_jj - z_ij + δ_ij) λ / π_j."""
+    from scipy.linalg import inv, solve
+
+    identity = np.eye(len(P), dtype=P.dtype)
+    balance = (identity - P).T.copy()
+    balance[-1] = 1
+    pi = solve(balance, identity[-1])
+    Z = inv(identity - P + pi)
+    offsets = Z @ mu
+    return (Z.diagonal() - Z + identity) * (pi @ mu / pi) + (offsets[:, None] - offsets)
+
+
+def lu_per_target(P: Array, mu: Array) -> Array:
+    """Column j solves (I - P) m = μ, with column j of P set to 0."""
+    from scipy.linalg import lu_factor, lu_solve
+
+    M, identity = np.empty_like(P), np.eye(len(P), dtype=P.dtype)
+    for j in range(len(P)):
+        M[:, j] = lu_solve(lu_factor(identity - P * (1 - identity[j])), mu)
+    return M

@@ -16,6 +16,8 @@ from numeric.values.numbers import Numbers
 LOSS = 8  # a difference may be this many times smaller than its terms: less than one digit
 PRIME = 2**31 - 1  # the modulus of residues, two of which multiply within 64 bits
 
+IN_DIGITS = Remedy({"precision": 50}, meaning="or any number of digits")  # for what is no fraction
+
 
 class NotRational(ChainError):
     """Exact arithmetic was to settle a result, and met an irrational input."""
@@ -106,7 +108,7 @@ class Arithmetic(ABC):
         raise ChainError(
             "in continuous time this is not a fraction, so it cannot be exact, and a value that "
             "is all but a tie cannot be certified.",
-            Remedy({"precision": 50}, meaning="or any number of digits"),
+            IN_DIGITS,
         )
 
     def truncated(self, values: Array) -> Array:
@@ -127,7 +129,7 @@ class Arithmetic(ABC):
             raise Undecided
         raise ChainError(
             "this is the root of a polynomial, and seldom a fraction, so it cannot be exact.",
-            Remedy({"precision": 50}, meaning="or any number of digits"),
+            IN_DIGITS,
         )
 
     def midpoints(self, values: Array) -> Array:

@@ -13,6 +13,8 @@ from numeric.values.failures import OutOfRange, Undecided
 from numeric.values.numbers import Numbers
 from numeric.values.wide import WideArray, added, scaled
 
+_NO_LIMIT = Remedy({"precision": 20}, meaning="or any number of digits, which has no such limit")
+
 
 class Floats(Arithmetic):
     """Leaving the range raises FloatingPointError, except in a stretch that is `guarded`."""
@@ -123,17 +125,14 @@ class Wide(Arithmetic):
         m, e = values.parts()
         with np.errstate(over="ignore"):
             result = np.asarray(scaled(m, e))
-        outside = np.isinf(result) | (
-            (m != 0) & (np.abs(result) < self.limits.tiny) & (not probability)
-        )
+        outside = np.isinf(result)
+        if not probability:
+            outside |= (m != 0) & (np.abs(result) < self.limits.tiny)
         if outside.any():
             powers = np.log10(np.abs(m[outside])) + e[outside] * np.log10(2)
             power = np.floor(powers[np.abs(powers).argmax()])
             raise ChainError(
-                f"a result of about 1e{power:.0f} is outside the range of {self.dtype}.",
-                Remedy(
-                    {"precision": 20}, meaning="or any number of digits, which has no such limit"
-                ),
+                f"a result of about 1e{power:.0f} is outside the range of {self.dtype}.", _NO_LIMIT
             )
         return result
 
@@ -160,6 +159,5 @@ class Wide(Arithmetic):
 
     def net(self, gain: Array, loss: Array) -> Array:
         """The result may be negative, so it can only be exported."""
-        return WideArray.of(
-            _without_noise(*(self.export(x, True) for x in (gain, loss))), 0, self.dtype
-        )
+        gain, loss = self.export(gain, True), self.export(loss, True)
+        return WideArray.of(_without_noise(gain, loss), 0, self.dtype)

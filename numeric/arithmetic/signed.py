@@ -27,7 +27,7 @@ class Signed:
         return Signed(self.gain + other.gain, self.loss + other.loss)
 
     def __neg__(self) -> Signed:
-        return Signed(np.zeros_like(self.gain) if self.loss is None else self.loss, self.gain)
+        return Signed(*self.parts()[::-1])
 
     def __sub__(self, other: Signed) -> Signed:
         return self + -other
@@ -38,6 +38,10 @@ class Signed:
 
     def __getitem__(self, index: Array | slice) -> Signed:
         return self.map(lambda x: x[index])
+
+    def parts(self) -> tuple[Array, Array]:
+        """The gain and the loss, as arrays."""
+        return self.gain, np.zeros_like(self.gain) if self.loss is None else self.loss
 
     def map(self, linear: Callable[[Array], Array]) -> Signed:
         """Apply a linear function with no negative coefficient."""

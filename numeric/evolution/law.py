@@ -1,17 +1,22 @@
 """The distribution of a hitting time."""
 
+import math
+from collections.abc import Callable
+from fractions import Fraction
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from numeric import log
-from numeric.arithmetic.precision import Precision, checked
+from numeric.arithmetic.base import IN_DIGITS
+from numeric.arithmetic.precision import Certified, FloatFormat, Precision, checked
 from numeric.chain import ChainLike, Structure, as_model, as_structure, model_with_moments
 from numeric.errors import ChainError, Place
 from numeric.evolution import plot
 from numeric.evolution.quantiles import Quantile
 from numeric.evolution.renewal.jumps import hitting_jumps
 from numeric.evolution.renewal.tails import RenewalTails
-from numeric.evolution.square_root import square_root
 from numeric.evolution.tails import CDF, DENSITY, SF, Tails
 from numeric.inputs.start import START, Start
 from numeric.labels import States
@@ -21,7 +26,7 @@ from numeric.quantities.options import OptionReader
 from numeric.quantities.quantity import Quantity
 from numeric.quantities.times import at_precision, exact_values
 from numeric.values.numbers import each
-from numeric.values.scalars import brief
+from numeric.values.scalars import brief, round_to_digits, stored_value
 
 HITTING_DISTRIBUTION = Quantity(
     name="hitting_distribution",
@@ -30,6 +35,8 @@ HITTING_DISTRIBUTION = Quantity(
     unit="chance",
     options=HITTING_OPTIONS,
 )
+
+_GUARD = 20  # digits of a variance, beyond those of its root
 
 
 @HITTING_DISTRIBUTION.declares
@@ -129,7 +136,7 @@ class HittingDistribution:
 
     def std(self) -> Any:
         """The square root of the variance."""
-        return square_root(partial(self._of_the_start, HITTING_VARIANCES), self._precision)
+        return _square_root(partial(self._of_the_start, HITTING_VARIANCES), self._precision)
 
     def moment(self, order: int) -> Any:
         """E[τ^order]."""
@@ -173,3 +180,26 @@ class HittingDistribution:
             return tails.quantiles(list(chances.flat), precision).reshape(chances.shape)[()]
         times = each(lambda q: Quantile(tails, q, precision).time(), chances.ravel())
         return at_precision(times, precision).reshape(chances.shape)[()]
+
+
+def _square_root(variance: Callable[[Precision], Any], precision: Precision) -> Any:
+    """The root of a value that can be had at any precision."""
+    kind = checked(precision)
+    if isinstance(kind, FloatFormat):
+        return np.sqrt(variance("float64")).astype(kind)
+    digits = kind.digits
+    finer = Certified(digits + _GUARD) if isinstance(kind, Certified) else digits + _GUARD
+    value = variance("exact" if kind == "exact" else finer)
+    if value == math.inf:
+        return value
+    square = stored_value(value) if isinstance(kind, int) else Fraction(value)
+    scale = 10 ** (digits + 2 * _GUARD)
+    below = square.denominator * scale
+    root = Fraction(math.isqrt(square.numerator * scale * below), below)
+    if kind == "exact" and root * root != square:
+        raise ChainError("the standard deviation is not a fraction.", IN_DIGITS)
+    if isinstance(kind, Certified):
+        doubt = root / 10 ** (digits + _GUARD - 1)
+        if round_to_digits(root - doubt, digits) != round_to_digits(root + doubt, digits):
+            return round_to_digits(_square_root(variance, "exact"), digits)  # it is at a tie
+    return at_precision(np.array([root]), kind)[0]

@@ -30,11 +30,8 @@ def draw(tails: Tails | RenewalTails, ax: Any) -> Any:
     shortest, early, end = _time_scales(tails)
     is_wide = end > _FAR_APART * shortest and end > 30 * early
 
-    times = (
-        np.geomspace(shortest, 2 * end, _POINTS)
-        if is_wide
-        else np.linspace(0, end + in_steps, _POINTS)
-    )
+    times = np.linspace(0, end + 1 if in_steps else end, _POINTS)
+    times = np.geomspace(shortest, 2 * end, _POINTS) if is_wide else times
     times = np.unique(np.round(times)) if in_steps else times
     exact = list(map(Fraction, times))
     if isinstance(tails, RenewalTails):
@@ -44,12 +41,8 @@ def draw(tails: Tails | RenewalTails, ax: Any) -> Any:
     style = "default" if not in_steps or len(times) == _POINTS or is_wide else "steps-post"
     for which, label in ((CDF, "reached by then"), (SF, "not yet reached")):
         values = _drawn(tails, which, exact)
-        ax.plot(
-            times,
-            np.where(values > 0, values, math.nan) if is_wide else values,
-            label=label,
-            drawstyle=style,
-        )
+        values = np.where(values > 0, values, math.nan) if is_wide else values
+        ax.plot(times, values, label=label, drawstyle=style)
     title = description(tails)
     ax.set_title(literal(title[0].upper() + title[1:]), wrap=True)
     ax.set(xlabel="steps" if in_steps else "time", ylabel="probability")

@@ -58,4 +58,4 @@ def transition_probabilities(
     chances = None if start is None else checked_start(start, model.labels)
     solve = state_chances if model.holding else markov_chances
     found = solve(model, times, chances, precision)
-    return found.reshape(*given.shape, *(model.n,) * (1 + (start is None)))
+    return found.reshape(given.shape + ((model.n, model.n) if start is None else (model.n,)))

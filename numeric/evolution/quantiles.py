@@ -4,8 +4,9 @@ import math
 from decimal import Decimal
 from fractions import Fraction
 
-from numeric.arithmetic.precision import Certified, Precision, checked
-from numeric.errors import ChainError, Remedy
+from numeric.arithmetic.base import IN_DIGITS
+from numeric.arithmetic.precision import Certified, FloatFormat, Precision, checked
+from numeric.errors import ChainError
 from numeric.evolution.tails import CDF, DENSITY, SF, Tails
 from numeric.limits import FLOAT_DIGITS
 from numeric.quantities.times import Exact
@@ -22,7 +23,8 @@ _CLOSE = 1e-11  # a relative gap that floats are not trusted to see
 _LEAST_IN_FLOATS = 1e-290  # a smaller chance is too near the end of their range
 _FLAT = Fraction(1, 64)  # t · pdf(t) / chance. Below this, t has fewer digits than the chance has.
 _GUARD = 20  # digits
-_FEW_STEPS = 64
+_FEW_STEPS = 64  # after which the exact fractions are still short
+_MANY_STEPS = 2**10  # beyond which the search for an upper bound takes longer strides
 _MORE_DIGITS = (0, 100, 400, 1600)  # tried in turn on a flat stretch
 
 
@@ -37,7 +39,7 @@ class Quantile:
         self.tails, self.q, self.precision = tails, q, checked(precision)
         self.tail, self.chance = (CDF, q) if 2 * q <= 1 else (SF, 1 - q)
         self.sign = 1 if self.tail == CDF else -1
-        self.in_floats = self.precision in ("float32", "float64")
+        self.in_floats = isinstance(self.precision, FloatFormat)
 
     def time(self) -> Exact:
         if not self.q or self._side(Fraction(0)) >= 0:
@@ -49,10 +51,7 @@ class Quantile:
         if not self.tails.model.rates:
             return self._by_bisection()
         if self.precision == "exact":
-            raise ChainError(
-                "in continuous time a quantile is not a fraction.",
-                Remedy({"precision": 50}, meaning="or any number of digits"),
-            )
+            raise ChainError("in continuous time a quantile is not a fraction.", IN_DIGITS)
         t, lost = self._to_float_digits()
         return t if self.in_floats else self._to_many_digits(t, lost)
 
@@ -72,7 +71,7 @@ class Quantile:
                 return self.sign * _sign(gap)
         digits = _GUARD + (math.ceil(log2(t) / 3) if isinstance(t, Fraction) and t > 1 else 0)
         for more in _MORE_DIGITS:
-            kind = Certified(digits + more + self._digits())
+            kind = Certified(digits + more + self.precision.digits)
             gap = self._value(t, kind) - Fraction(round_to_digits(self.chance, kind.digits))
             if gap or not self.chance:  # rounding is monotonic, and only 0 rounds to 0
                 return self.sign * _sign(gap)
@@ -88,14 +87,10 @@ class Quantile:
         is_large = self.in_floats and isinstance(t, Fraction) and t > 1e9
         return is_large and self._slope(Fraction(t), "float64") >= _FLAT
 
-    def _digits(self) -> int:
-        kind = self.precision
-        return kind.digits if isinstance(kind, Certified) else kind if isinstance(kind, int) else 0
-
     def _by_bisection(self) -> Fraction:
         low, high = 0, 1
         while self._side(Fraction(high)) < 0:
-            low, high = high, 2 * high + (high > 2**10) * 14 * high
+            low, high = high, (16 if high > _MANY_STEPS else 2) * high
         while high - low > (max(1, high >> 54) if self.in_floats else 1):
             middle = (low + high) // 2
             low, high = (middle, high) if self._side(Fraction(middle)) < 0 else (low, middle)
@@ -142,7 +137,8 @@ class Quantile:
 
     def _to_many_digits(self, t: Fraction, lost: int) -> Fraction:
         """By Newton's method. A certified result must then lie between the two nearest ties."""
-        digits = self._digits()
+        digits = self.precision.digits
+        kept = digits if isinstance(self.precision, Certified) else digits + 3  # to round again
         for guard in (_GUARD, 10 * _GUARD):
             working = digits + guard + lost
             for _ in range(30):
@@ -151,8 +147,7 @@ class Quantile:
                 t = Fraction(round_to_digits(t - change, digits + guard))
                 if abs(change) * 10 ** (digits + guard // 4) < t:
                     break
-            rounded = round_to_digits(t, digits + 3 * (not isinstance(self.precision, Certified)))
-            context = decimal_context(len(rounded.as_tuple().digits))
+            rounded, context = round_to_digits(t, kept), decimal_context(kept)
             below, above = (
                 (Fraction(rounded) + Fraction(x)) / 2
                 for x in (context.next_minus(rounded), context.next_plus(rounded))

@@ -15,8 +15,7 @@ from numeric.process import Process
 from numeric.quantities import hitting
 from numeric.quantities.hitting_problem import HittingProblem
 from numeric.quantities.times import Exact, evaluate_with_progress, require_short_fractions
-from numeric.solvers.in_time.diagonal import with_whole_rows
-from numeric.solvers.in_time.uniformized import UniformizedChain
+from numeric.solvers.in_time.uniformized import UniformizedChain, places, with_whole_rows
 from numeric.solvers.transient_solver import TransientSolver
 from numeric.solvers.transient_system import TransientSystem
 
@@ -75,19 +74,13 @@ class Tails:
         assert problem.start is not None
         start, n = process.arithmetic.array(problem.start), int(np.count_nonzero(problem.open))
         if problem.conditional:
-            h = hitting.reach_probabilities(
-                process, problem, TransientSystem(process, problem.open, W)
-            )
+            system = TransientSystem(process, problem.open, W)
+            h = hitting.reach_probabilities(process, problem, system)
             assert h is not None
             W, start = hitting.conditioned(W, h, problem.open), start * h
-        place = np.where(problem.open, problem.open.cumsum() - 1, np.where(problem.T, n, n + 1))
-        W = Edges.of(W, self.model.weights.approx)
-        W = W.where(problem.open[W.rows])
-        chain = UniformizedChain.of(
-            process,
-            Edges.collect((n + 2, n + 2), place[W.rows], place[W.cols], W.values),
-            problem.open,
-        )
+        ends = [problem.T, ~problem.T & ~problem.open]
+        chain = UniformizedChain.of(process, W, problem.open, ends)
+        place = places(problem.open, ends)
         start = row_sums(Edges.collect((n + 2, 1), place, np.zeros_like(place), start))
         entering = row_sums(block(chain.moves, np.arange(n + 2) < n, np.arange(n + 2) == n))
 
@@ -103,6 +96,6 @@ def limit(process: Process, problem: HittingProblem, which: int) -> Array:
     """The CDF or the SF at infinity, as an array of one entry."""
     if problem.conditional:
         return process.full(int(which == CDF), 1)
-    return hitting.probabilities(
-        process, problem if which == CDF else replace(problem, T=problem.lost, A=problem.T)
-    ).values
+    if which != CDF:
+        problem = replace(problem, T=problem.lost, A=problem.T)
+    return hitting.probabilities(process, problem).values

@@ -22,8 +22,7 @@ def entry_chances(process: Process, start: Numbers) -> Array:
     transient, recurrent = reached & ~graph.recurrent, reached & graph.recurrent
     stays = TransientSystem(process, transient).solve(alpha[transient], left=True)
     entering = block(process.W_in_range, transient, recurrent).T
-    chances = process.full(0, process.n)
-    chances[recurrent] = alpha[recurrent] + process.product(entering, stays)
+    chances = process.everywhere(recurrent, alpha[recurrent] + process.product(entering, stays))
     return chances / chances.sum(keepdims=True)
 
 
@@ -35,16 +34,12 @@ def absorption_matrix(process: Process, start: Numbers | None) -> Answer:
         chances = entry_chances(process, start)[states]
         by_class = Edges.collect((count, process.n), graph.end[states], states, chances)
         return Answer(row_sums(by_class), probability=True)
-    require_memory(
-        4.0 * count * process.n * process.arithmetic.entry_size,
-        f"absorption in each of {count:,} classes",
-        "",
-        FOR_TARGETS._replace(function="hitting_probabilities"),
-    )
+    size = 4.0 * count * process.n * process.arithmetic.entry_size
+    remedy = FOR_TARGETS._replace(function="hitting_probabilities")
+    require_memory(size, f"absorption in each of {count:,} classes", "", remedy)
     result, recurrent = process.full(0, process.n, count), graph.recurrent
     result[recurrent, graph.end[recurrent]] = process.full(1, 1)
-    leaving = Edges.of(process.W, process.model.weights.approx)
-    leaving = block(leaving, ~recurrent, recurrent)
+    leaving = block(process.edges(process.W), ~recurrent, recurrent)
     ends = graph.end[recurrent][leaving.cols]
     b = dense(Edges.collect((leaving.shape[0], count), leaving.rows, ends, leaving.values))
     h = TransientSystem(process, ~recurrent).solve(b)
@@ -56,25 +51,18 @@ def absorption_matrix(process: Process, start: Numbers | None) -> Answer:
 
 def visits(process: Process, start: Numbers | None) -> Answer:
     """(I - P)⁻¹ on the transient states, or the one row of it for a start."""
-    if start is not None:
-        return _visits_from(process, start)
-    process.require_square(process.n)
     transient = ~process.graph.recurrent
+    if start is not None:
+        chances, system = process.arithmetic.array(start), TransientSystem(process, transient)
+        stays = system.totals(chances / chances.sum(keepdims=True), left=True)
+        stays[transient] = stays[transient] * process.steps[transient]
+        return Answer(stays, probability=True)
+    process.require_square(process.n)
     count = int(np.count_nonzero(transient))
     starts = with_diagonal(process.full(0, count, count), process.steps[transient])
     result = process.full(0, process.n, process.n)
     result[np.ix_(transient, transient)] = TransientSystem(process, transient).solve(starts)
     return Answer(result, probability=True)  # so few visits that they underflow are a probability
-
-
-def _visits_from(process: Process, start: Numbers) -> Answer:
-    transient, chances = ~process.graph.recurrent, process.arithmetic.array(start)
-    stays = TransientSystem(process, transient).solve(
-        (chances / chances.sum(keepdims=True))[transient], left=True
-    )
-    result = process.full(0, process.n)
-    result[transient] = stays * process.steps[transient]
-    return Answer(result, probability=True)
 
 
 def _checked(reader: OptionReader, start: Start = None) -> dict[str, Numbers | None]:

@@ -1,7 +1,6 @@
 """Checks of arguments, and parts of messages, that several quantities share."""
 
 from collections.abc import Collection
-from typing import Any
 
 import numpy as np
 
@@ -19,7 +18,7 @@ def checked_method(method: str, known: Collection[str]) -> str:
     return method
 
 
-def checked_flag(value: Any, name: str = "embedded") -> bool:
+def checked_flag(value: object, name: str = "embedded") -> bool:
     """True or False. A precision that is given in the place of a flag must not pass for True."""
     if not isinstance(value, bool | np.bool_):
         raise ChainError(
@@ -39,7 +38,9 @@ def named_classes(model: Model, classes: list[Indices]) -> str:
     return listed(classes, most=5, show=lambda states: f"{{{model.labels.quoted(states)}}}")
 
 
-def only_closed_class(model: Model, what: str, remedy: str) -> Indices:
+def only_closed_class(
+    model: Model, what: str, remedy: str = "Take each class on its own."
+) -> Indices:
     closed = model.graph.closed
     if len(closed) > 1:
         raise ChainError(
@@ -58,9 +59,9 @@ def require_markov_chain(model: Model, what: str) -> None:
         )
 
 
-def has_few_closed_classes(model: Model, **_: Any) -> bool:
+def has_few_closed_classes(model: Model, **_: object) -> bool:
     """Whether a solve for each closed class is still little work. Any options are ignored."""
-    return len(model.graph.closed) <= 8
+    return len(model.graph.closed) <= 8  # as many right sides as a refinement takes
 
 
 def means_in_the_long_run(model: Model, **_: object) -> tuple[int, Mask]:

@@ -1,18 +1,19 @@
 """Finding the hitting times that are not random, since intervals cannot prove a variance of 0."""
 
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
-from numeric.matrices import Array, Edges, Mask, at
+from numeric.matrices import Array, Edges, Mask, Matrix, at
 from numeric.model import Model, SettledModel
 
 
 def deterministic_states(model: Model, T: Mask, lost: Mask) -> Mask:
     """The states whose time to T, given that T is reached, is fixed. Found backwards from T."""
     found = np.zeros(model.n, dtype=bool)
-    if model.rates or isinstance(model, SettledModel):  # formulas are exact; stacks hand over
+    # A settled model is in formulas, which find a 0 anyway; or is a sweep's, whose members are
+    # solved again singly where a variance cancels.
+    if model.rates or isinstance(model, SettledModel):
         return found
     edges = model.graph.edges
     starts, incoming = edges.row_starts(), edges.T
@@ -50,7 +51,7 @@ class _FixedSteps:
         self.weights = model.weights.rearranged(self._by_edge)
         self.diagonal = model.diagonal.approx
 
-    def _by_edge(self, values: Any) -> Array:
+    def _by_edge(self, values: Matrix) -> Array:
         if isinstance(values, Edges):
             return values.values
         return values if values.ndim == 1 else at(values, self.edges.rows, self.edges.cols)

@@ -7,15 +7,18 @@ Each quantity is made of sums αx, where (I - P) x = b. With y = α (I - P)⁻¹
 Where floats would lose that difference, it is taken from the leads of `reduction.coupling`.
 """
 
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from numeric.arithmetic.precision import Answer
+from numeric.arithmetic.signed import Signed
 from numeric.errors import ChainError, Place, quoted
 from numeric.matrices import (
     Array,
     Edges,
+    Mask,
     Matrix,
     at,
     block,
@@ -35,19 +38,6 @@ from numeric.solvers.transient_system import TransientSystem
 _MILD = 8  # y_i (1 - p_ii) x_i over the value: up to this, the plain difference loses one digit
 
 
-class _Change(NamedTuple):
-    """gain - loss, with neither below 0."""
-
-    gain: Array
-    loss: Array
-
-    def plus(self, other: "_Change") -> "_Change":
-        return _Change(self.gain + other.gain, self.loss + other.loss)
-
-    def opposite(self) -> "_Change":
-        return _Change(self.loss, self.gain)
-
-
 def of_time(process: Process, problem: HittingProblem) -> list[Answer]:
     """The elasticities of a mean time: those to the transitions, and to the holding times."""
     if problem.infinite[0]:
@@ -55,58 +45,55 @@ def of_time(process: Process, problem: HittingProblem) -> list[Answer]:
         raise _none("time is infinite", f"The targets {missed} from this start.")
     if not process.model.takes_time[problem.inside].any():
         raise _none("time is 0", "Start where it takes time to reach the targets.")
-    system = _FullSystem(process, problem.inside)
+    system = _Changes(process, problem.inside)
     y, mu = system.visits(_start(process, problem)), process.mu
     if problem.sure[problem.inside].all():
-        m = system.solved(mu)
-        y = system.over(y, y * mu)
-        return system.answers(system.change(y, m, mu), _Change(y * mu, process.full(0, len(y))))
+        m = system.totals(mu)
+        y = _over(y, y * mu)
+        return system.answers(system.change(y, m, mu), Signed(y * mu))
     if process.model.per_transition:
         raise ChainError(
             "with holding times by transition, a conditional time has no elasticities that hold "
             "each state's mean holding time fixed. Give a holding time for each state."
         )
     h, nothing = system.chances(problem), process.full(0, process.n)
-    g, u = system.solved(mu * h), system.over(y, y * mu * h)  # the time is αg / αh
-    change = system.change(u, g, mu * h).plus(system.change(system.visits(u * mu), h, nothing))
-    change = change.plus(
-        system.change(system.over(y, _start(process, problem) * h), h, nothing).opposite()
-    )
-    return system.answers(change, _Change(u * mu * h, nothing))
+    g, u = system.totals(mu * h), _over(y, y * mu * h)  # the time is αg / αh
+    change = system.change(u, g, mu * h) + system.change(system.visits(u * mu), h, nothing)
+    change -= system.change(_over(y, _start(process, problem) * h), h, nothing)
+    return system.answers(change, Signed(u * mu * h))
 
 
 def of_chance(process: Process, problem: HittingProblem) -> list[Answer]:
     assert problem.start is not None
     if problem.lost[problem.start.approx > 0].all():
         raise _none("chance is 0", "The targets cannot be reached from this start.")
-    system, start = _FullSystem(process, problem.open & ~problem.sure), _start(process, problem)
+    system, start = _Changes(process, problem.open & ~problem.sure), _start(process, problem)
     h, nothing = system.chances(problem), process.full(0, process.n)
-    y = system.over(system.visits(start), start * h)
-    return system.answers(system.change(y, h, nothing), _Change(nothing, nothing))
+    y = _over(system.visits(start), start * h)
+    return system.answers(system.change(y, h, nothing), Signed(nothing))
 
 
 def of_share(process: Process, state: int, embedded: bool) -> list[Answer]:
     """The share is the state's own holding time, over the time from one visit to the next."""
     model, own = process.model, process.graph.mask(np.array([state]))
-    only_closed_class(model, "the stationary distribution", "Take each class on its own.")
+    only_closed_class(model, "the stationary distribution")
     if not (process.graph.recurrent[state] and (embedded or model.takes_time[state])):
         why = "takes no time" if process.graph.recurrent[state] else "is transient"
         raise _none("share is 0", f"The state {quoted(model.labels[state])} {why}.")
-    system = _FullSystem(process, process.graph.recurrent & ~own)
+    system = _Changes(process, process.graph.recurrent & ~own)
     mu = process.steps if embedded else process.mu
     y = system.visits(dense(block(system.W, own, np.ones(process.n, dtype=bool)))[0])
     y[own] = process.full(1, 1)
-    y = system.over(y, y * mu)
-    change = system.change(y, system.solved(mu), mu).opposite()
+    y = _over(y, y * mu)
+    change = -system.change(y, system.totals(mu), mu)
 
     nothing, others = process.full(0, process.n), y * mu
     others[own] = process.full(0, 1)
-    holding = _Change(nothing.copy(), others)
+    holding = Signed(nothing.copy(), others)
     holding.gain[own] = others.sum(keepdims=True)
     if embedded and model.rates:  # the total rate stands for μ, and moves with each rate
-        W = system.W
-        change = change.plus(_Change(*(entries(W) * by_row(W, x / mu) for x in holding)))
-    return system.answers(change, _Change(nothing, nothing) if embedded else holding)
+        change += holding.map(lambda x: entries(system.W) * by_row(system.W, x / mu))
+    return system.answers(change, Signed(nothing) if embedded else holding)
 
 
 def _none(because: str, advice: str) -> ChainError:
@@ -119,32 +106,28 @@ def _start(process: Process, problem: HittingProblem) -> Array:
     return process.arithmetic.array(problem.start)  # the scale cancels
 
 
-class _FullSystem:
-    """A TransientSystem whose vectors run over all the states."""
+def _over(y: Array, parts: Array) -> Array:
+    return y / parts.sum(keepdims=True)
 
-    def __init__(self, process: Process, inside: Any) -> None:
+
+class _Changes:
+    """How the solutions on the states inside change with each weight."""
+
+    def __init__(self, process: Process, inside: Mask) -> None:
         self.process, self.arithmetic, self.inside = process, process.arithmetic, inside
         self.W = process.W_in_range
         self.transient = TransientSystem(process, inside, self.W)
+        self.totals, self.visits = self.transient.totals, partial(self.transient.totals, left=True)
         if self.arithmetic.costly or isinstance(self.transient.W, Edges):
-            self.W = Edges.of(self.W, process.model.weights.approx)
-
-    def solved(self, b: Array) -> Array:
-        return self._everywhere(self.transient.solve(b[self.inside]))
-
-    def visits(self, start: Array) -> Array:
-        return self._everywhere(self.transient.solve(start[self.inside], left=True))
+            self.W = process.edges(self.W)
 
     def chances(self, problem: HittingProblem) -> Array:
         everywhere = np.ones(self.process.n, dtype=bool)
-        h = self.solved(row_sums(block(self.W, everywhere, problem.sure & ~self.inside)))
+        h = self.totals(row_sums(block(self.W, everywhere, problem.sure & ~self.inside)))
         h[problem.sure] = self.process.full(1, 1)
         return h
 
-    def over(self, y: Array, parts: Array) -> Array:
-        return y / parts.sum(keepdims=True)
-
-    def change(self, y: Array, x: Array, b: Array) -> _Change:
+    def change(self, y: Array, x: Array, b: Array) -> Signed:
         """y_i w_ij (x_j - x_i) for each entry of W. Inside, x solves (I - P) x = b."""
         W, arithmetic = self.W, self.arithmetic
         there, here = by_column(W, x), by_row(W, x)
@@ -157,21 +140,22 @@ class _FullSystem:
                 leads = self._sparse_leads if isinstance(W, Edges) else self._dense_leads
                 there, here = leads(x, b)
             flux = entries(W) * by_row(W, y)
-            return _Change(flux * there, flux * here)
+            return Signed(flux * there, flux * here)
 
-    def answers(self, transitions: _Change, holding: _Change) -> list[Answer]:
-        values = self.arithmetic.net(*transitions)
+    def answers(self, transitions: Signed, holding: Signed) -> list[Answer]:
+        values = self.arithmetic.net(*transitions.parts())
         if not isinstance(self.process.weights.approx, Edges):
             values = dense(elementwise(lambda _: values, self.W))
-        return [Answer(x, probability=True) for x in (values, self.arithmetic.net(*holding))]
+        return [
+            Answer(x, probability=True) for x in (values, self.arithmetic.net(*holding.parts()))
+        ]
 
     def _dense_leads(self, x: Array, b: Array) -> tuple[Array, Array]:
         inside, n = self.inside, len(x)
         A = np.empty_like(x, shape=(n, n))
         A[...] = x[:, None]  # a step to the outside is taken once at most, so x itself will do
-        A[np.ix_(inside, inside)] = self._leads(
-            self.transient.W, block(self.W, inside, ~inside), x[~inside], x, b
-        )
+        leaving = block(self.W, inside, ~inside)
+        A[np.ix_(inside, inside)] = self._leads(self.transient.W, leaving, x[~inside], x, b)
         return A.T, A
 
     def _sparse_leads(self, x: Array, b: Array) -> tuple[Array, Array]:
@@ -189,8 +173,3 @@ class _FullSystem:
         """The steps that are `leaving` gather the x at their `ends`."""
         b = b[self.inside] + leaving @ ends
         return coupling.leads(P, row_sums(leaving), b, x[self.inside], self.transient.task.reserve)
-
-    def _everywhere(self, values: Array) -> Array:
-        result = self.process.full(0, self.process.n)
-        result[self.inside] = values
-        return result

@@ -34,7 +34,7 @@ def times(process: Process, problem: HittingProblem) -> Answer:
             return Answer(problem.mean_of(process, g, None, ~problem.T))
         if (g := choose.small_times(process, problem.inside)) is not None:
             return problem.answer(process, g)
-    system, g = TransientSystem(process, problem.inside), process.full(0, process.n)
+    system = TransientSystem(process, problem.inside)
     h = reach_probabilities(process, problem, system)
     if h is None:
         b = process.mu
@@ -42,8 +42,7 @@ def times(process: Process, problem: HittingProblem) -> Answer:
         b = onward(process, process.W_in_range, process.loops, 1, h)
     else:
         b = process.mu * h
-    g[problem.inside] = system.solve(b[problem.inside])
-    return problem.answer(process, g, h)
+    return problem.answer(process, system.totals(b), h)
 
 
 def reach_probabilities(
@@ -53,20 +52,19 @@ def reach_probabilities(
     inside = system.inside
     if not problem.conditional or (problem.start is None and problem.sure[inside].all()):
         return None
-    h = process.full(0, process.n)
-    h[inside] = system.solve(row_sums(block(system.weights, inside, problem.T)))
+    h = process.everywhere(inside, system.solve(row_sums(block(system.weights, inside, problem.T))))
     h[problem.sure] = process.full(1, 1)
     return h
 
 
-def conditioned(W: Matrix, h: Array, inside: Mask) -> Any:
+def conditioned(W: Matrix, h: Array, inside: Mask) -> Matrix:
     """The weights of the process given that it reaches T: w_ij h_j / h_i, in the rows inside."""
     divisors = h.copy()
     divisors[~inside] = 1
     return divide_rows(elementwise(lambda w: w * by_column(W, h), W), divisors)
 
 
-def onward(process: Process, P: Any, loops: Array, s: int, m: Array) -> Array:
+def onward(process: Process, P: Matrix, loops: Array, s: int, m: Array) -> Array:
     """Σ_k p_ik E[X_ikˢ] m_k."""
     staying, moving = process.moment(s)
     if moving is None:
@@ -85,10 +83,10 @@ def probabilities(process: Process, problem: HittingProblem) -> Answer:
         with np.errstate(under="ignore"):
             h = h / (h + rest)  # so that rounding leaves none above 1
     result[unsure] = h
-    with np.errstate(under="ignore"):
-        return Answer(
-            result if problem.start is None else problem.mixed(process, result), probability=True
-        )
+    if problem.start is not None:
+        with np.errstate(under="ignore"):
+            result = problem.mixed(process, result)
+    return Answer(result, probability=True)
 
 
 HITTING_TIMES = Quantity(

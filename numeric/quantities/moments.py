@@ -2,6 +2,7 @@
 
 import math
 import numbers
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,17 @@ from numeric.errors import ChainError, Place, Remedy, warn
 from numeric.inputs.start import Start
 from numeric.labels import States
 from numeric.limits import MAX_ORDER
-from numeric.matrices import Array, Mask, divide_rows, row_sums
+from numeric.matrices import (
+    Array,
+    Edges,
+    Mask,
+    Matrix,
+    across,
+    by_row,
+    divide_rows,
+    elementwise,
+    row_sums,
+)
 from numeric.model import Model
 from numeric.process import Process
 from numeric.quantities import hitting
@@ -22,12 +33,14 @@ from numeric.quantities.deterministic import deterministic_states
 from numeric.quantities.hitting import conditioned
 from numeric.quantities.hitting_problem import HITTING_OPTIONS, HittingProblem, checked_hitting
 from numeric.quantities.quantity import Axis, Quantity
-from numeric.quantities.total_variance import total_variances
 from numeric.solvers.transient_system import TransientSystem
 from numeric.values.failures import Undecided
 from numeric.values.scalars import brief
 
+_TINY = 1e-10  # a variance over μ², or a chance of staying, that a row's rounding may decide
 _TOLERATED = 32  # roundoffs in an estimate of the error, which is seldom a quarter of it
+
+_PROBES = 3  # random perturbations, which show how far rounding can move each d_ij
 
 
 def checked_order(order: int) -> int:
@@ -48,34 +61,91 @@ def moment(process: Process, problem: HittingProblem, order: int) -> Answer:
 
 def variances(process: Process, problem: HittingProblem) -> Answer:
     """E[τ²] - E[τ]², or the law of total variance where floats would lose that difference."""
-    system, loops = _system(process, problem.inside, 2)
+    arithmetic, inside = process.arithmetic, problem.inside
+    system, loops = _system(process, inside, 2)
     h = hitting.reach_probabilities(process, problem, system)
     first, second = _moments(process, system, loops, h, 2)
     if h is not None:
         for g in (first, second):
-            g[problem.inside] = g[problem.inside] / h[problem.inside]
+            g[inside] = g[inside] / h[inside]
 
-    spread = problem.inside & ~deterministic_states(process.model, problem.T, problem.lost)
+    spread = inside & ~deterministic_states(process.model, problem.T, problem.lost)
     spread = spread if problem.start is None else spread & (problem.start.approx > 0)
     result = process.full(0, process.n)
-    if (
-        process.arithmetic.bounded
-        and (lost := spread & ((second - first**2) * LOSS <= second)).any()
-    ):
+    if arithmetic.bounded and (lost := spread & ((second - first**2) * LOSS <= second)).any():
         if h is not None:
-            system = TransientSystem(
-                process, problem.inside, conditioned(system.weights, h, problem.inside)
-            )
-        found, error = total_variances(process, system, loops, first)
-        if not np.all((error < _TOLERATED * found)[lost[problem.inside]]):
+            system = TransientSystem(process, inside, conditioned(system.weights, h, inside))
+        found, error = _total_variances(process, system, loops, first)
+        if not np.all((error < _TOLERATED * found)[lost[inside]]):
             raise Undecided
-        result[lost], spread = found[lost[problem.inside]], spread & ~lost
-    result[spread] = process.arithmetic.difference(second[spread], first[spread] * first[spread])
+        result[lost], spread = found[lost[inside]], spread & ~lost
+    result[spread] = arithmetic.difference(second[spread], first[spread] * first[spread])
     if problem.start is None:
         return Answer(result, problem.infinite)
     if problem.infinite[0]:
         return problem.answer(process, result)
     return Answer(_of_mixture(process, problem, h, first, result))
+
+
+def _total_variances(
+    process: Process, system: TransientSystem, loops: Array | None, m: Array
+) -> tuple[Array, Array]:
+    """The variances on `system.inside` in floats, and estimates of their errors in roundoffs.
+
+    By the law of total variance, they solve the same system as the means m, with
+
+        Σ_j p_ij (Var X_ij + d_ij²)        d_ij = μ_ij + m_j - m_i
+
+    in place of μ_i. Each d_ij has lost the digits that m_i and m_j share. But Σ_j p_ij d_ij should
+    be 0, so solving once more for what it is gives those digits back.
+    """
+    P, inside = system.weights, system.inside
+
+    def mean(values: Array) -> Array:
+        if isinstance(P, Edges):
+            return row_sums(elementwise(lambda p: p * values, P))[inside]
+        return np.einsum("ij,ij->i", P, np.broadcast_to(values, P.shape))[inside]
+
+    with process.arithmetic.guarded():
+        mu, loop_time, own, own_error = _steps(process, P, loops, inside, mean)
+        d = across(P, m)
+        d += mu
+        residual, work = mean(d) + loop_time, np.abs(d)
+        noise = mean(work) + mean(mu) + loop_time
+        signs = np.random.default_rng(0).standard_normal((_PROBES, len(noise))).astype(m.dtype)
+        found = np.zeros_like(m, shape=(2 + _PROBES, len(m)))
+        columns = np.column_stack([residual, np.abs(residual), *(noise * signs / _PROBES)])
+        found[:, inside] = system.unguarded.solve(columns).T
+        correction, its_error, *probes = found
+        d += across(P, correction, work)
+
+        moved = across(P, its_error)  # how far off each d_ij may be
+        moved += 2 * by_row(P, its_error) + mu
+        for probe in probes:
+            moved += np.abs(across(P, probe, work), out=work)
+        b = mean(np.square(d, out=work)) + own
+        error = 2 * mean(np.multiply(moved, np.abs(d, out=d), out=work)) + own_error
+        error += np.finfo(m.dtype).eps * mean(np.square(moved, out=work))
+        return system.solve(b), system.unguarded.solve(error)
+
+
+def _steps(
+    process: Process, P: Matrix, loops: Array | None, inside: Mask, mean: Callable[[Array], Array]
+) -> tuple[Array, Array | int, Array, Array | int]:
+    """μ_ij; p_ii μ_ii; the variance that the holding times contribute; and its error."""
+    if loops is None:  # rates, whose system is that of the jump chain times q_i
+        stay = 1 / process.steps
+        return by_row(P, stay), 0, stay[inside], 0
+    (staying, mu), (staying2, second) = process.moment(1), process.moment(2)
+    if mu is None or second is None:
+        mu, second = by_row(P, staying), by_row(P, staying2)
+    own = (loops * staying2)[inside]
+    # A chance of staying that floats leave over is known only to their rounding error.
+    error = staying2[inside] / 2 if process.model.weights.floats else np.zeros_like(own)
+    if process.model.holding:
+        own = own + mean(np.maximum(second - mu * mu, 0))
+        error = error + mean(second)
+    return mu, (loops * staying)[inside], own, error
 
 
 def _of_mixture(
@@ -105,7 +175,7 @@ def _warn_of_rounded_rows(model: Model, variances: Array, problem: HittingProble
     mu = model.holding[0].staying.float64() if model.holding else 1
     with np.errstate(all="ignore"):
         sizes = np.minimum(variances, 10**300) if variances.dtype == object else variances
-        tiny = (sizes.astype(float) < 1e-10 * mu**2) & (model.diagonal.approx < 1e-10)
+        tiny = (sizes.astype(float) < _TINY * mu**2) & (model.diagonal.approx < _TINY)
     rows = Rows(model.weights, model.diagonal, model.labels)
     for i in np.flatnonzero(tiny & problem.inside)[:20]:
         if (excess := rows.exact_sum(i) - 1) and abs(excess) * 10**8 > model.diagonal.approx[i]:
@@ -143,19 +213,16 @@ def _moments(
     process: Process, system: TransientSystem, loops: Array | None, h: Array | None, order: int
 ) -> list[Array]:
     """E[τʳ; reached] for r = 1, ..., order, where h is that for r = 0. It is 0 off the system."""
-    P, inside = system.weights, system.inside
-    m = [process.full(1, process.n) if h is None else h]
+    P, m = system.weights, [process.full(1, process.n) if h is None else h]
     for r in range(1, order + 1):
         if loops is None:
             b = process.full(r, 1) * m[-1]
         else:
             b = process.full(0, process.n)
             for s in range(1, r + 1):
-                b += process.full(math.comb(r, s), 1) * hitting.onward(
-                    process, P, loops, s, m[r - s]
-                )
-        m.append(process.full(0, process.n))
-        m[r][inside] = system.solve(b[inside])
+                terms = hitting.onward(process, P, loops, s, m[r - s])
+                b += process.full(math.comb(r, s), 1) * terms
+        m.append(system.totals(b))
     return m[1:]
 
 

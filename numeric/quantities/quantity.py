@@ -3,23 +3,32 @@
 Both packages, sweeps, elasticities and the command read these records, and keep no list of names.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from enum import Enum
-from functools import partial
-from typing import Any, TypeAlias
+from functools import partial, wraps
+from inspect import signature
+from typing import Any, TypeAlias, TypeVar, cast
 
 from numeric.arithmetic.precision import Answer, Certified, Precision
 from numeric.chain import ChainLike, as_model, as_structure, model_with_moments
+from numeric.errors import ChainError, listed, quoted
 from numeric.inputs.numerical import is_rounded
 from numeric.matrices import Array, Mask
 from numeric.model import Model
 from numeric.process import Process
-from numeric.quantities.keywords import Function, with_checked_keywords
 from numeric.quantities.options import OptionReader
 from numeric.solvers import choose
 
 Options: TypeAlias = Mapping[str, Any]
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_INSTEAD = {
+    "precision": "Formulas are exact: for numbers, use the function of this name in numeric.",
+    "holding": "Give the holding times to the chain, as in Chain(P, holding=...).",
+    "rates": "For rates, give Chain.from_rates(Q).",
+}
 
 
 class Axis(Enum):
@@ -155,3 +164,28 @@ def in_numbers(function: Callable[..., Any]) -> Callable[..., Any]:
 def quantity_of(function: Callable[..., Any]) -> Quantity | None:
     """The record of a public function of either package, or None for any other function."""
     return _DECLARED.get(id(in_numbers(function)))
+
+
+class UnknownKeyword(ChainError, TypeError):
+    """A keyword that a quantity does not take, though another may. It is a TypeError as usual."""
+
+
+def require_keywords(name: str, taken: Collection[str], given: Collection[str]) -> None:
+    """Refuse any of the given keywords that the function of this name does not take."""
+    for keyword in given:
+        if keyword not in taken:
+            takes = f"It takes {listed(list(taken), most=len(taken))}."
+            advice = _INSTEAD.get(keyword, takes)
+            raise UnknownKeyword(f"{name} has no argument {quoted(keyword)}. {advice}")
+
+
+def with_checked_keywords(function: Function) -> Function:
+    """The same function, which answers an unknown keyword with those that it takes."""
+    taken = tuple(signature(function).parameters)
+
+    @wraps(function)
+    def checked(*arguments: Any, **options: Any) -> Any:
+        require_keywords(function.__name__, taken, options)
+        return function(*arguments, **options)
+
+    return cast(Function, checked)

@@ -1,6 +1,7 @@
 """The law of a process given that it has survived for long, and the rate at which it dies out."""
 
 from fractions import Fraction
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ from numeric.solvers.inverse_iteration import slowest_mode
 from numeric.structure import Graph
 
 _CLOSE, _TIED = 1e-9, Certified(50)  # rates that floats cannot part, and that are taken as equal
+_LEAST = 1e-290  # a smaller rate is too near the end of the range of floats to compare
 
 
 class QuasiStationary(NamedTuple):
@@ -121,19 +123,11 @@ def _slowest_class(model: Model, alive: Mask) -> Indices:
     slowest = [states[x] for x in graph.classes]
     if len(slowest) > 1:
         rates = _rough_rates(model, slowest)
-        slowest = [
-            x
-            for x, rate in zip(slowest, rates, strict=True)
-            if not rate > rates.min() * (1 + _CLOSE) + 1e-290
-        ]
+        slowest = list(compress(slowest, ~(rates > rates.min() * (1 + _CLOSE) + _LEAST)))
     if len(slowest) > 1:
         precise = _precise_rates(model, slowest)
-        least = min(precise)
-        slowest = [
-            x
-            for x, rate in zip(slowest, precise, strict=True)
-            if rate - least <= least / 10 ** (_TIED.digits - 2)
-        ]
+        tied = min(precise) * (1 + Fraction(100, 10**_TIED.digits))
+        slowest = [x for x, rate in zip(slowest, precise, strict=True) if rate <= tied]
     if not model.rates and all(len(x) == 1 and not model.diagonal.approx[x[0]] for x in slowest):
         raise ChainError(
             "the process is certain to end within a fixed number of steps, so nothing survives."
@@ -174,13 +168,8 @@ def _rough_rate(model: Model, states: Indices) -> float:
 
 def _precise_rates(model: Model, classes: list[Indices]) -> list[Fraction]:
     single = model.graph.mask(np.array([x[0] for x in classes if len(x) == 1], np.intp))
-    totals = dict(
-        zip(
-            np.flatnonzero(single),
-            model.chances.exact_sums(single) if single.any() else (),
-            strict=True,
-        )
-    )
+    sums = model.chances.exact_sums(single) if single.any() else ()
+    totals = dict(zip(np.flatnonzero(single), sums, strict=True))
     return [totals[x[0]] if len(x) == 1 else Fraction(_rate(model, x, _TIED)) for x in classes]
 
 

@@ -1,9 +1,8 @@
 """The reduced processes themselves: `censor` and `reduction_steps` (Hunter, Theorem 2)."""
 
-from typing import Any
-
 import numpy as np
 
+from numeric.arithmetic.base import Arithmetic
 from numeric.arithmetic.precision import Answer, Precision
 from numeric.chain import Chain, ChainLike, as_model, from_model
 from numeric.checks.holding import moments
@@ -25,7 +24,7 @@ from numeric.matrices import (
 from numeric.model import Model
 from numeric.process import FOR_TARGETS, Process
 from numeric.quantities.common import named_classes
-from numeric.quantities.keywords import with_checked_keywords
+from numeric.quantities.quantity import with_checked_keywords
 from numeric.reduction.step import Stage, stages
 from numeric.solvers.choose import evaluate
 from numeric.solvers.transient_system import TransientSystem
@@ -96,7 +95,7 @@ def reduction_steps(chain: ChainLike, precision: Precision = "float64") -> list[
     """
     model = as_model(chain, precision)
 
-    def answers(arithmetic: Any) -> list[Answer]:
+    def answers(arithmetic: Arithmetic) -> list[Answer]:
         answers = []
         for P, mu, _ in all_stages(Process(model, arithmetic)):
             S = P[-1:, :-1].sum(axis=1)  # as an array

@@ -53,20 +53,20 @@ def distributions(process: Process, embedded: bool, method: str) -> Answer:
     for row, states in enumerate(closed):
         if len(states) == 1:
             result[row, states] = process.full(1, 1)
-            continue
-        result[row, states] = _shares(process, states, embedded, method)
+        else:
+            result[row, states] = _shares(process, states, embedded, method)
     return Answer(result, probability=True)
 
 
 def increment(process: Process) -> Answer:
-    states = only_closed_class(process.model, "the mean increment", "Take each class on its own.")
+    states = only_closed_class(process.model, "the mean increment")
     mu = (process.jumps.mu if process.model.rates else process.mu)[states]
     r = balance(process, states) * process.steps[states]
     return Answer((r * mu).sum(keepdims=True) / r.sum(keepdims=True))
 
 
 def kemeny_constant(process: Process) -> Answer:
-    states = only_closed_class(process.model, "Kemeny's constant", "Take each class on its own.")
+    states = only_closed_class(process.model, "Kemeny's constant")
     if len(states) == 1:
         return Answer(process.full(0, 1))
     _require_time(process, states)

@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from numeric import progress
+from numeric.arithmetic.base import IN_DIGITS
 from numeric.arithmetic.precision import Answer, Precision, Problem, checked
 from numeric.errors import ChainError, Place, Remedy
 from numeric.limits import MAX_DIGITS
@@ -78,5 +79,5 @@ def require_short_fractions(model: Model, precision: Precision, steps: Exact) ->
             raise ChainError(
                 f"after {brief(Fraction(steps))} steps, the fractions may have more than "
                 f"{MAX_DIGITS:,} digits.",
-                Remedy({"precision": 50}, meaning="or any number of digits"),
+                IN_DIGITS,
             )

@@ -15,13 +15,18 @@ References
 Hunter (2016), Theorem 2, for the reduced process.
 """
 
+from functools import cache
+
 import numpy as np
 
-from numeric.matrices import Array
-from numeric.reduction import small
-from numeric.reduction.absorb import absorb, base_for
+from numeric.matrices import Array, Indices
+from numeric.reduction import compiled
+from numeric.reduction.absorb import absorb, base_for, redirect
 
-SMALL = 16  # states, up to which matrix products do not pay
+SMALL, _SMALL_IF_COSTLY = 16, 4  # states, up to which matrix products do not pay
+_FEW_PRODUCTS = 40_000  # in floats: they take less time than the calls that halving again would
+
+_LONG_BATCH = 16  # processes, from which the compiled loop is quicker with them innermost
 
 
 def passage_times(P: Array, mu: Array, costly: bool = False) -> Array:
@@ -30,14 +35,14 @@ def passage_times(P: Array, mu: Array, costly: bool = False) -> Array:
     Small processes are solved with the fewest calls to NumPy; or with the fewest products, if the
     numbers are `costly`.
     """
-    least, few = (4, 0) if costly else (SMALL, 40_000)
+    least, few = (_SMALL_IF_COSTLY, 0) if costly else (SMALL, _FEW_PRODUCTS)
     shape, n = P.shape, P.shape[-1]
     P, mu = P.reshape(-1, n, n), mu.reshape(-1, n)
     removals, base = [], base_for(P)
     while P.shape[-1] > least:
         X, P, mu = _split(P, mu, base)
         removals.append(X)
-    H, recurrence = small.passage_times(P, mu, few)
+    H, recurrence = small_passage_times(P, mu, few)
     if removals:
         H, innermost = _with_ones(H, *H.shape[:2]), H
         H[:, :-1] = innermost
@@ -88,3 +93,65 @@ def _with_ones(like: Array, batch: int, n: int) -> Array:
     H = np.empty_like(like, shape=(batch, n + 1, n), order="C")
     H[:, n] = 1
     return H
+
+
+def small_passage_times(P: Array, mu: Array, few: int) -> tuple[Array, Array]:
+    """H and the recurrence times of a batch whose matrices are too small to repay a product.
+
+    Below, A[j, i, b] is p_ij of process b, with μ for one more column j, and H[j, i, b] is its
+    m_ij. Removing D from all the rows at once leaves X and t in the rows D, and P' and μ' in the
+    rows K. The other half goes the same way, with the states reversed.
+
+    Once `few` products would finish the job, it is quicker to do them than to halve again.
+    """
+    batch, n = mu.shape
+    A = np.empty_like(P, shape=(n + 1, n, batch), order="C")
+    A[:n], A[n] = P.T, mu.T
+    H, recurrence = _halved(A, few)
+    return H.T, recurrence.T
+
+
+def _halved(given: Array, few: int) -> tuple[Array, Array]:
+    _, n, batch = given.shape
+    if n == 1 or n**4 * batch <= few:
+        return _rotated(given)
+    d, k = n // 2, (n + 1) // 2
+    A = np.empty_like(given, shape=(n + 1, n, 2 * batch), order="C")
+    A[..., :batch] = given
+    A[:n, :, batch:], A[n, :, batch:] = given[n - 1 :: -1, ::-1], given[n, ::-1]
+    _redirect(A, d, n)
+
+    H_KK, recurrence_K = _halved(A[d:, d:], few)
+    X, t = A[d:n, :d], A[n:, :d]
+    H_DK = t if k == 1 else t + np.add.reduce(X * H_KK[:, :, None], axis=1)
+    to_K = np.concatenate([H_DK, H_KK], axis=1)
+    H = np.concatenate([to_K[::-1, ::-1, batch:][:d], to_K[..., :batch]])
+    return H, np.concatenate([recurrence_K[::-1, batch:][:d], recurrence_K[:, :batch]])
+
+
+def _rotated(given: Array) -> tuple[Array, Array]:
+    """As EGTH does, but for all the targets at once: each goes last, and the rest are removed."""
+    _, n, batch = given.shape
+    columns, rows, targets, back = _rotations(n)
+    A = np.ascontiguousarray(given[columns, rows]).view(type(given))
+    _redirect(A.reshape(n + 1, n, n * batch), n - 1, n)
+    times, recurrence = A[n], A[n, -1].copy()
+    times[-1] = 0
+    return times[back, targets], recurrence
+
+
+def _redirect(columns: Array, count: int, width: int) -> None:
+    if not (loops := compiled.loaded_for(columns)):
+        redirect(columns, count, width)
+    elif columns.shape[-1] < _LONG_BATCH:
+        loops.redirect(columns, count, width)
+    else:
+        loops.redirect_many(columns, count, width)
+
+
+@cache
+def _rotations(n: int) -> tuple[Indices, ...]:
+    """The state in place i for the target j, as a column and as a row; j; and the place of i."""
+    i = np.arange(n)
+    state = (i[:, None] + i + 1) % n
+    return np.vstack([state, np.full(n, n)])[:, None], state, i[:, None], (i - i[:, None] - 1) % n

@@ -111,7 +111,7 @@ def _attempt(problem: Problem, arithmetic: Arithmetic, reason: str) -> list[Arra
     with arithmetic.working():
         if not arithmetic.costly:
             return run(problem, arithmetic)
-        with progress.stage("reducing"):
+        with progress.shown():
             return run(problem, arithmetic)
 
 

@@ -36,7 +36,7 @@ _SLACK = 2**20  # times the narrow width: the error that still leaves digits to 
 @np.errstate(all="ignore")
 def enclosed_mode(process: Process, inside: Mask, slowest: Mask) -> tuple[Array, Array] | None:
     """ν and θ in FLINT's intervals; or None, if floats do not lead to narrow ones."""
-    arithmetic, weights = process.arithmetic, Edges.of(process.W, process.model.weights.approx)
+    arithmetic, weights = process.arithmetic, process.edges(process.W)
     entering, totals = block(weights, inside, inside).T, row_sums(weights)[inside]
     rough, exits = elementwise(to_floats, entering), row_sums(block(weights, inside, ~inside))
     if (guess := _guess(rough, to_floats(exits))) is None:

@@ -103,12 +103,12 @@ class _Matrices(Members):
             if holding is not None:
                 raise ChainError("rates set their own holding times. Leave those out.")
             return Chain.from_rates(matrix, states, self.repair)
-        if isinstance(matrix, Structure) and self.rates and not matrix.is_continuous:
-            raise ChainError("this Chain has no rates. Leave out rates=True.")
-        is_whole = isinstance(matrix, Structure) and all(
-            x is None for x in (holding, states, self.repair)
-        )
-        return matrix if is_whole else Chain(matrix, holding, states, self.repair)
+        if isinstance(matrix, Structure):
+            if self.rates and not matrix.is_continuous:
+                raise ChainError("this Chain has no rates. Leave out rates=True.")
+            if holding is None and states is None and self.repair is None:
+                return matrix
+        return Chain(matrix, holding, states, self.repair)
 
     def stack(self, chunk: slice) -> Stack | None:
         rescales = self.repair == "rescale" and not self.rates

@@ -17,13 +17,12 @@ from numeric.limits import require_memory
 from numeric.matrices import Array, Indices
 from numeric.model import Model
 from numeric.process import Process
-from numeric.quantities.keywords import require_keywords
-from numeric.quantities.quantity import in_numbers, quantity_of
-from numeric.sweeps.arithmetic import Stacked
-from numeric.sweeps.stacks import Stack
+from numeric.quantities.quantity import in_numbers, quantity_of, require_keywords
+from numeric.sweeps.stacks import Stack, Stacked
 
 MOST_STATES = 128  # above this, a call's own cost is small beside its arithmetic
 _ENTRIES, _MOST_MEMBERS = 250_000, 2000  # of a chunk; powers of 2 would collide in the cache
+_FEWEST_MEMBERS = 64  # of a chunk, however large they are
 _FEW = 3  # members, which are quicker one at a time
 Message = TypeVar("Message", ChainError, ChainWarning)
 
@@ -70,7 +69,7 @@ def swept(quantity: Callable[..., Any], members: Members, arguments: dict[str, A
     if not (count := math.prod(members.shape)):
         raise ChainError("there is nothing to sweep over. Give at least one member.")
     runner = _Runner(quantity, members, arguments)
-    size = min(max(_ENTRIES // max(members.n, 1) ** 2, 64), _MOST_MEMBERS)
+    size = min(max(_ENTRIES // max(members.n, 1) ** 2, _FEWEST_MEMBERS), _MOST_MEMBERS)
     with progress.counted("sweeping", count) as advance:
         for first in range(0, count, size):
             for done in runner.chunk(slice(first, min(first + size, count))):
@@ -125,9 +124,8 @@ class _Runner:
     def _alone(self, k: int) -> None:
         try:
             with held_warnings() as said:
-                result = self.function(
-                    self.members.chain(k), **self.members.arguments(k, self.arguments)
-                )
+                chain = self.members.chain(k)
+                result = self.function(chain, **self.members.arguments(k, self.arguments))
         except ChainError as error:
             raise self._named(error, k) from None
         self._note(said, k, 1)
@@ -163,9 +161,7 @@ class _Runner:
         quantity, arithmetic = self.quantity, Stacked(count)
         assert quantity is not None
         model, arguments = quantity.prepared(from_model(Chain, model), "float64", self.options)
-        (values,) = run(
-            lambda _: quantity.answers(Process(model, arithmetic), arguments), arithmetic
-        )
+        (values,) = run(lambda kind: quantity.answers(Process(model, kind), arguments), arithmetic)
         values = np.moveaxis(quantity.shaped(values, self.options), -1, 0)
         return ~arithmetic.doubtful, values.astype(str(checked(self.precision)), copy=False)
 
@@ -186,17 +182,13 @@ class _Runner:
     def _note(self, said: list[ChainWarning], k: int, count: int) -> None:
         for kind, warning in {x.origin: x for x in reversed(said)}.items():
             first, known, before = self.warned.get(kind, (k, warning, 0))
-            self.warned[kind] = _Warned(
-                min(k, first), warning if k < first else known, before + count
-            )
+            earliest = warning if k < first else known
+            self.warned[kind] = _Warned(min(k, first), earliest, before + count)
 
     def _named(self, message: Message, k: int) -> Message:
         index = tuple(map(int, np.unravel_index(k, self.members.shape)))
-        usable = [
-            x
-            for x in message.remedies
-            if set(x.options) <= {*self.members.options, *self.arguments}
-        ]
+        taken = {*self.members.options, *self.arguments}
+        usable = [x for x in message.remedies if set(x.options) <= taken]
         message = message.offering(*(x._replace(function="") if x.options else x for x in usable))
         place = Place(member=index if len(index) != 1 else k)
         return type(message)(place, f"{self.members.describe(k)}: ", *message.parts)

@@ -184,9 +184,8 @@ def exact_sum(values: Any, binary: bool = False) -> Fraction:
     items = values.tolist() if values.dtype == np.float64 else values
     if not binary and all(type(x) in (str, float, int) for x in items):
         with suppress(InvalidOperation, ValueError):
-            return Fraction(
-                reduce(_WHOLE.add, map(_WHOLE.create_decimal, map(str, items)), Decimal(0))
-            )
+            decimals = map(_WHOLE.create_decimal, map(str, items))
+            return Fraction(reduce(_WHOLE.add, decimals, Decimal(0)))
     return sum((to_fraction(x, binary) for x in items), Fraction(0))
 
 
@@ -223,9 +222,7 @@ def round_to_digits(value: Fraction, digits: int) -> Decimal:
     if not value:
         return Decimal(0)
     context = decimal_context(digits)
-    rounded = context.divide(
-        Decimal(integer_text(value.numerator)), Decimal(integer_text(value.denominator))
-    )
+    rounded = context.divide(*(Decimal(integer_text(k)) for k in value.as_integer_ratio()))
     return context.quantize(rounded, Decimal((0, (1,), rounded.adjusted() - digits + 1)))
 
 
@@ -240,12 +237,8 @@ def to_text(value: Any, digits: int = 15) -> str:
 
         return to_str(value._mpf_, digits)
     if isinstance(value, Fraction):
-        numerator = integer_text(value.numerator)
-        return (
-            numerator
-            if value.denominator == 1
-            else f"{numerator}/{integer_text(value.denominator)}"
-        )
+        above, below = map(integer_text, value.as_integer_ratio())
+        return above if below == "1" else f"{above}/{below}"
     return str(value).replace("E", "e") if isinstance(value, Decimal) else str(value)
 
 

@@ -13,8 +13,7 @@ from numeric.chain import ChainLike, Times, model_of
 from numeric.labelled import class_names
 from numeric.labels import Labels
 from numeric.matrices import Array
-from numeric.quantities.keywords import Function, require_keywords
-from numeric.quantities.quantity import Axis, Options, Quantity
+from numeric.quantities.quantity import Axis, Function, Options, Quantity, require_keywords
 from numeric.threads import one_at_a_time
 from symbolic_mrp.chain import Chain, as_chain
 from symbolic_mrp.families.family import Family

@@ -10,7 +10,7 @@ from numeric.chain import ChainLike, model_of
 from numeric.errors import printable
 from numeric.inputs.start import Start
 from numeric.matrices import Edges, dense, elementwise
-from numeric.quantities.sensitivity.arguments import checked_rule
+from numeric.quantities.sensitivity import checked_rule
 from numeric.threads import one_at_a_time
 from symbolic_mrp.chain import as_chain
 from symbolic_mrp.quantities.options import FormulaReader

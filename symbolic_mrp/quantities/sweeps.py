@@ -16,8 +16,7 @@ from numeric.errors import ChainError, Place, listed, printable, quoted
 from numeric.laws.rounding import digits_of
 from numeric.matrices import Array, dense
 from numeric.quantities.quantity import quantity_of
-from numeric.quantities.rewards.checked import checked_rewards
-from numeric.quantities.rewards.given import placed_rewards
+from numeric.quantities.rewards.given import checked_rewards, placed_rewards
 from numeric.sweeps.runner import Members, swept
 from numeric.sweeps.stacks import Stack
 from numeric.threads import one_at_a_time

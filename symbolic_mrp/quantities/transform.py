@@ -17,8 +17,7 @@ from numeric.matrices import Array, Edges, Indices, Mask, at, block, row_sums
 from numeric.process import Process
 from numeric.quantities.hitting import reach_probabilities
 from numeric.quantities.hitting_problem import HITTING_OPTIONS, HittingProblem, checked_hitting
-from numeric.quantities.keywords import with_checked_keywords
-from numeric.quantities.quantity import Axis, Quantity
+from numeric.quantities.quantity import Axis, Quantity, with_checked_keywords
 from numeric.solvers.transient_system import TransientSystem
 from numeric.threads import one_at_a_time
 from numeric.values.numbers import each

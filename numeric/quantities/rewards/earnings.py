@@ -8,19 +8,15 @@ from numeric.arithmetic.signed import Signed
 from numeric.matrices import Array, Edges, at, elementwise, row_sums
 from numeric.process import Process
 from numeric.quantities.hitting import onward
-from numeric.quantities.rewards.checked import RewardModel
+from numeric.quantities.rewards.given import RewardModel
 
 
 class Earnings:
     """The rewards of a process, in its arithmetic. `rates` and `weights` may be replaced."""
 
     def __init__(self, process: Process, rewards: RewardModel) -> None:
-        self.process, self.rewards, self.rows, self.cols = (
-            process,
-            rewards,
-            rewards.rows,
-            rewards.cols,
-        )
+        self.process, self.rewards = process, rewards
+        self.rows, self.cols = rewards.rows, rewards.cols
         self.rates = rewards.by_state.array(process.arithmetic)
         self.amounts = rewards.amounts.array(process.arithmetic)
         self.weights = process.full(0, 0)
@@ -39,9 +35,8 @@ class Earnings:
             time = x.map(lambda x: onward(process, process.W_in_range, process.loops, 1, x))
         if not len(self.rows):
             return self.rates * time
-        return self.rates * time + self._by_row(
-            self.amounts if x is None else self.amounts * x[self.cols]
-        )
+        amounts = self.amounts if x is None else self.amounts * x[self.cols]
+        return self.rates * time + self._by_row(amounts)
 
     def second_moment(self, m: Signed) -> Signed:
         """Σ_j p_ij E[R_ij² + 2 R_ij m_j], where m has the mean totals from each state."""
@@ -77,11 +72,8 @@ class Earnings:
         whole, shape = ~self.rewards.partial, (self.process.n, self.process.n)
 
         def of_parts(amounts: Array) -> Array:
-            found = at(
-                Edges(shape, self.rows[whole], self.cols[whole], amounts[whole]),
-                self.rows,
-                self.cols,
-            )
+            on_whole = Edges(shape, self.rows[whole], self.cols[whole], amounts[whole])
+            found = at(on_whole, self.rows, self.cols)
             found[whole] = self.process.full(0, 1)
             return found
 

@@ -21,6 +21,7 @@ from numeric.solvers.choose import steps_are_quicker
 from numeric.solvers.in_time.fixed_point import polynomial_times
 from numeric.solvers.in_time.stepping import LONGEST
 from numeric.solvers.in_time.uniformized import UniformizedChain, log2
+from numeric.structure import levels
 from numeric.values.intervals import largest_size
 
 _SPARE_BITS = 90  # in the first pass, beyond the digits asked for
@@ -75,8 +76,8 @@ def enclosed_totals(
 def _totals(P: Edges, b: Array, series: _Series, wanted: Mask, bits: int) -> Array:
     """The totals from the wanted states, from those few steps around them that can earn."""
     weights, scale, tail = series
-    to_reward = _distances(P.T, ~np.asarray(b == 0))
-    near = (to_reward < len(weights)) & (_distances(P, wanted) < len(weights))
+    to_reward = levels(len(b), P.cols, P.rows, ~np.asarray(b == 0))
+    near = (to_reward < len(weights)) & (levels(len(b), P.rows, P.cols, wanted) < len(weights))
     totals = np.zeros_like(b)
     if near.any():
         P, earned = block(P, near, near), b[near]
@@ -89,15 +90,6 @@ def _totals(P: Edges, b: Array, series: _Series, wanted: Mask, bits: int) -> Arr
         totals[near] = x * scale
     totals[np.isfinite(to_reward)] += tail * largest_size(b) * arb(0, 1)
     return totals
-
-
-def _distances(P: Edges, sources: Mask) -> Array:
-    """The fewest steps from the sources to each state."""
-    from scipy.sparse.csgraph import dijkstra
-
-    return np.asarray(
-        dijkstra(P.pattern(), indices=np.flatnonzero(sources), unweighted=True, min_only=True)
-    )
 
 
 def _series(chain: UniformizedChain, length: Fraction, bits: int) -> _Series:

@@ -21,9 +21,8 @@ from numeric.quantities.common import (
 from numeric.quantities.moments import require_moments
 from numeric.quantities.options import OptionReader
 from numeric.quantities.quantity import Quantity
-from numeric.quantities.rewards.checked import RewardModel, checked_rewards
 from numeric.quantities.rewards.earnings import Earnings
-from numeric.quantities.rewards.given import Rewards, has_no_parts
+from numeric.quantities.rewards.given import RewardModel, Rewards, checked_rewards, has_no_parts
 from numeric.quantities.rewards.totals import totals_of
 from numeric.quantities.stationary import balance, heavy_state
 from numeric.solvers.transient_system import TransientSystem
@@ -52,9 +51,7 @@ def reward_rate(process: Process, rewards: RewardModel, start: Numbers | None) -
 
 def variance_rate(process: Process, rewards: RewardModel, start: None = None) -> Answer:
     """E[(V - ρτ)²] / E[τ] for a cycle from one state to itself, of length τ and total V."""
-    states = only_closed_class(
-        process.model, "the long-run variance", "Take each class on its own."
-    )
+    states = only_closed_class(process.model, "the long-run variance")
     require_moments(process.model, 2)
     states = _heavy_first(process, states)
     earnings, visits = Earnings(process, rewards), _visits(process, states)
@@ -105,8 +102,7 @@ def _over_the_ends(process: Process, start: Numbers, b: Signed) -> Signed:
     single = reached & graph.absorbing  # these may be very many, so they are done at once
     if (timeless := single & ~process.model.takes_time).any():
         _require_time(process, np.flatnonzero(timeless))
-    weights = process.full(0, process.n)
-    weights[single] = chances[single] / process.mu[single]
+    weights = process.everywhere(single, chances[single] / process.mu[single])
     for states in (x for x in graph.closed if len(x) > 1 and reached[x[0]]):
         visits = _visits(process, states)
         time = (visits * process.mu[states]).sum(keepdims=True)

@@ -17,10 +17,17 @@ from numeric.process import Process
 from numeric.quantities.common import checked_flag, require_markov_chain
 from numeric.quantities.hitting_problem import HittingProblem, hitting_problem
 from numeric.quantities.options import OptionReader
-from numeric.quantities.rewards.checked import RewardModel, checked_discount_rate, checked_rewards
-from numeric.quantities.rewards.given import REWARDS, Rewards
+from numeric.quantities.rewards.given import (
+    REWARDS,
+    RewardModel,
+    Rewards,
+    checked_discount_rate,
+    checked_rewards,
+)
 from numeric.quantities.times import checked_time, exact_values
 from numeric.values.numbers import Numbers
+
+_LONG_RUN = Remedy({"long_run": True}, "For the reward per unit of time,", "", "long_run_reward")
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,12 +73,10 @@ def checked_total(
     """The options of a total, as the `problem` that its solver takes."""
     model, earned = reader.model, checked_rewards(reader, rewards)
     rate, last = checked_discount_rate(reader, discount_rate), _checked_horizon(horizon, model)
-    hitting = _checked_ends(
-        reader, targets, start, conditional, avoid, rate is not None or last is not None
-    )
-    if len(
-        unearned := earned.named[hitting.T[earned.named] & earned.by_state.nonzero[earned.named]]
-    ):
+    is_bounded = rate is not None or last is not None
+    hitting = _checked_ends(reader, targets, start, conditional, avoid, is_bounded)
+    named = earned.named
+    if len(unearned := named[hitting.T[named] & earned.by_state.nonzero[named]]):
         warn(
             REWARDS,
             f": the total ends on reaching {model.labels.quoted(unearned)}, so nothing is earned "
@@ -128,21 +133,8 @@ def _checked_ends(
     if T.any():
         return hitting_problem(reader, T, A, start, conditional)
     if conditional or (graph.is_irreducible and not is_bounded):
-        raise ChainError(
-            "this process never ends, so its total needs targets.",
-            Remedy({"targets": ...}),
-            *(
-                []
-                if conditional
-                else [
-                    Remedy(
-                        {"long_run": True},
-                        "For the reward per unit of time,",
-                        function="long_run_reward",
-                    )
-                ]
-            ),
-        )
+        remedies = [Remedy({"targets": ...})] + ([] if conditional else [_LONG_RUN])
+        raise ChainError("this process never ends, so its total needs targets.", *remedies)
     return HittingProblem(graph, T, A, False, reader.start(start))
 
 
@@ -175,8 +167,6 @@ def _finite_and_infinite(
         raise ChainError(
             f"from {where} the total is ∞ − ∞: the process may go on for ever, with endless gains "
             "and endless losses. Add a state of each closed class to the targets, or discount it.",
-            Remedy(
-                {"long_run": True}, "For the reward per unit of time,", function="long_run_reward"
-            ),
+            _LONG_RUN,
         )
     return inside, plus, minus

@@ -1,6 +1,7 @@
 """The total reward until the targets: its mean, which may be discounted, and its variance."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from numeric.arithmetic.precision import Answer, Precision
@@ -8,7 +9,7 @@ from numeric.arithmetic.signed import Signed
 from numeric.chain import ChainLike
 from numeric.inputs.start import Start
 from numeric.labels import States
-from numeric.matrices import Array, Mask, by_row, elementwise
+from numeric.matrices import Array, by_row, elementwise
 from numeric.process import Process
 from numeric.quantities.hitting import reach_probabilities
 from numeric.quantities.moments import require_moments
@@ -18,7 +19,7 @@ from numeric.quantities.rewards.given import Rewards, has_no_parts
 from numeric.quantities.rewards.horizon import accumulated
 from numeric.quantities.rewards.total_problem import TotalProblem, checked_total
 from numeric.quantities.times import evaluate_with_progress, require_short_fractions
-from numeric.solvers.in_time.diagonal import with_whole_rows
+from numeric.solvers.in_time.uniformized import with_whole_rows
 from numeric.solvers.transient_system import TransientSystem
 
 
@@ -32,8 +33,7 @@ def mean_total(process: Process, problem: TotalProblem) -> Answer:
     else:
         b = Earnings(process, problem.rewards).mean(None if h is None else Signed(h))
         if problem.horizon is not None:
-            totals = accumulated(process, problem, b, h)
-            totals = totals.map(lambda x: _on_all_states(process, inside, x))
+            totals = accumulated(process, problem, b, h).map(partial(process.everywhere, inside))
             return problem.answer(process, problem.averaged(process, totals, h))
         rate = None if problem.rate is None else process.arithmetic.array(problem.rate)
         if rate is not None and not process.model.rates:  # v = b + P v / (1 + r)
@@ -57,13 +57,7 @@ def totals_of(system: TransientSystem, b: Signed) -> Signed:
     if system.arithmetic.splits:
         b = Signed(b.value(system.arithmetic))
     solved = b[system.inside].map_columns(system.solve)
-    return solved.map(lambda x: _on_all_states(system.process, system.inside, x))
-
-
-def _on_all_states(process: Process, inside: Mask, values: Array) -> Array:
-    result = process.full(0, process.n)
-    result[inside] = values
-    return result
+    return solved.map(partial(system.process.everywhere, system.inside))
 
 
 def _discounted_renewal(
@@ -71,9 +65,8 @@ def _discounted_renewal(
 ) -> tuple[TransientSystem, Signed]:
     """Each p_ij shrinks by f = E[e^(-rX)], and each time counts as (1 - f) / r."""
     assert problem.discounts and problem.rate
-    process = Process(
-        replace(process.model, holding=problem.discounts, caveats=()), process.arithmetic
-    )
+    model = replace(process.model, holding=problem.discounts, caveats=())
+    process = Process(model, process.arithmetic)
     earnings, (staying, moving) = Earnings(process, problem.rewards), process.moment(2)
     earnings.weights = earnings.weights * earnings.of_moment((staying, moving))
     W = process.W_in_range
@@ -167,10 +160,8 @@ def expected_reward(
     >>> expected_reward(life, {"well": 1, "ill": 0.5}, discount_rate=1)
     array([0.78571429, 0.57142857, 0.        ])
     """
-    options = {
-        **{"rewards": rewards, "targets": targets, "start": start, "discount_rate": discount_rate},
-        **{"conditional": conditional, "avoid": avoid, "horizon": horizon},
-    }
+    options = {"rewards": rewards, "targets": targets, "start": start, "horizon": horizon}
+    options |= {"discount_rate": discount_rate, "conditional": conditional, "avoid": avoid}
     if horizon is None:
         return EXPECTED_REWARD.evaluate(chain, precision, **options)
     model, arguments = EXPECTED_REWARD.prepared(chain, precision, options)

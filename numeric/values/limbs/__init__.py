@@ -4,5 +4,5 @@ A long number is a list of limbs, which are its digits in base 10⁶, and each l
 integers. The base is a power of ten, so a decimal is read exactly and written without division.
 
 `integers` works on such lists, `array` makes intervals of them, and `conversion` takes numbers in
-and out. `residuals` bounds the error of a guess, and `arithmetic` offers it all to the quantities.
+and out. `arithmetic.balls.Limbs` offers them to the quantities.
 """

@@ -10,7 +10,7 @@ import numeric
 from numeric.arithmetic.precision import Precision
 from numeric.chain import Structure, model_of
 from numeric.errors import ChainError
-from numeric.quantities.sensitivity.results import SHOWN, ranked
+from numeric.quantities.sensitivity import SHOWN, ranked
 from numeric.quantities.stationary import STATIONARY
 from numeric.values.numbers import each
 from symbolic_mrp.cli.arguments.request import Request

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 import numeric
 from numeric import Certified, Chain, ChainError, accuracy, accurate_digits, gallery
-from numeric.accuracy import reproduce, textbook
+from numeric.accuracy import reproduce, scoring
 
 INF, NAN = math.inf, math.nan
 STORED = Path(oracle.__file__).parent / "data"
@@ -67,7 +67,7 @@ def test_residuals():
     assert 1e-9 < accuracy.passage_residuals(chain, M.astype(float)).total < 1e-4
 
 
-@pytest.mark.parametrize("solver", [textbook.kemeny_snell, textbook.lu_per_target])
+@pytest.mark.parametrize("solver", [scoring.kemeny_snell, scoring.lu_per_target])
 def test_the_textbook_methods_are_right_on_an_easy_chain(solver):
     P, mu = gallery.load("TP41").P, np.arange(1, 11)
     assert (

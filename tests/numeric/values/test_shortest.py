@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from numeric.values.shortest import shortest_decimals
+from numeric.values.limbs.conversion import shortest_decimals
 
 RNG = np.random.default_rng(0)
 ANY_BITS = RNG.integers(0, 0x7FF0 << 48, 5000).view(np.float64)

@@ -1,1 +1,0 @@
-"""Which transitions and holding times control a quantity."""
