@@ -1,1 +1,1 @@
-"""The rules for a chain's input. Only the two Chain classes apply them."""
+"""The checks of rows, entries and labels, which both packages apply."""

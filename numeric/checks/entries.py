@@ -12,6 +12,9 @@ from numeric.matrices import Array, Matrix, elementwise, entries, place
 from numeric.values.numbers import Numbers
 from numeric.values.scalars import brief, to_fraction
 
+# How far from its true value the rounding of each type of float can take the sum of a row.
+FLOAT64_NOISE, _FLOAT32_NOISE, _FLOAT16_NOISE = 1e-12, 4e-6, 2e-3
+
 _NEGATIVE_TERM = re.compile(r"(?!.*(log|ln|sin|cos|tan))[-−][\w\s*/^.\\]+")  # as "-2λ" is
 
 
@@ -87,6 +90,6 @@ def _is_negative(weight: Any) -> bool:
 
 
 def noise(values: Any) -> float:
-    """How far from its true value the rounding of this type can take the sum of a row."""
+    """The noise of the floats in a matrix. Exact entries may have been printed from float64."""
     dtype = entries(values.approx if isinstance(values, Numbers) else values).dtype
-    return {"f": 4e-6, "e": 2e-3}.get(dtype.char, 1e-12)  # float32 and float16
+    return {"f": _FLOAT32_NOISE, "e": _FLOAT16_NOISE}.get(dtype.char, FLOAT64_NOISE)

@@ -1,21 +1,29 @@
-"""Rows of probabilities sum to 1, and rows of a generator to 0."""
+"""The row rules, applied to numbers, and the repairs."""
 
 from fractions import Fraction
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from numeric.checks.entries import require_nonnegative
-from numeric.checks.evidence import AS_RATES, EXIT
-from numeric.checks.remedies import columns_sum_to
-from numeric.errors import ChainError, Part, Place, Remedy, RowSumError, listed, quoted, warn
+from numeric.checks.entries import FLOAT64_NOISE, require_nonnegative
+from numeric.checks.evidence import AS_RATES, near
+from numeric.checks.row_rules import (
+    DIAGONAL_ROUNDING,
+    NOT_A_PROBABILITY,
+    NOT_A_RATE,
+    RowSums,
+    columns_sum_to,
+    require_repair,
+)
+from numeric.errors import Place, Remedy, RowSumError, warn
 from numeric.labels import Labels
 from numeric.limits import ROUNDING
 from numeric.matrices import (
     Array,
     Edges,
     Mask,
+    Matrix,
     dense,
     diagonal,
     divide_rows,
@@ -28,10 +36,7 @@ from numeric.model import remainder
 from numeric.values.numbers import Numbers, RowDivision, nearest_floats
 from numeric.values.scalars import brief
 
-REPAIRS = ("rescale", "diagonal", "exit")
-DIAGONAL_ROUNDING = (
-    1e-9  # by which a diagonal that was found as 1 less the rest of its row may be below 0
-)
+_PRINTED = 1e-3  # how closely columns must share a total, relatively, to hint at a transpose
 
 
 class Rows(NamedTuple):
@@ -57,169 +62,150 @@ class Rows(NamedTuple):
     def exact_sums(self, rows: Mask) -> Array:
         return self.weights.exact_sums(rows) + self.diagonal.rearranged(lambda d: d[rows]).exact()
 
-    def exact_sum(self, row: Any) -> Fraction:
+    def exact_sum(self, row: int | np.intp) -> Fraction:
         return self.exact_sums(np.arange(self.labels.count) == row)[0]
 
-    def sum_text(self, row: Any) -> str:
-        """The sum of a row, with enough digits to show that it is not 1."""
-        total = self.exact_sum(row)
-        return brief(total) if brief(total) != "1" else brief(total, 14)
+    def exact_diagonal(self, row: int | np.intp) -> Fraction:
+        return self.diagonal.rearranged(lambda d: d[[row]]).exact()[0]
 
-    def balanced(self, axis: int, tolerance: float) -> Mask:
-        """Which rows or columns sum to 0, beside the size of their diagonal."""
-        size = np.abs(self.diagonal.approx, dtype=np.float64)
-        result = np.abs(self.sums(axis)) <= tolerance * size
-        for i in np.flatnonzero((size > 1e300) | ((size > 0) & (size < 1e-300))) if axis else ():
-            written = self.diagonal.rearranged(lambda d, i=i: d[[i]]).exact()[0]  # type: ignore[misc]
-            result[i] = abs(self.exact_sum(i) / written) <= tolerance
+    def with_loops(self, rows: Mask, value: int) -> "Rows":
+        """With this value on the diagonal of these rows."""
+        return self._replace(diagonal=self.diagonal.rearranged(lambda d: np.where(rows, value, d)))
+
+
+class _Sums(RowSums):
+    """Sums in float64. They are exact in messages, and where floats leave their range."""
+
+    adjusts_rates = surveys_rows = True
+
+    def __init__(self, rows: Rows, noise: float) -> None:
+        self.rows, self.labels, self.noise, self.totals = rows, rows.labels, noise, rows.sums()
+
+    def rows_near(self, whole: int, tolerance: float) -> Mask:
+        if whole:
+            return np.abs(self.totals - whole) <= tolerance
+        size = np.abs(self.rows.diagonal.approx, dtype=np.float64)
+        result = np.abs(self.totals) <= tolerance * size
+        for i in np.flatnonzero((size > 1e300) | ((size > 0) & (size < 1e-300))):
+            result[i] = abs(self.rows.exact_sum(i) / self.rows.exact_diagonal(i)) <= tolerance
         return result
+
+    def columns_near(self, whole: int, tolerance: float) -> bool:
+        size = whole or np.abs(self.rows.diagonal.approx, dtype=np.float64)
+        return bool(np.all(np.abs(self.rows.sums(axis=0) - whole) <= tolerance * size))
+
+    def text(self, row: int) -> str:
+        total = self.rows.exact_sum(row)
+        return brief(total) if brief(total) != "1" else brief(total, 14)  # to show that it is not 1
+
+    def only_fall_short(self, whole: int) -> bool:
+        size = whole or np.abs(self.rows.diagonal.approx)
+        return bool(np.all(self.totals - whole <= self.noise * size))
 
 
 @np.errstate(all="ignore")
 def probabilities(rows: Rows, noise: float, repair: str | None) -> Rows:
     """Check, and perhaps repair, the rows of a stochastic matrix."""
     require_repair(repair, rates=False)
-    rows = _nonnegative(rows, noise, repair)
-    sums = rows.sums()
-    if repair is None and np.count_nonzero(np.abs(sums - 1) <= noise) == len(sums):
+    require_nonnegative(rows.weights, rows.labels, NOT_A_PROBABILITY)
+    if np.count_nonzero(rows.diagonal.approx < 0):
+        rows = _without_negative_loops(rows, noise, repair)
+    sums = _Sums(rows, noise)
+    fit = sums.rows_near(1, noise)
+    if repair is None and np.count_nonzero(fit) == len(fit):
         return rows
-    empty = sums == 0
-    off = ~empty & ~(np.abs(sums - 1) <= noise)
-    columns_may_tell = not (repair == "rescale" and _is_unweighted(rows))
+    if repair == "exit":
+        rows = _with_exit(_rounded(sums, sums.totals > 1 + noise), 1, sums)
+        return rows.with_loops(np.arange(len(fit)) == len(fit) - 1, 1)
+    empty = sums.totals == 0
+    may_be_transposed = not (repair == "rescale" and _is_unweighted(rows))
     if repair == "rescale":
-        if columns_may_tell:
-            _warn_of_round_columns(rows)
+        if may_be_transposed:
+            _warn_of_round_columns(sums)
         rows = _rescaled(rows, ~empty)
     elif repair == "diagonal":
-        rows = _with_remainder(rows, sums, noise)
-    elif repair == "exit":
-        rows = _with_exit(_rounded(rows, sums, sums > 1 + noise, noise), 1, noise)
-        return rows._replace(
-            diagonal=_replaced(rows.diagonal, np.arange(len(sums)) == len(sums) - 1, 1)
-        )
-    elif off.any():
-        rows = _rounded(rows, sums, off, noise)
+        rows = _with_remainder(sums)
+    else:
+        rows = _rounded(sums, ~fit & ~empty)
     if empty.any():
-        hint = columns_sum_to(1) if columns_may_tell and _columns_sum_to(rows, 1, ROUNDING) else ()
-        names = rows.labels.quoted(np.flatnonzero(empty))
-        warn(f"taken as absorbing, having no transitions: {_rows(empty)} {names}.", *hint)
-        rows = rows._replace(diagonal=_replaced(rows.diagonal, empty, 1))
+        _Sums(rows, noise).warn_of_empty(empty, may_be_transposed)
+        rows = rows.with_loops(empty, 1)
     return rows
-
-
-def _rounded(rows: Rows, sums: Array, off: Mask, noise: float) -> Rows:
-    """Rows that miss 1 as a printed table may are rescaled, and any others refused."""
-    if not off.any():
-        return rows
-    if (far := off & ~(np.abs(sums - 1) <= ROUNDING)).any():
-        raise RowSumError(*_fault(rows, far))
-    which = listed(np.flatnonzero(off), show=partial(_with_sum, rows))
-    hint = columns_sum_to(1) if _columns_sum_to(rows, 1, noise) else _exit_advice(sums - 1, noise)
-    warn(f"rescaled to sum to 1: {_rows(off)} {which}.", *hint)
-    return _rescaled(rows, off)
-
-
-def _with_remainder(rows: Rows, sums: Array, noise: float) -> Rows:
-    if (over := sums - rows.diagonal.approx > 1 + max(noise, DIAGONAL_ROUNDING)).any():
-        bare = rows._replace(diagonal=Numbers(np.zeros(len(sums))))
-        raise RowSumError(
-            Place(row=rows.labels[over.argmax()]),
-            f" sums to {bare.sum_text(over.argmax())} without its diagonal, "
-            "so no diagonal can repair it.",
-        )
-    return rows._replace(diagonal=remainder(rows.weights, rows.diagonal))
-
-
-def _with_exit(rows: Rows, whole: int, noise: float) -> Rows:
-    """What each row lacks of `whole` goes to the last state, unless it is a float's rounding."""
-    n, size = rows.labels.count, np.abs(whole - rows.diagonal.float64()) if not whole else 1
-    lacks = np.maximum(whole - rows.exact_sums(np.ones(n, dtype=bool)), np.array(Fraction(0)))
-    approx = nearest_floats(lacks)
-    slight = (approx > 0) & (approx <= size * (noise / 1000 if noise < 1e-9 else noise / 10))
-    if slight.any() and not rows.weights.floats:
-        names = rows.labels.quoted(np.flatnonzero(slight))
-        warn(f"so little leaves {_rows(slight)} {names} that it may be only rounding.")
-    leaving = np.flatnonzero((approx > 0)[:-1] & ~(slight & bool(rows.weights.floats))[:-1])
-
-    def extended(W: Any, values: Array) -> Any:
-        column = Edges((n, n), leaving, np.full(len(leaving), n - 1), values[leaving])
-        return W + (column if isinstance(W, Edges) else dense(column))
-
-    weights = rows.weights.derived(
-        extended(rows.weights.float64(), approx), partial(extended, values=lacks)
-    )
-    return rows._replace(weights=weights)
 
 
 @np.errstate(all="ignore")
 def rates(rows: Rows, noise: float, repair: str | None) -> Rows:
     """Check that the diagonal is empty or balances the rates. The result's is empty."""
     require_repair(repair, rates=True)
-    require_nonnegative(rows.weights, rows.labels, "Only the diagonal of a generator can be.")
-    written = rows.diagonal.approx
-    off = ~rows.balanced(1, noise)
+    require_nonnegative(rows.weights, rows.labels, NOT_A_RATE)
     if repair == "exit":
-        if (over := off & (rows.sums() > 0)).any():
-            fault = f" sums to {rows.sum_text(over.argmax())}, so it has nothing left for an exit."
-            raise RowSumError(Place(row=rows.labels[over.argmax()]), fault)
-        rows = _with_exit(rows, 0, noise)
-    elif repair is None and written.any() and off.any():
-        if (far := off & ~rows.balanced(1, ROUNDING)).any():
-            i = far.argmax()
-            advice: tuple[Part, ...] = ()
-            if rows.balanced(0, ROUNDING).all():
-                advice = columns_sum_to(0)
-            elif np.all(np.abs(rows.sums() - 1) <= ROUNDING):
-                advice = (" Every row sums to 1: these look like probabilities, not rates.",)
-            raise RowSumError(
-                Place(row=rows.labels[i]), f" sums to {rows.sum_text(i)}, not 0.", *advice
-            )
-        which = listed(np.flatnonzero(off), show=partial(_with_sum, rows))
-        leaking = _exit_advice(rows.sums(), noise * np.abs(written))
-        hint = columns_sum_to(0) if rows.balanced(0, noise).all() else leaking
-        warn(f"diagonal adjusted to balance the rates: {_rows(off)} {which}.", *hint)
-    return rows._replace(diagonal=Numbers(np.zeros(len(written)), None, rows.weights.floats))
+        sums = _Sums(rows, noise)
+        if (over := ~sums.rows_near(0, noise) & (sums.totals > 0)).any():
+            raise sums.fault(int(over.argmax()), ", so it has nothing left for an exit.")
+        rows = _with_exit(rows, 0, sums)
+    elif repair is None and rows.diagonal.approx.any():
+        _Sums(rows, noise).require_balance()
+    return rows._replace(diagonal=Numbers(np.zeros(rows.labels.count), None, rows.weights.floats))
 
 
-def _exit_advice(excess: Array, noise: Any) -> tuple[Part, ...]:
-    """Suggest an exit if no row sums to too much, since rounding would err both ways."""
-    return (EXIT,) if np.all(excess <= noise) else ()
-
-
-def require_repair(repair: str | None, rates: bool) -> None:
-    """Refuse an unknown repair."""
-    if rates and repair not in (None, "diagonal", "exit"):
-        raise ChainError(f'rates have no repair {quoted(repair)}. Use "diagonal" or "exit".')
-    if repair not in (None, *REPAIRS):
-        raise ChainError(f'{quoted(repair)} is not a repair. Use "rescale", "diagonal" or "exit".')
-
-
-def _nonnegative(rows: Rows, noise: float, repair: str | None) -> Rows:
-    """Refuse negative entries, but set to 0 a diagonal that rounding took just below it."""
-    reason = "A probability cannot be."
-    require_nonnegative(rows.weights, rows.labels, reason)
-    if not np.count_nonzero((written := rows.diagonal.approx) < 0):
-        return rows
+def _without_negative_loops(rows: Rows, noise: float, repair: str | None) -> Rows:
+    """Refuse a negative diagonal, but set to 0 one that rounding took just below it."""
+    sums, written = _Sums(rows, noise), rows.diagonal.approx
     remedies: list[Remedy] = []
-    if rows.balanced(1, ROUNDING).all():
+    if sums.rows_near(0, ROUNDING).all():
         reason, remedies = "The rows sum to 0.", [AS_RATES._replace(when="This is a generator:")]
     elif written.min() >= -(ROUNDING if repair == "diagonal" else noise):
-        return rows._replace(diagonal=_replaced(rows.diagonal, written < 0, 0))
-    elif rows.balanced(0, ROUNDING).all():
+        return rows.with_loops(written < 0, 0)
+    elif sums.columns_near(0, ROUNDING):
         reason, when = "The columns sum to 0.", "This is a generator with columns as sources:"
         remedies = [AS_RATES._replace(options={"rates": True, "transpose": True}, when=when)]
+    else:
+        reason = NOT_A_PROBABILITY
     i = (written < 0).argmax()
-    value = brief(rows.diagonal.rearranged(lambda d: d[[i]]).exact()[0])
     where = Place(row=rows.labels[i], column=rows.labels[i])
-    raise RowSumError(where, f": {value} is negative. {reason}", *remedies)
+    raise RowSumError(where, f": {brief(rows.exact_diagonal(i))} is negative. {reason}", *remedies)
 
 
-def _replaced(numbers: Numbers, where: Mask, value: int) -> Numbers:
-    return numbers.rearranged(lambda values: np.where(where, value, values))
+def _rounded(sums: _Sums, off: Mask) -> Rows:
+    """The rows, with these rescaled. They must miss 1 by no more than a printed table may."""
+    if not off.any():
+        return sums.rows
+    sums.require_near_one(off)
+    sums.warn_of_rescaling(off)
+    return _rescaled(sums.rows, off)
 
 
-def _columns_sum_to(rows: Rows, total: float, tolerance: float) -> bool:
-    return bool(np.all(np.abs(rows.sums(axis=0) / total - 1) <= tolerance))
+def _with_remainder(sums: _Sums) -> Rows:
+    """What each row lacks of 1 goes to its diagonal."""
+    rows = sums.rows
+    if (over := sums.totals - rows.diagonal.approx > 1 + max(sums.noise, DIAGONAL_ROUNDING)).any():
+        bare = _Sums(rows._replace(diagonal=Numbers(np.zeros(len(over)))), sums.noise)
+        raise bare.fault(int(over.argmax()), " without its diagonal, so no diagonal can repair it.")
+    return rows._replace(diagonal=remainder(rows.weights, rows.diagonal))
+
+
+def _with_exit(rows: Rows, whole: int, sums: _Sums) -> Rows:
+    """What each row lacks of `whole` goes to the last state, unless it is a float's rounding."""
+    n, size = rows.labels.count, whole or np.abs(rows.diagonal.float64())
+    lacks = np.maximum(whole - rows.exact_sums(np.ones(n, dtype=bool)), np.array(Fraction(0)))
+    approx = nearest_floats(lacks)
+    last_digits = sums.noise / (1000 if sums.noise <= FLOAT64_NOISE else 10)  # a few ulps
+    is_leaving = approx > 0
+    slight = is_leaving & (approx <= size * last_digits)
+    if rows.weights.floats:
+        is_leaving &= ~slight
+    elif slight.any():
+        warn(f"so little leaves {sums.names(slight)} that it may be only rounding.")
+    leaving = np.flatnonzero(is_leaving[:-1])
+
+    def extended(W: Matrix, values: Array) -> Matrix:
+        column = Edges((n, n), leaving, np.full(len(leaving), n - 1), values[leaving])
+        return W + column if isinstance(W, Edges) else W + dense(column)
+
+    weights = rows.weights.derived(
+        extended(rows.weights.float64(), approx), partial(extended, values=lacks)
+    )
+    return rows._replace(weights=weights)
 
 
 def _is_unweighted(rows: Rows) -> bool:
@@ -228,27 +214,13 @@ def _is_unweighted(rows: Rows) -> bool:
     return all(((x == 0) | (x == 1)).all() for x in values)
 
 
-def _warn_of_round_columns(rows: Rows) -> None:
+def _warn_of_round_columns(sums: _Sums) -> None:
     """Warn if the columns, and not the rows, all sum to a power of ten."""
-    columns, sums = rows.sums(axis=0), rows.sums()
+    columns = sums.rows.sums(axis=0)
     total = 10 ** np.round(np.log10(columns.max()))
-    are_round = len(sums) > 2 and _columns_sum_to(rows, total, 1e-3)  # up to printed digits
-    if are_round and np.ptp(sums) > max(1e-3 * total, 4 * np.ptp(columns)):
+    are_round = len(columns) > 2 and near(columns, total, _PRINTED).all()
+    if are_round and np.ptp(sums.totals) > max(_PRINTED * total, 4 * np.ptp(columns)):
         warn("the rows were rescaled.", *columns_sum_to(f"{total:g}"))
-
-
-def _rows(chosen: Mask) -> str:
-    return "row" if np.count_nonzero(chosen) == 1 else "rows"
-
-
-def _with_sum(rows: Rows, row: Any) -> str:
-    return f"{quoted(rows.labels[row])} (sum {rows.sum_text(row)})"
-
-
-def _fault(rows: Rows, far: Mask) -> tuple[Part, ...]:
-    first, *others = np.flatnonzero(far)
-    also = f" Also wrong: {rows.labels.quoted(others)}." if others else ""
-    return Place(row=rows.labels[first]), f" sums to {rows.sum_text(first)}, not 1.{also}"
 
 
 def _rescaled(rows: Rows, chosen: Mask) -> Rows:

@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from numeric.checks import spellings
 from numeric.checks.entries import require_one_sign
 from numeric.errors import AmbiguousInput, ChainError, Place, Remedy, listed, quoted, warn
-from numeric.inputs import columns, frames, graphs, shapes, spellings
+from numeric.inputs import columns, frames, graphs, shapes
 from numeric.inputs.observations.histories import is_missing
 from numeric.inputs.shapes import as_array, is_frame, is_series
 from numeric.labels import Labels, label_of

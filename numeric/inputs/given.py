@@ -1,24 +1,30 @@
 """Whatever a Chain is given, as a matrix with labels. Both packages start here."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, count
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from numeric.advice import Changes, working
+from numeric.checks.entries import FLOAT64_NOISE
+from numeric.checks.evidence import TRANSPOSE, diagnosis
 from numeric.checks.holding import given_moments
-from numeric.errors import ChainError, Place, Remedy, quoted
+from numeric.errors import ChainError, Place, Remedy, RowSumError, held_warnings, quoted, warn
 from numeric.inputs import edges, frames, shapes
 from numeric.inputs.observations import sequences
 from numeric.labels import Labels
-from numeric.matrices import Array, Edges, entries, transposed
+from numeric.matrices import Array, Edges, Matrix, entries, transposed
 from numeric.model import Model
 from numeric.values.numbers import Numbers
 
 _FROM_EDGES = Remedy({}, "If these are edges,", function="Chain.from_edges")
+_NOT_TRANSPOSED = Remedy({"transpose": False}, "If the rows are the sources,")
 _MATRIX = "the matrix"
+
+T = TypeVar("T")
 
 
 class Given(NamedTuple):
@@ -63,7 +69,7 @@ def from_matrix(
     times = None
     if repair == "exit":  # the times may have the new state in them
         with suppress(ChainError):
-            times = _times(holding, higher_moments, _with_exit(labels))
+            times = _times(holding, higher_moments, _with_exit_label(labels))
     times = _times(holding, higher_moments, labels) if times is None else times
     given = require_no_times_with_rates(Given(values, labels, times, repair, rates))
     inputs = given_moments(*moments)
@@ -136,16 +142,51 @@ def _warn_of_lists(given: Given, inputs: dict[str, Any]) -> None:
             given.labels.warn_if_out_of_order(entries(given.times[what]), what)
 
 
-def with_exit(given: Given) -> Given:
+def with_remedies(check: Callable[[Given], T], given: Given) -> T:
+    """The checked input. An error about its rows offers the remedies that work on it."""
+
+    def attempt(changes: Changes) -> T:
+        changed = given._replace(**{k: x for k, x in changes.items() if k != "transpose"})
+        changed = columns_as_sources(changed) if "transpose" in changes else changed
+        return check(_with_exit(require_no_times_with_rates(changed)))
+
+    try:
+        return _with_usable_warnings(check, _with_exit(given))
+    except RowSumError as error:
+        found, verdict = diagnosis(given.matrix, given.labels, given.rates, error.remedies)
+        if given.transposed is not False:
+            found = [x for x in found if "transpose" not in x.options]
+        if given.transposed:
+            found.insert(0, _NOT_TRANSPOSED)
+        offered = working([worded_for(given, x) for x in found], attempt)
+        raise type(error)(*error.offering().parts, verdict, *offered) from None
+
+
+def worded_for(given: Given, remedy: Remedy) -> Remedy:
+    """The remedy as this caller takes it: from_edges has rates=True, and no from_rates."""
+    return remedy._replace(function="") if given.transposed is None else remedy
+
+
+def _with_usable_warnings(check: Callable[[Given], T], given: Given) -> T:
+    """Run the check. Its warnings do not advise transposing if the caller has no such option."""
+    if given.transposed is not None:
+        return check(given)
+    try:
+        with held_warnings() as said:
+            return check(given)
+    finally:
+        for warning in said:
+            warn(*(x for x in warning.parts if x is not TRANSPOSE), origin=warning.origin)
+
+
+def _with_exit(given: Given) -> Given:
     """For repair="exit", add a last state with the time 1. `rows` adds the edges into it."""
     if given.repair != "exit":
         return given
-    labels, times = _with_exit(given.labels), dict(given.times)
+    labels, times = _with_exit_label(given.labels), dict(given.times)
     for what, values in given.times.items():
         if shapes.shape_of(values) == (given.labels.count,):
-            times[what] = np.concatenate(
-                [_numeric_or_object(values), np.ones(1, _numeric_or_object(values).dtype)]
-            )
+            times[what] = np.append(values, np.ones(1, _type_for_numbers(values)))
         elif shapes.shape_of(values)[0] < labels.count:
             raise ChainError(
                 Place(argument=what),
@@ -153,10 +194,10 @@ def with_exit(given: Given) -> Given:
                 "column for that state, or give a time for each state.",
             )
 
-    def padded(matrix: Any) -> Any:
+    def padded(matrix: Matrix) -> Matrix:
         if isinstance(matrix, Edges):
             return replace(matrix, shape=(labels.count, labels.count))
-        larger = np.zeros((labels.count, labels.count), dtype=_numeric_or_object(matrix).dtype)
+        larger = np.zeros((labels.count, labels.count), dtype=_type_for_numbers(matrix))
         larger[:-1, :-1] = matrix
         return larger
 
@@ -165,20 +206,20 @@ def with_exit(given: Given) -> Given:
     return given._replace(matrix=matrix, labels=labels, times=times)
 
 
-def _with_exit(labels: Labels) -> Labels:
+def _with_exit_label(labels: Labels) -> Labels:
     names = chain(["exit"], (f"exit{k}" for k in count(2)))
     return labels.with_last(next(x for x in names if labels.named(x) is None))
 
 
-def _numeric_or_object(values: Array) -> Array:
-    """The array, in a type that can also hold a number."""
-    return values if values.dtype.kind in "biuf" else values.astype(object)
+def _type_for_numbers(values: Array) -> np.dtype[Any]:
+    """The array's own type, unless that cannot hold a number, as a type of text cannot."""
+    return values.dtype if values.dtype.kind in "biuf" else np.dtype(object)
 
 
 def require_timed_loops(given: Given, model: Model) -> None:
     """Refuse a loop that a repair added, if times by transition have none for it."""
     for i in given.untimed_loops:
-        if model.diagonal.approx[i] > 1e-12 and not model.graph.absorbing[i]:
+        if model.diagonal.approx[i] > FLOAT64_NOISE and not model.graph.absorbing[i]:
             raise ChainError(
                 Place(state=model.labels[i]),
                 " may step to itself, and that step has no holding time. List it as an edge.",

@@ -11,9 +11,8 @@ import numpy as np
 from numeric.arithmetic.precision import Precision, checked
 from numeric.checks import entries, rows
 from numeric.checks.holding import moments, with_variance
-from numeric.checks.remedies import with_remedies
 from numeric.errors import Caveat, ChainError, issue, quoted, warn
-from numeric.inputs.given import Given, require_timed_loops
+from numeric.inputs.given import Given, require_timed_loops, with_remedies
 from numeric.laws import holding as laws
 from numeric.laws.kinds import Time, is_distribution, is_numeric_law, law_of
 from numeric.laws.law import Estimate

@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from numeric.checks import entries
+from numeric.checks.row_rules import NOT_A_PROBABILITY
 from numeric.errors import ChainError, Place, warn
 from numeric.inputs import shapes
 from numeric.labels import Labels, State, label_of
@@ -26,7 +27,7 @@ def checked_start(start: Start, labels: Labels) -> Numbers:
     if labels.is_one_state(start):
         return Numbers(values, None, "decimal")
     numbers = entries.to_numbers(values, labels, "decimal", "start")
-    entries.require_nonnegative(numbers, labels, "A probability cannot be.", what="start")
+    entries.require_nonnegative(numbers, labels, NOT_A_PROBABILITY, what="start")
     used = numbers.approx > 0
     total = sum(numbers.rearranged(lambda x: x[used]).exact(), Fraction(0))
     require_whole(total, entries.noise(values))

@@ -11,9 +11,9 @@ import sympy
 from numeric.checks.entries import converted, noise
 from numeric.checks.evidence import AS_RATES
 from numeric.checks.holding import moments
-from numeric.checks.remedies import with_remedies, worded_for
+from numeric.checks.row_rules import NOT_A_TIME
 from numeric.errors import RowSumError
-from numeric.inputs.given import Given, require_timed_loops
+from numeric.inputs.given import Given, require_timed_loops, with_remedies, worded_for
 from numeric.labels import Labels
 from numeric.laws import holding as any_laws
 from numeric.matrices import (
@@ -105,8 +105,9 @@ def _checked(
         )
 
     held = {what: _each_once(values, field.ratio, labels, what) for what, values in times.items()}
-    for what, values in held.items() if given.clocks is None else ():
-        rows.require_nonnegative(values, field, labels, "A time cannot be.", what=what)
+    if given.clocks is None:
+        for what, values in held.items():
+            rows.require_nonnegative(values, field, labels, NOT_A_TIME, what=what)
     if len(first_two := list(held.values())[:2]) == 2 and distributions is None:
         mean, second = first_two
         if all(isinstance(x, np.ndarray) and x.shape == mean.shape for x in first_two):

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
+from numeric.checks.spellings import require_one_spelling
 from numeric.errors import ChainError, ChainWarning, Place, listed, quoted
 from numeric.files.source import Options, Reward, Source
 from numeric.files.tables.cells import looks_numeric
@@ -16,7 +17,6 @@ from numeric.inputs import columns as rules
 from numeric.inputs.columns import WEIGHT, Columns
 from numeric.inputs.edges import if_never_entered
 from numeric.inputs.labelled import TOTAL
-from numeric.inputs.spellings import require_one_spelling
 from numeric.laws.law_text import is_law_text
 from numeric.values.scalars import parse, to_text
 

@@ -12,6 +12,7 @@ from fractions import Fraction
 from itertools import chain, count
 from typing import Any, NamedTuple, TypeAlias
 
+from numeric.checks.spellings import require_one_spelling, require_one_spelling_of_subjects
 from numeric.errors import ChainError, ChainWarning, Part, Remedy, listed, quoted
 from numeric.inputs.observations.histories import (
     Histories,
@@ -20,7 +21,6 @@ from numeric.inputs.observations.histories import (
     histories_of,
     is_missing,
 )
-from numeric.inputs.spellings import require_one_spelling, require_one_spelling_of_subjects
 from numeric.labels import label_of
 from numeric.values.scalars import brief
 
