@@ -13,7 +13,7 @@ import numeric
 import symbolic_mrp
 from numeric import gallery
 from numeric.advice import Changes, advised
-from numeric.checks.rows import REPAIRS
+from numeric.checks.row_rules import REPAIRS
 from numeric.errors import ChainError, Place, quoted
 from numeric.files import reading
 from numeric.files.contents import FILE_SUFFIX, Contents, is_typed
