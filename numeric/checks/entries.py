@@ -83,6 +83,8 @@ def require_one_sign(weights: Sequence[Any], source: str, target: str) -> None:
 def _is_negative(weight: Any) -> bool:
     if isinstance(weight, int | float):
         return weight < 0
+    if isinstance(weight, str) and "-" not in weight and "−" not in weight:  # spared the parsing
+        return False
     try:
         return to_fraction(weight) < 0
     except ChainError:

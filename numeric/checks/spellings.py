@@ -4,8 +4,9 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
+from itertools import chain
 
-from numeric.errors import ChainError, ChainWarning, quoted, warn
+from numeric.errors import ChainError, ChainWarning, quoted
 
 _GENOTYPE = r"(([a-z])\2+)+"  # Aa, AaBb
 _ALLELES = re.compile(rf"(?i){_GENOTYPE}|[a-z][^a-z]*")  # or a letter alone
@@ -17,7 +18,7 @@ _MARKUP = re.compile(  # tags, a terminal's colours, and characters of no width
 
 
 def require_one_spelling(
-    edges: Iterable[tuple[Hashable, Hashable]], are_observed: bool = False
+    edges: Sequence[tuple[Hashable, Hashable]], are_observed: bool = False
 ) -> list[ChainWarning]:
     """Refuse labels such as "worn" and "Worn", if one of them is never entered or never left.
 
@@ -30,10 +31,11 @@ def require_one_spelling(
     Traceback (most recent call last):
     numeric.errors.ChainError: "worn" and "Worn" look like two spellings of one label...
     """
-    pairs = list(dict.fromkeys(edges))
-    sources, targets = {i for i, j in pairs if i != j}, {j for i, j in pairs if i != j}
+    if not (groups := _alike(chain.from_iterable(edges), are_observed)):
+        return []
+    sources, targets = {i for i, j in edges if i != j}, {j for i, j in edges if i != j}
     warnings = []
-    for names in _alike((x for pair in pairs for x in pair), are_observed):
+    for names in groups:
         may_differ = _case_has_a_meaning(names) or len({_plain(x).casefold() for x in names}) > 1
         if may_differ and not (are_observed and _may_be_a_slip(names)):
             continue
@@ -67,16 +69,6 @@ def require_one_spelling_of_subjects(
         if len(warnings) == _MOST_WARNINGS:
             break
     return warnings
-
-
-def warn_of_two_spellings(edges: Iterable[tuple[Hashable, Hashable]]) -> None:
-    """As `require_one_spelling`, but only warn: a program's names may differ on purpose."""
-    try:
-        messages: Sequence[ChainError | ChainWarning] = require_one_spelling(edges)
-    except ChainError as error:
-        messages = [error]
-    for message in messages:
-        warn(*message.parts)
 
 
 def _alike(names: Iterable[Hashable], without_zeros: bool) -> list[list[str]]:

@@ -69,9 +69,7 @@ class Source:
     groups: Mapping[str, Sequence[int]] | None = None  # named sets of states, by position
     is_walk: bool = False  # whether the weights only compare the ways out of a state
     is_table: bool = False  # whether range, columns and where have been applied
-    clocks: Sequence[
-        tuple[str, str, Any]
-    ] = ()  # from, to, clock; `matrix` then gives only the size
+    clocks: Sequence[tuple[str, ...]] = ()  # from, to, clock; `matrix` then gives only the size
     sheet: str = ""  # of a workbook
     how: tuple[str, ...] = ()  # how the file was read, where that took interpreting
     left_out: tuple[str, ...] = ()
@@ -82,6 +80,12 @@ class Source:
 
     def noting(self, *how: str, left_out: Iterable[str] = ()) -> "Source":
         return replace(self, how=(*self.how, *how), left_out=(*self.left_out, *left_out))
+
+    def with_times_from(self, name: str | None) -> "Source":
+        """Note the column or the variable, if any, that had the holding times."""
+        if name is None:
+            return self
+        return replace(self, holding_name=name).noting(f"holding times from {quoted(name)}")
 
     @property
     def account(self) -> str:

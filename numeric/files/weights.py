@@ -8,9 +8,9 @@ import numpy as np
 
 from numeric.checks.entries import to_numbers
 from numeric.files.source import Options, Source
-from numeric.files.tables.triples import from_triples
+from numeric.files.tables.triples import from_places
 from numeric.inputs import shapes
-from numeric.inputs.edges import mirror
+from numeric.inputs.edge_table import Places
 from numeric.limits import ROUNDING
 from numeric.matrices import Edges, Matrix, elementwise, entries, row_sums
 from numeric.values.numbers import Numbers
@@ -24,14 +24,9 @@ def both_ways(found: Source) -> Source:
 
     def mirrored(values: Matrix, pattern: Matrix) -> Numbers:
         edges = Edges.of(values, pattern if isinstance(pattern, np.ndarray) else None)
-        places = zip(edges.rows.tolist(), edges.cols.tolist(), strict=True)
-        texts = map(to_text, edges.values)
-        weights = {
-            k: [parse(x) if NUMBER.fullmatch(x) else x] for k, x in zip(places, texts, strict=True)
-        }
-        mirror(weights, labels)
-        rows, cols = np.array(list(weights), dtype=np.intp).reshape(-1, 2).T
-        return from_triples(labels.count, rows, cols, [to_text(x) for (x,) in weights.values()])
+        weights = [parse(x) if NUMBER.fullmatch(x) else x for x in map(to_text, edges.values)]
+        places, weights = Places(labels.count, edges.rows, edges.cols).both_ways(weights, labels)
+        return from_places(places, list(map(to_text, weights)), labels)
 
     holding = found.holding
     if len(getattr(holding, "shape", ())) == 2 and found.is_table:

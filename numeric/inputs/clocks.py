@@ -34,16 +34,16 @@ CAN_BE_NEGATIVE = "this clock can be negative, which a time cannot. Use a law th
 
 def listed_clocks(edges: Any, states: Iterable[object] | None) -> tuple[Edges, Labels]:
     """A tuple of clocks for each transition, unread. Parallel edges give it several."""
-    found, labels = any_edges.with_clocks(edges, states)
+    table, labels = any_edges.with_clocks(edges, states)
     clocks = defaultdict(list)
-    for source, target, weight, time in found:
+    places = any_edges.places_of(table, labels).pairs()
+    for place, source, target, weight, time in zip(places, *table, strict=True):
         if (weight is None) == (time is None):
             raise ChainError(
                 Place(argument="edges"),
                 f": {quoted(label_of(source))} → {quoted(label_of(target))} needs one clock: "
                 "give (from, to, time), where the time is a distribution or a fixed time.",
             )
-        place = any_edges.position_of(source, labels), any_edges.position_of(target, labels)
         clocks[place].append(time if weight is None else weight)
     return _matrix({place: tuple(x) for place, x in clocks.items()}, labels), labels
 

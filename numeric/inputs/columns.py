@@ -1,8 +1,9 @@
 """Which column of a list of transitions is which, in a file, a DataFrame or a graph."""
 
 import re
-from collections.abc import Collection, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Collection, Iterator, Sequence
+from itertools import chain
+from typing import NamedTuple
 
 from numeric.errors import AmbiguousInput, ChainError, ChainWarning, Place, Remedy, listed, quoted
 
@@ -29,6 +30,7 @@ _SPREAD_WORD = re.compile(
     r"(?i)(?<![a-z])(std?(dev|err)?|sd|sem?|sigma|dev(iation)?|var(iance)?|err(or)?|cv|ci|iqr|"
     r"range|max(imum)?|minimum|lower|upper|[pq]\d+)(?![a-z])|^min[ _.]"
 )
+MOST_NAMES = 50  # of a header that are looked at: a longer one is that of a matrix
 EVERY = "*"  # in `where`: any value
 _GROUP = re.compile(r"(?i)\.?(arm|year|model|strategy|scenario|group|treatment|period|sex)")
 _NO_WEIGHT = re.compile(r"(?i)|(.*[ _.])?(id|index|time|date|year|step)|unnamed: 0")
@@ -48,7 +50,7 @@ def ends(header: Sequence[str]) -> tuple[int, int] | None:
     """The columns of the sources and the targets, if the header names them."""
 
     def matching(pattern: re.Pattern[str]) -> list[int]:
-        return [j for j, name in enumerate(header[:50]) if pattern.fullmatch(name)]
+        return [j for j, name in enumerate(header[:MOST_NAMES]) if pattern.fullmatch(name)]
 
     sources, targets = matching(SOURCE) or matching(_STATE), matching(TARGET)
     return (sources[0], targets[0]) if len(sources) == len(targets) == 1 else None
@@ -96,7 +98,7 @@ def chosen(header: Sequence[str], names: Sequence[object], holding: object) -> C
     columns = Columns(*found)
     if columns.holding is None:
         free = [j for j in range(len(header)) if j not in found]
-        return columns._replace(holding=_holding(header, free, holding))
+        return columns._replace(holding=_holding(header, free, [holding]))
     return columns
 
 
@@ -105,12 +107,12 @@ def guessed(
     pair: tuple[int, int],
     candidates: Sequence[int],
     texts: Sequence[int],
-    holding: object,
-) -> tuple[Columns, list[ChainWarning]]:
+    holding: Sequence[object],
+) -> Columns:
     """Guess the columns. The weights are the only candidate, or the only one so named.
 
-    The columns of `texts` may be formulas. One has the holding times if it is named so, and the
-    weights if nothing else has them, as in from,to,k,holding.
+    The columns of `texts` may be formulas. One has the holding times if it is named so, here or in
+    `holding`, and the weights if nothing else has them, as in from,to,k,holding.
     """
     (source, target), times = pair, _holding(header, [*candidates, *texts], holding)
     others = [j for j in candidates if j != times] or [j for j in texts if j != times]
@@ -126,14 +128,7 @@ def guessed(
         )
         names = listed([header[j] for j in weights], show=quoted)
         raise AmbiguousInput(f"any of the columns {names} could have the weights.", *choices)
-    warnings = []
-    if weights and not named:
-        warnings.append(taken_as_weights(header[weights[0]]))
-    return Columns(source, target, weights[0] if weights else None, times), warnings
-
-
-def taken_as_weights(name: str) -> ChainWarning:
-    return ChainWarning(f"the column {quoted(name)} was taken as the weights.")
+    return Columns(source, target, weights[0] if weights else None, times)
 
 
 def likely_weights(header: Sequence[str], candidates: Sequence[int]) -> list[int]:
@@ -142,20 +137,25 @@ def likely_weights(header: Sequence[str], candidates: Sequence[int]) -> list[int
     return named or [j for j in candidates if not _NO_WEIGHT.fullmatch(header[j])]
 
 
-def left_out(header: Sequence[str], columns: Columns, numeric: Sequence[int]) -> list[ChainWarning]:
-    """A warning for each column of numbers that was not used."""
-    warnings = []
+def doubts(
+    header: Sequence[str], columns: Columns, numeric: Sequence[int], is_sure: bool
+) -> Iterator[ChainWarning]:
+    """Warnings of weights under an unknown name, unless one `is_sure`, and of unused numbers."""
+    if columns.weight is not None and not is_sure:
+        name = header[columns.weight]
+        if not (WEIGHT.fullmatch(name) or CLOCK.fullmatch(name)):
+            yield ChainWarning(f"the column {quoted(name)} was taken as the weights.")
     for j in (j for j in numeric if j not in columns):
         warning = ChainWarning(f"left out: the column {quoted(header[j] or j + 1)}.")
         if columns.holding is None and may_be_times(header[j]):
-            remedy = Remedy({"holding": header[j]}, "If it has the holding times,")
-            warning = warning.offering(remedy)
-        warnings.append(warning)
-    return warnings
+            warning = warning.offering(
+                Remedy({"holding": header[j]}, "If it has the holding times,")
+            )
+        yield warning
 
 
 def require_one_chain(
-    header: Sequence[str], cells: Sequence[Sequence[Any]], columns: Columns, chosen: bool = False
+    header: Sequence[str], cells: Sequence[Sequence[object]], columns: Columns, chosen: bool = False
 ) -> None:
     """Refuse a column, such as an arm or a year, that tells the repeats of a transition apart.
 
@@ -181,7 +181,9 @@ def require_one_chain(
         )
 
 
-def _holding(header: Sequence[str], candidates: Sequence[int], given: object) -> int | None:
-    if isinstance(given, str) and given in header:
-        return header.index(given)
-    return next((j for j in candidates if HOLDING.fullmatch(header[j])), None)
+def _holding(
+    header: Sequence[str], candidates: Sequence[int], given: Sequence[object]
+) -> int | None:
+    """The column of holding times: the first that is `given` by name, or one named as such."""
+    named = (header.index(x) for x in given if isinstance(x, str) and x in header)
+    return next(chain(named, (j for j in candidates if HOLDING.fullmatch(header[j]))), None)

@@ -1,40 +1,29 @@
-"""Edges in any container, as a matrix with labels. The weights are not checked here."""
+"""Edges in any of Python's containers, as a matrix with labels. The weights are not read here."""
 
 import numbers
 import re
-from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from numeric.checks import spellings
-from numeric.checks.entries import require_one_sign
-from numeric.errors import AmbiguousInput, ChainError, Place, Remedy, listed, quoted, warn
+from numeric.errors import AmbiguousInput, ChainError, Place, listed, quoted, warn
 from numeric.inputs import columns, frames, graphs, shapes
-from numeric.inputs.observations.histories import is_missing
-from numeric.inputs.shapes import as_array, is_frame, is_series
+from numeric.inputs.edge_table import EDGES, IN_PYTHON, EdgeTable, Places, arrow
+from numeric.inputs.shapes import as_array, is_frame, is_missing, is_series
 from numeric.labels import Labels, label_of
 from numeric.laws.kinds import is_distribution
 from numeric.laws.law_text import is_law_text
-from numeric.matrices import DENSE_UP_TO, Edges, Matrix, dense
+from numeric.matrices import Edges, Matrix
 from numeric.values.scalars import NUMBER, Parallel
 
-_HERE = Place(argument="edges")
-_TIME = re.compile(r"(?i)(mean[ _]?)?(time|duration)|mean")
 _OF_FORMULAS = re.compile(r"(?i)weight|rate|prob|formula|expr|symbol|param|const|coef")
 _WORDS = re.compile(r"[^\W\d_]{3,}(?: [^\W\d_]{3,})*")
 _GREEK = re.compile(
     "(?i)(var)?(alpha|beta|gamma|delta|eps(ilon)?|zeta|eta|theta|iota|kappa|lam(b?da)?|rho|sigma"
     "|tau|upsilon|phi|chi|psi|omega)"
 )
-
-
-class Edge(NamedTuple):
-    source: Hashable
-    target: Hashable
-    weight: Any = None
-    time: Any = None
 
 
 class Diagram(NamedTuple):
@@ -75,140 +64,112 @@ def diagram(
     edges: Any, holding: Any, states: Iterable[object] | None, rates: bool, undirected: bool
 ) -> Diagram:
     """The matrix of weights, with the holding times in the order of its states."""
-    found, labels, holding, undirected = _listed(edges, holding, states, rates, undirected)
-    unweighted = _none_has(found, "weight")
-    if not _none_has(found, "time") and holding is not None:
+    table, labels, holding, undirected = _listed(edges, holding, states, rates, undirected)
+    is_weighted = _all_have(table, table.weights, "weight")
+    if _all_have(table, table.times, "time") and holding is not None:
         raise ChainError("the edges have their own holding times. Leave out holding.")
-
-    weights = defaultdict(list)
-    times: dict[tuple[int, int], Any] = {}
-    for source, target, weight, time in found:
-        place = position_of(source, labels), position_of(target, labels)
-        weights[place].append(1 if unweighted else weight)
-        if time is not None and times.setdefault(place, time) != time:
-            raise ChainError(
-                _HERE, f": {_arrow(place, labels)} has two holding times. List it once."
-            )
-    if _is_by_transition(holding, labels):
-        times = {
-            (position_of(i, labels), position_of(j, labels)): x
-            for i, j, x, _ in _of_container(holding)
-        }
+    places = places_of(table, labels)
+    weights = list(table.weights) if is_weighted else [1] * len(table.weights)
+    times = _times_by_place(table, places, holding, labels)
     if undirected:
-        mirror(weights, labels)
+        places, weights = places.both_ways(weights, labels)
         times = {(j, i): x for (i, j), x in times.items()} | times
-    for place, parallel in ((place, x) for place, x in weights.items() if len(x) > 1):
-        require_one_sign(parallel, *labels.of(place))
-    summed = {place: x[0] if len(x) == 1 else Parallel(tuple(x)) for place, x in weights.items()}
+    for line, parallel in places.parallel(weights, labels):
+        weights[line] = Parallel(parallel)
     untimed = []
     if times:
-        holding = _by_transition(times, summed, labels)
+        holding = _by_transition(times, places, weights, labels)
         untimed = [i for i in range(labels.count) if (i, i) not in times]
     elif shapes.is_dictionary(holding) or is_series(holding):
-        holding = _by_state(holding, {i for i, j in summed if i != j}, labels)
-    return Diagram(_matrix(summed, labels), holding, labels, unweighted or undirected, untimed)
+        holding = _by_state(holding, places, labels)
+    return Diagram(
+        _matrix(places, weights), holding, labels, undirected or not is_weighted, untimed
+    )
 
 
-def with_clocks(edges: Any, states: Iterable[object] | None) -> tuple[list[Edge], Labels]:
+def with_clocks(edges: Any, states: Iterable[object] | None) -> tuple[EdgeTable, Labels]:
     """The edges and the states, where each edge has a clock in place of a weight."""
-    found, labels, _, undirected = _listed(edges, None, states, False, False)
+    table, labels, _, undirected = _listed(edges, None, states, False, False)
     if undirected:
-        found += [Edge(j, i, *rest) for i, j, *rest in found if i != j]
-    return found, labels
+        lines = list(zip(*table, strict=True))
+        table = EdgeTable.of(lines + [(j, i, *rest) for i, j, *rest in lines if i != j])
+    return table, labels
 
 
 def _listed(
     edges: Any, holding: Any, states: Iterable[object] | None, rates: bool, undirected: bool
-) -> tuple[list[Edge], Labels, Any, bool]:
+) -> tuple[EdgeTable, Labels, Any, bool]:
     """The edges and the states; and `holding` and `undirected`, which the container may change."""
-    nodes: list[Hashable] = []
+    nodes: list[Hashable] = []  # a graph's own, which come first
+    keys: list[Hashable] = []  # a dictionary's, some of which may have no edge
     edges = list(edges) if isinstance(edges, Iterator) else edges
     levels = list(map(str, edges.index.names)) if is_series(edges) else []
     if shapes.is_sparse(edges) or (is_frame(edges) and frames.is_matrix(edges)):
-        found, holding, states = _of_matrix(edges, holding, states)
+        table, holding, states = _of_matrix(edges, holding, states)
     elif is_frame(edges):
-        found, holding = _of_frame(frames.with_ends_as_columns(edges), holding, rates)
+        table, holding = _of_frame(frames.with_ends_as_columns(edges), holding, rates)
     elif len(levels) > 2 and columns.ends(levels):
-        found, holding = _of_frame(edges.reset_index(), holding, rates)
+        table, holding = _of_frame(edges.reset_index(), holding, rates)
     elif graph := graphs.as_graph(edges):
         nodes, undirected = graph.nodes, undirected or graph.undirected
-        found, holding = _of_graph(graph, holding, rates)
+        table, holding = _of_graph(graph, holding, rates)
     else:
-        found = _of_container(edges)
-        nodes = [x for edge in found for x in edge[:2]]
-        nodes += list(edges) if _is_nested(edges) else []  # a state may have no way out
-    nodes, found = _with_checked_names(nodes, found)
-    labels = _labels(nodes, states)
-    if states is None:
-        spellings.warn_of_two_spellings(edge[:2] for edge in found)
-        if (unentered := if_never_entered(edge[:2] for edge in found)) and unentered.is_sure:
-            warn(unentered.said)
-    return found, labels, holding, undirected
+        table, keys = _of_container(edges), list(edges) if _is_nested(edges) else []
+
+    names = [*nodes, *table.ends(), *keys]
+    for name in names:
+        if type(name) not in (str, int) and (not isinstance(name, Hashable) or is_missing(name)):
+            raise ChainError(EDGES, f": {quoted(name)} cannot name a state. Use text or a tuple.")
+    if whole := frames.whole_floats(names):  # beside 1, the 2.0 that pandas' shift() makes is 2
+        table = table.renamed(whole)
+    if states is not None:
+        return table, _labels(states), holding, undirected
+    names = [whole.get(x, x) for x in (*nodes, *table.states(IN_PYTHON), *keys)]
+    labels = _labels(dict.fromkeys(names))
+    table.check_names(IN_PYTHON)
+    return table, labels, holding, undirected
 
 
-class NeverEntered(NamedTuple):
-    said: str
-    is_sure: bool  # whether the rows are named as histories of the other states
+def _labels(states: Iterable[object]) -> Labels:
+    if isinstance(states, str | set | frozenset):
+        raise ChainError(f"states must be a list of labels, not {quoted(states)}.")
+    if not (names := states if isinstance(states, range) else list(states)):
+        raise ChainError(EDGES, " is empty. Give at least one transition.")
+    return Labels(len(names), names)
 
 
-def if_never_entered(edges: Iterable[tuple[Hashable, Hashable]]) -> NeverEntered | None:
-    """What to say if there are several rows and no edge leads to any, so that no path goes on.
-
-    A chain of the second order has that look, with rows such as "a,b" that lead to "a" or "b".
-    """
-    pairs = list(edges)
-    rows, targets = list(dict.fromkeys(i for i, _ in pairs)), {j for _, j in pairs}
-    if len(rows) < 2 or not targets.isdisjoint(rows):
-        return None
-    names = set(map(label_of, targets))
-
-    def is_history(row: str) -> bool:
-        words = re.findall(r"[^\W_]+", row)
-        return any(len(x) > 1 and set(x) <= names for x in (words, list(row)))
-
-    said = f"no row is ever entered, so every path ends after one step: {listed(rows, 3, quoted)}."
-    if 2 * sum(is_history(label_of(x)) for x in rows) <= len(rows):
-        return NeverEntered(said, False)
-    return NeverEntered(
-        f'{said} If a row is the last few states, name each target so too: "a,b" leads to "b,c".',
-        True,
-    )
+def _of_container(edges: Any) -> EdgeTable:
+    """From a list, a dictionary or a Series. A Series' names say which end is the source."""
+    if not is_series(edges):
+        return EdgeTable.of(_lines(edges))
+    table = EdgeTable.of([line for key, x in shapes.items_of(edges) for line in _lines({key: x})])
+    if frames.direction(*[*edges.index.names, edges.name][:2]) < 0:
+        return table._replace(sources=table.targets, targets=table.sources)
+    return table
 
 
-def _of_container(edges: Any) -> list[Edge]:
-    if is_series(edges):
-        return _of_series(edges)
+def _lines(edges: Any) -> list[Sequence[Any]]:
+    """The edges of a list or a dictionary, each as (from, to) and perhaps a weight and a time."""
     if _is_nested(edges):
         return [
-            Edge(i, j, *([row[j]] if isinstance(row, Mapping) else []))
+            (i, j, row[j]) if isinstance(row, Mapping) else (i, j)
             for i, row in edges.items()
             for j in row
         ]
     if isinstance(edges, Mapping):
         if odd := [key for key in edges if not (isinstance(key, tuple) and len(key) == 2)]:
-            raise ChainError(_HERE, f": the key {quoted(odd[0])} is not a pair (from, to).")
+            raise ChainError(EDGES, f": the key {quoted(odd[0])} is not a pair (from, to).")
         edges = [(*key, *(x if isinstance(x, tuple) else [x])) for key, x in edges.items()]
     if isinstance(edges, str | set | frozenset) or not isinstance(edges, Iterable):
-        raise ChainError(_HERE, f": give a dictionary, a list or a graph, not {quoted(edges)}.")
-    found = []
-    for edge in edges:
-        edge = edge.tolist() if isinstance(edge, np.ndarray) else edge
-        if not isinstance(edge, tuple | list) or not 2 <= len(edge) <= 4:
-            raise ChainError(_HERE, f": {quoted(edge)} is not of the form (from, to, weight).")
-        found.append(Edge(*edge))
-    return found
+        raise ChainError(EDGES, f": give a dictionary, a list or a graph, not {quoted(edges)}.")
+    lines = [edge.tolist() if isinstance(edge, np.ndarray) else edge for edge in edges]
+    for line in lines:
+        if not isinstance(line, tuple | list) or not 2 <= len(line) <= len(EdgeTable._fields):
+            raise ChainError(EDGES, f": {quoted(line)} is not of the form (from, to, weight).")
+    return lines
 
 
-def _of_series(series: Any) -> list[Edge]:
-    """Weights by pair, or targets by source. The names of the two say which is the source."""
-    found = [edge for key, x in shapes.items_of(series) for edge in _of_container({key: x})]
-    names = [*series.index.names, series.name]
-    if frames.direction(names[0], names[1]) < 0:
-        return [edge._replace(source=edge.target, target=edge.source) for edge in found]
-    return found
-
-
-def _of_matrix(matrix: Any, holding: Any, states: Any) -> tuple[list[Edge], Any, list[object]]:
+def _of_matrix(matrix: Any, holding: Any, states: Any) -> tuple[EdgeTable, Any, list[object]]:
     """The edges, holding times and states of a sparse matrix or a pivot table."""
     if is_frame(matrix):
         values, labels, holding = frames.square(matrix, states, holding)
@@ -218,19 +179,17 @@ def _of_matrix(matrix: Any, holding: Any, states: Any) -> tuple[list[Edge], Any,
     if frames.direction_of_axes(matrix) < 0:
         stored = stored.T
     triples = zip(stored.rows, stored.cols, stored.values, strict=True)
-    return [Edge(names[i], names[j], weight) for i, j, weight in triples], holding, names
+    return EdgeTable.of([(names[i], names[j], x) for i, j, x in triples]), holding, names
 
 
-def _of_frame(frame: Any, holding: Any, rates: bool) -> tuple[list[Edge], Any]:
+def _of_frame(frame: Any, holding: Any, rates: bool) -> tuple[EdgeTable, Any]:
     header = list(map(str, frame.columns))
     cells = [frames.column_values(frame.iloc[:, j]) for j in range(len(header))]
     if (pair := columns.ends(header)) is None:
         if not 2 <= len(header) <= 4:
-            raise ChainError(_HERE, ': name the columns "from", "to" and "weight".')
+            raise ChainError(EDGES, ': name the columns "from", "to" and "weight".')
         pair = (1, 0) if frames.direction(*header[:2]) < 0 else (0, 1)
-        if not any(
-            x.fullmatch(name) for x in (columns.WEIGHT, columns.HOLDING) for name in header[2:]
-        ):
+        if not any(map(_is_known, header[2:])):
             header[2:] = ["weight", "holding"][: len(header) - 2]
     for j, name in enumerate(header):
         is_needed = j in pair or columns.WEIGHT.fullmatch(name)
@@ -242,7 +201,7 @@ def _of_frame(frame: Any, holding: Any, rates: bool) -> tuple[list[Edge], Any]:
     return _of_columns(header, cells, pair, holding, rates, may_be_several=True)
 
 
-def _of_graph(graph: graphs.Graph, holding: Any, rates: bool) -> tuple[list[Edge], Any]:
+def _of_graph(graph: graphs.Graph, holding: Any, rates: bool) -> tuple[EdgeTable, Any]:
     names = list(dict.fromkeys(name for *_, data in graph.edges for name in data))
     cells = [[edge[k] for edge in graph.edges] for k in (0, 1)]
     cells += [[graphs.unquoted(data.get(name)) for *_, data in graph.edges] for name in names]
@@ -256,47 +215,50 @@ def _of_columns(
     holding: Any,
     rates: bool,
     may_be_several: bool = False,
-) -> tuple[list[Edge], Any]:
+) -> tuple[EdgeTable, Any]:
     """The edges, and `holding` unless it named a column."""
-
-    def has_values(j: int) -> bool:
-        words = all(x is None or (isinstance(x, str) and not NUMBER.fullmatch(x)) for x in cells[j])
-        known = columns.WEIGHT.fullmatch(header[j]) or columns.HOLDING.fullmatch(header[j])
-        return not words or bool(known) or header[j] in (time, *named)
-
-    named = [holding] if isinstance(holding, str) and holding in header else []
-    others = [j for j in range(len(header)) if j not in pair]
-    time = next(
-        (header[j] for j in others if _TIME.fullmatch(header[j]) and len(others) == 2), None
-    )
-    others = [j for j in others if header[j] in named or not graphs.DECORATION.fullmatch(header[j])]
-    candidates = [j for j in others if has_values(j)]
+    named = holding if isinstance(holding, str) and holding in header else None
+    times = named, IN_PYTHON.time_column(header, pair)
+    others = [
+        j
+        for j, name in enumerate(header)
+        if j not in pair and (name == named or not graphs.DECORATION.fullmatch(name))
+    ]
+    candidates = [
+        j for j in others if _is_known(header[j]) or header[j] in times or _has_values(cells[j])
+    ]
     texts = [j for j in others if j not in candidates and None not in cells[j]]
-    if all(columns.HOLDING.fullmatch(header[j]) or header[j] in (time, *named) for j in candidates):
+    if all(columns.HOLDING.fullmatch(header[j]) or header[j] in times for j in candidates):
         for j in [j for j in texts if _is_description(header[j], cells[j])]:
             warn(f"left out, having words and no weights: the column {quoted(header[j])}.")
             texts.remove(j)
     try:
-        found, warnings = columns.guessed(
-            header, pair, candidates, texts, named[0] if named else time
-        )
+        found = columns.guessed(header, pair, candidates, texts, times)
         if may_be_several:
             columns.require_one_chain(header, cells, found)
     except AmbiguousInput as error:
         raise ChainError(
-            _HERE, ": ", *error.offering().parts, " Keep only the one that you mean."
+            EDGES, ": ", *error.offering().parts, " Keep only the one that you mean."
         ) from None
-    if found.weight is not None and any(map(_is_law, cells[found.weight])):
-        warnings = []  # they are clocks, so there is no doubt whether they are weights
-    for warning in warnings + columns.left_out(header, found, candidates):
+    table = EdgeTable.of_columns(cells, found)
+    are_clocks = found.weight is not None and any(map(_is_law, table.weights))
+    for warning in columns.doubts(header, found, candidates, is_sure=are_clocks):
         warn(*warning.parts)
-    if found.weight is not None and header[found.weight].lower() == "rate" and not rates:
-        raise ChainError(_HERE, ': the weights are named "rate".', Remedy({"rates": True}))
-    chosen = (cells[j] if j is not None else [None] * len(cells[0]) for j in found)
-    return list(map(Edge, *chosen)), None if named else holding
+    if found.weight is not None:
+        IN_PYTHON.says_rates(header[found.weight], rates)
+    return table, holding if named is None else None
 
 
-def _is_law(cell: Any) -> bool:
+def _is_known(name: str) -> bool:
+    return bool(columns.WEIGHT.fullmatch(name) or columns.HOLDING.fullmatch(name))
+
+
+def _has_values(cells: Sequence[object]) -> bool:
+    """Whether a column has anything but words and empty cells."""
+    return any(x is not None and (not isinstance(x, str) or NUMBER.fullmatch(x)) for x in cells)
+
+
+def _is_law(cell: object) -> bool:
     return is_distribution(cell) or is_law_text(cell)
 
 
@@ -307,57 +269,44 @@ def _is_description(name: str, cells: Sequence[Any]) -> bool:
     return any(_WORDS.fullmatch(x) and not any(map(_GREEK.fullmatch, x.split())) for x in cells)
 
 
-def _with_checked_names(
-    nodes: list[Hashable], edges: list[Edge]
-) -> tuple[list[Hashable], list[Edge]]:
-    """Check the names of the states. Beside 1, the name 2.0 is 2, as pandas' shift() makes it."""
-    names = [*nodes, *(x for edge in edges for x in edge[:2])]
-    for name in names:
-        if type(name) not in (str, int) and (not isinstance(name, Hashable) or is_missing(name)):
-            raise ChainError(_HERE, f": {quoted(name)} cannot name a state. Use text or a tuple.")
-    if whole := frames.whole_floats(names):
-        names = [whole.get(x, x) for x in names]
-        edges = [Edge(whole.get(i, i), whole.get(j, j), *rest) for i, j, *rest in edges]
-    return names, edges
+def places_of(table: EdgeTable, labels: Labels) -> Places:
+    """Where the edges stand among these states."""
+    return table.places(labels.count, partial(_position, labels))
 
 
-def _labels(nodes: list[Hashable], states: Iterable[object] | None) -> Labels:
-    if isinstance(states, str | set | frozenset):
-        raise ChainError(f"states must be a list of labels, not {quoted(states)}.")
-    names = list(dict.fromkeys(nodes)) if states is None else states
-    names = names if isinstance(names, range) else list(names)
-    if not names:
-        raise ChainError(_HERE, " is empty. Give at least one transition.")
-    return Labels(len(names), names)
-
-
-def position_of(state: Hashable, labels: Labels) -> int:
+def _position(labels: Labels, state: Hashable) -> int:
     if (position := labels.named(state)) is None:
         known = labels.quoted(range(labels.count))
         raise ChainError(f"{quoted(label_of(state))} is not among the states, which are {known}.")
     return position
 
 
-def _none_has(edges: list[Edge], field: str) -> bool:
-    """Whether no edge has this field. It is an error if only some have it."""
-    lacking = [edge for edge in edges if getattr(edge, field) is None]
-    if 0 < len(lacking) < len(edges):
-        source, target = (quoted(label_of(x)) for x in lacking[0][:2])
+def _all_have(table: EdgeTable, column: Sequence[object], what: str) -> bool:
+    """Whether the edges have a weight, or a time. It is an error if only some have."""
+    lacking = [k for k, x in enumerate(column) if x is None]
+    if 0 < len(lacking) < len(column):
+        source, target = (quoted(label_of(x[lacking[0]])) for x in (table.sources, table.targets))
         raise ChainError(
-            _HERE, f": {source} → {target} has no {field}, and others have. Give it one."
+            EDGES, f": {source} → {target} has no {what}, and others have. Give it one."
         )
-    return len(lacking) == len(edges)
+    return len(lacking) < len(column)
 
 
-def mirror(weights: dict[tuple[int, int], list[Any]], labels: Labels) -> None:
-    """Add the reverse of each edge. One that is listed from both its ends is still one edge."""
-    for (i, j), forward in list(weights.items()):
-        if weights.setdefault((j, i), forward) != forward:
-            raise ChainError(
-                _HERE,
-                f": {_arrow((i, j), labels)} and its reverse have different weights, so the "
-                "graph is not undirected. List each edge once.",
-            )
+def _times_by_place(
+    table: EdgeTable, places: Places, holding: Any, labels: Labels
+) -> dict[tuple[int, int], Any]:
+    """The holding time of each edge, from the table or from `holding`; or none."""
+    if _is_by_transition(holding, labels):
+        keyed = _of_container(holding)
+        return dict(zip(places_of(keyed, labels).pairs(), keyed.weights, strict=True))
+    times: dict[tuple[int, int], Any] = {}
+    if any(x is not None for x in table.times[:1]):
+        for place, time in zip(places.pairs(), table.times, strict=True):
+            if times.setdefault(place, time) != time:
+                raise ChainError(
+                    EDGES, f": {arrow(place, labels)} has two holding times. List it once."
+                )
+    return times
 
 
 def _is_by_transition(holding: Any, labels: Labels) -> bool:
@@ -371,34 +320,31 @@ def _is_by_transition(holding: Any, labels: Labels) -> bool:
 
 
 def _by_transition(
-    times: dict[tuple[int, int], Any], weights: dict[tuple[int, int], Any], labels: Labels
+    times: dict[tuple[int, int], Any], places: Places, weights: list[Any], labels: Labels
 ) -> Matrix:
-    moving = {i for i, j in weights if i != j}
-    if missing := [x for x, w in weights.items() if x not in times and x[0] in moving and w != 0]:
-        arrows = listed(missing, show=lambda place: _arrow(place, labels))
+    """The matrix of times. An edge needs one, unless its weight is 0 or its state is absorbing."""
+    edges: dict[tuple[int, int], Any] = {}
+    for place, weight in zip(places.pairs(), weights, strict=True):
+        edges.setdefault(place, weight)
+    moving = {i for i, j in edges if i != j}
+    if missing := [x for x, w in edges.items() if x not in times and x[0] in moving and w != 0]:
+        arrows = listed(missing, show=lambda place: arrow(place, labels))
         raise ChainError(Place(argument="holding"), f" has nothing for {arrows}.")
-    if extra := [(i, j) for i, j in times if (i, j) not in weights and i != j]:
-        raise ChainError(Place(argument="holding"), f": {_arrow(extra[0], labels)} is not an edge.")
-    return _matrix(times, labels)
+    if extra := [(i, j) for i, j in times if (i, j) not in edges and i != j]:
+        raise ChainError(Place(argument="holding"), f": {arrow(extra[0], labels)} is not an edge.")
+    return _matrix(Places.of(labels.count, list(times)), list(times.values()))
 
 
-def _by_state(holding: Any, moving: set[int], labels: Labels) -> Sequence[Any]:
+def _by_state(holding: Any, places: Places, labels: Labels) -> Sequence[Any]:
     """Holding times keyed by name, in the order of the states. One never left needs none."""
-    times = {position_of(state, labels): time for state, time in shapes.items_of(holding)}
-    if missing := sorted(moving - set(times)):
+    times = {_position(labels, state): time for state, time in shapes.items_of(holding)}
+    if missing := sorted({i for i, j in places.pairs() if i != j} - set(times)):
         raise ChainError(Place(argument="holding"), f" has nothing for {labels.quoted(missing)}.")
     return [times.get(i, 0) for i in range(labels.count)]
 
 
-def _matrix(values: dict[tuple[int, int], Any], labels: Labels) -> Matrix:
-    rows, cols = np.array(list(values), dtype=np.intp).reshape(-1, 2).T
-    items = as_array(list(values.values()), (len(values),))
-    edges = Edges.collect((labels.count, labels.count), rows, cols, items)
-    return dense(edges) if labels.count <= DENSE_UP_TO else edges
-
-
-def _arrow(place: tuple[int, int], labels: Labels) -> str:
-    return " → ".join(map(quoted, labels.of(place)))
+def _matrix(places: Places, values: list[Any]) -> Matrix:
+    return places.matrix(as_array(values, (len(values),)))
 
 
 def _is_nested(value: Any) -> bool:

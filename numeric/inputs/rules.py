@@ -9,13 +9,13 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from numeric import progress
-from numeric.checks.entries import require_one_sign
 from numeric.errors import ChainError, Place, listed, quoted
+from numeric.inputs.edge_table import Places
 from numeric.inputs.given import Given
 from numeric.inputs.shapes import as_array
 from numeric.labels import Labels, label_of
 from numeric.limits import fits_in_memory
-from numeric.matrices import DENSE_UP_TO, Array, Edges, Indices, Matrix, dense
+from numeric.matrices import Array, Matrix
 from numeric.values.numbers import Numbers
 from numeric.values.scalars import Parallel, to_fraction
 
@@ -24,6 +24,7 @@ Rule: TypeAlias = Callable[[Any], Moves]
 
 MOST_STATES = 2_000_000
 _PLAIN = (float, int)
+_BYTES_PER_BYTE = 20.0  # of a state's name: a rough allowance for its label and its moves
 _BATCH = 256  # states between two looks at the limits
 
 
@@ -74,7 +75,8 @@ def from_rule(
         rows, cols = np.append(rows, ends), np.append(cols, ends)
         values = np.append(values, np.ones(len(ends), values.dtype))
     labels = Labels(n, states)
-    return Given(_matrix(labels, rows, cols, values), labels, {}, repair, rates, transposed=None)
+    matrix = _matrix(Places(n, rows, cols), values, labels)
+    return Given(matrix, labels, {}, repair, rates, transposed=None)
 
 
 def _explored(
@@ -115,7 +117,7 @@ def _require_closing(states: list[Hashable], limit: int, cost: int) -> None:
         reason = f"the limit of {limit:,} states"
     elif cost > (most := max(limit, MOST_STATES)):
         reason = f"{len(states):,} states, whose formulas take as long as the limit of {most:,}"
-    elif not fits_in_memory(20.0 * len(states) * sys.getsizeof(states[-1])):
+    elif not fits_in_memory(_BYTES_PER_BYTE * len(states) * sys.getsizeof(states[-1])):
         reason = "the limit of the memory"
     else:
         return
@@ -152,34 +154,24 @@ def _not_a_state(value: object) -> str:
 
 
 def _are_small_integers(weights: list[Any]) -> bool:
+    """Whether they are integers of which millions add up within int64."""
     return set(map(type, weights)) == {int} and max(max(weights), -min(weights)) < 2**40
 
 
-def _matrix(labels: Labels, rows: Indices, cols: Indices, values: Array) -> Matrix | Numbers:
+def _matrix(places: Places, values: Array, labels: Labels) -> Matrix | Numbers:
     """Moves to the same state add up, exactly: 0.1 and 0.2 make 3/10."""
-    n = labels.count
-    counted = Edges.collect((n, n), rows, cols, np.ones(len(rows), np.intp))
-    in_order = values[np.lexsort((cols, rows))]
-
-    def stored(entries: Array) -> Matrix:
-        edges = Edges((n, n), counted.rows, counted.cols, entries)
-        return dense(edges) if n <= DENSE_UP_TO else edges
-
-    if len(counted.rows) == len(rows):
-        return stored(in_order)
-    starts = counted.values.cumsum() - counted.values
+    if not places.repeats:
+        return places.matrix(values)
 
     @cache
     def written() -> Matrix:
-        entries = in_order[starts].astype(object)
-        for k in np.flatnonzero(counted.values > 1):
-            weights = tuple(in_order[starts[k] : starts[k] + counted.values[k]])
-            require_one_sign(weights, *labels.of([counted.rows[k], counted.cols[k]]))
-            entries[k] = Parallel(weights)
-        return stored(entries)
+        entries = values.astype(object)
+        for line, parallel in places.parallel(values, labels):
+            entries[line] = Parallel(parallel)
+        return places.matrix(entries)
 
     is_plain = values.dtype in (np.float64, np.int64) and (np.isfinite(values) & (values > 0)).all()
     if not is_plain:
         return written()
-    sums = stored(np.add.reduceat(in_order, starts))
+    sums = places.sums(values)
     return sums if values.dtype == np.int64 else Numbers(sums, written, "decimal")

@@ -1,6 +1,6 @@
 """Whatever holds a matrix or a vector, as an array or as Edges. The entries are not read."""
 
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Hashable, Iterable, Mapping, Set
 from itertools import chain
 from typing import Any
 
@@ -89,6 +89,13 @@ def is_frame(value: Any) -> bool:
 
 def is_series(value: Any) -> bool:
     return hasattr(value, "to_numpy") and hasattr(value, "index") and not is_frame(value)
+
+
+def is_missing(value: object) -> bool:
+    """Whether it is None, empty text, NaN, or one of pandas' marks for a missing value."""
+    if value is None or isinstance(value, str):
+        return not value
+    return type(value).__name__ == "NAType" or (isinstance(value, Hashable) and value != value)
 
 
 def counts_from_zero(axis: Any) -> bool:

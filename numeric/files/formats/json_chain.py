@@ -19,6 +19,7 @@ from numeric.files.tables import cells, edge_list, table_selection, triples
 from numeric.files.tables.sheet import Line, Sheet
 from numeric.files.tables.square import assemble
 from numeric.inputs.columns import ends
+from numeric.inputs.edge_table import EdgeTable
 from numeric.inputs.observations.headings import may_head_observations
 from numeric.laws.kinds import law_of
 from numeric.limits import MAX_EXPONENT, MAX_NESTING
@@ -263,7 +264,8 @@ def _matrix(value: Any, options: Options = _NO_OPTIONS) -> Source:
         _note_orientation(value, options.transpose)
         edges = [(i, j, _cell(x)) for i, row in value.items() for j, x in row.items()]
         loops = [(i, i, "0") for i in value if i not in value[i]]
-        source = edge_list.from_edges(loops + edges).accept()
+        table = edge_list.with_plain_numbers(EdgeTable.of(loops + edges))
+        source = edge_list.from_edges(table).accept()
         return _reordered(source, list(dict.fromkeys([*value, *map(str, source.states or ())])))
     if isinstance(value, list) and value and all(isinstance(x, dict) for x in value):
         keys = list(value[0])

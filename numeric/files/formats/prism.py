@@ -8,6 +8,7 @@ from functools import partial
 from numeric.errors import AmbiguousInput, ChainError, Place, Remedy, quoted
 from numeric.files.source import Options, Reward, Source
 from numeric.files.tables import triples
+from numeric.files.tables.triples import Lines
 from numeric.limits import MAX_STATES, require_room_for_states
 from numeric.matrices import Indices
 
@@ -18,8 +19,6 @@ _SECTION = re.compile(
     r"(?m)^#\s*(States|Labels|Reward structure|(?:State|Transition) rewards|Observations)\b.*"
 )
 UNNAMED = "unnamed"  # what a reward model without a name is called
-
-Lines = list[tuple[int, list[str]]]
 
 
 def read(text: str, options: Options) -> Source:

@@ -2,20 +2,19 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from numeric.checks.spellings import require_one_spelling
-from numeric.errors import ChainError, ChainWarning, Place, listed, quoted
+from numeric.errors import ChainError, Place, held_warnings, listed, quoted, warn
 from numeric.files.source import Options, Reward, Source
 from numeric.files.tables.cells import looks_numeric
-from numeric.files.tables.rows import Row, warn_of_empty_rewards, without_captions
+from numeric.files.tables.rows import MOST_TITLES, Row, warn_of_empty_rewards, without_captions
 from numeric.files.tables.square import Reading, label
-from numeric.files.tables.triples import from_triples
+from numeric.files.tables.triples import from_places
 from numeric.inputs import columns as rules
 from numeric.inputs.columns import WEIGHT, Columns
-from numeric.inputs.edges import if_never_entered
+from numeric.inputs.edge_table import IN_FILES, EdgeTable
 from numeric.inputs.labelled import TOTAL
 from numeric.laws.law_text import is_law_text
 from numeric.values.scalars import parse, to_text
@@ -24,20 +23,15 @@ _INTEGER = re.compile(r"(-?[0-9]{1,18})(?:\.0+)?")
 _NAME = re.compile(r"\w[\w. ]*")
 _REST = "C"  # in heemod, what the row lacks
 
-Edge = tuple[str, str, str]
-
 
 def find(rows: list[Row], options: Options) -> list[Row] | None:
     """The rows of an edge list, less its captions, if it cannot be anything else."""
     rows, declared = without_captions(rows), options.format == "edges" or bool(options.columns)
     named = [str(x) for x in options.columns or () if not str(x).isdigit()]
-    for k, row in enumerate(rows[:12]):
+    for k, row in enumerate(rows[:MOST_TITLES]):
         if set(named) & set(row.written) if named else _is_header(row, rows[k + 1 :]):
-            return (
-                _with_a_gap_as_end(rows[k:])
-                if declared or not _names_states(row, rows[k + 1 :])
-                else None
-            )
+            is_a_matrix = not declared and _names_states(row, rows[k + 1 :])
+            return None if is_a_matrix else _with_a_gap_as_end(rows[k:])
     if not rows or declared or (options.labels is None and looks_like_pairs(rows)):
         return rows
     unbroken = len(rows) > 4 and rows[-1].number - rows[0].number < len(rows)
@@ -49,9 +43,8 @@ def looks_like_edges(rows: list[Row]) -> bool:
     left, body = rows[0].start, _body(rows)
     if len(body) < 2 or any((x.start, x.stop, x.filled) != (left, left + 3, 3) for x in body):
         return False
-    if 3 in (len(rows), len(body)) and not all(
-        len(x.texts) == 2 and x.values[left + 2] > 0 for x in body
-    ):
+    may_be_square = 3 in (len(rows), len(body))
+    if may_be_square and not all(len(x.texts) == 2 and x.values[left + 2] > 0 for x in body):
         return False
     distinct = len({tuple(row.written[left : left + 2]) for row in body}) == len(body)
     return name_the_same_states(body, left, left + 1) and (distinct or len(body) > 4)
@@ -60,18 +53,14 @@ def looks_like_edges(rows: list[Row]) -> bool:
 def could_be_edges(rows: list[Row]) -> bool:
     """Whether two or three columns start with the names of a few states, and no pair repeats."""
     body = _body(rows) if rows else []
-    if not body or {(x.start, x.filled) for x in body} not in (
-        {(body[0].start, k)} for k in (2, 3)
-    ):
+    if len({(x.start, x.filled) for x in body}) != 1 or body[0].filled not in (2, 3):
         return False
     ends = [tuple(map(_state, row.written[row.start : row.start + 2])) for row in body]
-    are_names = all(_INTEGER.fullmatch(x) or not looks_numeric(x) for end in ends for x in end)
-    sources, targets = map(set, zip(*ends, strict=True))
-    states = sources | targets
+    states = {x for pair in ends for x in pair}
     are_few = len(states) <= len(ends) + 1
     if all(row.count == row.filled and all(row.values % 1 == 0) for row in body):  # may be counts
         are_few &= any(states == set(map(str, range(k, k + len(states)))) for k in (0, 1))
-    return are_names and len(set(ends)) == len(ends) and are_few and len(rows) > 1
+    return _are_names(states) and len(set(ends)) == len(ends) and are_few and len(rows) > 1
 
 
 def looks_like_pairs(rows: list[Row]) -> bool:
@@ -81,131 +70,127 @@ def looks_like_pairs(rows: list[Row]) -> bool:
         return False
     cells = [x for row in rows for x in row.written[left : left + 2]]
     if any(row.count for row in rows):  # 0 1, 1 0, ... could be matrices, one above the other
-        is_graph = len(rows) > 3 and all(row.count == 2 for row in rows) and len(set(cells)) > 2
-        return (
-            is_graph
-            and len(set(zip(cells[::2], cells[1::2], strict=True))) == len(rows)
-            and name_the_same_states(rows, left, left + 1)
-        )
-    has_no_header = not set(cells[:2]).isdisjoint(cells[2:])
-    return (
-        has_no_header
-        and all(map(_NAME.fullmatch, cells))
-        and name_the_same_states(rows, left, left + 1)
-    )
+        are_numbers = all(row.count == 2 for row in rows)
+        are_distinct = len(set(zip(cells[::2], cells[1::2], strict=True))) == len(rows)
+        fits = are_numbers and are_distinct and len(rows) > 3 and len(set(cells)) > 2
+    else:
+        has_no_header = not set(cells[:2]).isdisjoint(cells[2:])
+        fits = has_no_header and all(map(_NAME.fullmatch, cells))
+    return fits and name_the_same_states(rows, left, left + 1)
 
 
 def read(rows: list[Row], options: Options, with_rest: bool = False) -> Reading:
     """Read an edge list. With `with_rest`, the weight C stands for what its row lacks."""
-    header, body, columns, warnings = _columns(rows, options)
-    used = [j for j in columns if j is not None]
-    left_out = []
+    header, body, columns = _columns(rows, options)
+    body, left_out = _transitions(body, columns, len(header))
+    cells = [[row.cell(j) for row in body] for j in range(len(header))]
+    no_rewards = ["" if name in options.reward_names else name for name in header]
+    rules.require_one_chain(no_rewards, cells, columns, bool(options.columns))
+    table = _table(body, cells, columns, with_rest)
+    name = "" if columns.weight is None else header[columns.weight]
+    are_clocks = _are_clocks(name, table.weights)
+    source, warnings, *_ = from_edges(table, are_clocks)
+
+    unused = [
+        j
+        for j, x in enumerate(header)
+        if j not in columns and x not in options.reward_names and any(cells[j])
+    ]
+    left_out += [f"the column {quoted(header[j] or j + 1)}" for j in unused]
+    if not options.columns:
+        numeric = [j for j in unused if _has_amounts(cells[j], header[j])]
+        is_sure = are_clocks or not rules.ends(rows[0].written)  # then they go by position
+        warnings += tuple(rules.doubts(header, columns, numeric, is_sure))
+    source = replace(
+        source.noting(_described(name, columns, are_clocks), left_out=left_out),
+        rates=IN_FILES.says_rates(name, bool(options.rates)) or None,
+        is_walk=columns.weight is None,
+        rewards={
+            x: partial(_rewards, table, body, j, are_clocks)
+            for j, x in enumerate(header)
+            if j not in columns[:2] and x and not looks_numeric(x) and header.count(x) == 1
+        },
+    )
+    entered = set(map(_state, set(table.targets)))
+    starts = [x for x in source.states or () if _state(str(x)) not in entered]
+    if starts and not options.undirected:
+        source = source.noting(f"nothing leads to {listed(starts, most=3, show=quoted)}")
+    if columns.holding is not None:
+        source = source.with_times_from(header[columns.holding])
+    return Reading(source, warnings)
+
+
+def from_edges(table: EdgeTable, are_clocks: bool = False) -> Reading:
+    """The matrix and the times of a table of text. Parallel clocks race, and do not add up."""
+    if not table.sources:
+        raise ChainError("the list of transitions is empty.")
+    states = table.states(IN_FILES)
+    places = table.places(len(states), {name: k for k, name in enumerate(states)}.__getitem__)
+    weights = ["1"] * len(table.weights) if are_clocks else list(table.weights)
+    source = Source(from_places(places, weights, states), states)
+    with held_warnings() as said:
+        for name in filter(TOTAL.fullmatch, states):
+            warn(f"{quoted(name)} was taken as a state, and not as a total.")
+        table._replace(weights=weights).check_names(IN_FILES)
+        if places.repeats and not are_clocks:
+            warn(f"transitions that are listed again were added up: {places.repeats:,} of them.")
+    if table.times[0] is not None:
+        if places.repeats:
+            raise ChainError("a transition with a holding time is listed twice. List each once.")
+        source = replace(source, holding=from_places(places, list(table.times), states).written())
+    if are_clocks:
+        return Reading(replace(source, clocks=list(zip(*table[:3], strict=True))), tuple(said))
+    with_a_row = set(table.sources)
+    rowless = [x for x in dict.fromkeys(table.targets) if x not in with_a_row]
+    return Reading(replace(source, rowless=rowless), tuple(said))
+
+
+def with_plain_numbers(table: EdgeTable) -> EdgeTable:
+    """The table with 2 for the state 2.0, if all its states are numbered."""
+    names = {*table.sources, *table.targets}
+    if any("." in x for x in names) and all(map(_INTEGER.fullmatch, names)):
+        return table.renamed({x: _state(x) for x in names})
+    return table
+
+
+def _transitions(body: list[Row], columns: Columns, width: int) -> tuple[list[Row], list[str]]:
+    """The rows that have a transition each, and a note of the others."""
+    used, left_out = [j for j in columns if j is not None], []
     if body and TOTAL.fullmatch(body[-1].first) and not all(map(body[-1].cell, used)):
         body, left_out = body[:-1], ["the row of totals"]
     if columns.weight is not None and (dashes := set(filter(_is_dashes, body))):
         left_out += [f"line {listed(sorted(row.number for row in dashes))}"]
         body = [row for row in body if row not in dashes]
-    for row in (row for row in body if not row.filled == row.stop == len(header)):
-        if not all(map(row.cell, used)) or row.stop > len(header):
+    for row in body:
+        is_full = row.filled == row.stop == width
+        if not is_full and (row.stop > width or not all(map(row.cell, used))):
             raise ChainError(
                 Place(line=row.number), " does not have just a source, a target and a weight."
             )
-    cells = [[row.cell(j) for row in body] for j in range(len(header))]
-    earning = [j for j, name in enumerate(header) if name in options.reward_names]
-    others = ["" if j in earning else name for j, name in enumerate(header)]
-    rules.require_one_chain(others, cells, columns, bool(options.columns))
-    used += earning
-    spare = [j for j in range(len(header)) if j not in used and _has_a_number(body, j)]
-    unused = (j for j in range(len(header)) if j not in used and any(cells[j]))
-    left_out += [f"the column {quoted(header[j] or j + 1)}" for j in unused]
-    if not options.columns:
-        warnings += rules.left_out(
-            header, columns, [j for j in spare if not _is_index(cells[j], header[j])]
-        )
-    sources, targets = (_each(label, cells[j]) for j in (columns.source, columns.target))
-
-    def edges(j: int | None) -> list[Edge]:
-        weights = ["1"] * len(body) if j is None else [row.plain[j] for row in body]
-        return list(zip(sources, targets, weights, strict=True))
-
-    weighted = _with_rests(edges(columns.weight)) if with_rest else edges(columns.weight)
-    name = "" if columns.weight is None else header[columns.weight]
-    are_clocks = _are_clocks(name, [weight for _, _, weight in weighted])
-    source, more, *_ = from_clocks(weighted) if are_clocks else from_edges(weighted)
-    rewards = {
-        name: partial(_rewards, weighted, body, j, are_clocks)
-        for j, name in enumerate(header)
-        if j not in columns[:2] and name and not looks_numeric(name) and header.count(name) == 1
-    }
-    source = replace(source, rewards=rewards)
-    how = f"a list of transitions weighted by {quoted(name)}" if name else "a list of transitions"
-    if columns.weight is None:
-        how += " of weight 1"
-    elif are_clocks:
-        how = "a list of competing clocks"
-        warnings = [x for x in warnings if x.parts != rules.taken_as_weights(name).parts]
-    source = replace(source, rates=name.lower() == "rate" or None, is_walk=columns.weight is None)
-    source = source.noting(how, left_out=left_out)
-    entered = set(map(_state, set(targets)))
-    if not options.undirected and (
-        starts := [x for x in source.states or () if _state(str(x)) not in entered]
-    ):
-        source = source.noting(f"nothing leads to {listed(starts, most=3, show=quoted)}")
-    if columns.holding is not None:
-        if len(set(zip(sources, targets, strict=True))) < len(body):
-            raise ChainError("a transition with a holding time is listed twice. List each once.")
-        times, name = (
-            from_edges(edges(columns.holding)).source.matrix.written(),
-            header[columns.holding],
-        )
-        source = replace(source, holding=times, holding_name=name).noting(
-            f"holding times from {quoted(name)}"
-        )
-    return Reading(source, (*more, *warnings))
+    return body, left_out
 
 
-def from_edges(edges: list[Edge]) -> Reading:
-    """The matrix of these edges. States go by their numbers, or else as they first appear."""
-    if not edges:
-        raise ChainError("the list of transitions is empty.")
-    sources, targets, weights = ([edge[k] for edge in edges] for k in range(3))
-    numbered = all(map(_INTEGER.fullmatch, {*sources, *targets}))
-    if numbered:
-        sources, targets = _each(_state, sources), _each(_state, targets)
-    states = list(dict.fromkeys(sources + targets))
-    rowless = states[len(set(sources)) :]
-    if numbered:
-        states.sort(key=int)
-    place = {name: k for k, name in enumerate(states)}
-    matrix = from_triples(
-        len(states), [place[x] for x in sources], [place[x] for x in targets], weights, states
+def _table(body: list[Row], cells: list[list[str]], columns: Columns, with_rest: bool) -> EdgeTable:
+    """The chosen columns, with labels for states, and with numbers in plain spelling."""
+    sources, targets = cells[columns.source], cells[columns.target]
+    weights, times = (
+        [absent] * len(body) if j is None else [row.plain[j] for row in body]
+        for j, absent in ((columns.weight, "1"), (columns.holding, None))
     )
-    warnings: list[str | ChainWarning] = [
-        f"{quoted(x)} was taken as a state, and not as a total."
-        for x in states
-        if TOTAL.fullmatch(x)
-    ]
-    if not numbered:
-        warnings += require_one_spelling(zip(sources, targets, strict=True))
-    moves = ((i, j) for i, j, x in zip(sources, targets, weights, strict=True) if x != "0")
-    if unentered := if_never_entered(moves):
-        if unentered.is_sure:
-            raise ChainError(unentered.said)
-        warnings.append(unentered.said)
-    if repeats := len(edges) - len(set(zip(sources, targets, strict=True))):
-        warnings.append(f"transitions that are listed again were added up: {repeats:,} of them.")
-    return Reading(Source(matrix, states, rowless=rowless), tuple(warnings))
+    table = EdgeTable(sources, targets, weights, times)
+    table = with_plain_numbers(table.renamed({x: label(x) for x in {*sources, *targets}}))
+    return _with_rests(table) if with_rest else table
 
 
-def from_clocks(clocks: list[Edge]) -> Reading:
-    """The states of these clocks. Those between the same two states race, and do not add up."""
-    reading = from_edges([(i, j, "1") for i, j in dict.fromkeys(x[:2] for x in clocks)])
-    if all(_INTEGER.fullmatch(x) for clock in clocks for x in clock[:2]):
-        clocks = [(_state(i), _state(j), clock) for i, j, clock in clocks]
-    return reading._replace(source=replace(reading.source, clocks=clocks, rowless=()))
+def _described(weights: str, columns: Columns, are_clocks: bool) -> str:
+    if columns.weight is None:
+        return "a list of transitions of weight 1"
+    if are_clocks:
+        return "a list of competing clocks"
+    return "a list of transitions" + (f" weighted by {quoted(weights)}" if weights else "")
 
 
-def _are_clocks(name: str, cells: list[str]) -> bool:
+def _are_clocks(name: str, cells: Sequence[str]) -> bool:
     """Whether a column is headed "clock", or has a law and is not named as weights are."""
     has_law = any(map(is_law_text, cells))
     if has_law and WEIGHT.fullmatch(name):
@@ -216,13 +201,11 @@ def _are_clocks(name: str, cells: list[str]) -> bool:
     return has_law or bool(rules.CLOCK.fullmatch(name))
 
 
-def _rewards(edges: list[Edge], rows: list[Row], column: int, are_clocks: bool) -> list[Reward]:
+def _rewards(table: EdgeTable, rows: list[Row], column: int, are_clocks: bool) -> list[Reward]:
     """The rewards in a column. Parallel lines whose rewards differ are parts of one transition."""
-    numbered = all(_INTEGER.fullmatch(x) for edge in edges for x in edge[:2])
     lines: dict[tuple[str, str], list[tuple[str, str]]] = defaultdict(list)
-    for (i, j, weight), row in zip(edges, rows, strict=True):
-        amount = row.plain[column] if row.cell(column) else "0"
-        lines[(_state(i), _state(j)) if numbered else (i, j)].append((weight, amount))
+    for pair, weight, row in zip(table.pairs(), table.weights, rows, strict=True):
+        lines[pair].append((weight, row.plain[column] if row.cell(column) else "0"))
     warn_of_empty_rewards([row for row in rows if not row.cell(column)])
     rewards = []
     for (i, j), parallel in lines.items():
@@ -239,21 +222,19 @@ def _rewards(edges: list[Edge], rows: list[Row], column: int, are_clocks: bool) 
     return rewards
 
 
-def _columns(
-    rows: list[Row], options: Options
-) -> tuple[list[str], list[Row], Columns, list[ChainWarning]]:
+def _columns(rows: list[Row], options: Options) -> tuple[list[str], list[Row], Columns]:
     """The header, which may be blank; the rows below it; and which column is which."""
     top, pair = rows[0], rules.ends(rows[0].written)
     is_named = pair or any(str(x) in top.texts for x in options.columns or ())
     body = rows[1:] if is_named else _body(rows)
     header = top.written[: top.stop] if len(body) < len(rows) else [""] * top.stop
     if options.columns:
-        return header, body, rules.chosen(header, options.columns, options.holding), []
+        return header, body, rules.chosen(header, options.columns, options.holding)
     if not pair:
         left = top.start
         is_weighted = top.stop > left + 2 and header[left + 2] not in options.reward_names
         columns = Columns(left, left + 1, left + 2 if is_weighted else None)
-        return header[: left + 3], body, columns, []
+        return header[: left + 3], body, columns
     others = [j for j, name in enumerate(header) if name and j not in pair]
     weighty = [j for j in others if WEIGHT.fullmatch(header[j])]
     others = [
@@ -266,10 +247,11 @@ def _columns(
         for j in others
         if WEIGHT.fullmatch(header[j])
         or len(others) == 1
-        or (_has_a_number(body, j) and not _is_index([x.cell(j) for x in body], header[j]))
+        or _has_amounts([row.cell(j) for row in body], header[j])
     ]
     texts = [j for j in others if j not in candidates and any(row.cell(j) for row in body)]
-    return header, body, *rules.guessed(header, pair, candidates, texts, options.holding)
+    times = options.holding, IN_FILES.time_column(header, pair)
+    return header, body, rules.guessed(header, pair, candidates, texts, times)
 
 
 def _is_dashes(row: Row) -> bool:
@@ -281,24 +263,19 @@ def _is_time(name: str, options: Options) -> bool:
     return name == str(options.holding) or bool(rules.HOLDING.fullmatch(name))
 
 
-def with_numbers(header: list[str], body: Sequence[Row]) -> list[int]:
-    """The columns that have a number in them."""
-    return [j for j in range(len(header)) if _has_a_number(body, j)]
+def _has_amounts(cells: list[str], name: str) -> bool:
+    """Whether a column has numbers, and is no index: distinct integers under id or no name."""
+    if re.fullmatch(r"(?i)|id|index|no\.?|#|unnamed: 0", name):
+        are_whole = all(x.isascii() and x.isdigit() for x in cells)
+        if are_whole and len(set(cells)) == len(cells):
+            return False
+    return any(map(looks_numeric, cells))
 
 
-def _has_a_number(rows: Sequence[Row], column: int) -> bool:
-    return any(looks_numeric(row.cell(column)) for row in rows)
-
-
-def _is_index(cells: list[str], name: str) -> bool:
-    """Whether a column has distinct whole numbers, under no name or a name such as id."""
-    counts = all(x.isascii() and x.isdigit() for x in cells) and len(set(cells)) == len(cells)
-    return counts and bool(re.fullmatch(r"(?i)|id|index|no\.?|#|unnamed: 0", name))
-
-
-def _with_rests(edges: list[Edge]) -> list[Edge]:
+def _with_rests(table: EdgeTable) -> EdgeTable:
+    lines = list(zip(table.sources, table.weights, strict=True))
     others: dict[str, list[str]] = defaultdict(list)
-    for source, _, weight in edges:
+    for source, weight in lines:
         if weight != _REST:
             others[source].append(weight)
 
@@ -307,18 +284,17 @@ def _with_rests(edges: list[Edge]) -> list[Edge]:
             return to_text(parse("1") - sum(map(parse, others[source])))
         return " - ".join(["1", *(f"({x})" for x in others[source])])
 
-    return [(i, j, rest(i) if weight == _REST else weight) for i, j, weight in edges]
+    return table._replace(weights=[rest(i) if x == _REST else x for i, x in lines])
 
 
 def _with_a_gap_as_end(rows: list[Row]) -> list[Row]:
     """The rows without any notes below a blank line, which are narrower than a transition."""
     narrowest = min(row.filled for row in rows[:3])
     for k in range(len(rows) - 1, 1, -1):
-        if rows[k].filled >= narrowest or rows[k].first in {
-            x.cell(rows[k].start) for x in rows[:k]
-        }:
+        row = rows[k]
+        if row.filled >= narrowest or any(x.cell(row.start) == row.first for x in rows[:k]):
             break
-        if rows[k].number > rows[k - 1].number + 1:
+        if row.number > rows[k - 1].number + 1:
             return rows[:k]
     return rows
 
@@ -326,14 +302,12 @@ def _with_a_gap_as_end(rows: list[Row]) -> list[Row]:
 def name_the_same_states(rows: list[Row], source: int, target: int) -> bool:
     """Whether two columns have words or whole numbers, and share many of them."""
     sources, targets = ({row.cell(j) for row in rows} for j in (source, target))
-    names = all(_INTEGER.fullmatch(x) or not looks_numeric(x) for x in sources | targets)
-    return names and 2 * len(set(map(_state, sources)) & set(map(_state, targets))) >= len(sources)
+    shared = set(map(_state, sources)) & set(map(_state, targets))
+    return 2 * len(shared) >= len(sources) and _are_names(sources | targets)
 
 
-def _each(convert: Callable[[str], str], names: list[str]) -> list[str]:
-    """`convert` of each name, worked out once for those that repeat."""
-    converted = {name: convert(name) for name in set(names)}
-    return list(map(converted.__getitem__, names))
+def _are_names(cells: set[str]) -> bool:
+    return all(_INTEGER.fullmatch(x) or not looks_numeric(x) for x in cells)
 
 
 def _state(name: str) -> str:
@@ -345,10 +319,9 @@ def _is_header(row: Row, below: list[Row]) -> bool:
     """Whether a row heads edges. state,start,next heads a matrix if chances are under "next"."""
     if not (pair := rules.ends(row.written)):
         return False
-    is_plain = rules.SOURCE.fullmatch(row.written[pair[0]])
-    return bool(
-        is_plain or all(_INTEGER.fullmatch(x := r.cell(pair[1])) or x in r.texts for r in below[:5])
-    )
+    if rules.SOURCE.fullmatch(row.written[pair[0]]):
+        return True
+    return all(_INTEGER.fullmatch(x := r.cell(pair[1])) or x in r.texts for r in below[:5])
 
 
 def _names_states(header: Row, below: list[Row]) -> bool:
@@ -362,7 +335,5 @@ def _names_states(header: Row, below: list[Row]) -> bool:
 def _body(rows: list[Row]) -> list[Row]:
     """The rows without their first, if that is a header of the user's own words."""
     top, *rest = rows
-    is_header = (
-        rest and not top.count and all(row.count and top.first not in row.written for row in rest)
-    )
-    return rest if is_header else rows
+    is_header = not top.count and all(row.count and top.first not in row.written for row in rest)
+    return rest if rest and is_header else rows

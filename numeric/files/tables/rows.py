@@ -13,6 +13,7 @@ from numeric.files.tables.cells import floats
 from numeric.matrices import Array
 from numeric.values.numbers import Numbers
 
+MOST_TITLES = 12  # lines at the top of a file among which its header is sought
 _BATCH = 512  # lines whose columns are parsed together
 
 

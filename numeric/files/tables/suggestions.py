@@ -6,6 +6,7 @@ from itertools import combinations, pairwise
 from numeric.errors import AmbiguousInput, ChainError, Option, Remedy, listed, quoted
 from numeric.files.source import Options
 from numeric.files.tables import edge_list, observed
+from numeric.files.tables.cells import looks_numeric
 from numeric.files.tables.rows import Row, without_captions
 from numeric.files.tables.sheet import Sheet
 from numeric.files.tables.square import Reading
@@ -142,7 +143,8 @@ def _transitions(rows: list[Row]) -> ChainError | None:
         return None
     ends = [header[j] for j in pairs[0]]
     ends = ends[::-1] if direction(*ends) < 0 else ends
-    numeric = [j for j in edge_list.with_numbers(header, body) if j not in pairs[0]]
+    others = (j for j in range(len(header)) if j not in pairs[0])
+    numeric = [j for j in others if any(looks_numeric(row.cell(j)) for row in body)]
     weights = columns.likely_weights(header, numeric)
     way = f"If each line leads from {quoted(ends[0])} to {quoted(ends[1])}"
     choices = [

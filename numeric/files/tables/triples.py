@@ -2,49 +2,46 @@
 
 import math
 from collections.abc import Callable, Sequence
-from contextlib import suppress
-from typing import Any
 
 import numpy as np
 
-from numeric.checks.entries import require_one_sign
 from numeric.errors import ChainError, Place, quoted
 from numeric.files.tables.cells import floats
+from numeric.inputs.edge_table import Places
+from numeric.labels import Labels
 from numeric.limits import MAX_STATES
-from numeric.matrices import DENSE_UP_TO, Edges, Indices, dense
+from numeric.matrices import DENSE_UP_TO, Indices, dense
 from numeric.values.numbers import Numbers
 from numeric.values.scalars import nearest_float, parse
 
+Lines = list[tuple[int, list[str]]]  # the number of each line in its file, and its cells
+
 
 def from_triples(
-    n: int, rows: Any, cols: Any, texts: list[str], states: Sequence[object] | None = None
+    n: int,
+    rows: Sequence[int] | Indices,
+    cols: Sequence[int] | Indices,
+    texts: list[str],
+    states: Sequence[object] | None = None,
 ) -> Numbers:
-    """An n×n matrix, sparse if it is large. Entries in the same place add up, exactly.
+    """An n×n matrix. An error names the `states`, which by default are counted from 1."""
+    places = Places(n, np.asarray(rows, dtype=np.intp), np.asarray(cols, dtype=np.intp))
+    return from_places(places, texts, states or range(1, n + 1))
 
-    An error names the `states`, which by default are counted from 1.
-    """
+
+def from_places(places: Places, texts: list[str], states: Labels | Sequence[object]) -> Numbers:
+    """The matrix of a column of text, sparse if it is large. Parallel edges add up, exactly."""
     values, written = floats(texts), np.array(texts, dtype=object)
-    places = np.asarray(rows, dtype=np.intp) * n + np.asarray(cols, dtype=np.intp)
-    order = np.argsort(places, kind="stable")
-    places, starts, counts = np.unique(places[order], return_index=True, return_counts=True)
-    first = order[starts]
-    for start, count in zip(starts[counts > 1], counts[counts > 1], strict=True):
-        group = order[start : start + count]
-        if not (values[group] >= 0).all():
-            ends = (int(x[group[0]]) for x in (rows, cols))
-            require_one_sign(
-                written[group].tolist(), *(str((states or range(1, n + 1))[k]) for k in ends)
-            )
-        total, values[group[0]] = " + ".join(f"({x})" for x in written[group]), math.nan
-        with suppress(ChainError):
-            total = sum(map(parse, written[group]))  # type: ignore[assignment]
-            values[group[0]] = nearest_float(total)  # type: ignore[arg-type]
-        written[group[0]] = total
-    kept = values[first] != 0
-    i, j = np.divmod(places[kept], n)
-    approx, exact = (Edges((n, n), i, j, x[first[kept]]) for x in (values, written))
-    matrix = Numbers(approx, lambda: exact)
-    return matrix.rearranged(dense) if n <= DENSE_UP_TO else matrix
+    for line, parallel in places.parallel(texts, states):
+        try:
+            written[line] = sum(map(parse, parallel))
+            values[line] = nearest_float(written[line])
+        except ChainError:
+            written[line], values[line] = " + ".join(f"({x})" for x in parallel), math.nan
+    approx = places.sparse(values)
+    exact = places.sparse(written).where(kept := approx.values != 0)
+    matrix = Numbers(approx.where(kept), lambda: exact)
+    return matrix.rearranged(dense) if places.n <= DENSE_UP_TO else matrix
 
 
 def count(text: str, line: int, what: str = "states") -> int:
@@ -59,9 +56,7 @@ def count(text: str, line: int, what: str = "states") -> int:
     return int(text)
 
 
-def coordinates(
-    lines: Sequence[tuple[int, list[str]]], first: int, n: int, declared: int | None
-) -> Any:
+def coordinates(lines: Lines, first: int, n: int, declared: int | None) -> Indices:
     """The rows and columns, from 0, of lines that start with two state numbers."""
     if declared not in (None, len(lines)):
         raise ChainError(
@@ -87,7 +82,7 @@ def positions(cells: list[str], first: int, n: int, line_of: Callable[[int], int
         ) from None
 
 
-def fields(text: str, comment: str) -> list[tuple[int, list[str]]]:
+def fields(text: str, comment: str) -> Lines:
     """The numbered lines that are neither blank nor comments, split at white space."""
     lines = ((number, line.split()) for number, line in enumerate(text.split("\n"), start=1))
     return [
@@ -95,11 +90,8 @@ def fields(text: str, comment: str) -> list[tuple[int, list[str]]]:
     ]
 
 
-def require_fields(
-    lines: Sequence[tuple[int, list[str]]], allowed: Sequence[int], form: str
-) -> None:
+def require_fields(lines: Lines, allowed: Sequence[int], form: str) -> None:
     for number, cells in lines:
         if len(cells) not in allowed:
-            raise ChainError(
-                f'line {number}: {quoted(" ".join(cells))} is not of the form "{form}".'
-            )
+            said = quoted(" ".join(cells))
+            raise ChainError(f'line {number}: {said} is not of the form "{form}".')

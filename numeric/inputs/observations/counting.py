@@ -19,8 +19,8 @@ from numeric.inputs.observations.histories import (
     Observations,
     Time,
     histories_of,
-    is_missing,
 )
+from numeric.inputs.shapes import is_missing
 from numeric.labels import label_of
 from numeric.values.scalars import brief
 

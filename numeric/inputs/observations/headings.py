@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from numeric.inputs import columns as edge_columns
 from numeric.inputs.observations.dates import are_times
-from numeric.inputs.observations.histories import is_missing
+from numeric.inputs.shapes import is_missing
 
 SUBJECT = re.compile(
     r"(?i)(subj(ect)?|patient|person|individual|participant|case|customer|user|unit|animal|firm|"

@@ -5,7 +5,7 @@ was entered. A spell has that moment and the stay's end, or its length.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any, NamedTuple, TypeAlias
@@ -13,6 +13,7 @@ from typing import Any, NamedTuple, TypeAlias
 from numeric.errors import AmbiguousInput, ChainError, ChainWarning, Part, Place, Remedy, quoted
 from numeric.inputs.observations import dates
 from numeric.inputs.observations.dates import Scale
+from numeric.inputs.shapes import is_missing
 from numeric.values.scalars import brief
 
 Pair: TypeAlias = tuple[int, int]  # two observations of one subject, by their positions
@@ -50,13 +51,6 @@ class Histories(NamedTuple):
     stays: Sequence[Time | None] | None  # of each observation; None where it has not ended
     unit: str  # of time, in words for the account
     warnings: list[ChainWarning]
-
-
-def is_missing(value: Any) -> bool:
-    """Whether it is None, empty text, NaN, or one of pandas' marks for a missing value."""
-    if value is None or isinstance(value, str):
-        return not value
-    return type(value).__name__ == "NAType" or (isinstance(value, Hashable) and value != value)
 
 
 def histories_of(seen: Observations, events: bool) -> Histories:

@@ -15,8 +15,9 @@ from numeric.inputs import columns as edge_columns
 from numeric.inputs.frames import direction
 from numeric.inputs.observations import dates, panels, paths, visits
 from numeric.inputs.observations.headings import COUNT, END, STATE, SUBJECT, TIME, Table
-from numeric.inputs.observations.histories import Observations, Time, is_missing
+from numeric.inputs.observations.histories import Observations, Time
 from numeric.inputs.observations.panels import Roles
+from numeric.inputs.shapes import is_missing
 from numeric.values.scalars import to_fraction
 
 NAME_THE_COLUMNS = Remedy({"columns": ...}, meaning="to name the subject, the time and the state")

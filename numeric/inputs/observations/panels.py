@@ -22,8 +22,9 @@ from numeric.inputs.observations.headings import (
     Table,
     consecutive_lines,
 )
-from numeric.inputs.observations.histories import Observations, is_missing
+from numeric.inputs.observations.histories import Observations
 from numeric.inputs.observations.time_columns import come_in_order, time_columns
+from numeric.inputs.shapes import is_missing
 
 _WEIGHT = re.compile(r"^[.\d]|\w[*^]")
 _FEWEST_PAIRS = 5  # so that one repeated state, as at the end of a study, is under a quarter

@@ -8,7 +8,7 @@ import numpy as np
 
 from numeric.errors import ChainError, quoted
 from numeric.inputs.observations.headings import STATE, SUBJECT, Table
-from numeric.inputs.observations.histories import is_missing
+from numeric.inputs.shapes import is_missing
 
 PATH = re.compile(
     r"(?i)(\w+[ _.])?(path(way)?|seq(uence)?|journey|trace|variant|history|route|trajectory)s?"

@@ -14,7 +14,7 @@ from numeric.inputs.observations.headings import (
     Table,
     consecutive_lines,
 )
-from numeric.inputs.observations.histories import is_missing
+from numeric.inputs.shapes import is_missing
 
 
 def time_columns(
