@@ -57,13 +57,8 @@ def _completed(remedy: Remedy, attempt: Attempt, step: int) -> list[Remedy]:
     if _needs_a_choice(remedy) or not (error := _failure(attempt, remedy.options)):
         return [remedy]
     onward = [x for x in error.remedies if x.options and not x.options.keys() & remedy.options]
-    joined = (_joined(remedy, x) for x in (onward if step < _MOST_STEPS else ()))
-    return [
-        x
-        for both in joined
-        if not _needs_a_choice(both)
-        for x in _completed(both, attempt, step + 1)
-    ]
+    joined = [_joined(remedy, x) for x in onward if step < _MOST_STEPS and not _needs_a_choice(x)]
+    return [x for both in joined for x in _completed(both, attempt, step + 1)]
 
 
 def _joined(first: Remedy, second: Remedy) -> Remedy:

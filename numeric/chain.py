@@ -44,7 +44,8 @@ class GraphLike(Protocol):
 
 # What users give. Other libraries' containers are known by their methods, without being imported.
 MatrixLike: TypeAlias = Sequence[Any] | ArrayLike | Mapping[Any, Any] | GraphLike
-Times: TypeAlias = Any  # one holding time, one for each state, or one for each transition
+EdgesLike: TypeAlias = Iterable[object] | ArrayLike | GraphLike
+Times: TypeAlias = object  # a number, formula or law; or a container, by state or by transition
 ChainLike: TypeAlias = Union["Structure", MatrixLike]  # a Chain, or anything that Chain accepts
 AnyChain = TypeVar("AnyChain", bound="Structure")
 
@@ -93,7 +94,7 @@ class Structure:
         model = self._model
         return tuple(model.graph.periods((model.diagonal.approx > 0) | model.graph.absorbing))
 
-    def diagram(self, *, positions: Any = None, loops: bool = False) -> Diagram:
+    def diagram(self, *, positions: Iterable[object] | None = None, loops: bool = False) -> Diagram:
         """The transition diagram: an arrow from i to j for each p_ij, or q_ij, that is not 0.
 
         It needs the extra "diagram". Holding times and clocks stand in square brackets.
@@ -232,7 +233,7 @@ class Chain(Structure):
     @classmethod
     def from_edges(
         cls,
-        edges: Any,
+        edges: EdgesLike,
         holding: Times = None,
         states: Iterable[object] | None = None,
         repair: str | None = None,
@@ -300,12 +301,11 @@ class Chain(Structure):
         >>> Chain.from_rule(queue, 0, rates=True)
         <continuous-time chain on 4 states: "0", "1", "2", "3">
         """
-        return from_model(
-            cls, checked_model(from_rule(rule, start, rates, repair, limit), "decimal")
-        )
+        found = from_rule(rule, start, rates, repair, limit)
+        return from_model(cls, checked_model(found, "decimal"))
 
     @classmethod
-    def from_clocks(cls, edges: Any, *, states: Iterable[object] | None = None) -> Self:
+    def from_clocks(cls, edges: EdgesLike, *, states: Iterable[object] | None = None) -> Self:
         """A renewal process from competing clocks: p_ij = ∫ Π_{k≠j} S_k dF_j.
 
         On entering a state all its clocks start afresh, and the first to ring decides the next
@@ -337,7 +337,7 @@ class Chain(Structure):
     @classmethod
     def from_observations(
         cls,
-        data: Any,
+        data: Iterable[object] | ArrayLike,
         *,
         columns: Sequence[object] | None = None,
         events: bool = False,
@@ -393,10 +393,7 @@ class Chain(Structure):
             warn(*warning.parts)
         times = found.mean_times
         edges = [(*move, p, times and times[move]) for move, p in found.chances.items()]
-        model = checked_model(
-            given.from_edges(edges, None, found.states, None, False, False), "decimal"
-        )
-        chain = from_model(cls, model)
+        chain = cls.from_edges(edges, states=found.states)
         chain._estimated_from = found.account
         return chain
 
@@ -447,7 +444,7 @@ class Chain(Structure):
 
 
 def model_of(chain: Structure) -> Model:
-    """The checked input of a chain of either package. Other modules come in by this door."""
+    """The checked input of a chain of either package. Other modules use this, and not `_model`."""
     return chain._model
 
 

@@ -1,14 +1,13 @@
 """A result under the names of its states, ready to show or to save."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from numeric.chain import Structure
 from numeric.errors import ChainError
-from numeric.output.html import to_html
-from numeric.output.report import Report
+from numeric.output.report import Report, to_html
 from numeric.output.table import Table
 
 _MOST_CHARACTERS = 120  # of a cell in a notebook
@@ -35,7 +34,7 @@ class LabelledResult(Table):
         return to_html(self.abridged(), _MOST_CHARACTERS)
 
 
-def table(result: Any, chain: Any, title: str = "") -> LabelledResult:
+def table(result: ArrayLike, chain: Structure, title: str = "") -> LabelledResult:
     """A result, labelled with the states of its chain.
 
     Parameters
@@ -57,11 +56,8 @@ def table(result: Any, chain: Any, title: str = "") -> LabelledResult:
     if not isinstance(chain, Structure):
         raise ChainError(f"the labels come from a Chain, not from a {type(chain).__name__}.")
     values = np.asarray(result)
-    if (
-        values.ndim == 2
-        and 1 in values.shape
-        and values.size in (len(chain), len(chain.closed_classes))
-    ):
+    is_a_vector = values.ndim == 2 and 1 in values.shape
+    if is_a_vector and values.size in (len(chain), len(chain.closed_classes)):
         values = values.ravel()
 
     def axis(size: int) -> Sequence[str]:

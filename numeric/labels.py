@@ -57,8 +57,7 @@ class Labels:
         if len(self._names) != count:
             raise ChainError(f"there are {len(self._names)} labels for {count} states.")
         if isinstance(self._names, list) and len(self._position) < count:
-            twice = Counter(self._names).most_common(1)[0][0]
-            raise ChainError(f"the label {quoted(twice)} is used twice. Give each state its own.")
+            require_distinct(self._names)
 
     @property
     def are_default(self) -> bool:
@@ -147,10 +146,11 @@ class Labels:
     def mask(self, states: States, what: str) -> Mask:
         """The states that `positions` would find, as a mask."""
         chosen = np.zeros(self.count, dtype=bool)
+        is_nothing = type(states) is tuple and not states and self.named(states) is None
         if type(states) is int:  # the usual target; this and the usual `avoid` skip the search
             chosen[self._find(states, what)] = True
             self._warn_if_mistaken([states], what)
-        elif not (type(states) is tuple and not states and self.named(states) is None):
+        elif not is_nothing:
             chosen[self.positions(states, what)] = True
         return chosen
 
@@ -208,9 +208,8 @@ class Labels:
         if not _is_integer(state):
             if (position := self.named(state)) is not None:
                 return position
-            fault = (
-                f"no state is labelled {quoted(state)}. There are {self.quoted(range(self.count))}."
-            )
+            known = self.quoted(range(self.count))
+            fault = f"no state is labelled {quoted(state)}. There are {known}."
             if self.groups:
                 fault += f" Sets of them are named {listed(list(self.groups), show=quoted)}."
             if not isinstance(state, str | tuple):
@@ -244,6 +243,13 @@ class Labels:
 
 def _is_integer(state: object) -> bool:
     return isinstance(state, int | numbers.Integral) and not isinstance(state, bool)
+
+
+def require_distinct(names: Sequence[object]) -> None:
+    """Refuse a label that is used twice."""
+    name, count = Counter(names).most_common(1)[0]
+    if count > 1:
+        raise ChainError(f"the label {quoted(name)} is used twice. Give each state its own.")
 
 
 def matched(given: Iterable[object], labels: Labels, what: str) -> Indices:

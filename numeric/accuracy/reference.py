@@ -10,8 +10,7 @@ import numpy as np
 from numeric.arithmetic.precision import Certified
 from numeric.chain import Chain, ChainLike, from_model, model_of
 from numeric.errors import ChainError, quoted
-from numeric.files.contents import Contents
-from numeric.files.decoding import decode
+from numeric.files.contents import Contents, decode
 from numeric.files.formats import json_chain
 from numeric.files.reading import build
 from numeric.files.source import Options

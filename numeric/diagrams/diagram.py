@@ -3,9 +3,8 @@
 import os
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
-from numeric.diagrams import dot, pictures, tikz
+from numeric.diagrams import markup, pictures
 from numeric.diagrams.contents import Contents, require_readable
 from numeric.diagrams.geometry import Geometry, laid_out
 from numeric.diagrams.positions import arrangements, given_positions
@@ -30,7 +29,7 @@ class Diagram:
     An absorbing state has a double outline, and whatever is in square brackets is a time.
     """
 
-    def __init__(self, contents: Contents, labels: Labels, positions: Any) -> None:
+    def __init__(self, contents: Contents, labels: Labels, positions: object) -> None:
         require_readable(contents)
         for module in ("pygraphviz", "matplotlib"):
             import_extra(module, "diagram")
@@ -56,7 +55,7 @@ class Diagram:
           \draw[->] (up) to node[above] {$0.25$} (down);
         \end{tikzpicture}
         """
-        return (tikz.document if standalone else tikz.to_tikz)(self._geometry_for_tex)
+        return (markup.to_document if standalone else markup.to_tikz)(self._geometry_for_tex)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the diagram to a file.
@@ -81,9 +80,8 @@ class Diagram:
     def __repr__(self) -> str:
         nodes, arrows = self._contents
         states = sum(not node.is_ellipsis for node in nodes)
-        counts = (
-            f"{states} state{'s' * (states != 1)}, {len(arrows)} arrow{'s' * (len(arrows) != 1)}"
-        )
+        counted = ((states, "state"), (len(arrows), "arrow"))
+        counts = ", ".join(f"{n} {noun}{'' if n == 1 else 's'}" for n, noun in counted)
         return f"<diagram of {counts}: use .save(path) or .latex()>"
 
 
@@ -102,4 +100,4 @@ def rendered(diagram: Diagram, kind: str) -> bytes:
         return diagram.latex().encode()
     if kind in ("png", "pdf"):
         return pictures.to_image(diagram._geometry, kind)
-    return (pictures.to_svg if kind == "svg" else dot.to_dot)(diagram._geometry).encode()
+    return (pictures.to_svg if kind == "svg" else markup.to_dot)(diagram._geometry).encode()

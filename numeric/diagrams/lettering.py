@@ -11,7 +11,7 @@ from numeric.diagrams.captions import Caption
 from numeric.matrices import Array
 
 SIZE = 10.0  # points
-_CODE_POINT_WIDTH = 44.0  # of [U+0416], in TeX
+_LETTER_WIDTH, _CODE_POINT_WIDTH = 6.0, 44.0  # points in TeX: of a letter, and of [U+0416]
 _FAMILIES = ("STIXGeneral", "DejaVu Serif", "DejaVu Sans")  # these come with matplotlib
 _SPELLINGS = {r"\le": r"\leq", r"\ge": r"\geq", r"\ne": r"\neq", r"\limits": ""}
 
@@ -53,9 +53,8 @@ def size_of(caption: Caption, for_tex: bool) -> tuple[float, float]:
             spare = 1.15 if r"\frac" in caption.latex else 1.04  # TeX's small type is broad
             width = max(shown.width, spare * _of_formula(caption.latex, "cm").width)
         except ValueError:
-            width = max(width, 6.0 * len(caption.text)) + _CODE_POINT_WIDTH * caption.latex.count(
-                "U{+}"
-            )
+            code_points = caption.latex.count("U{+}")
+            width = max(width, _LETTER_WIDTH * len(caption.text)) + _CODE_POINT_WIDTH * code_points
         if r"\text" in caption.latex:  # TeX sets these as relations, with space around them
             width += 4 * len(re.findall("[<>~^≤≥≠]", caption.text))
     return width, max(height, SIZE)
@@ -104,8 +103,7 @@ def _family_with(character: str) -> str | None:
     own = [x for name in _FAMILIES for x in fonts if x.name == name]
     for font in own + sorted(fonts, key=lambda x: x.name):
         with suppress(OSError, RuntimeError):
-            if "Last Resort" not in font.name and get_font(font.fname).get_char_index(
-                ord(character)
-            ):
+            is_real = "Last Resort" not in font.name  # which has a placeholder for everything
+            if is_real and get_font(font.fname).get_char_index(ord(character)):
                 return font.name
     return None

@@ -1,9 +1,11 @@
 """A diagram as SVG, PNG or PDF. All three are drawn from the same outlines."""
 
+from __future__ import annotations
+
 import io
 from collections.abc import Iterator
 from html import escape
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,8 +14,12 @@ from numeric.diagrams.geometry import CORNER, Geometry
 from numeric.diagrams.lettering import SIZE, is_italic, lettering
 from numeric.diagrams.shapes import Box
 
+if TYPE_CHECKING:
+    from matplotlib.path import Path
+
 _STROKE = 0.6  # points
 _RING = 2.0  # between the two outlines of an absorbing state
+_ARC = 0.5523  # 4(√2 - 1)/3: the handle with which a Bézier curve follows a quarter circle
 _ZOOM = 1.3  # of SVG: ten-point type is small on a screen
 _DOTS_PER_INCH = 200
 _MOST_PIXELS = 6000  # along a side
@@ -67,7 +73,7 @@ def to_image(geometry: Geometry, kind: str) -> bytes:
     return image.getvalue()
 
 
-def _strokes(geometry: Geometry) -> Iterator[Any]:
+def _strokes(geometry: Geometry) -> Iterator[Path]:
     """The outlines of the nodes, and the shafts of the arrows."""
     for node, box in zip(geometry.contents.nodes, geometry.nodes, strict=True):
         if not node.is_ellipsis:
@@ -78,21 +84,21 @@ def _strokes(geometry: Geometry) -> Iterator[Any]:
         yield _path([*curve.controls[:3], curve.tip[2]], "MCCC")
 
 
-def _tips(geometry: Geometry) -> Iterator[Any]:
+def _tips(geometry: Geometry) -> Iterator[Path]:
     return (_path([*curve.tip, curve.tip[0]], "MLLLZ") for curve in geometry.curves)
 
 
-def _border(box: Box, inset: float) -> Any:
+def _border(box: Box, inset: float) -> Path:
     """A rectangle with round corners. With the greatest radius, it is a circle."""
     outer = box.width / 2 if box.is_round else CORNER
     radius, dx, dy = outer - inset, box.width / 2 - outer, box.height / 2 - outer
-    quarter = radius * np.array([1, 1 + 0.5523j, 0.5523 + 1j, 1j])
+    quarter = radius * np.array([1, complex(1, _ARC), complex(_ARC, 1), 1j])
     corners = [complex(dx, dy), complex(-dx, dy), complex(-dx, -dy), complex(dx, -dy)]
     points = [box.centre + corner + x * 1j**k for k, corner in enumerate(corners) for x in quarter]
     return _path([*points, points[0]], "MCCC" + 3 * "LCCC" + "Z")
 
 
-def _path(points: list[complex], commands: str) -> Any:
+def _path(points: list[complex], commands: str) -> Path:
     """A matplotlib Path, with SVG's letter for what each point does."""
     from matplotlib.path import Path
 
@@ -107,7 +113,7 @@ def _start(caption: Caption, centre: complex) -> complex:
     return centre - complex(shown.width, shown.ascent - descent) / 2
 
 
-def _outline(caption: Caption, centre: complex) -> Any:
+def _outline(caption: Caption, centre: complex) -> Path:
     from matplotlib.transforms import Affine2D
 
     start = _start(caption, centre)
@@ -124,7 +130,7 @@ def _svg_caption(caption: Caption, centre: complex) -> str:
     )
 
 
-def _path_data(path: Any) -> str:
+def _path_data(path: Path) -> str:
     """The `d` of an SVG path, in which y runs downwards."""
     letters = {path.MOVETO: "M", path.LINETO: "L", path.CURVE3: "Q", path.CURVE4: "C"}
     return "".join(

@@ -167,10 +167,8 @@ def _by_graphviz(
         graph.get_node(i).attr["pos"] = f"{point.real},{point.imag}!"
     graph.add_edges_from((i, j) for i, j, _ in contents.arrows if i != j)
     graph.layout(program)
-    return (
-        np.array([complex(*map(float, graph.get_node(i).attr["pos"].split(","))) for i in nodes])
-        / 72
-    )
+    points = [complex(*map(float, graph.get_node(i).attr["pos"].split(","))) for i in nodes]
+    return np.array(points) / 72
 
 
 def _around(given: Mapping[int, complex], contents: Contents, seed: int) -> Array:

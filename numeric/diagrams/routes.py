@@ -1,6 +1,7 @@
 """The course of each arrow: as straight as it can be while it avoids nodes and other arrows."""
 
 from collections.abc import Sequence
+from operator import itemgetter
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from numeric.matrices import Array
 
 _THROUGH_A_NODE = 50.0  # the cost of an arrow that touches a third node; a crossing costs 1
 _ALONGSIDE = 12.0  # the cost of one that runs beside another for all its length
+_BEND = 40  # degrees off the usual bend that cost as much as a crossing
+_CURVED, _WRONG_SIDE = 0.25, 0.5  # the cost of any bend, and of one towards the opposite arrow
 _BENDS = (0, *(sign * x for x in (20, 30, 40, 50, 60, 75, 15, 10, 5) for sign in (1, -1)))
 _LOOP_SIDES = (90, 270, 180, 0, 45, 135, 225, 315)
 _STEPS = np.linspace(0.02, 0.98, 20)
@@ -36,7 +39,8 @@ def routed(arrows: Sequence[Arrow], nodes: Sequence[Box]) -> tuple[list[int], fl
         others = lines[~np.isnan(lines[:, 0])]
         obstacles = [box for m, box in enumerate(nodes) if m not in (i, j)]
         costs[k] = np.inf
-        for cost, angle in _choices(i == j, _usual_bend(nodes[i], nodes[j]) * ((j, i) in pairs)):
+        usual = _usual_bend(nodes[i], nodes[j]) if (j, i) in pairs else 0
+        for cost, angle in _choices(i == j, usual):
             if cost >= costs[k]:
                 break
             curve = curve_of(arrows[k], nodes, angle)
@@ -66,8 +70,8 @@ def _choices(is_loop: bool, usual: int) -> list[tuple[float, int]]:
     if is_loop:
         return [(rank / 50, side) for rank, side in enumerate(_LOOP_SIDES)]
     if usual:
-        return sorted((abs(x - usual) / 40 + (x <= 0) / 2, x) for x in _BENDS)
-    return sorted(((abs(x) / 40 + (x != 0) / 4, x) for x in _BENDS), key=lambda pair: pair[0])
+        return sorted((abs(x - usual) / _BEND + (0 if x > 0 else _WRONG_SIDE), x) for x in _BENDS)
+    return sorted(((abs(x) / _BEND + (_CURVED if x else 0), x) for x in _BENDS), key=itemgetter(0))
 
 
 def _cost_of_nodes(curve: Curve, nodes: Sequence[Box]) -> float:
@@ -91,6 +95,5 @@ def _cost_of_arrows(curve: Curve, others: Array) -> float:
     starts, ends = starts[near], ends[near]
     along = ((line[:, None] - starts) / (ends - starts)).real.clip(0, 1)
     gaps = abs(starts + along * (ends - starts) - line[:, None]).min(axis=1)
-    return (
-        crossings(line, starts, ends) + _ALONGSIDE * float(np.mean(gaps < 3)) ** 2 + (gaps[-1] < 3)
-    )
+    cost = crossings(line, starts, ends) + _ALONGSIDE * float(np.mean(gaps < 3)) ** 2
+    return cost + 1 if gaps[-1] < 3 else cost  # its tip would touch another arrow

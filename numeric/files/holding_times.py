@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from numeric.errors import ChainError
-from numeric.files.contents import Contents
-from numeric.files.decoding import decode
+from numeric.files.contents import Contents, decode
 from numeric.files.formats import delimited
 from numeric.files.reading import as_written
 from numeric.files.source import Options
@@ -28,9 +27,8 @@ def read_times(source: Contents, states: Sequence[object], encoding: str | None 
             if (vector := _vector(filled_rows(rows), labels)) is not None:
                 return vector
         found = as_written(source, options)
-        values = (
-            dense(found.matrix.written()) if isinstance(found.matrix, Numbers) else found.matrix
-        )
+        values = found.matrix
+        values = dense(values.written()) if isinstance(values, Numbers) else values
         if found.states is None:
             return values
         order = matched(found.states, labels, "the matrix of times")
@@ -48,12 +46,10 @@ def _vector(rows: list[Row], labels: Labels) -> list[str] | None:
     if len(rows) == 2 and names_states and len(cells[1]) == n and (n != 2 or not rows[0].count):
         return [cells[1][k] for k in matched(top, labels, "it")]
     titled = len(rows) == n + 1 and (not rows[0].count or rows[0].start > rows[1].start)
-    rows, cells = rows[titled:], cells[titled:]
-    if (
-        len(rows) != n
-        or set(map(len, cells)) not in ({1}, {2})
-        or (titled and names_states and n == 2)
-    ):
+    if titled:
+        rows, cells = rows[1:], cells[1:]
+    is_a_column = len(rows) == n and set(map(len, cells)) in ({1}, {2})
+    if not is_a_column or (titled and names_states and n == 2):  # or else it heads a 2×2 matrix
         return None
     times, names = [x[-1] for x in cells], [row.first for row in rows]
     if len(cells[0]) == 1:
@@ -64,7 +60,6 @@ def _vector(rows: list[Row], labels: Labels) -> list[str] | None:
         if counting or is_labelled:
             raise ChainError("this could be a matrix, or a time for each state. Add a header row.")
         return None
-    by_position = (
-        counting and not is_labelled and (names[0] == "0" or not set(names) & set(labels.all))
-    )
-    return times if by_position else [times[k] for k in matched(names, labels, "it")]
+    if counting and not is_labelled and (names[0] == "0" or set(names).isdisjoint(labels.all)):
+        return times  # the numbers are positions
+    return [times[k] for k in matched(names, labels, "it")]

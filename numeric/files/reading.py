@@ -1,18 +1,20 @@
 """`read`: from a file to a Source in the file's format, and from that Source to a chain."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
 from numeric.advice import Changes, advised
-from numeric.chain import Chain
+from numeric.chain import Chain, Times
+from numeric.checks.entries import to_numbers
+from numeric.checks.evidence import near
 from numeric.errors import ChainError, Place, Remedy, listed, quoted, warn
-from numeric.files.contents import Contents
-from numeric.files.decoding import decode
+from numeric.files.contents import Contents, Readable, decode
 from numeric.files.formats import prism
 from numeric.files.formats.detection import (
     BINARY_READERS,
@@ -22,19 +24,23 @@ from numeric.files.formats.detection import (
     text_format,
 )
 from numeric.files.source import Options, Source
-from numeric.files.weights import both_ways, without_percentages
+from numeric.files.tables.triples import from_places
+from numeric.inputs import shapes
 from numeric.inputs.columns import spelled_as_in
+from numeric.inputs.edge_table import Places
+from numeric.inputs.given import NO_TIMES_WITH_RATES
 from numeric.labels import Labels
-from numeric.matrices import entries
+from numeric.matrices import Array, Edges, Matrix, elementwise, entries, row_sums
 from numeric.values.numbers import Numbers
+from numeric.values.scalars import NUMBER, parse, to_text
 
 C = TypeVar("C")
 
 
 def read(
-    source: Any,
-    holding: Any = None,
-    states: Any = None,
+    source: Readable,
+    holding: Times = None,
+    states: Iterable[object] | None = None,
     repair: str | None = None,
     *,
     rates: bool | None = None,
@@ -95,14 +101,11 @@ def read(
     array([Fraction(1, 3), Fraction(2, 3)], dtype=object)
     """
     said = (range, columns, where, undirected, repair, states, observations, events, finished)
-    return read_as(
-        Chain,
-        source,
-        Options(table, labels, decimal, encoding, format, rates, holding, transpose, *said),
-    )
+    options = Options(table, labels, decimal, encoding, format, rates, holding, transpose, *said)
+    return read_as(Chain, source, options)
 
 
-def read_as(kind: Callable[..., C], source: Any, options: Options) -> C:
+def read_as(kind: Callable[..., C], source: Readable, options: Options) -> C:
     """Read a chain of the class `kind`. An error offers only remedies that work on this file."""
     contents = Contents.of(source)
 
@@ -143,12 +146,55 @@ def load(contents: Contents, options: Options) -> Source:
     if found.rates and not options.rates:
         found = found.noting("rates")
     found = replace(found, rates=bool(options.rates or found.rates))
-    found = both_ways(found) if options.undirected else without_percentages(found, options)
-    if options.holding is None or (
-        isinstance(options.holding, str) and options.holding == found.holding_name
-    ):
+    found = _both_ways(found) if options.undirected else _without_percentages(found, options)
+    names_a_column = isinstance(options.holding, str) and options.holding == found.holding_name
+    if options.holding is None or names_a_column:
         return found
     return replace(found, holding=options.holding, higher_moments=None)
+
+
+def _both_ways(found: Source) -> Source:
+    """Add the reverse of each edge. One that is listed from both its ends is still one edge."""
+    matrix, labels = shapes.square(found.matrix, found.states)
+    numbers = to_numbers(matrix, labels, "decimal")
+
+    def mirrored(values: Matrix, pattern: Matrix) -> Numbers:
+        edges = Edges.of(values, pattern if isinstance(pattern, np.ndarray) else None)
+        weights = [parse(x) if NUMBER.fullmatch(x) else x for x in map(to_text, edges.values)]
+        places, weights = Places(labels.count, edges.rows, edges.cols).both_ways(weights, labels)
+        return from_places(places, list(map(to_text, weights)), labels)
+
+    holding = found.holding
+    if len(getattr(holding, "shape", ())) == 2 and found.is_table:
+        holding = mirrored(holding, numbers.approx).written()
+    both = mirrored(numbers.written(), numbers.approx)
+    return replace(found, matrix=both, holding=holding, is_walk=True, rowless=())
+
+
+@np.errstate(all="ignore")
+def _without_percentages(found: Source, options: Options) -> Source:
+    """Divide the matrix by 100, if most of its rows sum to 100."""
+    if not isinstance(matrix := found.matrix, Numbers | np.ndarray):
+        return found
+    approx = matrix.approx if isinstance(matrix, Numbers) else matrix
+    if found.rates or len(approx.shape) != 2 or entries(approx).dtype.kind not in "iuf":
+        return found
+    sums = row_sums(approx.T if options.transpose else approx)
+    if 2 * near(sums, 100).sum() <= np.count_nonzero(sums) or not np.isfinite(sums).all():
+        return found
+    if isinstance(matrix, np.ndarray):
+        matrix = Numbers(
+            approx if approx.dtype.kind == "f" else approx.astype(float), None, "decimal"
+        )
+
+    def scaled(values: Array) -> Array:
+        return np.where(np.abs(values) < 1e-320, values, values / 100)  # a tiny entry stays an edge
+
+    hundredths = matrix.derived(
+        elementwise(scaled, matrix.float64()),
+        lambda exact: elementwise(lambda a: a * Fraction(1, 100), exact),
+    )
+    return replace(found, matrix=hundredths).noting("percentages")
 
 
 def as_written(contents: Contents, options: Options) -> Source:
@@ -211,11 +257,8 @@ def with_other_readings(error: ChainError, found: Source) -> ChainError:
         is_tie = any("format" in x.options for x in others)
         first = [x for x in error.remedies if is_tie and x.options == {"repair": "rescale"}]
         return error.offering(*first, *others, *(x for x in error.remedies if x not in first))
-    verbs = (
-        "has no row, and counts as a state"
-        if len(found.rowless) == 1
-        else "have no rows, and count as states"
-    )
+    is_one = len(found.rowless) == 1
+    verbs = "has no row, and counts as a state" if is_one else "have no rows, and count as states"
     stop = "" if str(error.offering()).endswith(".") else "."
     said = f"{stop} {listed(found.rowless, show=quoted)} {verbs}."
     repairs = error.remedies if has_formulas(found) else ()
@@ -242,16 +285,12 @@ def _built(kind: Callable[..., C], found: Source, options: Options) -> C:
     if rowless:  # with probabilities, the chain gives this warning
         warn(f"taken as absorbing, having no row: {rowless}.")
     if found.holding is not None:
-        raise ChainError(
-            "rates set their own holding times. Leave those out, or give probabilities."
-        )
+        raise ChainError(NO_TIMES_WITH_RATES)
     return kind.from_rates(matrix, states, repair, transpose=transpose)  # type: ignore[attr-defined]
 
 
 def _require_nothing_beside_clocks(found: Source, options: Options) -> None:
-    given = {
-        name: getattr(options, name) for name in ("rates", "repair", "transpose", "undirected")
-    }
+    given = {x: getattr(options, x) for x in ("rates", "repair", "transpose", "undirected")}
     given |= {"holding": found.holding is not None, "higher_moments": found.higher_moments}
     if name := next((name for name, value in given.items() if value), None):
         raise ChainError(

@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 
 from numeric.errors import ChainError, Place, listed, quoted
-from numeric.files.contents import Contents
-from numeric.files.decoding import decode
+from numeric.files.contents import Contents, decode
 from numeric.files.formats import delimited, excel, json_chain, prism
 from numeric.files.formats.detection import binary_format, text_format
 from numeric.files.reading import as_written

@@ -104,10 +104,6 @@ def choose(found: Sequence[tuple[str, str, T]], wanted: int | str | None, what: 
     if len(matches) == 1:
         return found[matches[0]][2]
     choices = listed([f"{k} ({text})" for k, (_, text, _) in enumerate(found, start=1)], most=12)
-    lead = (
-        f"there are {len(found)} {what}"
-        if wanted is None
-        else f"{quoted(wanted)} is not one of the {what}"
-    )
+    lead = f"there are {len(found)}" if wanted is None else f"{quoted(wanted)} is not one of the"
     ways = (Remedy({"table": k + 1}) for k in range(min(len(found), MOST_REMEDIES)))
-    raise AmbiguousInput(f"{lead}: {choices}.", *ways)
+    raise AmbiguousInput(f"{lead} {what}: {choices}.", *ways)

@@ -29,7 +29,7 @@ def direction(first: object, second: object) -> int:
 
     def lateness(name: str) -> int:
         words = {x.lower() for x in re.findall(r"[A-Z]?[a-z]+[0-9]?|[A-Z]+", name)}
-        return bool(words & _LATER) - bool(words & _EARLIER)
+        return (1 if words & _LATER else 0) - (1 if words & _EARLIER else 0)
 
     if not (isinstance(first, str) and isinstance(second, str)):
         return 0
@@ -168,7 +168,7 @@ def whole_floats(names: Sequence[Any]) -> dict[Any, int]:
 
 
 def _as_floats(values: Array) -> Array:
-    def approximate(cell: Any) -> float:
+    def approximate(cell: object) -> float:
         try:
             return nearest_float(to_fraction(cell))
         except ChainError:

@@ -20,6 +20,7 @@ from numeric.matrices import Array, Edges, Matrix, entries, transposed
 from numeric.model import Model
 from numeric.values.numbers import Numbers
 
+NO_TIMES_WITH_RATES = "rates set their own holding times. Leave those out, or give probabilities."
 _FROM_EDGES = Remedy({}, "If these are edges,", function="Chain.from_edges")
 _NOT_TRANSPOSED = Remedy({"transpose": False}, "If the rows are the sources,")
 _MATRIX = "the matrix"
@@ -71,7 +72,7 @@ def from_matrix(
         with suppress(ChainError):
             times = _times(holding, higher_moments, _with_exit_label(labels))
     times = _times(holding, higher_moments, labels) if times is None else times
-    given = require_no_times_with_rates(Given(values, labels, times, repair, rates))
+    given = _require_no_times_with_rates(Given(values, labels, times, repair, rates))
     inputs = given_moments(*moments)
     if shapes.is_frame(matrix) and states is None:
         _warn_of_lists(given, inputs)
@@ -99,7 +100,7 @@ def from_edges(
     found = edges.diagram(listed, holding, states, rates, undirected)
     repair = repair or ("rescale" if found.is_walk and not rates else None)
     times = _times(found.holding, higher_moments, found.labels)
-    given = require_no_times_with_rates(
+    given = _require_no_times_with_rates(
         Given(found.matrix, found.labels, times, repair, rates, found.untimed_loops, None)
     )
     inputs = given_moments(holding, higher_moments) if holding is not None else {}
@@ -148,7 +149,7 @@ def with_remedies(check: Callable[[Given], T], given: Given) -> T:
     def attempt(changes: Changes) -> T:
         changed = given._replace(**{k: x for k, x in changes.items() if k != "transpose"})
         changed = columns_as_sources(changed) if "transpose" in changes else changed
-        return check(_with_exit(require_no_times_with_rates(changed)))
+        return check(_with_exit(_require_no_times_with_rates(changed)))
 
     try:
         return _with_usable_warnings(check, _with_exit(given))
@@ -247,11 +248,9 @@ def _times(holding: Any, higher: Mapping[int, Any] | None, labels: Labels) -> di
     return {what: shapes.per_state_or_transition(x, labels, what) for what, x in moments}
 
 
-def require_no_times_with_rates(given: Given) -> Given:
+def _require_no_times_with_rates(given: Given) -> Given:
     if given.rates and given.times:
-        raise ChainError(
-            "rates set their own holding times. Leave those out, or give probabilities."
-        )
+        raise ChainError(NO_TIMES_WITH_RATES)
     return given
 
 

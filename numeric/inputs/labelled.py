@@ -1,18 +1,20 @@
 """From a rectangle with labels to a square matrix. Files and DataFrames share these rules."""
 
 import re
-from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
+from itertools import product
 from typing import Any
 
 import numpy as np
 
+from numeric.checks.evidence import near
 from numeric.errors import ChainError, listed, quoted
-from numeric.inputs.columns import HOLDING
+from numeric.inputs.columns import HOLDING, MOST_NAMES
+from numeric.labels import require_distinct
 from numeric.limits import ROUNDING
-from numeric.matrices import Array
+from numeric.matrices import Array, Mask
 from numeric.values.scalars import parse
 
 TOTAL = re.compile(r"(?i)((row|col|column|grand)[ _.]?)?(totals?|sums?|summe|gesamt|all|Σ|∑):?")
@@ -65,7 +67,7 @@ class Layout:
 
 
 def layout(
-    values: Array, rows: list[str] | None, columns: list[str] | None, holding: Any
+    values: Array, rows: list[str] | None, columns: list[str] | None, holding: object
 ) -> Layout:
     """Find the matrix in a rectangle of floats (NaN for words). `holding` may name a column."""
     found = Layout(list(range(values.shape[0])), list(range(values.shape[1])))
@@ -84,15 +86,14 @@ def layout(
     part, side, top = kept()
     if (j := _total(part, top, side, found, "column")) is not None:
         del found.columns[j]
+        found.recognised.append("the column of totals")
         part, side, top = kept()
     if (i := _total(part.T, side, top, found, "row")) is not None:
         del found.rows[i]
+        found.recognised.append("the row of totals")
         part, side, top = kept()
     for names in filter(None, (side, top)):
-        if (twice := Counter(names).most_common(1)[0])[1] > 1:
-            raise ChainError(
-                f"the label {quoted(twice[0])} is used twice. Give each state its own."
-            )
+        require_distinct(names)
     if _has_margins(part):
         found.warnings.append(
             "the last row and column add up the others, but were taken as a state."
@@ -117,9 +118,11 @@ def _match_by_position(
             "Save one square table, or label its rows and columns with words."
         )
     found.places = list(range(width))
-    is_index = rows and columns and all(name.isdigit() for name in rows)
-    found.named_by = "rows" if rows and not is_index else "columns" if columns else ""
-    if rows and columns and not is_index and not all(re.fullmatch(r"V?[0-9]+", x) for x in columns):
+    if not rows or (columns and all(name.isdigit() for name in rows)):  # those only count the rows
+        found.named_by = "columns" if columns else ""
+        return
+    found.named_by = "rows"
+    if not all(re.fullmatch(r"V?[0-9]+", x) for x in columns or ()):
         found.warnings.append(
             "the rows and the columns have different labels, and were matched by position."
         )
@@ -129,10 +132,10 @@ def _match_by_position(
 def _lacks_last_rows(values: Array, rows: list[str] | None, columns: list[str] | None) -> bool:
     """Whether whole rows of chances lack only the last ones, those of absorbing states."""
     height, width = values.shape
-    has_only_a_header = not rows and columns and not any(x[0] in "+-.0123456789" for x in columns)
+    has_only_a_header = not rows and columns and all(x[:1] not in "+-.0123456789" for x in columns)
     if not (has_only_a_header and height < width <= 2 * height):
         return False
-    return any(np.all(np.abs(values.sum(axis=1) / whole - 1) <= ROUNDING) for whole in (1, 100))
+    return any(near(values.sum(axis=1), whole).all() for whole in (1, 100))
 
 
 def _loose(name: str) -> str:
@@ -160,13 +163,12 @@ def _match_by_label(
 ) -> None:
     no_row = [j for j in range(len(columns)) if j not in places]
     no_column = sorted(set(range(len(rows))) - set(places.values()))
-    ends, starts = (
-        listed(x, show=quoted) for x in ([columns[j] for j in no_row], [rows[i] for i in no_column])
-    )
-    if any(_is_misspelt(rows, i, columns, j) for i in no_column[:50] for j in no_row[:50]) or any(
-        _is_like_a_diagonal(values[i], i) and not _NOT_A_STATE.fullmatch(columns[i])
-        for i in set(no_column) & set(no_row)
-    ):
+    ends = listed([columns[j] for j in no_row], show=quoted)
+    starts = listed([rows[i] for i in no_column], show=quoted)
+    suspects = product(no_column[:MOST_NAMES], no_row[:MOST_NAMES])
+    crossing = (i for i in set(no_column) & set(no_row) if not _NOT_A_STATE.fullmatch(columns[i]))
+    is_misspelt = any(_is_misspelt(rows, i, columns, j) for i, j in suspects)
+    if is_misspelt or any(_is_like_a_diagonal(values[i], i) for i in crossing):
         raise ChainError(
             f"the row {starts} has no column, and the column {ends} has no row. "
             "Spell each label alike on both, or add them."
@@ -219,7 +221,7 @@ def _remarks(values: Array, rows: list[str] | None, columns: list[str] | None) -
 
 
 def _holding_column(
-    values: Array, rows: list[str] | None, columns: list[str], given: Any
+    values: Array, rows: list[str] | None, columns: list[str], given: object
 ) -> int | None:
     """The column of holding times: as the user named it, or one such as "holding (h)"."""
     states = set(rows or ())
@@ -227,39 +229,47 @@ def _holding_column(
         return columns.index(given)
     if rows is None and len(values) >= len(columns):
         return None
-    return next(
-        (j for j, x in enumerate(columns) if HOLDING.fullmatch(x) and x not in states), None
-    )
+    named = (j for j, x in enumerate(columns) if HOLDING.fullmatch(x) and x not in states)
+    return next(named, None)
 
 
 @np.errstate(all="ignore")
 def _total(
     values: Array, names: list[str] | None, across: list[str] | None, found: Layout, what: str
 ) -> int | None:
-    """The column that is named as a total, or the last one if it is spare and adds up the rest."""
-    height, width = values.shape
-    if width < 2 or not height:
+    """The column of totals, if there is one. `across` has the labels of the rows."""
+    if values.shape[1] < 2 or not len(values):
         return None
     named = [j for j, name in enumerate(names or ()) if TOTAL.fullmatch(name)]
-    j = named[-1] if named else width - 1
-    is_state = bool(names and across and names[j] in across)
-    is_spare = not is_state and width > 2 and (width > height or bool(names and across))
-    if not (named or is_spare):
+    if not (names and named):
+        return values.shape[1] - 1 if _ends_in_totals(values, names, across) else None
+    j = named[-1]
+    has_a_row = names[j] in (across or ())  # the totals of the columns, or a state such as "all"
+    if np.isnan(values).any() or _adds_up(values, j)[: -1 if has_a_row else None].all():
+        return j
+    if has_a_row:
         return None
-    total, rest = values[:, j], values.sum(axis=1) - values[:, j]
-    size = np.maximum(np.abs(total), np.abs(values).max(axis=1) * (values.min() < 0))
-    adds_up = (np.abs(total - rest) <= ROUNDING * size)[: height - is_state].all()  # but the corner
-    has_words = np.isnan(values).any()
-    if not named:
-        is_whole = np.isin(total, (1, 100)).all() or (not names and height > 1)
-        if not (adds_up and is_whole):
-            return None
-    elif not adds_up and not has_words:
-        if is_state:
-            return None
-        name = quoted((names or [])[j])
-        found.warnings.append(
-            f"the {what} {name} was left out as a total, but is not the sum of the rest."
-        )
-    found.recognised.append(f"the {what} of totals")
+    found.warnings.append(
+        f"the {what} {quoted(names[j])} was left out as a total, but is not the sum of the rest."
+    )
     return j
+
+
+def _ends_in_totals(values: Array, names: list[str] | None, across: list[str] | None) -> bool:
+    """Whether the last column has totals, though it is not named so, as in .9,.1,1 and .5,.5,1.
+
+    It must be one too many for the rows, and add up the rest. Under a header it must be 1 or 100.
+    """
+    height, width = values.shape
+    is_spare = names[-1] not in across if names and across else width > height
+    if not (is_spare and width > 2 and _adds_up(values, width - 1).all()):
+        return False
+    return bool(np.isin(values[:, -1], (1, 100)).all()) or (not names and height > 1)
+
+
+def _adds_up(values: Array, j: int) -> Mask:
+    """In which rows column j is the sum of the others. With rates, it is 0 beside the largest."""
+    total, size = values[:, j], np.abs(values[:, j])
+    if values.min() < 0:
+        size = np.abs(values).max(axis=1)
+    return np.abs(total - (values.sum(axis=1) - total)) <= ROUNDING * size

@@ -37,7 +37,7 @@ class _Explored(NamedTuple):
     weights: list[Any]
 
 
-def _is_zero_number(weight: Any) -> bool:
+def _is_zero_number(weight: object) -> bool:
     """Whether text or a fraction is 0. A fault in it is reported later, with its place."""
     with suppress(ChainError):
         return not to_fraction(weight)
@@ -66,9 +66,7 @@ def from_rule(
         states, counts, targets, weights = _explored(rule, start, limit, is_zero, cost)
     n = len(states)
     rows, cols = np.repeat(np.arange(n), counts), np.array(targets, dtype=np.intp)
-    values = (
-        np.array(weights) if _are_small_integers(weights) else as_array(weights, (len(weights),))
-    )
+    values = np.array(weights) if _are_small_integers(weights) else as_array(weights, rows.shape)
     if rates:  # a jump to the same state changes nothing
         rows, cols, values = (x[rows != cols] for x in (rows, cols, values))
     elif len(ends := np.flatnonzero(np.array(counts) == 0)):

@@ -1,23 +1,20 @@
-"""Several tables and a few remarks, in one format."""
+"""Several tables and a few remarks, in one format; and a table as text, Markdown or HTML."""
 
+import html
+import re
+import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from numeric.errors import ChainError, listed, quoted
-from numeric.output import markdown, tex, text
+from numeric.errors import ChainError, listed, printable, quoted
+from numeric.output import tex
 from numeric.output.csv import to_csv
 from numeric.output.json import as_object, to_json
-from numeric.output.table import Table
+from numeric.output.table import Table, column_groups
 
 FORMATS = ("text", "csv", "json", "latex", "markdown")
-
-# How to write a table, how to escape a note, and what stands between notes.
-_FOR_PEOPLE: dict[str, tuple[Callable[[Table], str], Callable[[str], str], str]] = {
-    "text": (text.to_plain, str, "\n"),
-    "latex": (tex.to_latex, tex.escape, "\n\n"),
-    "markdown": (markdown.to_markdown, markdown.escape, "\n\n"),
-}
+_LINE = 120  # characters
 
 
 @dataclass(frozen=True)
@@ -52,3 +49,66 @@ class Report:
             for row, (_, *cells) in zip(rows, [["", *names], *table.cells()[1:]], strict=True):
                 row += cells
         return rows
+
+
+def _to_plain(table: Table) -> str:
+    """Aligned columns. Those that do not fit the line follow in another group."""
+    cells = [[printable(cell) for cell in row] for row in table.cells()]
+    widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
+    words = [all(isinstance(x, str) and not x[:1].isdigit() for x in c) for c in table.values.T]
+
+    def padded(row: list[str], j: int) -> str:
+        space = " " * (widths[j] - _width(row[j]))
+        return row[j] + space if j == 0 or words[j - 1] else space + row[j]
+
+    groups = [
+        "\n".join("  ".join(padded(row, j) for j in (0, *group)).rstrip() for row in cells)
+        for group in column_groups([width + 2 for width in widths], _LINE + 2)
+    ]
+    return (f"{printable(table.title)}\n" if table.title else "") + "\n\n".join(groups)
+
+
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    wide = sum(unicodedata.east_asian_width(c) in "WF" for c in text)
+    return len(text) + wide - sum(map(bool, map(unicodedata.combining, text)))
+
+
+def _to_markdown(table: Table) -> str:
+    header, *body = (f"| {' | '.join(map(escape_markdown, row))} |" for row in table.cells())
+    title = [f"**{escape_markdown(table.title)}**", ""] if table.title else []
+    return "\n".join([*title, header, "|:--|" + "--:|" * len(table.columns), *body])
+
+
+def escape_markdown(text: str) -> str:
+    return re.sub(r"[\\`*_\[\]|$~]", r"\\\g<0>", html.escape(printable(text), quote=False))
+
+
+def to_html(table: Table, most: int) -> str:
+    """A table as HTML, with each cell cut to about `most` characters."""
+
+    def cell(tag: str, text: str) -> str:
+        text = text if len(text) <= most else f"{text[: most // 2]}…{text[-most // 4 :]}"
+        # MathJax looks for its delimiters within one text node, and skips these classes.
+        escaped = html.escape(printable(text)).replace("$", "<span>$</span>")
+        return f"<{tag}>{escaped}</{tag}>"
+
+    header, *body = table.cells()
+    rows = "".join(
+        f"<tr>{cell('th', label)}{''.join(cell('td', x) for x in row)}</tr>" for label, *row in body
+    )
+    return (
+        '<table class="tex2jax_ignore mathjax_ignore">'
+        + (cell("caption", table.title) if table.title else "")
+        + f"<thead><tr>{''.join(cell('th', x) for x in header)}</tr></thead>"
+        + f"<tbody>{rows}</tbody></table>"
+    )
+
+
+# How to write a table, how to escape a note, and what stands between notes.
+_FOR_PEOPLE: dict[str, tuple[Callable[[Table], str], Callable[[str], str], str]] = {
+    "text": (_to_plain, str, "\n"),
+    "latex": (tex.to_latex, tex.escape, "\n\n"),
+    "markdown": (_to_markdown, escape_markdown, "\n\n"),
+}

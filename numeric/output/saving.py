@@ -9,6 +9,8 @@ from pathlib import Path
 
 from numeric.errors import ChainError, printable
 
+_MOST_LINKS = 40  # symbolic links that are followed, as in Linux
+
 
 def replace_file(path: str | os.PathLike[str], data: bytes) -> None:
     """Write beside the file and then rename, so that a failure leaves the old one whole."""
@@ -18,13 +20,12 @@ def replace_file(path: str | os.PathLike[str], data: bytes) -> None:
             with open(os.dup(descriptor), "wb") as stream:
                 stream.write(data)
             return
-        if os.path.exists(path) and not (
-            os.access(path, os.W_OK) and os.stat(path).st_mode & 0o222
-        ):
-            raise PermissionError(errno.EACCES, "it is write-protected")
-        if os.path.exists(path) and not os.path.isfile(path):  # a pipe or a terminal
-            Path(path).write_bytes(data)
-            return
+        if os.path.exists(path):
+            if not (os.access(path, os.W_OK) and os.stat(path).st_mode & 0o222):
+                raise PermissionError(errno.EACCES, "it is write-protected")
+            if not os.path.isfile(path):  # a pipe or a terminal
+                Path(path).write_bytes(data)
+                return
         target = Path(os.path.realpath(path))
         temporary = target.with_name(f".{os.urandom(8).hex()}.part")
         with open(temporary, "xb") as file:
@@ -47,7 +48,7 @@ def replace_file(path: str | os.PathLike[str], data: bytes) -> None:
 def _descriptor(path: str | os.PathLike[str]) -> int | None:
     """The file descriptor that a path leads to, such as 1 for /dev/stdout; or None."""
     name = os.path.abspath(path)
-    for _ in range(40):
+    for _ in range(_MOST_LINKS):
         if match := re.fullmatch(r"/(?:dev|proc/self)/fd/([0-9]{1,9})", name):
             return int(match[1])
         if not os.path.islink(name):

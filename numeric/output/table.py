@@ -1,5 +1,6 @@
 """A labelled table."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -32,12 +33,13 @@ class Table:
     title: str = ""
     corner: str = ""
 
-    def __getitem__(self, key: Any) -> Any:
+    def __getitem__(self, key: object) -> Any:
         """The entry with this row label and this column label. One column needs no label."""
         alone = len(self.columns) == 1 and (isinstance(key, str) or label_of(key) in self.rows)
-        if not alone and not (isinstance(key, tuple) and len(key) == 2):
+        pair = (key, self.columns[0]) if alone else key
+        if not (isinstance(pair, tuple) and len(pair) == 2):
             raise ChainError(f"give the labels of a row and a column, not {quoted(key)}.")
-        labels = (label_of(key), self.columns[0]) if alone else tuple(map(label_of, key))
+        labels = tuple(map(label_of, pair))
         for label, known in zip(labels, (self.rows, self.columns), strict=True):
             if label not in known:
                 raise ChainError(f"{quoted(label)} is not among {listed(known, show=quoted)}.")
@@ -69,13 +71,13 @@ class Table:
 
 def mpf_digits(values: Array) -> int:
     """The digits that the mpmath numbers among these were computed to, going by their bits."""
-    bits = (
-        (x._mpf_[3] for x in values.flat if hasattr(x, "_mpf_")) if values.dtype == object else ()
-    )
-    return max(15, round(max(bits, default=0) / 3.3219280948873626) - 1)
+    objects = values.flat if values.dtype == object else ()
+    bits = max((x._mpf_[3] for x in objects if hasattr(x, "_mpf_")), default=0)
+    return max(15, round(bits / math.log2(10)) - 1)
 
 
 def _ends(count: int, most: int, kept: int) -> Sequence[int | None]:
+    """All the rows or columns, if they are at `most` so many; or a few at each end of a gap."""
     return range(count) if count <= most else [*range(kept), None, *range(count - kept, count)]
 
 

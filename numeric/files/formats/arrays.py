@@ -8,8 +8,9 @@ from typing import IO, Any
 
 import numpy as np
 
+from numeric.advice import MOST_REMEDIES
 from numeric.errors import ChainError, Remedy, listed, quoted, warn
-from numeric.files.formats.binary import damaged, members
+from numeric.files.contents import damaged, members
 from numeric.files.source import Options, Source, choose
 from numeric.labels import label_of
 from numeric.limits import require_memory, require_room_for_states
@@ -86,11 +87,8 @@ def _fields(name: str, value: Any) -> Iterator[tuple[str, Any]]:
 def _array(file: IO[bytes], size: int) -> Any:
     """Load a .npy array, after checking that the file can hold the shape that it declares."""
     form = np.lib.format
-    header = (
-        form.read_array_header_1_0
-        if form.read_magic(file) == (1, 0)
-        else form.read_array_header_2_0
-    )
+    is_first_version = form.read_magic(file) == (1, 0)
+    header = form.read_array_header_1_0 if is_first_version else form.read_array_header_2_0
     shape, _, dtype = header(file)
     if dtype.hasobject:
         raise ChainError(
@@ -129,25 +127,19 @@ def _from_variables(variables: dict[str, Any], options: Options) -> Source:
     require_room_for_states(variables[key].shape[0])
     labels = next((k for k in variables if _last(k).lower() in _LABELS), None)
     n, used = variables[key].shape[0], {key, times, labels, *squares}
-    numeric = (k for k, x in variables.items() if k not in used and x.dtype.kind in "iuf")
-    spare = [
-        k for k in numeric if not (math.prod(variables[k].shape) == 1 and variables[k].sum() == n)
-    ]
+    numeric = {k: x for k, x in variables.items() if k not in used and x.dtype.kind in "iuf"}
+    spare = [k for k, x in numeric.items() if math.prod(x.shape) != 1 or x.sum() != n]  # nor just n
     if spare:
         fitting = (k for k in spare if math.prod(variables[k].shape) == n or _last(k) == "mu")
         remedies = [Remedy({"holding": k}, "For holding times,") for k in fitting if not times]
-        warn(f"left out: the variable {listed(spare, show=quoted)}.", *remedies[:3])
+        warn(f"left out: the variable {listed(spare, show=quoted)}.", *remedies[:MOST_REMEDIES])
     states = None if labels is None else [_name(x) for x in np.ravel(variables[labels])]
     held = None if times is None else variables[times]
-    source = Source(
-        variables[key],
-        states,
-        held.item() if held is not None and held.shape == (1, 1) else held,
-        holding_name=times,
-    )
+    held = held.item() if held is not None and held.shape == (1, 1) else held
+    source = Source(variables[key], states, held)
     if len(variables) > 1:
         source = source.noting(f"the variable {quoted(key)}", left_out=map(quoted, spare))
-    return source.noting(f"holding times from {quoted(times)}") if times else source
+    return source.with_times_from(times)
 
 
 def _times_among(variables: dict[str, Any], options: Options) -> str | None:

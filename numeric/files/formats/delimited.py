@@ -10,6 +10,7 @@ from numeric.files.formats import printouts
 from numeric.files.source import Options, Source
 from numeric.files.tables import table_selection
 from numeric.files.tables.cells import amount_of_money, looks_numeric
+from numeric.files.tables.rows import MOST_TITLES
 from numeric.files.tables.sheet import Line, Sheet
 from numeric.inputs.observations.headings import STATE, SUBJECT, may_head_observations
 from numeric.inputs.observations.paths import PATH
@@ -58,19 +59,17 @@ def to_sheet(text: str) -> Sheet:
 def _at_spaces(lines: list[tuple[int, str]]) -> list[tuple[int, list[str]]]:
     rows = printouts.with_spaced_labels(lines) or list(_split(lines, None))
     firsts = {cells[0] for _, cells in rows if cells}
-    titles = {k: [line.strip()] for k, line in lines[:12] if printouts.is_title(line, firsts)}
+    titles = {
+        k: [line.strip()] for k, line in lines[:MOST_TITLES] if printouts.is_title(line, firsts)
+    }
     return printouts.r_parts_joined([(k, titles.get(k, cells)) for k, cells in rows])
 
 
 def _without_comments(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
     """A line that starts with # is a comment, unless that is the corner or a label, such as #1."""
     kept = [line for _, line in lines if not line.lstrip().startswith(("#", "%", "//"))]
-    tokens = {
-        token
-        for line in kept[:_SAMPLE]
-        if re.search("[#%]|//", line)
-        for token in re.split(r'[\s,;|"]', line)
-    }
+    marked = (line for line in kept[:_SAMPLE] if re.search("[#%]|//", line))
+    tokens = {token for line in marked for token in re.split(r'[\s,;|"]', line)}
 
     def is_comment(line: str) -> bool:
         if line[:1].isalnum():
@@ -80,13 +79,10 @@ def _without_comments(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
             return False
         if not first:
             return len(line) < 10_000 and bool(_RULE.fullmatch(line))
-        corner = (
-            len(first[1]) == 1
-            and first[2]
-            and first[2] in line[first.end() :]
-            and not first[2].isspace()
-        )
-        return not (corner or (len(first[1]) > 1 and first[1] in tokens))
+        cell, separator = first.groups()
+        if len(cell) > 1:
+            return cell not in tokens
+        return not (separator.strip() and separator in line[first.end() :])
 
     return [(number, line) for number, line in lines if not is_comment(line)]
 
@@ -96,10 +92,10 @@ def _separator(lines: list[str]) -> str | None:
     if heading := _separator_of_a_known_header(lines):
         return heading
     sample = lines if len(lines) <= 2 * _SAMPLE else lines[:_SAMPLE] + lines[-_SAMPLE:]
-
     sample = [_LAW.sub("1", line[:1000]) for line in sample]  # its commas part no cells
 
     def score(separator: str | None, lines: list[str] = sample) -> tuple[int, int, int]:
+        """How many lines have numbers, how many numbers there are, and how many lines split."""
         rows = numbers = wordy = 0
         for line in lines:
             cells = next(_split([(0, line[:400])], separator))[1]
@@ -109,7 +105,7 @@ def _separator(lines: list[str]) -> str | None:
             others = [cell for cell in cells[1:] if not looks_numeric(cell)]
             split_number = re.fullmatch(r"[-+\d.,;|]+\s[-+\d.,;|\s]+", cells[0] if cells else "")
             if len(cells) > 1 and all(map(_FORMULA.fullmatch, others)) and not split_number:
-                rows, numbers, wordy = rows + bool(values), numbers + len(values), wordy + 1
+                rows, numbers, wordy = rows + (1 if values else 0), numbers + len(values), wordy + 1
         return rows, numbers, wordy
 
     scores = {s: score(s) for s in _SEPARATORS if any(s in line for line in sample)}

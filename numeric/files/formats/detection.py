@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 
 from numeric.errors import ChainError
+from numeric.files.contents import members
 from numeric.files.formats import (
     arrays,
     delimited,
@@ -15,7 +16,6 @@ from numeric.files.formats import (
     prism,
     typed,
 )
-from numeric.files.formats.binary import members
 from numeric.files.source import Options, Source
 
 TEXT_READERS: dict[str, Callable[[str, Options], Source]] = {

@@ -14,9 +14,7 @@ from numeric.files.source import Options, Reward, Source
 from numeric.files.tables import triples
 
 _STATE = re.compile(r"state\s+(\S+)(.*)")
-_NOT_A_LABEL = re.compile(
-    r"!\S+|\[[^\]]*\]|\{[^}]*\}|<[^>]*>"
-)  # its exit rate, rewards and the like
+_NOT_A_LABEL = re.compile(r"!\S+|\[[^\]]*\]|\{[^}]*\}|<[^>]*>")  # an exit rate, rewards and such
 
 
 class _Model(NamedTuple):

@@ -7,10 +7,9 @@ A wide matrix is a list instead: \\text{states} &= a, b and then q_{a,b} &= x, l
 
 import re
 from collections import defaultdict
-from typing import Any
 
 from numeric.errors import ChainError, quoted
-from numeric.files.formats.typed import latex_rows, respelled
+from numeric.files.formats.typed import DEPTHS, latex_rows, respelled
 from numeric.files.source import Options, Source
 from numeric.files.tables import cells
 from numeric.files.tables.triples import from_triples
@@ -46,10 +45,8 @@ def read(text: str, options: Options) -> Source:
         sources, targets = ([place[k] for place in places] for k in (0, 1))
         matrix = from_triples(len(states or ()), sources, targets, list(places.values()))
     count = len(states) if states else matrix.approx.shape[0]
-    times = {
-        order: _times(found, states or list(map(str, range(1, count + 1))))
-        for (_, order), found in groups.items()
-    }
+    names = states or list(map(str, range(1, count + 1)))
+    times = {order: _times(found, names) for (_, order), found in groups.items()}
     return Source(matrix, states, times.pop(1, None), times or None, kinds[0][0] == "q")
 
 
@@ -62,11 +59,8 @@ def _equations(text: str) -> dict[str, str]:
         left, _, right = (x.strip() for x in equation.partition("&="))
         if not right or left in found:
             raise ChainError(f"{quoted(equation.strip())} is not a new equation, with &= in it.")
-        found[left] = (
-            right
-            if _MATRIX.match(right) or left == _STATES
-            else re.sub(r"(?<=\d)\s+(?=\d)", "", right)
-        )
+        is_a_list = _MATRIX.match(right) or left == _STATES
+        found[left] = right if is_a_list else re.sub(r"(?<=\d)\s+(?=\d)", "", right)
     return found
 
 
@@ -81,7 +75,7 @@ def _table(match: re.Match[str]) -> tuple[list[list[str]], list[str] | None]:
     return [list(map(respelled, row)) for row in rows], states
 
 
-def _times(found: dict[str | None, str], states: list[str]) -> Any:
+def _times(found: dict[str | None, str], states: list[str]) -> str | list[str] | list[list[str]]:
     if None in found:
         match = _MATRIX.fullmatch(found[None])
         return _table(match)[0] if match else respelled(found[None])
@@ -104,7 +98,7 @@ def _split(latex: str) -> list[str]:
     """At the commas that are in no bracket."""
     parts, depth, start = [], 0, 0
     for match in re.finditer(r"\\text\{(?:[^{}\\]|\\.)*\}|[{}(),]", latex):
-        depth += (match[0] in ("{", "(")) - (match[0] in ("}", ")"))
+        depth += DEPTHS.get(match[0], 0)
         if match[0] == "," and not depth:
             parts.append(latex[start : match.start()])
             start = match.end()

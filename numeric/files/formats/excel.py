@@ -22,7 +22,7 @@ from numeric.errors import (
     listed,
     quoted,
 )
-from numeric.files.formats.binary import damaged
+from numeric.files.contents import damaged
 from numeric.files.source import Options, Source
 from numeric.files.tables import table_selection
 from numeric.files.tables.cells import Stored
@@ -72,9 +72,8 @@ def read(data: bytes, options: Options) -> Source:
         if _content(one) == _content(other):
             return with_formulas_as("0")
     except ChainError as error:
-        if error.place.sheet not in [x.name for x in doubtful] and (
-            error.place.sheet or isinstance(error, AmbiguousInput)
-        ):
+        has_a_cause = error.place.sheet or isinstance(error, AmbiguousInput)
+        if has_a_cause and error.place.sheet not in [x.name for x in doubtful]:
             raise
     place, formula = min(doubtful[0].uncomputed.items())
     raise ChainError(

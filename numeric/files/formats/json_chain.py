@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from numeric.advice import MOST_REMEDIES
 from numeric.checks.evidence import TRANSPOSE
 from numeric.errors import ChainError, Remedy, listed, quoted, warn
 from numeric.files.source import Options, Source, choose
@@ -25,7 +26,7 @@ from numeric.laws.kinds import law_of
 from numeric.limits import MAX_EXPONENT, MAX_NESTING
 from numeric.matrices import Edges, entries, reordered, row_sums, with_diagonal
 from numeric.model import Model
-from numeric.values.numbers import Numbers, each
+from numeric.values.numbers import each
 from numeric.values.scalars import to_text
 
 CHAIN, REFERENCE, VERSION = "symbolic-mrp chain", "symbolic-mrp reference", 1
@@ -65,23 +66,23 @@ def from_value(value: Any, options: Options) -> Source:
     if isinstance(clocks := value.get("clocks"), list) and all(isinstance(x, list) for x in clocks):
         return _of_clocks(value)
     if isinstance(table := value.get("P"), dict) and {"rows", "columns", "values"} <= set(table):
-        value = {
-            "index": table["rows"],
-            "columns": table["columns"],
-            "data": table["values"],
-        }  # ours
+        return _labelled(table["rows"], table["columns"], table["values"], options)  # our output
     if {"columns", "data"} <= set(value):  # from pandas
-        rows, columns = _names(value.get("index")), _names(value["columns"])
-        matrix = _rows(value["data"])
-        if matrix.approx.shape != (len(rows or matrix.approx), len(columns or ())):
-            raise ChainError("the index and the columns do not fit the data.")
-        return assemble(matrix, rows, columns, options).accept()
-    if _is_nested(value):
-        return _matrix(value, options)
+        return _labelled(value.get("index"), value["columns"], value["data"], options)
+    return _matrix(value, options) if _is_nested(value) else _of_keys(value, options)
+
+
+def _labelled(index: object, header: object, data: object, options: Options) -> Source:
+    rows, columns, matrix = _names(index), _names(header), cells.numbers(_lists(data))
+    if matrix.approx.shape != (len(rows or matrix.approx), len(columns or ())):
+        raise ChainError("the index and the columns do not fit the data.")
+    return assemble(matrix, rows, columns, options).accept()
+
+
+def _of_keys(value: dict[str, Any], options: Options) -> Source:
+    """A matrix under one key, with its states and its holding times under others."""
     found = [
-        (key, quoted(key), key)
-        for key, x in value.items()
-        if key.lower() not in _KNOWN and _is_matrix(x)
+        (k, quoted(k), k) for k, x in value.items() if k.lower() not in _KNOWN and _is_matrix(x)
     ]
     if not found:
         keys = listed(list(value), show=quoted) or "any key"
@@ -98,7 +99,11 @@ def from_value(value: Any, options: Options) -> Source:
     if spare := _spare_keys(value, name, source):
         warn(
             f"left out: the key {listed(spare, show=quoted)}.",
-            *(Remedy({"holding": k}, "For holding times,") for k in spare[:3] if not name),
+            *(
+                Remedy({"holding": k}, "For holding times,")
+                for k in spare[:MOST_REMEDIES]
+                if not name
+            ),
         )
     higher = value.get("higher_moments") or {}
     if not isinstance(higher, dict) or not all(re.fullmatch("[0-9]{1,4}", k) for k in higher):
@@ -199,16 +204,12 @@ def _text(value: Fraction) -> str:
 def _spare_keys(value: dict[str, Any], times: str | None, source: Source) -> list[str]:
     """The unused keys that hold a number or a list of them, other than the size and version."""
 
-    def is_numeric(x: Any) -> bool:
-        return all(
-            isinstance(y, str) and cells.looks_numeric(y)
-            for y in (x if isinstance(x, list) and x else [x])
-        )
+    def is_numeric(x: object) -> bool:
+        items = x if isinstance(x, list) and x else [x]
+        return all(isinstance(y, str) and cells.looks_numeric(y) for y in items)
 
-    size, known = (
-        str(source.matrix.approx.shape[0]),
-        (times, "version", "states", "labels", "nodes"),
-    )
+    size = str(source.matrix.approx.shape[0])
+    known = (times, "version", "states", "labels", "nodes")
     return [k for k, x in value.items() if k not in known and x != size and is_numeric(x)]
 
 
@@ -217,10 +218,8 @@ def _groups(value: dict[str, Any], source: Source) -> dict[str, list[int]] | Non
         return None
     if not isinstance(groups, dict):
         raise ChainError('"groups" must map each name to a list of positions.')
-    lines = ([(1, [k, k]) for k in x] for x in _lists(list(groups.values())))
-    positions = (
-        triples.coordinates(x, 0, source.matrix.approx.shape[0], None)[0].tolist() for x in lines
-    )
+    n, lists = source.matrix.approx.shape[0], _lists(list(groups.values()))
+    positions = (triples.positions(x, 0, n, lambda _: 1).tolist() for x in lists)
     return dict(zip(groups, positions, strict=True))
 
 
@@ -232,7 +231,7 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return result
 
 
-def _is_nested(value: Any) -> bool:
+def _is_nested(value: object) -> bool:
     """Whether the value is a matrix of the form {"sun": {"rain": 0.1, ...}, ...}."""
     rows = value.values() if isinstance(value, dict) else ()
     return bool(rows) and all(
@@ -241,16 +240,14 @@ def _is_nested(value: Any) -> bool:
     )
 
 
-def _is_sparse(value: Any) -> bool:
+def _is_sparse(value: object) -> bool:
     return isinstance(value, dict) and set(value) == {"size", "entries"}
 
 
-def _is_matrix(value: Any) -> bool:
-    return (
-        _is_sparse(value)
-        or _is_nested(value)
-        or (isinstance(value, list) and bool(value) and isinstance(value[0], list | dict))
-    )
+def _is_matrix(value: object) -> bool:
+    if isinstance(value, list):
+        return bool(value) and isinstance(value[0], list | dict)
+    return _is_sparse(value) or _is_nested(value)
 
 
 def _matrix(value: Any, options: Options = _NO_OPTIONS) -> Source:
@@ -281,7 +278,7 @@ def _matrix(value: Any, options: Options = _NO_OPTIONS) -> Source:
     if isinstance(value, list) and options.are_observations:
         rows = [x if isinstance(x, list) else [x] for x in value]
         return _table([list(map(_cell, row)) for row in rows], options)
-    return Source(_rows(value))
+    return Source(cells.numbers(_lists(value)))
 
 
 def _table(rows: list[list[str]], options: Options) -> Source:
@@ -308,21 +305,17 @@ def _reordered(source: Source, states: list[str]) -> Source:
     return replace(source, matrix=source.matrix.rearranged(move), states=states, holding=holding)
 
 
-def _rows(value: Any) -> Numbers:
-    return cells.numbers(_lists(value))
-
-
-def _lists(value: Any) -> list[list[str]]:
+def _lists(value: object) -> list[list[str]]:
     if not (isinstance(value, list) and all(isinstance(row, list) for row in value)):
         raise ChainError(f"{quoted(value)} is not a list of rows, such as [[0.5, 0.5], [1, 0]].")
     return [list(map(_cell, row)) for row in value]
 
 
-def _cell(value: Any) -> str:
+def _cell(value: object) -> str:
     return value if isinstance(value, str) else json.dumps(value)
 
 
-def _names(value: Any) -> list[str] | None:
+def _names(value: object) -> list[str] | None:
     if not isinstance(value, list | None):
         raise ChainError(f"the labels must be a list, not {quoted(value)}.")
     return None if value is None else list(map(_cell, value))

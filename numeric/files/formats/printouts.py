@@ -11,6 +11,7 @@ Lines = list[tuple[int, str]]
 
 _KNITTED = re.compile(r"(?:##|#>)(?: |$)")
 _POSITION = re.compile(r"\[,([0-9]+)\]|^\s*\[([0-9]+),\]")
+_FACTOR = re.compile(r" *(1\.0+e[-+][0-9]+) \*")
 _PART = re.compile(r"\s*Columns? [0-9]+(?: (?:through|and) [0-9]+)?:?\s*")
 _R_CODE = re.compile(
     r"\s*(?:[\w.]+\s*(?:<-|=)\s*)?"
@@ -23,9 +24,7 @@ _TITLE = re.compile(
 
 def unwrapped(lines: Lines) -> Lines:
     """Undo the layout of a print-out of R, knitr or MATLAB. Other text is left as it is."""
-    if factor := next(
-        filter(None, (re.fullmatch(r" *(1\.0+e[-+][0-9]+) \*", x) for _, x in lines[:9])), None
-    ):
+    if factor := next(filter(None, (_FACTOR.fullmatch(x) for _, x in lines[:9])), None):
         raise ChainError(
             f"MATLAB has taken the factor {factor[1]} out. Print it with format longE."
         )
@@ -50,11 +49,8 @@ def _knitted(lines: Lines) -> Lines:
     if len(marked) < 2:
         return lines
     others = (line for _, line in lines if not _KNITTED.match(line))
-    return (
-        lines
-        if any(looks_numeric(x) for line in others for x in re.split(r"[\s,;|]", line))
-        else marked
-    )
+    have_numbers = any(looks_numeric(x) for line in others for x in re.split(r"[\s,;|]", line))
+    return lines if have_numbers else marked
 
 
 def _r_positions(lines: Lines) -> Lines:
@@ -87,10 +83,8 @@ def _matlab_parts(lines: Lines) -> Lines:
 def is_title(line: str, labels: set[str]) -> bool:
     """Whether a line is a title such as "P =". `labels` are the first words of all the lines."""
     words = line.split() if len(line) < 200 else []
-    is_plain = (
-        not any(map(looks_numeric, words)) and labels.isdisjoint(words[1:]) and '"' not in line
-    )
-    return bool(words and is_plain and _TITLE.fullmatch(line))
+    has_cells = any(map(looks_numeric, words)) or not labels.isdisjoint(words[1:]) or '"' in line
+    return bool(words and not has_cells and _TITLE.fullmatch(line))
 
 
 def with_spaced_labels(lines: Lines) -> list[tuple[int, list[str]]] | None:
@@ -126,11 +120,9 @@ def r_parts_joined(lines: list[tuple[int, list[str]]]) -> list[tuple[int, list[s
     """R and pandas print a wide matrix in parts, each with a header and the same row labels."""
     filled = [(k, [x for x in cells if x not in ("", "\\")]) for k, cells in lines if any(cells)]
     firsts = [cells[0] if cells else "" for _, cells in filled]
-    if (
-        len(filled) < 6
-        or firsts[1] not in firsts[3:]
-        or len(filled) % (step := firsts.index(firsts[1], 3) - 1)
-    ):
+    if len(filled) < 6 or firsts[1] not in firsts[3:]:
+        return lines
+    if len(filled) % (step := firsts.index(firsts[1], 3) - 1):  # the lines of one part
         return lines
     parts = [filled[k : k + step] for k in range(0, len(filled), step)]
     header = [x for part in parts for x in part[0][1]]

@@ -36,8 +36,7 @@ def read(text: str, options: Options) -> Source:
             Remedy({"rates": True}),
             Remedy({"rates": False}),
         )
-    if any(":" in cell for _, cells in lines[:50] for cell in cells[1:2]):
-        lines = _by_entries(lines)
+    lines = _by_entries(lines)
     triples.require_fields(lines, [3, 4], "from to value [action]")
     if declared and declared[2]:
         rows, cols = triples.coordinates(lines, 0, MAX_STATES, None)
@@ -115,8 +114,7 @@ def _without_sizes(lines: Lines, n: int) -> Lines:
     if not lines:
         raise ChainError("there are no rewards in it: it is empty.")
     (number, head), *body = lines
-    if any(":" in cell for _, cells in body[:50] for cell in cells[1:2]):
-        body = _by_entries(body)
+    body = _by_entries(body)
     if len(head) != 2 or not all(x.isascii() and x.isdigit() and len(x) < 19 for x in head):
         return lines
     size, count = map(int, head)
@@ -135,8 +133,8 @@ def with_labels(source: Source, text: str) -> Source:
     declared, lines = _declarations(text)
     names = {x.partition("=")[0]: x.partition("=")[2].strip('"') or x for x in declared}
     groups: dict[str, list[int]] = {name: [] for name in names.values()}
-    states = [(number, [cells[0].rstrip(":")] * 2) for number, cells in lines]
-    positions = triples.coordinates(states, 0, len(source.states or ()), None)[0].tolist()
+    states, n = [cells[0].rstrip(":") for _, cells in lines], len(source.states or ())
+    positions = triples.positions(states, 0, n, lambda k: lines[k][0]).tolist()
     for position, (number, cells) in zip(positions, lines, strict=True):
         for key in cells[1:]:
             if key not in names:
@@ -157,7 +155,9 @@ def _declarations(text: str) -> tuple[list[str], Lines]:
 
 
 def _by_entries(lines: Lines) -> Lines:
-    """0 0.5:1 0.5:2 is the row of state 0."""
+    """A line for each entry, if the file has whole rows: 0 0.5:1 0.5:2 is the row of state 0."""
+    if not any(":" in cell for _, cells in lines[:50] for cell in cells[1:2]):
+        return lines
     return [
         (number, [source, *entry.split(":")[1::-1]])
         for number, (source, *row) in lines

@@ -9,6 +9,7 @@ from numeric.files.tables import cells, table_selection
 from numeric.files.tables.sheet import Line, Sheet
 from numeric.limits import MAX_NESTING
 
+DEPTHS = dict.fromkeys("([{", 1) | dict.fromkeys(")]}", -1)  # what a bracket adds to the nesting
 _NAME = r"(?:[\w\\{}^()]{1,20}\s*(?::=|=)\s*)?"
 _LATEX = re.compile(
     rf"(?s)(?:\$\$?|\\\[|\\begin\{{equation\*?\}})?\s*{_NAME}(?:\\left\s*[\[(]\s*)?"
@@ -102,7 +103,7 @@ def _rows(inner: str) -> list[str]:
     """What is inside each outermost bracket. An entry may have its own, as k_{-1} has."""
     rows, depth, start, end = [], 0, 0, 0
     for match in re.finditer(r"[\[\]{}]", inner):
-        depth += 1 if match[0] in "[{" else -1
+        depth += DEPTHS[match[0]]
         if depth == 1 and match[0] in "[{":
             start = match.end()
             if not re.fullmatch(r"\s*[,;]?\s*", inner[end : match.start()]):
@@ -123,14 +124,11 @@ def _has_commas(row: str) -> bool:
 def _entries(row: str, spaces: bool) -> list[str]:
     """Split outside brackets. As in MATLAB, "1 - p" is one entry and "1 -p" is two."""
     row = " ".join(row.split())
-    row = re.sub(
-        r" ?((?<!\^)\*|[/^]) ?",
-        r"\1",
-        re.sub(r" ?(?<![_^])([-+]) ", r"\1", re.sub(" ?, ?", ",", row)),
-    )
+    for operator in (" ?(,) ?", r" ?(?<![_^])([-+]) ", r" ?((?<!\^)\*|[/^]) ?"):
+        row = re.sub(operator, r"\1", row)
     found, depth, start = [], 0, 0
     for match in re.finditer(r"[(){}\[\],]|(?<!\\bar)(?<!\\hat)(?<!\\tilde) ", row):
-        depth += (match[0] in "({[") - (match[0] in ")}]")
+        depth += DEPTHS.get(match[0], 0)
         if depth > MAX_NESTING:
             raise ChainError(f"the nesting is past the limit of {MAX_NESTING}.")
         if not depth and (match[0] == "," or (spaces and match[0] == " ")):

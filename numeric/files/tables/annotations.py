@@ -1,12 +1,11 @@
 """What people put around and between the entries of a matrix. Each rule takes off one thing."""
 
 import re
-from collections.abc import Callable
 from itertools import pairwise
 from typing import NamedTuple
 
 from numeric.errors import AmbiguousInput, ChainWarning, Remedy, listed, quoted
-from numeric.files.tables.rows import Row, filled_rows
+from numeric.files.tables.rows import MOST_TITLES, Row, filled_rows
 
 _NUMBER = r"[-+−]?[0-9.,]*[0-9](?:[eE][-+]?[0-9]+)?\s*%?"
 _ERROR = re.compile(
@@ -26,16 +25,19 @@ class Stripped(NamedTuple):
 
 def strip_annotations(rows: list[Row]) -> Stripped:
     """The rows without errors, units and indexes, and a record of what was taken off."""
-    found = Stripped(rows)
-    for rule in _RULES:
-        if step := rule(found.rows):
-            found = Stripped(
-                step.rows, found.left_out + step.left_out, found.warnings + step.warnings
-            )
-    return found
+    rows, left_out, warnings = Stripped(rows)
+    for rule in (
+        _errors_under_values,
+        _row_of_units,
+        _columns_before_labels,
+        _index_without_header,
+    ):
+        if step := rule(rows):
+            rows, left_out, warnings = step.rows, left_out + step.left_out, warnings + step.warnings
+    return Stripped(rows, left_out, warnings)
 
 
-def errors_under_values(rows: list[Row]) -> Stripped | None:
+def _errors_under_values(rows: list[Row]) -> Stripped | None:
     """Take off lines of standard errors or intervals, as ,(1.5),(1.1) is below A,90,10."""
 
     def has_errors(row: Row, above: Row) -> bool:
@@ -54,7 +56,7 @@ def errors_under_values(rows: list[Row]) -> Stripped | None:
     return Stripped([row for row in rows if row not in gone], (lines,), (warning,))
 
 
-def row_of_units(rows: list[Row]) -> Stripped | None:
+def _row_of_units(rows: list[Row]) -> Stripped | None:
     """Take off a row of units, such as ,1/h,1/h,1/h just below the header."""
     filled = filled_rows(rows[:20])
     for top, row, below in zip(filled, filled[1:], filled[2:], strict=False):
@@ -70,10 +72,10 @@ def row_of_units(rows: list[Row]) -> Stripped | None:
     return None
 
 
-def columns_before_the_labels(rows: list[Row]) -> Stripped | None:
+def _columns_before_labels(rows: list[Row]) -> Stripped | None:
     """Take off an index or a merged heading left of the labels, as in 0,A,9,1 or From,A,9,1."""
     filled = [row for row in filled_rows(rows) if row.filled > 1]
-    for k, top in enumerate(filled[:12]):
+    for k, top in enumerate(filled[:MOST_TITLES]):
         body = filled[k + 1 :]
         if not body or (j := _labels_column(top, body)) is None:
             continue
@@ -89,15 +91,12 @@ def columns_before_the_labels(rows: list[Row]) -> Stripped | None:
         unknown = [i for i in before if not _is_index_or_heading(body, i)]
         warnings = tuple(ChainWarning(f"left out: {names[i]}.") for i in unknown)
         inside = {top, *body}
-        return Stripped(
-            [row.without(*before) if row in inside else row for row in rows],
-            tuple(names.values()),
-            warnings,
-        )
+        rest = [row.without(*before) if row in inside else row for row in rows]
+        return Stripped(rest, tuple(names.values()), warnings)
     return None
 
 
-def index_without_a_header(rows: list[Row]) -> Stripped | None:
+def _index_without_header(rows: list[Row]) -> Stripped | None:
     """Take off an index left of the labels where there is no header, as in 0,A,.9,.1."""
     body = [row for row in filled_rows(rows) if row.filled > 1]
     if len(body) < 2 or any(row.start != body[0].start for row in body):
@@ -140,11 +139,3 @@ def _require_one_matrix(top: Row, body: list[Row], j: int, before: list[int]) ->
                 f"{listed(values, show=quoted)}.",
                 *(Remedy({"where": {top.cell(i): x}}, "For one of them,") for x in values[:3]),
             )
-
-
-_RULES: list[Callable[[list[Row]], Stripped | None]] = [
-    errors_under_values,
-    row_of_units,
-    columns_before_the_labels,
-    index_without_a_header,
-]

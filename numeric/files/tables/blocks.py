@@ -10,10 +10,10 @@ from numeric.errors import AmbiguousInput, ChainError
 from numeric.files.source import Options
 from numeric.files.tables.headers import interpret
 from numeric.files.tables.rows import Row, filled_rows, without_captions
-from numeric.files.tables.square import Reading
-from numeric.files.tables.sums import has_sums_of_a_chain
+from numeric.files.tables.square import Reading, has_sums_of_a_chain
 
 _MOST_REMARKS = 12  # rows at each end of a table
+_MOST_SIDE_BY_SIDE = 20  # tables
 _FORMULA = re.compile(r"\b1\s*[-−]|\w[*^]|\w[+/]\w")
 
 
@@ -37,9 +37,8 @@ class Block(NamedTuple):
     def names_its_rows(self) -> bool:
         """Whether its header repeats its rows' labels, as that of a matrix does, broken or not."""
         top, *body = self.rows
-        return 2 * sum(row.is_word and row.first in top.written for row in body) >= max(
-            len(body), 1
-        )
+        named = [row for row in body if row.is_word and row.first in top.written]
+        return 2 * len(named) >= len(body) > 0
 
 
 def matrices(rows: list[Row], options: Options) -> list[Block]:
@@ -98,16 +97,15 @@ def _repeats_the_header(row: Row, after: Row | None) -> bool:
 
 def _is_footnote(row: Row, above: Row | None) -> bool:
     """Whether the row is a note such as Checked,2020,, after a blank row."""
-    return bool(
-        row.is_word and row.count == 1 and above and not above.filled and len(row.written) > 3
-    )
+    follows_a_blank = above is not None and not above.filled
+    return follows_a_blank and row.is_word and row.count == 1 and len(row.written) > 3
 
 
 def _names_the_next(row: Row, after: Row | None) -> bool:
     """Whether the row is a header that has the next row's label, as ,a,b above a,... is."""
-    return bool(
-        after and after.first in row.written[row.start + 1 :] and (after.is_word or row.start)
-    )
+    if after is None or not (after.is_word or row.start):
+        return False
+    return after.first in row.written[row.start + 1 :]
 
 
 def _next_filled(rows: list[Row]) -> list[Row | None]:
@@ -134,13 +132,11 @@ def _readings(run: list[Row], options: Options) -> list[Block]:
 
 def _has_spare_rows(block: Block) -> bool:
     """Whether its header leaves some row unnamed, as with "start,1,0,0" below the matrix."""
-    found = block.outcome
-    return (
-        isinstance(found, Reading)
-        and found.matched
-        and len(found.source.states or ())
-        > block.rows[0].filled - (block.rows[0].start <= block.rows[1].start)
-    )
+    if not (isinstance(found := block.outcome, Reading) and found.matched):
+        return False
+    top, first = block.rows[:2]
+    names = top.filled if top.start > first.start else top.filled - 1  # less the corner
+    return len(found.source.states or ()) > names
 
 
 def _stands_alone(block: Block, run: list[Row], stacked: bool) -> bool:
@@ -153,14 +149,13 @@ def _stands_alone(block: Block, run: list[Row], stacked: bool) -> bool:
 
 
 def _side_by_side(rows: list[Row]) -> list[list[Row]]:
-    used = sorted({j for row in rows for j, cell in enumerate(row.written) if cell})
-    runs = [
-        [j for _, j in run] for _, run in groupby(enumerate(used), lambda pair: pair[1] - pair[0])
-    ]
-    if not 1 < len(runs) <= 20:
+    """The tables that empty columns set apart."""
+    used = {j for row in rows for j, cell in enumerate(row.written) if cell}
+    starts = sorted(j for j in used if j - 1 not in used)
+    stops = sorted(j + 1 for j in used if j + 1 not in used)
+    if not 1 < len(starts) <= _MOST_SIDE_BY_SIDE:
         return []
-    parts = [[row.only(run[0], run[-1] + 1) for row in rows] for run in runs]
-    return list(map(filled_rows, parts))
+    return [filled_rows([row.only(*x) for row in rows]) for x in zip(starts, stops, strict=True)]
 
 
 def attempt(run: list[Row], options: Options) -> Block:
@@ -176,22 +171,19 @@ def attempt(run: list[Row], options: Options) -> Block:
     start, stop = 0, len(filled)
     while start < min(stop - 2, _MOST_REMARKS) and _is_remark(filled[start], typical, filled):
         start += 1
-    while stop > max(start + 2, len(filled) - _MOST_REMARKS) and _is_remark(
-        filled[stop - 1], typical, filled
-    ):
+    least = max(start + 2, len(filled) - _MOST_REMARKS)
+    while stop > least and _is_remark(filled[stop - 1], typical, filled):
         stop -= 1
-    for first in range(stop == len(filled), start + 1):
-        span = range(filled[first].number, filled[stop - 1].number + 1)
+    for first in range(1 if stop == len(filled) else 0, start + 1):  # the whole has been tried
+        part = [x for x in run if filled[first].number <= x.number <= filled[stop - 1].number]
         with suppress(ChainError):
-            return Block(
-                filled[first:stop], interpret([x for x in run if x.number in span], options)
-            )
+            return Block(filled[first:stop], interpret(part, options))
     return Block(filled, failure)
 
 
 def _is_remark(row: Row, typical: Row, rows: list[Row]) -> bool:
     """Whether the row is a word and a number or two, as Page,1 is, unlike the table's rows."""
-    as_wide = typical.filled - typical.is_word <= row.filled <= typical.filled
+    as_wide = row.filled == typical.filled or (typical.is_word and row.filled == typical.filled - 1)
     looks_apart = not as_wide or (row.count > 0 and not typical.is_word)
     return row.is_word and looks_apart and row.count <= 2 and not _shares_labels(row, rows)
 

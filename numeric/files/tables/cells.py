@@ -73,11 +73,8 @@ def _mostly_zeros(texts: list[str]) -> Array:
 
 def _floats(texts: list[str]) -> Array:
     joined = "".join(texts)
-    if (
-        joined.isascii()
-        and "_" not in joined
-        and (len(joined) <= MAX_CELL or max(map(len, texts)) <= MAX_CELL)
-    ):
+    are_short = len(joined) <= MAX_CELL or max(map(len, texts)) <= MAX_CELL
+    if are_short and joined.isascii() and "_" not in joined:  # float() reads 1_0, and other digits
         with suppress(ValueError):
             values = np.fromiter(map(float, texts), dtype=np.float64, count=len(texts))
             size = np.abs(values)

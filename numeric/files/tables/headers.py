@@ -22,8 +22,7 @@ from numeric.files.tables.rows import (
     rectangle,
     warn_of_empty_rewards,
 )
-from numeric.files.tables.square import Reading, assemble, label
-from numeric.files.tables.sums import has_sums_of_a_chain
+from numeric.files.tables.square import Reading, assemble, has_sums_of_a_chain, label
 from numeric.inputs.labelled import TOTAL
 from numeric.matrices import entries
 
@@ -38,6 +37,7 @@ _WHERE = {
     (True, False): "on the columns",
     (False, True): "on the rows",
 }
+_MOST_PADDED = 1000  # cells, so that a long column of words does not become a huge square
 _CORNER = re.compile(r"(?i)(from|to|state|source|origin|name|label|id|row|index)s?\b.*")
 
 
@@ -70,11 +70,8 @@ def interpret(block: list[Row], options: Options) -> Reading:
         c for c in candidates if c.evident or (len(filled) > 2 and has_sums_of_a_chain(c.reading))
     ]
     if not candidates:
-        raise (
-            errors[0]
-            if errors
-            else ChainError("the labels on the rows are not those on the columns.")
-        )
+        mismatch = ChainError("the labels on the rows are not those on the columns.")
+        raise errors[0] if errors else mismatch
     if errors and _has_header(filled) and all(map(_takes_labels_for_formulas, candidates)):
         raise errors[0]
     return _best(candidates)
@@ -130,19 +127,17 @@ def _has_header(rows: list[Row]) -> bool:
 
 def _could_be_labels(rows: list[Row], header: bool, side: bool) -> bool:
     """Whether the cells could be labels at all. Numbers could, if they count or match."""
-    top, body = rows[0], rows[header:]
+    top, body = rows[0], rows[1:] if header else rows
     if not body:
         return False
     left = min(row.start for row in body)
     firsts = [row.written[left] if row.start == left else "" for row in body]
     matching = header and side and 2 * len(set(firsts) & set(top.written)) > len(firsts)
-    if (
-        header
-        and not (matching and top.filled > 1)
-        and not _could_be_header(top, len(body) == 1 and side)
-    ):
+    if matching:
+        return top.filled > 1 or _could_be_header(top, len(body) == 1)
+    if header and not _could_be_header(top, len(body) == 1 and side):
         return False
-    return matching or not side or _could_be_side(firsts, body, header)
+    return not side or _could_be_side(firsts, body, header)
 
 
 def _could_be_header(top: Row, one_state: bool) -> bool:
@@ -150,7 +145,7 @@ def _could_be_header(top: Row, one_state: bool) -> bool:
     if not top.count:
         return not all(map(is_failed_number, top.texts))
     numbers = [x for x in top.written[top.start :] if x and x not in top.texts]
-    slipped = any(map(is_failed_number, top.texts[top.is_word :]))
+    slipped = any(map(is_failed_number, top.texts[1:] if top.is_word else top.texts))
     return _counting(numbers) and not slipped and (top.filled > 1 or one_state)
 
 
@@ -176,18 +171,13 @@ def _labels_cannot_be_entries(rows: list[Row], reading: Reading) -> bool:
     if corner and len(body) == 1 and top.count and corner != "rates":
         return False  # x,1 above 1,0
     if not reading.matched:
-        return (
-            len(body) > 1
-            and not _count_of_words(reading)
-            and not top.count
-            and not (corner and re.search("[-+]", corner))
-        )
+        has_formulas = _count_of_words(reading) or re.search("[-+]", corner)
+        return len(body) > 1 and not top.count and not has_formulas
     if corner and _count_of_words(reading):
         # In a symmetric matrix of formulas too, the first row is the first column.
         used = re.findall(r"\w+", " ".join(x for row in body for x in row.texts[1:]))
-        return not (
-            set(re.findall(r"\w+", corner)) & firsts or (len(corner) == 1 and firsts & set(used))
-        )
+        symbols = re.findall(r"\w+", corner) + (used if len(corner) == 1 else [])
+        return firsts.isdisjoint(symbols)
     return True
 
 
@@ -202,34 +192,32 @@ def _split_off_labels(block: list[Row], header: bool, side: bool, options: Optio
     left, right = min(row.start for row in body), max(row.stop for row in body)
     room = Counter(len(row.written) for row in body).most_common(1)[0][0]
     right = min(right, room) if sum(row.stop > room for row in body) * 2 < len(body) else right
-    columns, corner = None, ""
+    columns, corner, margin = None, "", 1 if side else 0  # the margin is the column of labels
     if header:
         left, corner, columns = _header(top, body, side, left, right, room)
-        right = left + side + len(columns)
-    elif right - left - side < len(body):
-        left, right = _with_empty_columns(left, right, side, len(body), room)
-    states = right - left - sum(bool(TOTAL.fullmatch(x)) for x in (columns or [])[-1:])
-    states -= sum(x in options.reward_names for x in columns or ())
+        right = left + margin + len(columns)
+    else:
+        missing = len(body) - (right - left - margin)
+        if (before := _empty_before(missing, 0 if side else left, room - right)) is not None:
+            left, right = left - before, right + missing - before
+    states = right - left - sum(x in options.reward_names for x in columns or ())
+    if columns and TOTAL.fullmatch(columns[-1]):
+        states -= 1
     if not side and len(body) < states:
         body = _with_empty_rows(below, body, states, right)
-    names = (
-        [label(row.written[left]) if left < len(row.written) else "" for row in body]
-        if side
-        else None
-    )
+    names = [label(row.cell(left)) for row in body] if side else None
     if names is not None and not all(names):
         raise ChainError(
             Place(line=body[names.index("")].number), " has no label. Label every row, or none."
         )
-    body = [
-        _widened(row, right) if side and row.filled == 1 and right <= 1000 else row for row in body
-    ]
-    matrix = rectangle(body, left + side, right)
+    if side and right <= _MOST_PADDED:
+        body = [_widened(row, right) if row.filled == 1 else row for row in body]
+    matrix = rectangle(body, left + margin, right)
     reading = assemble(matrix, names, columns and list(map(label, columns)), options)
     warnings = reading.warnings
     rewards = dict(reading.source.rewards)
     for name, amounts in rewards.items():
-        j = left + side + list(map(label, columns or ())).index(name)
+        j = left + margin + list(map(label, columns or ())).index(name)
         rewards[name] = partial(_with_a_warning, amounts, [x for x in body if not x.cell(j)])
     if re.match(r"(?i)to\W+from", corner) and not options.transpose:
         warnings += (ChainWarning(f"the corner says {quoted(corner)}.", TRANSPOSE),)
@@ -237,9 +225,8 @@ def _split_off_labels(block: list[Row], header: bool, side: bool, options: Optio
     if header or side:
         is_plain = reading.matched and not top.count and not source.rowless
         source = replace(source, how=(f"labels {_WHERE[header, side]}", *source.how))
-        reading = reading._replace(
-            is_plain=is_plain and source.holding_name in (None, options.holding)
-        )
+        has_unasked_times = source.holding_name not in (None, options.holding)
+        reading = reading._replace(is_plain=is_plain and not has_unasked_times)
     return reading._replace(source=source, warnings=warnings)
 
 
@@ -254,11 +241,9 @@ def _header(
     """Where the table starts, its corner, and the labels of its columns."""
     corner = ""
     if not side:
-        left = min(left, top.start) + _heads_empty_labels(top, body)
+        left = min(left, top.start) + (1 if _heads_empty_labels(top, body) else 0)
         columns = top.written[left : top.stop]
-    elif (
-        len(top.written) < room and top.start <= left and top.stop < room
-    ):  # R leaves the corner out
+    elif len(top.written) < room and top.start <= left:  # R leaves the corner out
         columns = top.written[top.start : top.stop]
     else:
         corner, columns = top.cell(left), top.written[left + 1 : top.stop]
@@ -281,12 +266,13 @@ def _heads_empty_labels(top: Row, body: list[Row]) -> bool:
     return all(row.filled == len(body) for row in body) or bool(_CORNER.fullmatch(top.first))
 
 
-def _with_empty_columns(left: int, right: int, side: bool, n: int, room: int) -> tuple[int, int]:
-    """A column of zeros may be left empty, if there is just one way to make the matrix square."""
-    missing, before, after = n - (right - left - side), 0 if side else left, room - right
-    if missing == before + after or (missing <= before + after and not (before and after)):
-        return left - min(before, missing), right + missing - min(before, missing)
-    return left, right
+def _empty_before(missing: int, before: int, after: int) -> int | None:
+    """How many `missing` rows or columns of zeros come first, if there is just one way to tell.
+
+    There are `before` empty ones before those that are filled, and `after` after them.
+    """
+    is_clear = missing in (0, before + after) or not (before and after)
+    return min(before, missing) if is_clear and 0 <= missing <= before + after else None
 
 
 def _widened(row: Row, width: int) -> Row:
@@ -298,9 +284,5 @@ def _with_empty_rows(rows: list[Row], body: list[Row], n: int, width: int) -> li
     """A row of nothing but separators is a row of zeros, if the matrix needs it to be square."""
     rows = [row for row in rows if len(row.written) >= width or row.filled]
     first, last = rows.index(body[0]), rows.index(body[-1]) + 1
-    missing, before, after = n - (last - first), first, len(rows) - last
-    if 0 <= missing <= before + after and (
-        missing in (0, before + after) or not (before and after)
-    ):
-        return rows[first - min(before, missing) :][:n]
-    return body
+    before = _empty_before(n - (last - first), first, len(rows) - last)
+    return body if before is None else rows[first - before :][:n]

@@ -49,9 +49,8 @@ class Row:
         return cls(number, written, head + tail, values)
 
     def between(self, start: int, stop: int) -> Row:
-        return Row(
-            self.number, self.written[start:stop], self.plain[start:stop], self.values[start:stop]
-        )
+        part = slice(start, stop)
+        return Row(self.number, self.written[part], self.plain[part], self.values[part])
 
     def only(self, start: int, stop: int) -> Row:
         """The same cells, which remember how far to the right they stood."""
@@ -91,7 +90,7 @@ class Row:
     @property
     def is_plain(self) -> bool:
         """Whether the row is numbers, with at most a label before them."""
-        return self.count > 0 and len(self.texts) == self.is_word
+        return self.count > 0 and len(self.texts) == (1 if self.is_word else 0)
 
 
 def parsed_rows(lines: Iterable[tuple[int, list[str]]]) -> Iterator[Row]:

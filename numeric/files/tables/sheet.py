@@ -4,12 +4,13 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import accumulate
 from typing import NamedTuple
 
 from numeric.errors import ChainError, Place, listed, quoted
 from numeric.files.source import Options
 from numeric.files.tables import cells as numerals
-from numeric.files.tables.rows import Row, parsed_rows
+from numeric.files.tables.rows import MOST_TITLES, Row, parsed_rows
 from numeric.inputs.columns import EVERY, ends, spelled_as_in
 
 _CORNER = r"\$?([A-Za-z]{0,3})\$?([0-9]{0,9})"
@@ -20,6 +21,9 @@ _ARMS = (".model", ".strategy")  # as heemod has them: a later arm lists only it
 class Line(NamedTuple):
     number: int
     cells: list[str]
+
+    def cell(self, j: int) -> str:
+        return self.cells[j] if j < len(self.cells) else ""
 
 
 class Sheet(NamedTuple):
@@ -100,17 +104,14 @@ def with_only_states(sheet: Sheet, columns: Sequence[object]) -> Sheet | None:
     if len(body[0].cells) == len(header) + 1:  # R leaves the corner out
         header = ["", *header]
 
-    def cells_under(j: int) -> list[str]:
-        return [line.cells[j] if j < len(line.cells) else "" for line in body]
-
     def labels_rows(j: int) -> bool:
-        labels = [x for x in cells_under(j) if x in names - {header[j]}]
+        labels = [x for line in body if (x := line.cell(j)) in names and x != header[j]]
         return 2 * len(labels) >= len(names) - 2 and 0 < len(labels) == len(set(labels))
 
     if ends(header) or (side := next(filter(labels_rows, range(len(header))), None)) is None:
         return None
     kept = [j for j, name in enumerate(header) if j == side or name in names]
-    labelled = [line for line, label in zip(body, cells_under(side), strict=True) if label]
+    labelled = [line for line in body if line.cell(side)]
     lines = [
         Line(k, [cells[j] for j in kept if j < len(cells)])
         for k, cells in (Line(number, header), *labelled)
@@ -122,10 +123,8 @@ def _having(lines: list[Line], j: int, name: str, wanted: object) -> list[Line]:
     def key(value: object) -> str:
         return re.sub(r"(?<=[0-9])\.0+$", "", str(value))
 
-    values = [key(line.cells[j]) if j < len(line.cells) else "" for line in lines]
-    if "" in values and any(values):  # a merged cell has its value on its first line only
-        for k in range(1, len(values)):
-            values[k] = values[k] or values[k - 1]
+    values = [key(line.cell(j)) for line in lines]
+    values = list(accumulate(values, lambda above, x: x or above))  # as in a merged cell
     keys = list(map(key, wanted if isinstance(wanted, list | tuple | set) else [wanted]))
     if missing := [x for x in keys if x != EVERY and x not in values]:
         known = listed(list(dict.fromkeys(values)), show=quoted)
@@ -142,7 +141,7 @@ def _having(lines: list[Line], j: int, name: str, wanted: object) -> list[Line]:
 
 def with_names_as_written(sheet: Sheet, options: Options) -> Options:
     """The options with their names of columns in the case that the sheet has: COST for cost."""
-    names = [x for line in sheet.lines[:12] for x in line.cells[:200]]
+    names = [x for line in sheet.lines[:MOST_TITLES] for x in line.cells[:200]]
     columns = options.columns
     if columns and not isinstance(columns, str):
         columns = [spelled_as_in(names, x) if isinstance(x, str) else x for x in columns]
@@ -154,7 +153,12 @@ def without_currency(
     sheet: Sheet, names: Sequence[str] | None, states: Sequence[str] = ()
 ) -> Sheet:
     """With 2,500.50 for $2,500.50 in the columns of these names, or with None in all of them."""
-    named = (j for x in sheet.lines[:12] for j, cell in enumerate(x.cells) if cell in (names or ()))
+    named = (
+        j
+        for x in sheet.lines[:MOST_TITLES]
+        for j, cell in enumerate(x.cells)
+        if cell in (names or ())
+    )
     if not (columns := set(named)) and names is not None:
         return sheet
     signs: dict[int, set[str]] = defaultdict(set)
@@ -174,7 +178,7 @@ def without_currency(
 
 def has_arms(sheet: Sheet) -> bool:
     """Whether the sheet lists the arms of a model as the R package heemod does."""
-    return any(name in line.cells for line in sheet.lines[:12] for name in _ARMS)
+    return any(name in line.cells for line in sheet.lines[:MOST_TITLES] for name in _ARMS)
 
 
 def rows_of(sheet: Sheet, options: Options) -> list[Row]:
@@ -212,8 +216,8 @@ def cell_name(row: int, column: int) -> str:
 
 
 def _column(letters: str) -> int:
-    return sum(26**k * (ord(c) - 64) for k, c in enumerate(reversed(letters.upper()))) - 1
+    return sum(26**k * (ord(c) - ord("A") + 1) for k, c in enumerate(reversed(letters.upper()))) - 1
 
 
 def _letters(column: int) -> str:
-    return (_letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
+    return (_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)

@@ -5,16 +5,17 @@ import unicodedata
 from collections.abc import Iterator
 from functools import partial
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from numeric.checks.evidence import near
 from numeric.errors import ChainWarning, Remedy, listed, quoted, warn
 from numeric.files.source import Options, Reward, Source
 from numeric.inputs.columns import HOLDING, may_be_times
 from numeric.inputs.labelled import Layout, layout
 from numeric.limits import ROUNDING
-from numeric.matrices import Array
+from numeric.matrices import Array, Edges, entries, row_sums
 from numeric.output.csv import FORMULA_START
 from numeric.values.numbers import Numbers
 
@@ -57,14 +58,12 @@ def assemble(
         matrix.rearranged(found.square),
         states := found.states(rows, columns),
         None if times is None else found.times(matrix.written()),
-        holding_name=times,
         rowless=[(columns or [])[j] for j in found.rowless],
-        how=() if times is None else (f"holding times from {quoted(times)}",),
         left_out=tuple(found.recognised),
         other_readings=tuple(_without_spare_columns(matrix, found, columns or [])),
         rewards={name: partial(_by_state, states, x[found.rows]) for name, x in amounts.items()},
     )
-    return Reading(source, tuple(found.warnings), found.named_by == "both")
+    return Reading(source.with_times_from(times), tuple(found.warnings), found.named_by == "both")
 
 
 def _split_off_rewards(
@@ -82,7 +81,7 @@ def _split_off_rewards(
     return matrix.rearranged(lambda x: x[:, kept]), [columns[j] for j in kept], amounts
 
 
-def _by_state(states: list[Any] | None, amounts: Array) -> list[Reward]:
+def _by_state(states: list[str] | None, amounts: Array) -> list[Reward]:
     """The rewards of the states that have a row, which come first."""
     return [Reward(str(i), None, x) for i, x in zip(states or (), amounts, strict=False)]
 
@@ -114,3 +113,19 @@ def _without_spare_columns(matrix: Numbers, found: Layout, names: list[str]) -> 
             which = listed([names[j] for j in dropped], show=quoted)
             yield Remedy({"columns": kept}, f"To leave out {which}, as no part of the chain,")
             return
+
+
+@np.errstate(all="ignore")
+def has_sums_of_a_chain(reading: Reading) -> bool:
+    """Whether the rows, or the columns, have such sums, which is evidence for the reading."""
+    matrix = reading.source.matrix.approx
+    if matrix.shape[0] == 1:  # one entry is no evidence
+        return False
+    size = np.abs(entries(matrix)).max(initial=0)
+    for sums in (row_sums(matrix), row_sums(matrix.T)):
+        used = sums[sums != 0] if matrix.shape[0] > 2 else sums
+        if any(len(used) and near(used, whole).all() for whole in (1, 100)):
+            return True
+        if size and not isinstance(matrix, Edges) and np.all(np.abs(sums) <= ROUNDING * size):
+            return True
+    return False

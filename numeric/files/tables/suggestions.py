@@ -17,6 +17,7 @@ from numeric.inputs.observations.sequences import looks_like_a_sequence
 from numeric.inputs.observations.visits import visits_in
 from numeric.limits import ROUNDING
 
+_OBSERVED = "this looks like observations of states, and not a chain."
 _AS_EDGES = Remedy({"format": "edges"}, "If each line is a transition: from, to and weight,")
 _AS_OBSERVATIONS = Remedy({"observations": True}, "To count the transitions in it,")
 _AS_PANEL = _AS_OBSERVATIONS._replace(when="If each line is a subject, a time and a state,")
@@ -71,7 +72,7 @@ def as_edges(rows: list[Row]) -> list[Remedy]:
 
 def _is_like_a_panel(rows: list[Row]) -> bool:
     """Three columns: subjects, times that count up from one start for each, and a few states."""
-    if any(row.filled != 3 for row in rows[:9]) or headings.has_ends(rows[0].written):
+    if any(row.filled != 3 for row in rows[:9]) or columns.ends(rows[0].written):
         return False
     body = rows[0 if rows[0].count else 1 :]
     times, states = defaultdict(list), set()
@@ -83,32 +84,26 @@ def _is_like_a_panel(rows: list[Row]) -> bool:
     start = min(map(min, times.values()))
     count_up = all(sorted(x) == [start + k for k in range(len(x))] for x in times.values())
     are_names = all(x.isdigit() or x[0].isalpha() for x in states)
-    return (
-        count_up and are_names and len(states) > 1 and 2 * max(len(states), len(times)) <= len(body)
-    )
+    recur = 2 * max(len(states), len(times)) <= len(body)
+    return count_up and are_names and recur and len(states) > 1
 
 
 def _observations(rows: list[Row]) -> ChainError | None:
     """A panel; or states that recur, beside a column whose name speaks of subjects or of time."""
     top, *body = rows
-    said = "this looks like observations of states, and not a chain."
     if _is_like_a_panel(rows):
-        return ChainError(said, _AS_PANEL)
+        return ChainError(_OBSERVED, _AS_PANEL)
     words = [x for row in body for x in row.texts]
     is_named = headings.may_head_observations(top.written) or _counts_visits(top.written)
-    if (
-        is_named
-        and set(top.written).isdisjoint(words)
-        and len(words) >= len(body)
-        and looks_like_a_sequence(words)
-    ):
-        return ChainError(said, _AS_OBSERVATIONS)
+    has_states = set(top.written).isdisjoint(words) and len(words) >= len(body)
+    if is_named and has_states and looks_like_a_sequence(words):
+        return ChainError(_OBSERVED, _AS_OBSERVATIONS)
     return None
 
 
 def _paths_or_visits(rows: list[Row]) -> ChainError | None:
-    said = "this looks like observations of states, and not a chain."
-    return ChainError(said, _AS_OBSERVATIONS) if observed.has_layout(rows[:_MOST_LINES]) else None
+    fits = observed.has_layout(rows[:_MOST_LINES])
+    return ChainError(_OBSERVED, _AS_OBSERVATIONS) if fits else None
 
 
 def _counts_visits(header: list[str]) -> bool:
@@ -133,17 +128,16 @@ def _transitions(rows: list[Row]) -> ChainError | None:
     if top.count or any(row.first in top.written for row in body) or _counts_visits(top.written):
         return None
     header, named = top.written, range(top.start, min(top.stop, _MOST_COLUMNS))
-    pairs = [pair for pair in combinations(named, 2) if edge_list.name_the_same_states(body, *pair)]
-    pairs = [
-        (i, j)
-        for i, j in pairs
-        if body[0].cell(i) in body[0].texts or direction(header[i], header[j])
-    ]
-    if not pairs:
+
+    def are_ends(i: int, j: int) -> bool:
+        may_be_states = body[0].cell(i) in body[0].texts or direction(header[i], header[j])
+        return bool(may_be_states) and edge_list.name_the_same_states(body, i, j)
+
+    if not (pair := next((x for x in combinations(named, 2) if are_ends(*x)), None)):
         return None
-    ends = [header[j] for j in pairs[0]]
+    ends = [header[j] for j in pair]
     ends = ends[::-1] if direction(*ends) < 0 else ends
-    others = (j for j in range(len(header)) if j not in pairs[0])
+    others = (j for j in range(len(header)) if j not in pair)
     numeric = [j for j in others if any(looks_numeric(row.cell(j)) for row in body)]
     weights = columns.likely_weights(header, numeric)
     way = f"If each line leads from {quoted(ends[0])} to {quoted(ends[1])}"

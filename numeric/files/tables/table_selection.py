@@ -1,6 +1,6 @@
 """Choosing the table that is meant, and accounting for every number outside it."""
 
-from collections.abc import Sequence
+from collections.abc import Collection
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -48,9 +48,8 @@ def read(sheets: list[Sheet], options: Options) -> Source:
     table = _only_chain(tables) if wanted is None else None
     passed_over = [x for x in tables if x is not table] if table else []
     table = table or choose([("", x.description, x) for x in tables], wanted, "tables")
-    is_alone = not any(
-        x.block.is_readable and x.sheet is table.sheet for x in tables if x is not table
-    )
+    neighbours = (x for x in tables if x is not table and x.sheet is table.sheet)
+    is_alone = not any(x.block.is_readable for x in neighbours)
     rows = filled_rows(table.around.rows) if is_alone and wanted is None else table.block.rows
     if isinstance(outcome := table.block.outcome, ChainError):
         outcome = suggestions.explained(outcome, rows, table.sheet)
@@ -74,9 +73,8 @@ def _tables(sheet: Sheet, options: Options) -> list[Table]:
             sheet, options = matrix, replace(options, columns=None)
         rows = rows_of(sheet, options)
         if seen := observed.find(filled_rows(rows), options):
-            return [
-                Table(Block(seen, observed.read(seen, options)), sheet, annotations.Stripped(rows))
-            ]
+            block = Block(seen, observed.read(seen, options))
+            return [Table(block, sheet, annotations.Stripped(rows))]
         if edges := edge_list.find(filled_rows(rows), options):
             block = Block(edges, edge_list.read(edges, options, with_rest))
             return [Table(block, sheet, annotations.Stripped(rows))]
@@ -118,20 +116,16 @@ def _accounted(
     table: Table, reading: Reading, known: list[Table], passed_over: list[Table]
 ) -> Source:
     """Accept a reading, note how it was read, and warn of numbers in no table or title."""
-    used: dict[int, int] = {}
+    used: dict[int, int] = {}  # the count of numbers, by line
     for row in (row for x in known for row in x.block.rows):
         used[row.number] = used.get(row.number, 0) + row.count
     spare = [row for row in table.around.rows if row.count > used.get(row.number, 0)]
     beside = [row for row in spare if row.number in used]
-    remarks = [row for row in spare if row.number not in used and row.count <= row.is_word]
-    lines = [row for row in spare if row.number not in used and row.count > row.is_word]
-    unused = [
-        *_lines(lines),
-        *(f"the cells beside it on {x}" for x in _lines(beside)),
-        *dict.fromkeys(
-            f"sheet {quoted(x.sheet.name)}" for x in passed_over if x.sheet is not table.sheet
-        ),
-    ]
+    remarks = {row for row in spare if row.number not in used and row.is_word and row.count == 1}
+    unused = _lines([row for row in spare if row.number not in used and row not in remarks])
+    unused += [f"the cells beside it on {x}" for x in _lines(beside)]
+    sheets = dict.fromkeys(quoted(x.sheet.name) for x in passed_over if x.sheet is not table.sheet)
+    unused += [f"sheet {name}" for name in sheets]
     if unused:
         warn(f"left out, as not part of the table: {'; '.join(unused)}.")
     source = reading.accept().noting(left_out=[*table.around.left_out, *unused, *_lines(remarks)])
@@ -144,5 +138,5 @@ def _accounted(
     return replace(source, how=how, is_table=True, sheet=table.sheet.name)
 
 
-def _lines(rows: Sequence[Row]) -> list[str]:
-    return [f"line {listed([row.number for row in rows])}"] if rows else []
+def _lines(rows: Collection[Row]) -> list[str]:
+    return [f"line {listed(sorted(row.number for row in rows))}"] if rows else []

@@ -15,7 +15,7 @@ from numeric.errors import ChainError, printable, warn
 from numeric.output import tex
 from numeric.output.csv import to_csv
 from numeric.output.json import to_json
-from numeric.output.markdown import escape as escape_markdown
+from numeric.output.report import escape_markdown
 from numeric.quantities.rewards.totals import EXPECTED_REWARD
 from symbolic_mrp.chain import field_of
 from symbolic_mrp.cli.arguments import inputs
