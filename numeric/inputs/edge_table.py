@@ -154,8 +154,8 @@ class Places:
         return list(zip(self.rows.tolist(), self.cols.tolist(), strict=True))
 
     def parallel(
-        self, weights: Sequence[T] | Array, names: Labels | Sequence[object]
-    ) -> Iterator[tuple[int, tuple[T, ...]]]:
+        self, weights: Sequence[Any] | Array, names: Labels | Sequence[object]
+    ) -> Iterator[tuple[int, tuple[Any, ...]]]:
         """For each place with several lines, the first of them and all their weights, to add up."""
         shared = np.flatnonzero(np.diff(self._bounds) > 1) if self.repeats else ()
         for k in sorted(shared, key=self._first.__getitem__):

@@ -7,21 +7,22 @@ from functools import cache
 
 from numeric.errors import AmbiguousInput, ChainError, ChainWarning, Place, Remedy, listed, quoted
 from numeric.files.source import Options, Source
-from numeric.files.tables.rows import Row
+from numeric.files.tables.rows import MOST_TITLES, Row
 from numeric.files.tables.square import Reading, label
 from numeric.files.tables.triples import from_triples
+from numeric.inputs.columns import ends
 from numeric.inputs.labelled import TOTAL
 from numeric.inputs.observations import headings, layouts, panels, paths, visits
 from numeric.inputs.observations.counting import Estimate, Move, estimate
 from numeric.inputs.observations.headings import Table
 from numeric.inputs.observations.histories import Observations
+from numeric.inputs.observations.layouts import Layout
+from numeric.inputs.observations.visits import SAMPLE
 from numeric.values.numbers import Numbers
 from numeric.values.scalars import to_text
 
 _MISSING = re.compile(r"(?i)#?n/?a|#\S+[!?]|<na>|nan|nat|null|\\N|[.?–—]|-+")
 _NOTE = re.compile(r"(?i)(data )?(source|note)s?:")
-_MOST_TITLES = 12  # lines above the header
-_SAMPLE = 1000  # lines that are enough to tell a header from them
 
 
 def find(rows: list[Row], options: Options) -> list[Row] | None:
@@ -30,15 +31,16 @@ def find(rows: list[Row], options: Options) -> list[Row] | None:
     if not is_asked and (options.labels or options.undirected):
         return None
     named = {str(x) for x in options.columns or () if x and not str(x).isdigit()}
-    widest = max((row.filled for row in rows[: 2 * _MOST_TITLES]), default=0)
-    for k, row in enumerate(rows[:_MOST_TITLES]):
+    widest = max((row.filled for row in rows[: 2 * MOST_TITLES]), default=0)
+    for k, row in enumerate(rows[:MOST_TITLES]):
         is_header = bool(named & set(row.written)) if named else _is_header(row, widest)
-        if is_asked and k and any(x.filled >= row.filled > 1 for x in rows[:k]):
+        is_below_a_table = any(x.filled >= row.filled > 1 for x in rows[:k])
+        if is_asked and is_below_a_table:
             is_header = is_header and not row.count and _has_header(rows[k:], options)
         elif is_asked and not is_header:
             is_named = _heads_paths(row) or _heads_visits(rows[k:])
             is_header = bool(is_named) and _has_header(rows[k:], options)
-        if is_header and not (is_asked and _have_states(rows[:k], rows[k:_SAMPLE])):
+        if is_header and not (is_asked and _have_states(rows[:k], rows[k:SAMPLE])):
             found = _without_notes(_without_footer(rows[k:]))
             return found if is_asked or _is_recognised(found, options) else None
     return _without_footer(rows) if is_asked and rows else None
@@ -49,50 +51,44 @@ def read(rows: list[Row], options: Options) -> Reading:
     for name in ("transpose", "undirected", "rates"):
         if getattr(options, name):
             raise ChainError(Place(argument=name), " is not for observations. Leave it out.")
-    seen, how, left_out, warnings = _observations(rows, options)
+    rows = _with_paths_rejoined(rows)
+    if has_header := _has_header(rows, options):
+        _require_one_table(rows[0], rows[1:])
+    table = _table(rows, has_header)
+    if layout := _layout(table, has_header, options):
+        seen, how, warnings = layout.observations(), layout.how, list(layout.warnings)
+        if len(table.cells) == 1 and not seen.are_paths:
+            warnings += [] if has_header else _if_only_at_the_start(rows[:1], rows)
+            seen = _with_blank_lines(seen)
+        unused = [j for j, x in enumerate(table.cells) if j not in layout.used and any(x)]
+    else:
+        (seen, how, warnings), unused = _sequences(rows, options), []
     found = estimate(seen, options.events, options.finished)
+    left_out = [f"the column {quoted(x) if (x := table.header[j]) else j + 1}" for j in unused]
     source = _source(found).noting(f"observations ({how})", found.account, left_out=left_out)
     return Reading(source, (*warnings, *found.warnings), is_observed=True)
 
 
-def _observations(
-    rows: list[Row], options: Options
-) -> tuple[Observations, str, list[str], list[ChainWarning]]:
-    """The observations, how they stand in the file, what is left out, and any warnings."""
-    rows = _with_paths_rejoined(rows)
-    has_header = _has_header(rows, options)
-    if has_header:
-        _require_one_table(rows[0], rows[1:])
-    table = _table(rows, has_header)
-    has_names = options.labels in ("rows", "both") and not options.columns
-    if has_names and not has_header:
-        return _sequences(rows, options)
+def _layout(table: Table, has_header: bool, options: Options) -> Layout | None:
+    """How the observations stand in the table; None if each line is a sequence."""
+    if options.labels == "rows" and not options.columns:
+        return None
     found = layouts.layout_of(table, options.columns, options.events)
     if found is None and len(table.cells[0]) > 1 and options.labels != "none":
         found = layouts.by_position(table, options.events)
-    if found is None:
-        if has_header:
-            raise layouts.no_layout(table)
-        return _sequences(rows, options)
-    seen, warnings = found.observations(), list(found.warnings)
-    if len(table.cells) == 1 and not seen.are_paths:
-        warnings += [] if has_header else _if_only_at_the_start(rows[:1], rows)
-        seen = _with_blank_lines(seen)
-    unused = [j for j, x in enumerate(table.cells) if j not in found.used and any(x)]
-    left_out = [f"the column {quoted(x) if (x := table.header[j]) else j + 1}" for j in unused]
-    return seen, found.how, left_out, warnings
+    if found is None and has_header:
+        raise layouts.no_layout(table)
+    return found
 
 
-def _sequences(
-    rows: list[Row], options: Options
-) -> tuple[Observations, str, list[str], list[ChainWarning]]:
-    """A sequence on each line, perhaps after the name of its subject."""
+def _sequences(rows: list[Row], options: Options) -> tuple[Observations, str, list[ChainWarning]]:
+    """A sequence on each line, perhaps after the name of its subject; and how it was read."""
     left = min(row.start for row in rows)
     lines = [list(map(_value, row.written[left:])) for row in rows]
-    if options.labels in ("rows", "both"):
-        return layouts.joined([x[1:] for x in lines]), "a name and a sequence to a line", [], []
+    if options.labels == "rows":
+        return layouts.joined([x[1:] for x in lines]), "a name and a sequence to a line", []
     if all(row.filled == 1 for row in rows):
-        return layouts.joined([[x[0] for x in lines]]), "one sequence", [], []
+        return layouts.joined([[x[0] for x in lines]]), "one sequence", []
     if options.labels is None and layouts.start_with_names(lines):
         raise AmbiguousInput(
             f"the lines start with {listed([x[0] for x in lines], most=3, show=quoted)}.",
@@ -100,13 +96,15 @@ def _sequences(
             Remedy({"labels": "none"}, "If they are states,"),
         )
     warnings = [] if options.labels else _if_only_at_the_start(rows, rows)
-    return layouts.joined(lines), "a sequence to a line", [], warnings
+    return layouts.joined(lines), "a sequence to a line", warnings
 
 
 def _with_paths_rejoined(rows: list[Row]) -> list[Row]:
     """A column of paths, if the file's separator has split them: "a", ">", "b" is one cell."""
     is_headed = rows[0].filled == 1 and _heads_paths(rows[0]) and not rows[0].start
-    has_arrows = any(map(paths.ARROW.fullmatch, (x for row in rows[:50] for x in row.texts)))
+    has_arrows = any(
+        map(paths.ARROW.fullmatch, (x for row in rows[: headings.GLANCE] for x in row.texts))
+    )
     if not has_arrows and not (is_headed and any(row.filled > 1 for row in rows)):
         return rows
     mark = " " if has_arrows else " > "
@@ -126,7 +124,7 @@ def _source(found: Estimate) -> Source:
 
 
 def _table(rows: list[Row], has_header: bool) -> Table:
-    top, body = rows[0], rows[has_header:]
+    top, body = rows[0], rows[1:] if has_header else rows
     columns = range(min(row.start for row in rows), max(row.stop for row in rows))
     names = top.written if has_header else []
     if has_header and _lacks_the_corner(top, body):
@@ -153,7 +151,7 @@ def _with_blank_lines(column: Observations) -> Observations:
 def _require_one_table(top: Row, body: list[Row]) -> None:
     if not body:
         raise ChainError("there is a header and no row below it.")
-    width = top.stop + _lacks_the_corner(top, body)
+    width = top.stop + 1 if _lacks_the_corner(top, body) else top.stop
     for row in body:
         if row.stop > width:
             raise ChainError(Place(line=row.number), " has more cells than the header has names.")
@@ -172,8 +170,8 @@ def _value(cell: str) -> str:
 
 
 def _is_header(row: Row, widest: int) -> bool:
-    is_named = headings.may_head_observations(row.written) or headings.has_ends(row.written)
-    return is_named and (row.filled > 1 or widest == 1)
+    is_named = headings.may_head_observations(row.written) or ends(row.written)
+    return bool(is_named) and (row.filled > 1 or widest == 1)
 
 
 def _have_states(above: list[Row], below: list[Row]) -> bool:
@@ -187,7 +185,7 @@ def _heads_paths(row: Row) -> bool:
 
 
 def _heads_visits(rows: list[Row]) -> bool | None:
-    return visits.heads_visits([row.written for row in rows[:_SAMPLE]])
+    return visits.heads_visits([row.written for row in rows[:SAMPLE]])
 
 
 def _has_header(rows: list[Row], options: Options) -> bool:
@@ -208,13 +206,13 @@ def _has_header(rows: list[Row], options: Options) -> bool:
         )
     if heads_visits or any(paths.ARROW.search(x[1:]) for x in top.texts):
         return bool(heads_visits)
-    below = {
-        x for row in body if row.written != top.written or top.filled == 1 for x in row.written
-    }
     if not body:  # the header of an empty table, or one sequence
         is_wide = headings.SUBJECT.fullmatch(top.first) and visits.visits_in(top.written)
         return bool(is_wide or paths.PATH.fullmatch(top.first))
-    if not below.isdisjoint(filter(None, top.written)):
+    data = (
+        row for row in body if row.written != top.written or top.filled == 1
+    )  # no second header
+    if not {x for row in data for x in row.written}.isdisjoint(filter(None, top.written)):
         return False
     if _is_header(top, top.filled) or _heads_paths(top):
         return True
@@ -230,7 +228,7 @@ def has_layout(rows: list[Row]) -> bool:
         found = find(rows, Options(observations=True)) or rows
         if _heads_visits(found) and headings.may_head_observations(found[0].written):
             return True
-        table = _table(_with_paths_rejoined(found[:_SAMPLE]), _heads_paths(found[0]))
+        table = _table(_with_paths_rejoined(found[:SAMPLE]), _heads_paths(found[0]))
         return any(paths.separator(table, j) for j in range(min(len(table.cells), 20)))
     except ChainError:
         return False
@@ -239,7 +237,7 @@ def has_layout(rows: list[Row]) -> bool:
 def _is_recognised(rows: list[Row], options: Options) -> bool:
     """Whether the header is that of observations, and no option says that they are edges."""
     top = rows[0].written
-    if headings.has_ends(top) and (options.columns or options.rates or str(options.holding) in top):
+    if ends(top) and (options.columns or options.rates or str(options.holding) in top):
         return False
     if options.format == "edges" or not headings.may_head_observations(top):
         return False

@@ -4,7 +4,6 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import accumulate
 from typing import NamedTuple
 
 from numeric.errors import ChainError, Place, listed, quoted
@@ -124,7 +123,8 @@ def _having(lines: list[Line], j: int, name: str, wanted: object) -> list[Line]:
         return re.sub(r"(?<=[0-9])\.0+$", "", str(value))
 
     values = [key(line.cell(j)) for line in lines]
-    values = list(accumulate(values, lambda above, x: x or above))  # as in a merged cell
+    for k in range(1, len(values)):  # a merged cell has its value on its first line only
+        values[k] = values[k] or values[k - 1]
     keys = list(map(key, wanted if isinstance(wanted, list | tuple | set) else [wanted]))
     if missing := [x for x in keys if x != EVERY and x not in values]:
         known = listed(list(dict.fromkeys(values)), show=quoted)

@@ -180,7 +180,7 @@ def _about_last_states(
         parts.append(f"taken as absorbing, being never left in the {total} counted: {names}.")
     if len(stops) > 1 and (going_on := [x for x in stops if x in left]):
         parts += [
-            " " * len(parts),
+            " " if parts else "",
             f"{len(going_on):,} of the {len(stops):,} subjects were taken to go on after their "
             f"last state, such as {quoted(label_of(going_on[0]))}.",
             _AS_FINISHED,

@@ -2,17 +2,21 @@
 
 import calendar
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from fractions import Fraction
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from numeric.errors import ChainError, quoted
 from numeric.values.scalars import to_fraction
 
+T = TypeVar("T")
+
+FEW = 20  # values that are enough to show whether a column has times
 _DAY = 86_400 * 10**9  # nanoseconds
 _COMPACT = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])?")  # 20240131
 _QUARTER = re.compile(r"(?i)(\d{4})[- ]?Q([1-4])")
@@ -69,7 +73,7 @@ def are_times(values: Sequence[Any]) -> bool:
     return all(
         any(_each(read, [x]) for read in (_number, _duration, _clock, _date))
         or re.match(r"\d{1,4}[-/. ]\w+[-/. ]\d|\d{4}/\d", str(x))
-        for x in values[:20]
+        for x in values[:FEW]
     )
 
 
@@ -91,27 +95,27 @@ def with_months(years: Sequence[Any], months: Sequence[Any]) -> list[str] | None
     return found if all(re.fullmatch(r"\d{4}-(0[1-9]|1[0-2])", x) for x in found) else None
 
 
-def _each(read: Callable[[Any], Any], values: list[Any]) -> list[Any] | None:
+def _each(read: Callable[[Any], T], values: list[Any]) -> list[T] | None:
     """All the values, read in this way; or None, if one of them cannot be."""
     with suppress(ValueError, TypeError, OverflowError):
         return list(map(read, values))
     return None
 
 
-def _matched(pattern: re.Pattern[str], value: Any) -> re.Match[str]:
+def _matched(pattern: re.Pattern[str], value: object) -> re.Match[str]:
     if not (match := pattern.fullmatch(str(value))):
         raise ValueError(value)
     return match
 
 
-def _number(value: Any) -> Fraction | int:
+def _number(value: object) -> Fraction | int:
     if isinstance(value, str) and _SEASON.fullmatch(value):
         raise ValueError(value)  # a season or a month, and no fraction
     exact = to_fraction(value)
     return exact.numerator if exact.denominator == 1 else exact  # integers are far quicker
 
 
-def _season(value: Any) -> int:
+def _season(value: object) -> int:
     """The first year of 2019/20."""
     first, second = _matched(_SEASON, value).groups()
     if not str(int(first) + 1).endswith(second):
@@ -119,7 +123,7 @@ def _season(value: Any) -> int:
     return int(first)
 
 
-def _duration(value: Any) -> Fraction:
+def _duration(value: object) -> Fraction:
     """A length of time, in days."""
     if isinstance(value, np.timedelta64):
         return Fraction(int(value.astype("timedelta64[ns]").astype(np.int64)), _DAY)
@@ -133,13 +137,13 @@ def _duration(value: Any) -> Fraction:
     return Fraction(nanoseconds, _DAY)
 
 
-def _clock(value: Any) -> Fraction:
+def _clock(value: object) -> Fraction:
     """14:30 or 14:30:15, in hours."""
     hours, minutes, seconds = _matched(_CLOCK, value).groups("0")
     return int(hours) + Fraction(int(minutes), 60) + Fraction(seconds) / 3600
 
 
-def _compact_date(value: Any) -> datetime:
+def _compact_date(value: object) -> datetime:
     year, month, day = map(int, _matched(_COMPACT, value).groups("1"))
     return datetime(year, month, day)
 
@@ -158,13 +162,9 @@ def _date(value: Any) -> datetime:
 
 def _written_dates(texts: list[Any]) -> list[datetime] | None:
     """Dates in the one format that fits them all. 01/02/2024 alone fits two, and is refused."""
-
-    def readings() -> Iterator[list[datetime] | None]:
-        for day in _DATES:
-            yield _each(lambda text, day=day: _with_any_hour(text, day), texts)  # type: ignore[misc]
-
-    first, *others = [x for x in readings() if x] or [[]]
-    for other in (x for x in others if x != first):
+    readings = (_each(partial(_with_any_hour, day=day), texts) for day in _DATES)
+    first, *others = [x for x in readings if x] or [[]]
+    if other := next((x for x in others if x != first), None):
         unclear = next(text for text, a, b in zip(texts, first, other, strict=True) if a != b)
         raise ChainError(
             f"in {quoted(unclear)}, the day or the month could come first. "

@@ -2,11 +2,12 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from numeric.inputs import columns as edge_columns
+from numeric.errors import quoted
+from numeric.inputs.columns import MOST_NAMES
 from numeric.inputs.observations.dates import are_times
 from numeric.inputs.shapes import is_missing
 
@@ -34,6 +35,7 @@ DURATION = re.compile(
 COUNT = re.compile(r"(?i)n|counts?|freq(uency)?|occurrences|cases|(total_)?conversions")
 FRACTIONAL = re.compile(r"-?0?\.\d*[1-9]\d*")
 SAMPLE = 2000  # lines that are enough to show what a column is
+GLANCE = 50  # and to show what kind of cells it has
 
 
 class Table(NamedTuple):
@@ -47,6 +49,10 @@ class Table(NamedTuple):
     def numbers(self, j: int) -> Sequence[Any]:
         """A column of times or counts."""
         return (self.plain or self.cells)[j]
+
+    def texts(self, j: int, most: int | None = None) -> list[str]:
+        """A column, or its first cells, as text."""
+        return list(map(str, self.cells[j][:most]))
 
     def sample(self, j: int) -> list[Any]:
         """The first cells of a column, without the missing ones."""
@@ -64,13 +70,31 @@ class Table(NamedTuple):
         """The name by which `columns` would choose a column."""
         return self.header[j] or str(j + 1)
 
+    def title(self, j: int, unnamed: str = "column") -> str:
+        """A column, for a message."""
+        return quoted(self.header[j]) if self.header[j] else f"{unnamed} {j + 1}"
+
     def named(self, pattern: re.Pattern[str]) -> list[int]:
         return [j for j, name in enumerate(self.header) if pattern.fullmatch(name)]
 
+    def is_named(self, j: int, *patterns: re.Pattern[str]) -> bool:
+        return any(x.fullmatch(self.header[j]) for x in patterns)
+
     def repeats(self, *columns: int) -> bool:
         """Whether two lines agree in all these columns."""
-        lines = list(zip(*(map(str, self.cells[j]) for j in columns), strict=True))
+        lines = list(zip(*map(self.texts, columns), strict=True))
         return len(set(lines)) < len(lines)
+
+    def consecutive(self, subject: int | None) -> list[tuple[int, int]]:
+        """Each of the first lines, with the next that has the same subject."""
+        lines = defaultdict(list)
+        for k in range(min(len(self.cells[0]), SAMPLE)):
+            lines["" if subject is None else str(self.cells[subject][k])].append(k)
+        return [pair for own in lines.values() for pair in pairwise(own)]
+
+    def stays(self, j: int, lines: Iterable[tuple[int, int]]) -> Iterator[bool]:
+        """For each pair of lines, whether a column is the same on both."""
+        return (str(self.cells[j][a]) == str(self.cells[j][b]) for a, b in lines)
 
     def spare(self, *used: int | None) -> list[int]:
         """The other columns that have a name."""
@@ -79,17 +103,4 @@ class Table(NamedTuple):
 
 def may_head_observations(header: Sequence[str]) -> bool:
     """Whether the header has any of the usual names. It is quick, and looks at no cell."""
-    return any(x.fullmatch(name) for name in header[:50] for x in (SUBJECT, TIME, STATE))
-
-
-def has_ends(header: Sequence[str]) -> bool:
-    """Whether the header names the two ends of a jump, as from and to do."""
-    return edge_columns.ends(header) is not None
-
-
-def consecutive_lines(table: Table, subject: int | None) -> list[tuple[int, int]]:
-    """Each of the first lines, with the next that has the same subject."""
-    lines = defaultdict(list)
-    for k in range(min(len(table.cells[0]), SAMPLE)):
-        lines["" if subject is None else str(table.cells[subject][k])].append(k)
-    return [pair for own in lines.values() for pair in pairwise(own)]
+    return any(x.fullmatch(name) for name in header[:MOST_NAMES] for x in (SUBJECT, TIME, STATE))

@@ -20,6 +20,7 @@ Pair: TypeAlias = tuple[int, int]  # two observations of one subject, by their p
 Time: TypeAlias = Fraction | int
 
 _SAME_GAP = Fraction(1, 10**6)  # relatively; times that were computed as floats differ by less
+_NEVER = "9999-"  # the year with which databases mark an open end
 _AS_EVENTS = Remedy({"events": True}, "If each time is the moment at which a state was entered,")
 _UNTIL_THE_NEXT = "If each state lasts until the next one starts,"
 
@@ -75,7 +76,8 @@ def _of_panel(seen: Observations, scales: list[Scale]) -> Histories:
         return Histories(subjects, [], None, "", _if_jumps_are_uneven(seen, subjects, scales))
     subjects, warnings = _without_repeats(seen, subjects, ticks)
     pairs = _pairs(subjects)
-    for a, b in ((a, b) for a, b in pairs if ticks[a] == ticks[b]):
+    if ties := [(a, b) for a, b in pairs if ticks[a] == ticks[b]]:
+        a, b = ties[0]
         raise ChainError(
             seen.place(b),
             f": {_who(seen, b)} is both in {quoted(seen.states[a])} and in "
@@ -98,18 +100,11 @@ def _of_events(seen: Observations, scale: Scale) -> Histories:
         raise ChainError("no time passes between a subject's events. Give the time of each.")
     if ties := [(a, b) for a, b in pairs if not stays[a]]:
         first, second = (quoted(seen.states[k]) for k in ties[0])
-        is_reversed = all(a > b for a, b in pairs if stays[a])
-        warnings.append(
-            ChainWarning(
-                f"events at the same time were kept in the order given, as {first} before "
-                f"{second} at ",
-                seen.place(ties[0][1]),
-                f": {len(ties):,} of them. A state that is left at once has the holding time 0.",
-                " The latest come first here: if so at one time too, reverse the lines."
-                if is_reversed
-                else "",
-            )
-        )
+        said = f"events at the same time were kept in the order given, as {first} before {second}"
+        more = f": {len(ties):,} of them. A state that is left at once has the holding time 0."
+        if all(a > b for a, b in pairs if stays[a]):
+            more += " The latest come first here: if so at one time too, reverse the lines."
+        warnings.append(ChainWarning(f"{said} at ", seen.place(ties[0][1]), more))
     if seen.origins is not None:
         _require_joined_jumps(seen, pairs)
         warnings.append(ChainWarning("left out each subject's first jump, whose wait is unknown."))
@@ -119,12 +114,13 @@ def _of_events(seen: Observations, scale: Scale) -> Histories:
 def _of_spells(seen: Observations, ends: Sequence[Any]) -> Histories:
     """A spell leads to the one that starts at its end. One with no end lasts until the next."""
     starts = _complete(seen, seen.times or (), "start")
-    ends = [None if is_missing(x) or str(x).startswith("9999-") else x for x in ends]
+    ends = [None if is_missing(x) or str(x).startswith(_NEVER) else x for x in ends]
     scales = dates.scales([*starts, *(x for x in ends if x is not None)])
     scale = scales[0]
     first, last = _ticks(seen, scale), [scale.ticks.get(x) for x in ends]
-    for k in (k for k, x in enumerate(last) if x is not None and x < first[k]):
-        raise ChainError(seen.place(k), f" ends at {quoted(ends[k])}, before it starts.")
+    for k, end in enumerate(last):
+        if end is not None and end < first[k]:
+            raise ChainError(seen.place(k), f" ends at {quoted(ends[k])}, before it starts.")
     keys = [(start, end is None, end) for start, end in zip(first, last, strict=True)]
     subjects, warnings = _without_repeats(seen, _in_order(seen, keys), keys)
     pairs = _pairs(subjects)
@@ -132,9 +128,8 @@ def _of_spells(seen: Observations, ends: Sequence[Any]) -> Histories:
     if inclusive := next((x for x in scales if _count_their_last_unit(closed, x)), None):
         scale, first = inclusive, _ticks(seen, inclusive)
         last = [None if x is None else scale.ticks[x] + 1 for x in ends]
-        said = (
-            f"the next spell starts one {scale.unit or 'unit'} after an end, so ends were included."
-        )
+        unit = scale.unit or "unit"
+        said = f"the next spell starts one {unit} after an end, so ends were included."
         warnings.append(ChainWarning(said))
     for a, b in pairs:
         last[a] = first[b] if last[a] is None else last[a]
@@ -157,7 +152,7 @@ def _require_joined_spells(
     """Refuse spells that overlap. Ask what a gap between two means, unless the user has said."""
     if not gaps:
         return []
-    (_, b), gap = min(gaps.items(), key=lambda item: item[1] > 0)
+    (_, b), gap = min(gaps.items(), key=lambda item: item[1] > 0)  # an overlap, if there is one
     as_log = [seen.as_log._replace(when=_UNTIL_THE_NEXT)] if seen.as_log else []
     fault = (
         seen.place(b),
@@ -170,9 +165,8 @@ def _require_joined_spells(
         unknown = seen.as_spells._replace(when="If the state in a gap is unknown,")
         are_few = 2 * (len(gaps) + len(set(seen.subjects or [0]))) <= len(seen.states) + 1
         raise AmbiguousInput(*fault, *([unknown, *as_log] if are_few else [*as_log, unknown]))
-    return [
-        ChainWarning(f"no move was counted across a gap between spells: {len(gaps):,} of them.")
-    ]
+    said = f"no move was counted across a gap between spells: {len(gaps):,} of them."
+    return [ChainWarning(said)]
 
 
 def _of_durations(seen: Observations, durations: Sequence[Any]) -> Histories:
@@ -193,10 +187,11 @@ def _of_durations(seen: Observations, durations: Sequence[Any]) -> Histories:
             return found._replace(warnings=[*found.warnings, ChainWarning(said, remedy)])
     else:
         found = found._replace(unit=_in_units(scale))
-    for k in (a for a, _ in found.pairs if stays[a] is None):
-        raise ChainError(seen.place(k), " has no duration. Only a last stay may be open.")
-    for k in (k for k, x in enumerate(stays) if x and x < 0):
-        raise ChainError(seen.place(k), f": the duration {quoted(durations[k])} is negative.")
+    if lacking := [a for a, _ in found.pairs if stays[a] is None]:
+        raise ChainError(seen.place(lacking[0]), " has no duration. Only a last stay may be open.")
+    for k, stay in enumerate(stays):
+        if stay and stay < 0:
+            raise ChainError(seen.place(k), f": the duration {quoted(durations[k])} is negative.")
     return found._replace(stays=stays)
 
 
@@ -307,7 +302,8 @@ def _if_jumps_are_uneven(
 
 def _require_joined_jumps(seen: Observations, pairs: list[Pair]) -> None:
     origins = seen.origins or ()
-    for a, b in ((a, b) for a, b in pairs if seen.states[a] != origins[b]):
+    if breaks := [(a, b) for a, b in pairs if seen.states[a] != origins[b]]:
+        a, b = breaks[0]
         raise ChainError(
             seen.place(b),
             f" leaves {quoted(origins[b])}, but the jump before it led to "

@@ -11,7 +11,7 @@ from functools import cache, partial
 from typing import Any, NamedTuple
 
 from numeric.errors import AmbiguousInput, ChainError, ChainWarning, Remedy, listed, quoted
-from numeric.inputs import columns as edge_columns
+from numeric.inputs.columns import WEIGHT, may_be_times, position
 from numeric.inputs.frames import direction
 from numeric.inputs.observations import dates, panels, paths, visits
 from numeric.inputs.observations.headings import COUNT, END, STATE, SUBJECT, TIME, Table
@@ -32,6 +32,10 @@ class Layout(NamedTuple):
     observations: Callable[[], Observations]
     warnings: Sequence[ChainWarning] = ()
 
+    def choice(self, when: str = "") -> Remedy:
+        """The remedy that chooses it."""
+        return Remedy({"columns": self.columns}, when or f"For {self.how},")
+
 
 def layout_of(table: Table, columns: Sequence[object] | None, events: bool) -> Layout | None:
     """The layout that `columns` chooses, or the only one that fits; None if none does."""
@@ -39,10 +43,8 @@ def layout_of(table: Table, columns: Sequence[object] | None, events: bool) -> L
         return _chosen(table, columns)
     found = candidates(table, events)
     if len(found) > 1:
-        raise AmbiguousInput(
-            "it is not clear which columns have the observations.",
-            *(Remedy({"columns": x.columns}, f"For {x.how},") for x in found),
-        )
+        said = "it is not clear which columns have the observations."
+        raise AmbiguousInput(said, *map(Layout.choice, found))
     return found[0] if found else None
 
 
@@ -68,7 +70,7 @@ def candidates(table: Table, events: bool) -> list[Layout]:
         """Beside times, "a b c" may be a state of three words, and so may "a > b" if it recurs."""
         if j in marks:
             return is_timed and (marks[j] is not paths.ARROW or table.repeats(j))
-        return j in table.named(STATE)
+        return table.is_named(j, STATE)
 
     return by_subject + [by_line[x] for x in series if has_states(x.state)]
 
@@ -95,16 +97,15 @@ def _are_measurements(table: Table, group: dict[int, Any], series: list[Roles]) 
 
 def by_position(table: Table, events: bool) -> Layout | None:
     """The layout of a table whose header, if it has one, says nothing."""
-    roles = panels.roles_by_position(table, events)
-    times = table.named(TIME) + table.named(END)
-    if roles and roles.state in times and table.has_times(roles.state):
+    if (roles := panels.roles_by_position(table, events)) is None:
         return None
-    if roles and roles.origin is not None and any(table.header):
-        is_of_jumps = visits.share(table, [roles.origin, roles.state]) or direction(
-            *table.header[2:]
-        )
-        roles = roles if is_of_jumps else None  # and not, say, a state and a note
-    return None if roles is None else _by_line(table, roles, events)
+    if table.is_named(roles.state, TIME, END) and table.has_times(roles.state):
+        return None
+    if roles.origin is not None and any(table.header):
+        pair = [roles.origin, roles.state]
+        if not (visits.share(table, pair) or direction(*table.header[2:])):
+            return None  # they are no jumps but, say, a state and a note
+    return _by_line(table, roles, events)
 
 
 def no_layout(table: Table) -> ChainError:
@@ -114,7 +115,7 @@ def no_layout(table: Table) -> ChainError:
         return ChainError(said, NAME_THE_COLUMNS)
     times = [j for j in table.named(TIME) if not table.repeats(j)]
     found = [*(_down(table, j, shared) for j in times[:1]), _across(table, dict.fromkeys(shared))]
-    return AmbiguousInput(said, *(Remedy({"columns": x.columns}, f"For {x.how},") for x in found))
+    return AmbiguousInput(said, *map(Layout.choice, found))
 
 
 def joined(sequences: Sequence[Sequence[Any]]) -> Observations:
@@ -144,7 +145,7 @@ def start_with_names(rows: Sequence[Sequence[Any]]) -> bool:
 
 def _chosen(table: Table, columns: Sequence[object]) -> Layout:
     names = [columns] if isinstance(columns, str | int) else list(columns)
-    found = [None if x in (None, "") else edge_columns.position(table.header, x) for x in names]
+    found = [None if x in (None, "") else position(table.header, x) for x in names]
     own = [j for j in found if j is not None]
     if own and len(set(own)) == len(found) and (layout := _chosen_by_subject(table, own)):
         return layout
@@ -157,20 +158,21 @@ def _chosen_by_subject(table: Table, own: list[int]) -> Layout | None:
 
     None if they are the columns of a panel, as they are after an id that recurs.
     """
-    has_id = len(own) > 1 and own[0] in table.named(SUBJECT)
-    id_recurs, own, counts = has_id and table.repeats(own[0]), own[has_id:], None
+    has_id = len(own) > 1 and table.is_named(own[0], SUBJECT)
+    id_recurs = has_id and table.repeats(own[0])
+    own, counts = own[1:] if has_id else own, None
     if len(own) > 1 and _are_counts_of(table, own[-1], own[:-1]):
         *own, counts = own
     first, *rest = own
     if not rest:
         mark = _separator(table, first, False)
-        is_sure = mark is paths.ARROW or first in table.named(paths.PATH)
+        is_sure = mark is paths.ARROW or table.is_named(first, paths.PATH)
         if mark is None or (id_recurs and not is_sure):
             return None
         return _counted(table, _paths(table, first, mark), counts)
     if id_recurs:
         return None
-    if first in table.named(TIME) and not has_id and len(rest) > 1:  # date,pump,fan
+    if table.is_named(first, TIME) and not has_id and len(rest) > 1:  # date,pump,fan
         are_subjects = not table.repeats(first) and visits.share(table, rest)
         return _down(table, first, rest) if are_subjects else None
     group = _chosen_visits(table, own)
@@ -193,11 +195,9 @@ def _chosen_visits(table: Table, own: list[int]) -> dict[int, Any] | None:
 
 
 def _separator(table: Table, j: int, is_timed: bool) -> re.Pattern[str] | None:
-    """That of the paths in a column. Beside times, it must be named so."""
-    name = table.header[j]
-    if SUBJECT.fullmatch(name) and not paths.PATH.fullmatch(name):
-        return None
-    return paths.separator(table, j) if paths.PATH.fullmatch(name) or not is_timed else None
+    """That of the paths in a column. Beside times or as an id, it must be named so."""
+    is_unlikely = is_timed or table.is_named(j, SUBJECT)
+    return None if is_unlikely and not table.is_named(j, paths.PATH) else paths.separator(table, j)
 
 
 def _with_joined_times(table: Table, chosen: Sequence[int | None] = ()) -> tuple[Table, int | None]:
@@ -218,14 +218,18 @@ def _by_line(
     table: Table, roles: Roles, events: bool, part: int | None = None, is_chosen: bool = False
 ) -> Layout:
     """A line for each observation. The column `part` has been joined to that of the times."""
-    weights = [] if is_chosen else [j for j in table.named(edge_columns.WEIGHT) if j not in roles]
-    said = "left out the column {}: each line was counted once."
-    warnings = [ChainWarning(said.format(quoted(table.header[j]))) for j in weights]
-    if events and roles.time is not None and roles.end is roles.duration is roles.origin is None:
+    weights = [] if is_chosen else [j for j in table.named(WEIGHT) if j not in roles]
+    warnings = [_left_out(table, j) for j in weights]
+    if events and roles.time is not None and roles == Roles(roles.subject, roles.time, roles.state):
         warnings += _if_not_moments_of_entry(table, roles, roles.time)
     read = partial(panels.observations, table, roles, is_chosen)
     how = panels.described(table, roles)
     return Layout(panels.names_of(table, roles), how, [*roles, part], read, warnings)
+
+
+def _left_out(table: Table, counts: int) -> ChainWarning:
+    name = quoted(table.name(counts))
+    return ChainWarning(f"left out the column {name}: each line was counted once.")
 
 
 def _if_not_moments_of_entry(table: Table, roles: Roles, time: int) -> list[ChainWarning]:
@@ -234,14 +238,13 @@ def _if_not_moments_of_entry(table: Table, roles: Roles, time: int) -> list[Chai
     said = f"the column {quoted(name)} was taken as the moments at which states were entered."
     if END.fullmatch(name):
         return [ChainWarning(said)]
-    is_a_unit = name.lower().endswith("s") and edge_columns.may_be_times(name)
+    is_a_unit = name.lower().endswith("s") and may_be_times(name)
     if not (is_a_unit and panels.steps_back(table, roles, events=True)):
         return []
     lengths = panels.names_of(table, roles._replace(time=None, duration=time))
-    ask = Remedy({"columns": lengths}, "If it has the length of each stay,")
     raise AmbiguousInput(
         f"the times in the column {quoted(name)} are not in order.",
-        ask,
+        Remedy({"columns": lengths}, "If it has the length of each stay,"),
         Remedy({"columns": panels.names_of(table, roles)}, "If they are moments of entry,"),
     )
 
@@ -264,10 +267,8 @@ def _by_visits(table: Table, group: dict[int, Any]) -> list[Layout]:
             return [*found, _across(table, dict.fromkeys(sorted([*group, *alike]))), plain]
         # Numbers are often alike by chance, as the codes 1 and 2 for sex are.
         said = "left out {}, though it has such states. If it is a visit, number it as the others."
-        plain = plain._replace(
-            warnings=[ChainWarning(said.format(quoted(table.name(j)))) for j in alike]
-        )
-    counts = [j for j in table.spare(*group) if _is_named_as_counts(table.header[j])]
+        plain = plain._replace(warnings=[ChainWarning(said.format(table.title(j))) for j in alike])
+    counts = [j for j in table.spare(*group) if table.is_named(j, COUNT, WEIGHT)]
     return [*found, plain] if found else _with_counts(table, plain, counts)
 
 
@@ -285,13 +286,8 @@ def _with_counts(table: Table, once: Layout, beside: list[int]) -> list[Layout]:
     """
     counted = {j: _counted(table, once, j) for j in beside if _may_be_counts(table, j)}
     if set(table.named(SUBJECT)) - set(once.used):
-        warnings = [
-            ChainWarning(
-                f"left out the column {quoted(table.name(j))}: each line was counted once.",
-                Remedy({"columns": x.columns}, "If it has the number of subjects on each line,"),
-            )
-            for j, x in counted.items()
-        ]
+        when = "If it has the number of subjects on each line,"
+        warnings = [_left_out(table, j).offering(x.choice(when)) for j, x in counted.items()]
         return [once._replace(warnings=[*once.warnings, *warnings])]
     if len(counted) == 1 and set(counted) <= set(table.named(COUNT)):
         return list(counted.values())
@@ -301,18 +297,18 @@ def _with_counts(table: Table, once: Layout, beside: list[int]) -> list[Layout]:
 
 def _may_be_counts(table: Table, j: int) -> bool:
     """Whether a column that is not named as ids or times has mostly numbers, and not all alike."""
-    if SUBJECT.fullmatch(table.header[j]) or TIME.fullmatch(table.header[j]):
+    if table.is_named(j, SUBJECT, TIME):
         return False
     counts = _counts(table, j)
-    are_numbers = 2 * counts.count(None) <= len(counts) or j in table.named(COUNT)
+    are_numbers = 2 * counts.count(None) <= len(counts) or table.is_named(j, COUNT)
     return are_numbers and len(set(counts)) > 1
 
 
-def _count(cell: Any) -> Time | None:
+def _count(cell: str) -> Time | None:
     """A number that is not negative, or else None."""
     with suppress(ChainError):
-        value = to_fraction(cell)
-        return None if value < 0 else value.numerator if value.denominator == 1 else value
+        if (value := to_fraction(cell)) >= 0:
+            return value.numerator if value.denominator == 1 else value
     return None
 
 
@@ -322,14 +318,10 @@ def _counts(table: Table, j: int) -> list[Time | None]:
 
 def _are_counts_of(table: Table, j: int, others: list[int]) -> bool:
     """Whether the last of the chosen columns has numbers that are no states or times."""
-    is_named = _is_named_as_counts(table.header[j])
+    is_named = table.is_named(j, COUNT, WEIGHT)
     is_a_visit = any(j in group for group in visits.visits_in(table.header))
     are_words = not any(map(table.has_times, others))
     return not is_a_visit and (is_named or are_words) and any(_counts(table, j))
-
-
-def _is_named_as_counts(name: str) -> bool:
-    return bool(COUNT.fullmatch(name) or edge_columns.WEIGHT.fullmatch(name))
 
 
 def _counted(table: Table, layout: Layout, j: int | None) -> Layout:
@@ -339,9 +331,9 @@ def _counted(table: Table, layout: Layout, j: int | None) -> Layout:
 
     def read() -> Observations:
         counts, seen = _counts(table, j), layout.observations()
-        for k in (k for k, x in enumerate(counts) if x is None):
+        if None in counts:
             raise ChainError(
-                Observations((), lines=table.lines).place(k),
+                Observations((), lines=table.lines).place(counts.index(None)),
                 f" has no count in the column {quoted(table.name(j))}. Give a number, 0 or more.",
             )
         return seen._replace(counts=[counts[k] or 0 for k in seen.subjects or ()])
@@ -354,8 +346,7 @@ def _paths(table: Table, j: int, mark: re.Pattern[str]) -> Layout:
     def read() -> Observations:
         return joined([paths.states_in(x, mark) for x in table.cells[j]])._replace(are_paths=True)
 
-    where = quoted(table.header[j]) if table.header[j] else f"column {j + 1}"
-    return Layout((table.name(j),), f"paths in {where}", [j], read)
+    return Layout((table.name(j),), f"paths in {table.title(j)}", [j], read)
 
 
 def _across(table: Table, group: dict[int, Any]) -> Layout:

@@ -3,31 +3,33 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import pairwise, product
-from typing import Any, NamedTuple
+from itertools import pairwise, permutations, product
+from typing import NamedTuple
 
 from numeric.errors import ChainError, Place, Remedy, listed, quoted
 from numeric.inputs import columns as edge_columns
+from numeric.inputs.columns import HOLDING, WEIGHT
 from numeric.inputs.observations import dates
 from numeric.inputs.observations.dates import are_times
 from numeric.inputs.observations.headings import (
     DURATION,
     END,
     FRACTIONAL,
+    GLANCE,
     SAMPLE,
     START,
     STATE,
     SUBJECT,
     TIME,
     Table,
-    consecutive_lines,
 )
-from numeric.inputs.observations.histories import Observations
-from numeric.inputs.observations.time_columns import come_in_order, time_columns
+from numeric.inputs.observations.histories import Observations, Time
 from numeric.inputs.shapes import is_missing
 
-_WEIGHT = re.compile(r"^[.\d]|\w[*^]")
+_NUMBER_OR_FORMULA = re.compile(r"^[.\d]|\w[*^]")
 _FEWEST_PAIRS = 5  # so that one repeated state, as at the end of a study, is under a quarter
+_MOST_TIMES = 20  # columns, of which every pair is tried as a start and an end
+_MOST_SPELLS = 200  # that are enough to show which comes first
 
 
 class Roles(NamedTuple):
@@ -54,11 +56,11 @@ def is_recognised(table: Table) -> bool:
             return False
         return any(map(table.repeats, subjects)) or bool(times and table.repeats(*pair))
     names = set(filter(None, table.header))
-    if any(str(x) in names for j in {0, *states[:1]} for x in table.cells[j][:50]):
+    if any(x in names for j in {0, *states[:1]} for x in table.texts(j, GLANCE)):
         return False  # they label the rows of a matrix
     if not states:
         return bool(subjects and times) and len(spare) == 1 and len(table.cells[0]) > 3
-    if any(FRACTIONAL.fullmatch(str(x)) for x in table.cells[states[0]][:50]):
+    if any(map(FRACTIONAL.fullmatch, table.texts(states[0], GLANCE))):
         return False  # a matrix has a column for a state such as "steady state"
     if len(states) > 1 and not subjects:
         return False  # as game_state and next_state, they may be the ends of edges
@@ -76,7 +78,7 @@ def readings(table: Table, events: bool) -> list[Roles]:
     states = [pair[1]] if pair else table.named(STATE)
     named = [j for j in table.named(SUBJECT) if j not in (pair or ())]
     subjects = list(filter(table.repeats, named))
-    times = time_columns(table, [*named, *states, *(pair or ())], subjects)
+    times = _time_columns(table, [*named, *states, *(pair or ())], next(iter(subjects), None))
     subjects = subjects or (named[:1] if times else [])
     durations = [] if pair else [j for j in table.named(DURATION) if table.has_times(j)]
     if not states:
@@ -121,7 +123,7 @@ def roles_by_position(table: Table, is_sure: bool) -> Roles | None:
         return _of_two(table, 0, 1) if is_table else None
     if not table.has_times(1):
         return None
-    visits = set(zip(map(str, cells[0]), map(str, cells[1]), strict=True))
+    visits = set(zip(table.texts(0), table.texts(1), strict=True))
     is_panel = len(last) > 1 and 2 * len(first) <= count and 4 * len(visits) > 3 * count
     if len(cells) == 3:
         return Roles(0, 1, 2) if is_sure or has_words or is_panel else None
@@ -160,7 +162,9 @@ def names_of(table: Table, roles: Roles) -> tuple[str, ...]:
 
 
 def observations(table: Table, roles: Roles, is_chosen: bool) -> Observations:
-    subjects, origins = (None if j is None else table.cells[j] for j in roles[0:4:3])
+    subjects, origins = (
+        None if j is None else table.cells[j] for j in (roles.subject, roles.origin)
+    )
     times, ends, durations = (
         None if j is None else table.numbers(j) for j in (roles.time, roles.end, roles.duration)
     )
@@ -181,20 +185,15 @@ def described(table: Table, roles: Roles) -> str:
     time = "time" if roles.end is None else "start"
     words = ("subject", time, "state" if roles.origin is None else "to", "from", "end", "duration")
     columns = sorted((j, word) for j, word in zip(roles, words, strict=True) if j is not None)
-    return ", ".join(
-        f"{word} {quoted(table.header[j]) if table.header[j] else f'in column {j + 1}'}"
-        for j, word in columns
-    )
+    return ", ".join(f"{word} {table.title(j, 'in column')}" for j, word in columns)
 
 
 def steps_back(table: Table, roles: Roles, events: bool) -> int:
     """How often a subject's time runs against the order of the lines, or in a panel stays."""
     ticks = _ticks(table, roles.time)
-    signs = [
-        (ticks[b] > ticks[a]) - (ticks[b] < ticks[a])
-        for a, b in (consecutive_lines(table, roles.subject) if ticks else ())
-    ]
-    return min(signs.count(1), signs.count(-1)) + (0 if events else signs.count(0))
+    gaps = [ticks[b] - ticks[a] for a, b in table.consecutive(roles.subject)] if ticks else []
+    forward, back = sum(x > 0 for x in gaps), sum(x < 0 for x in gaps)
+    return min(forward, back) + (0 if events else gaps.count(0))
 
 
 def _ends_of_jumps(table: Table) -> tuple[int, int] | None:
@@ -202,28 +201,84 @@ def _ends_of_jumps(table: Table) -> tuple[int, int] | None:
     if not (pair := edge_columns.ends(table.header)):
         return None
     has_state = set(table.named(STATE)) - set(pair)
-    has_time = set(table.named(TIME)) or edge_columns.WEIGHT.fullmatch(table.header[-1])
+    has_time = set(table.named(TIME)) or table.is_named(-1, WEIGHT)
     is_dated = not str(table.cells[pair[0]][0]).isdigit()
     is_told_apart = table.named(SUBJECT) and not has_time
-    if has_state and (is_dated or is_told_apart) and come_in_order(table, *pair):
+    if has_state and (is_dated or is_told_apart) and _come_in_order(table, *pair):
         return None
     return pair
 
 
+def _time_columns(
+    table: Table, used: list[int], subject: int | None
+) -> list[tuple[int, int | None]]:
+    """The columns that may have the times: each alone, or as a start with its end."""
+    named = [j for j in table.named(TIME) if not table.is_named(j, DURATION)]
+    timed = [j for j in table.spare(*used) if _may_have_times(table, j)][:_MOST_TIMES]
+    if subject is not None:  # a date of birth is the same on all of a subject's lines
+        lines = table.consecutive(subject)
+        changing = [j for j in {*named, *timed} if not all(table.stays(j, lines))]
+        named = [j for j in named if j in changing] or named
+        ends = table.named(END) if table.named(START) else []  # which may be empty but once
+        timed = [j for j in timed if j in changing or j in ends]
+    spells = [pair for pair in permutations(timed, 2) if _are_start_and_end(table, *pair, subject)]
+    starts = [j for j in timed if table.is_named(j, START)]
+    alone = [j for j in named if all(j not in pair for pair in spells)]
+    return [*spells, *((j, None) for j in (alone if spells or named else starts))]
+
+
+def _may_have_times(table: Table, j: int) -> bool:
+    """Under the name of a start or an end, one time is enough: a faulty cell is reported later."""
+    some = table.sample(j)[: dates.FEW] if table.is_named(j, START, END) else []
+    return table.has_times(j) or any(dates.are_times([x]) for x in some)
+
+
+def _are_start_and_end(table: Table, start: int, end: int, subject: int | None) -> bool:
+    """Whether their names say so, or most lines start where another of the subject's ends."""
+    first, second = table.header[start], table.header[end]
+    if END.fullmatch(second) and START.fullmatch(first):
+        return True
+    if END.fullmatch(second) and TIME.fullmatch(first) and not table.named(START):
+        return _come_in_order(table, start, end)
+    if DURATION.fullmatch(second) or not table.cells[start][1:]:
+        return False
+    who = [""] * SAMPLE if subject is None else table.texts(subject, SAMPLE)
+    starts, ends = (
+        {(k, x.removesuffix(".0")) for k, x in zip(who, table.texts(j, SAMPLE), strict=False)}
+        for j in (start, end)
+    )
+    followed = len(starts) - len({x for x, _ in starts})
+    are_joined = starts != ends and 2 * len(starts & ends) > followed > 0
+    is_a_count = {x for _, x in ends} <= set(map(str, range(len(ends) + 2)))  # as of the visits
+    return are_joined and not is_a_count and _come_in_order(table, start, end)
+
+
+def _come_in_order(table: Table, start: int, end: int) -> bool:
+    """Whether both columns have times of one kind, and no end is before its start."""
+    lines = zip(table.numbers(start)[:_MOST_SPELLS], table.numbers(end), strict=False)
+    spells = [x for x in lines if not any(map(is_missing, x))]
+    with suppress(ChainError, TypeError):
+        if spells and table.has_times(start):
+            ticks = dates.scales([x for spell in spells for x in spell])[0].ticks
+            return all(ticks[a] <= ticks[b] for a, b in spells)
+    return False
+
+
 def _with_durations(table: Table, roles: Roles, durations: list[int], events: bool) -> list[Roles]:
     """The roles with each column of durations, unless the lines have ends or are a panel."""
-    is_panel = roles.time is not None and not (events or START.fullmatch(table.header[roles.time]))
+    is_panel = roles.time is not None and not (events or table.is_named(roles.time, START))
     if roles.end is not None or is_panel or not durations:
         return [roles]
-    return [roles._replace(duration=j) for j in durations[: None if roles.time is None else 1]]
+    return [
+        roles._replace(duration=j) for j in (durations if roles.time is None else durations[:1])
+    ]
 
 
 def _with_a_spare_column(table: Table, roles: Roles) -> Iterator[Roles]:
     """The readings in which a column of unknown name has the subjects or the times."""
     lacks_subjects = roles.subject is None or not table.repeats(roles.subject)
     for j in table.spare(*roles):
-        is_constant = len(set(map(str, table.cells[j]))) == 1
-        if lacks_subjects and table.repeats(j) and not is_constant:
+        if lacks_subjects and table.repeats(j) and len(set(table.texts(j))) > 1:
             if not _is_measured(table, j):
                 yield roles._replace(subject=j)
         elif roles.time is None and are_times(table.cells[j]):
@@ -245,8 +300,8 @@ def _likeliest(table: Table, found: list[Roles], events: bool) -> list[Roles]:
     """
 
     def faults(roles: Roles) -> tuple[int, float]:
-        states, lines = table.cells[roles.state], consecutive_lines(table, roles.subject)
-        stays = sum(str(states[a]) == str(states[b]) for a, b in lines) if events else 0
+        lines = table.consecutive(roles.subject)
+        stays = sum(table.stays(roles.state, lines)) if events else 0
         return steps_back(table, roles, events), stays / max(len(lines), _FEWEST_PAIRS)
 
     is_timed, scores = found[0].time is not None, {roles: faults(roles) for roles in found}
@@ -257,7 +312,7 @@ def _likeliest(table: Table, found: list[Roles], events: bool) -> list[Roles]:
     return ranked
 
 
-def _ticks(table: Table, j: int | None) -> list[Any]:
+def _ticks(table: Table, j: int | None) -> list[Time]:
     """The first times of a column as numbers; none, if they cannot be read."""
     with suppress(ChainError, TypeError):
         if j is not None:
@@ -267,13 +322,12 @@ def _ticks(table: Table, j: int | None) -> list[Any]:
 
 
 def _weights(table: Table, pair: tuple[int, int]) -> list[int]:
-    named = [*table.named(edge_columns.WEIGHT), *table.named(edge_columns.HOLDING)]
-    return [j for j in named if j not in pair]
+    return [j for j in (*table.named(WEIGHT), *table.named(HOLDING)) if j not in pair]
 
 
 def _may_have_weights(table: Table, j: int) -> bool:
     """Whether a column has numbers or formulas, or a name as short as a symbol's."""
-    return len(table.header[j]) <= 2 or any(map(_WEIGHT.search, map(str, table.cells[j][:50])))
+    return len(table.header[j]) <= 2 or any(map(_NUMBER_OR_FORMULA.search, table.texts(j, GLANCE)))
 
 
 def _of_two(table: Table, j: int, state: int) -> Roles:
@@ -296,6 +350,6 @@ def _of_four(table: Table, subject: int | None, time: int | None, third: int, st
         return Roles(subject, time, state, third)
     if time is None or DURATION.fullmatch(name):
         return Roles(subject, time, state, duration=third)
-    if is_named or come_in_order(table, time, third) or not table.has_times(state):
+    if is_named or _come_in_order(table, time, third) or not table.has_times(state):
         return Roles(subject, time, state, end=third)
     return Roles(subject, time, state, third)

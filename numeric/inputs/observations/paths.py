@@ -29,7 +29,7 @@ def separator(table: Table, j: int) -> re.Pattern[str] | None:
     sample = table.sample(j)
     if sample and all(isinstance(x, list | np.ndarray) for x in sample):
         return ARROW  # which is not needed
-    is_named = bool(PATH.fullmatch(table.header[j]))
+    is_named = table.is_named(j, PATH)
     cells = list(dict.fromkeys(x for x in sample if isinstance(x, str)))
     if not cells or any(x.startswith("/") and not ARROW.search(x) for x in cells):
         return None  # the addresses of pages
@@ -49,7 +49,7 @@ def separator(table: Table, j: int) -> re.Pattern[str] | None:
     return best
 
 
-def states_in(cell: Any, mark: re.Pattern[str]) -> list[Any]:
+def states_in(cell: object, mark: re.Pattern[str]) -> list[Any]:
     """The states of one path.
 
     >>> states_in("paid search -> e-mail", ARROW)
@@ -66,7 +66,7 @@ def _are_paths(table: Table, j: int, cells: list[str], mark: re.Pattern[str]) ->
     paths = [[x for x in states_in(cell, mark) if not is_missing(x)] for cell in cells]
     states, longest = {x for path in paths for x in path}, max(map(len, paths))
     uses, is_each_new = _uses_of_a_state(cells, mark), len(cells) == len(table.sample(j))
-    if PATH.fullmatch(table.header[j]):
+    if table.is_named(j, PATH):
         has_ids = any(not table.repeats(k) for k in table.named(SUBJECT) if k != j)
         if mark is ARROW or (has_ids and not table.named(STATE)) or len(cells) == 1:
             return longest > 1
@@ -74,7 +74,7 @@ def _are_paths(table: Table, j: int, cells: list[str], mark: re.Pattern[str]) ->
         return uses > 1 and longest > (1 if is_a_list else 2)  # a route A-B may be a state
     if mark is ARROW:  # C>T and CD4 > 500 are states
         return longest > 2 or (is_each_new and uses >= 2)
-    if STATE.fullmatch(table.header[j]) or table.has_times(j) or longest < 3 or uses <= 1.5:
+    if table.is_named(j, STATE) or table.has_times(j) or longest < 3 or uses <= 1.5:
         return False
     are_few = len(states) < len(cells) and len(set(map(len, paths))) > 1
     are_phrases = mark is _SPACE and all(len(set(x)) == len(x) for x in paths)

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from numeric.errors import ChainError, Place, Remedy, listed, quoted, warn
+from numeric.inputs.columns import ends
 from numeric.inputs.observations import headings, layouts, panels, paths, visits
 from numeric.inputs.observations.dates import are_times
-from numeric.inputs.observations.headings import Table
+from numeric.inputs.observations.headings import GLANCE, STATE, SUBJECT, TIME, Table
 from numeric.inputs.observations.histories import Observations
 from numeric.inputs.observations.layouts import NAME_THE_COLUMNS, joined
 from numeric.inputs.shapes import counts_from_zero, is_frame, is_series
@@ -69,7 +70,7 @@ def refuse_observations(data: Any, as_matrix: bool) -> None:
     what = None
     if is_frame(data) and headings.may_head_observations(list(map(str, data.columns))):
         table = Table(list(map(str, data.columns)), _columns_of(data))
-        is_labelled = not set(table.header).isdisjoint(map(str, data.index[:50]))
+        is_labelled = not set(table.header).isdisjoint(map(str, data.index[:GLANCE]))
         if len(data) and not is_labelled and panels.is_recognised(table):
             what = "a table of observations"
     elif as_matrix and (isinstance(data, list | tuple) or getattr(data, "ndim", 0) == 1):
@@ -89,7 +90,7 @@ def _of_rows(
     is_named = _names_columns(top) or any(x in top for x in columns or () if x)
     if is_named and all(top) and rows[1:] and _is_only_in_the_first(rows):
         return _of_table(_table(top, _transposed(rows[1:])), columns, events)
-    if visits.heads_visits([list(map(str, row)) for row in rows[:1000]]):
+    if visits.heads_visits([list(map(str, row)) for row in rows[: visits.SAMPLE]]):
         if not headings.may_head_observations(top):
             warn("the first row was taken as a header. If it has states, use a dictionary.")
         return _of_table(_table(list(map(str, rows[0])), _transposed(rows[1:])), columns, events)
@@ -126,15 +127,10 @@ def _as_sequences(rows: list[list[Any]]) -> Observations:
 
 def _names_columns(header: list[str]) -> bool:
     """Whether these are the names of a table's columns, and not subjects or states."""
-    known = [name for name in header if headings.may_head_observations([name])]
-    has_state = any(map(headings.STATE.fullmatch, known)) and len(set(header)) == len(header)
-    has_time = any(map(headings.TIME.fullmatch, known))
-    has_subject = any(map(headings.SUBJECT.fullmatch, known))
-    has_paths = any(map(paths.PATH.fullmatch, header)) and len(set(header)) == len(header)
-    is_wide = has_subject and bool(visits.visits_in(header))
-    return (
-        has_state or (has_time and has_subject) or headings.has_ends(header) or has_paths or is_wide
-    )
+    named = Table(header, []).named
+    has_states = (named(STATE) or named(paths.PATH)) and len(set(header)) == len(header)
+    has_histories = named(SUBJECT) and (named(TIME) or visits.visits_in(header))
+    return bool(has_states or has_histories or ends(header))
 
 
 def _of_table(table: Table, columns: Sequence[object] | None, events: bool) -> Observations:
@@ -204,7 +200,7 @@ def _table(header: list[str], cells: list[list[Any]]) -> Table:
     return Table(header, cells)
 
 
-def _is_sequence(value: Any) -> bool:
+def _is_sequence(value: object) -> bool:
     is_scalar = getattr(value, "ndim", 1) == 0
     return isinstance(value, Iterable) and not (is_scalar or isinstance(value, str | bytes | Set))
 

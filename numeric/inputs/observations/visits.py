@@ -11,7 +11,17 @@ from typing import Any
 from numeric.errors import ChainError
 from numeric.inputs.columns import WEIGHT
 from numeric.inputs.observations import dates
-from numeric.inputs.observations.headings import COUNT, FRACTIONAL, STATE, SUBJECT, TIME, Table
+from numeric.inputs.observations.headings import (
+    COUNT,
+    FRACTIONAL,
+    GLANCE,
+    STATE,
+    SUBJECT,
+    TIME,
+    Table,
+)
+
+SAMPLE = 1000  # lines that are enough to tell a header from them
 
 _NUMBERED = re.compile(r"(\D*)(\d{1,9})(\D*)")  # wave1, a15, 2020_status
 _MONTH = re.compile(r"([A-Za-z]{3})[-. ](\d\d)")  # Jul.93, as R and Excel write a month
@@ -67,7 +77,9 @@ def _may_have_states(table: Table, columns: list[int]) -> bool:
     if len(columns) == 2 and len(table.header) > widest and not is_named:
         return False
     filled = [j for j in columns if table.sample(j)]
-    is_measured = any(FRACTIONAL.fullmatch(str(x)) for j in filled for x in table.sample(j)[:50])
+    is_measured = any(
+        FRACTIONAL.fullmatch(str(x)) for j in filled for x in table.sample(j)[:GLANCE]
+    )
     return not is_measured and (len(set(map(table.has_times, filled))) == 1 or share(table, filled))
 
 
@@ -87,8 +99,10 @@ def with_shared_words(table: Table) -> list[int]:
 def with_the_same_states(table: Table, group: list[int]) -> list[int]:
     """The other columns, not of ids, times or counts, half of whose values are states here."""
     states = set().union(*map(table.values, group))
-    known = [j for name in (SUBJECT, TIME, COUNT, WEIGHT) for j in table.named(name)]
-    others = {j: table.values(j) for j in table.spare(*group, *known)}
+    unknown = (
+        j for j in table.spare(*group) if not table.is_named(j, SUBJECT, TIME, COUNT, WEIGHT)
+    )
+    others = {j: table.values(j) for j in unknown}
     return [j for j, own in others.items() if 2 * len(own & states) >= len(own) > 0]
 
 
