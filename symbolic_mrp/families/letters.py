@@ -12,8 +12,9 @@ from typing import Any, TypeAlias
 import sympy
 from sympy.core.function import AppliedUndef, UndefinedFunction
 
+from symbolic_mrp.families.inequalities import is_linear
 from symbolic_mrp.field.kinds import Expression, Symbol
-from symbolic_mrp.shaping.pieces import Count
+from symbolic_mrp.shaping.pieces import Count, positive_sums
 
 Letter: TypeAlias = Symbol | UndefinedFunction
 Renaming: TypeAlias = Mapping[Letter, Letter]
@@ -34,7 +35,7 @@ class Size(Count):
 
 
 class Population(Count):
-    """A parameter that the state is taken from: the N of the weight N - i."""
+    """A parameter that must be large: the N of the weight N - i."""
 
 
 class Index(sympy.Dummy):  # type: ignore[misc]
@@ -42,7 +43,13 @@ class Index(sympy.Dummy):  # type: ignore[misc]
 
 
 # Only their order matters: indices are small beside sizes, and large beside chances and rates.
-_TYPICAL = {Variable: 5, Index: 5, NamedState: 50, Size: 100, Population: 200}
+_TYPICAL: dict[type | None, int] = {
+    Variable: 5,
+    Index: 5,
+    NamedState: 50,
+    Size: 100,
+    Population: 200,
+}
 _TYPICAL_COUNT, _TYPICAL_PARAMETER = 100, sympy.Rational(1, 1000)
 
 
@@ -54,6 +61,17 @@ def typical_value(polynomial: Expression) -> Expression:
         return sympy.S(_TYPICAL.get(type(x), usual))
 
     return polynomial.xreplace({x: typical(x) for x in polynomial.free_symbols})
+
+
+def populations(weights: list[Expression], kinds: Mapping[Symbol, type]) -> set[Symbol]:
+    """Each N of a factor such as N - i or 1 - i/N, which would be negative if N were small."""
+    found = set()
+    for total in positive_sums(weights):
+        for x in sympy.Mul.make_args(sympy.numer(sympy.factor_terms(sympy.together(total)))):
+            small = x.xreplace({y: sympy.S(_TYPICAL.get(kinds.get(y), 0)) for y in x.free_symbols})
+            if x.is_Add and is_linear(x) and x.free_symbols & kinds.keys() and small < 0:
+                found |= {y for y in x.free_symbols - kinds.keys() if x.coeff(y) > 0}
+    return found
 
 
 def stand_ins(

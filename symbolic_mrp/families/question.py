@@ -12,20 +12,21 @@ from numeric.quantities.quantity import Options, Quantity
 from numeric.quantities.rewards.totals import EXPECTED_REWARD
 from numeric.quantities.stationary import STATIONARY
 from symbolic_mrp.families.cases import turning_points
-from symbolic_mrp.families.inequalities import Inequalities, is_linear
+from symbolic_mrp.families.inequalities import Inequalities
 from symbolic_mrp.families.letters import (
     NamedState,
     Population,
     Renaming,
     Size,
     Variable,
+    populations,
     renamed,
     stand_ins,
 )
 from symbolic_mrp.families.moves import STATE_OPTIONS, Moves, State
 from symbolic_mrp.families.signs import landmarks
-from symbolic_mrp.families.terms import prime_powers, sign_of
-from symbolic_mrp.field.kinds import Expression, Symbol
+from symbolic_mrp.families.terms import sign_of
+from symbolic_mrp.field.kinds import Expression
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,11 +74,11 @@ class Question:
         weights = [*map(moves.weights.get, nexts), self.reward, self.discount_rate]
         states = sympy.Tuple(*asked).free_symbols - {i, *moves.sizes}
         kinds = {
-            **dict.fromkeys(_populations(weights, i), Population),
             **dict.fromkeys(states | moves.first.free_symbols, NamedState),
             **dict.fromkeys(moves.last.free_symbols, Size),
             i: Variable,
         }
+        kinds |= dict.fromkeys(populations(weights, kinds), Population)
         formulas = [i, moves.first, *asked, moves.last, *weights, *moves.formulas]
         renaming = stand_ins(formulas, kinds, states)
         new = partial(renamed, renaming=renaming)
@@ -90,13 +91,6 @@ class Question:
             letters={y: x for x, y in renaming.items()},
             **{name: new(getattr(self, name)) for name in options},
         )
-
-
-def _populations(formulas: list[Expression], i: Symbol) -> set[Symbol]:
-    """Each N of a factor such as N - i or 1 - i/N, which is positive only if N is large."""
-    powers = [x for formula in formulas if formula != 0 for x in prime_powers(formula).items()]
-    linear = [x for x, exponent in powers if exponent.is_odd and x.has(i) and is_linear(x)]
-    return {N for x in linear for N in x.free_symbols if x.coeff(N) * x.coeff(i) < 0}
 
 
 def read_question(
