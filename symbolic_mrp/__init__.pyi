@@ -15,22 +15,22 @@ from .quantities.hitting import hitting_times as hitting_times
 from .quantities.hitting import hitting_variances as hitting_variances
 from .quantities.in_time import hitting_distribution as hitting_distribution
 from .quantities.in_time import transition_probabilities as transition_probabilities
-from .quantities.long_run import kemeny as kemeny
-from .quantities.long_run import mean_increment as mean_increment
-from .quantities.long_run import stationary as stationary
-from .quantities.long_run import stationary_distributions as stationary_distributions
-from .quantities.matrices import absorption_probabilities as absorption_probabilities
-from .quantities.matrices import deviation_matrix as deviation_matrix
-from .quantities.matrices import expected_visits as expected_visits
-from .quantities.matrices import fundamental_matrix as fundamental_matrix
-from .quantities.matrices import passage_times as passage_times
-from .quantities.reduced import censor as censor
 from .quantities.rewards import expected_reward as expected_reward
 from .quantities.rewards import long_run_reward as long_run_reward
 from .quantities.rewards import long_run_variance as long_run_variance
 from .quantities.rewards import reward_variance as reward_variance
 from .quantities.sweeps import sweep as sweep
 from .quantities.transform import hitting_transform as hitting_transform
+from .quantities.whole_chain import absorption_probabilities as absorption_probabilities
+from .quantities.whole_chain import censor as censor
+from .quantities.whole_chain import deviation_matrix as deviation_matrix
+from .quantities.whole_chain import expected_visits as expected_visits
+from .quantities.whole_chain import fundamental_matrix as fundamental_matrix
+from .quantities.whole_chain import kemeny as kemeny
+from .quantities.whole_chain import mean_increment as mean_increment
+from .quantities.whole_chain import passage_times as passage_times
+from .quantities.whole_chain import stationary as stationary
+from .quantities.whole_chain import stationary_distributions as stationary_distributions
 from .reading import read as read
 
 __version__: str

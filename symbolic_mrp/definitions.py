@@ -9,7 +9,7 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 from numeric.errors import ChainError, Place, listed, quoted, warn
-from symbolic_mrp.field.kinds import Expression, Symbol
+from symbolic_mrp.field.kinds import Expression, FormulaLike, Symbol
 from symbolic_mrp.field.powers import substituted
 from symbolic_mrp.notation.expressions import (
     merging_of_namesakes,
@@ -24,7 +24,7 @@ from symbolic_mrp.shaping.using import Definitions, in_terms_of
 from symbolic_mrp.typeset.arrays import as_entries
 from symbolic_mrp.typeset.printer import plain
 
-Using: TypeAlias = Mapping[Any, Any]  # a symbol or its text → an expression or its text
+Using: TypeAlias = Mapping[Any, FormulaLike]  # each key is a symbol, or its text
 
 _USING = Place(argument="using")
 _BINDING = (sympy.Sum, sympy.Product, sympy.Integral)
@@ -55,8 +55,7 @@ def rewritten(
     symbols = symbols_in([*formulas, *field.expressions])
     if taken := [x for x in definitions if x in symbols]:
         raise ChainError(
-            _USING,
-            f": {quoted(taken[0])} is a symbol of the model already. Choose a new name.",
+            _USING, f": {quoted(taken[0])} is a symbol of the model already. Choose a new name."
         )
     return in_terms_of(formulas, _written_out(definitions), field)
 
@@ -122,7 +121,7 @@ def _with_indices_apart(
     return [x.replace(lambda y: isinstance(y, _BINDING), renamed) for x in formulas]
 
 
-def _read(given: Any, known: ByName[Symbol]) -> Expression:
+def _read(given: FormulaLike, known: ByName[Symbol]) -> Expression:
     try:
         formula = to_expression(given, known)
     except ChainError as error:

@@ -2,7 +2,6 @@
 
 import numbers
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import sympy
 
@@ -15,7 +14,7 @@ from symbolic_mrp.chain import as_chain, field_of
 from symbolic_mrp.checks.values import symbol_named
 from symbolic_mrp.definitions import Using, checked_definitions, needed_by, rewritten
 from symbolic_mrp.families.expansions import with_sums_cut
-from symbolic_mrp.field.kinds import Expression, FormulaMatrix, Symbol
+from symbolic_mrp.field.kinds import Expression, FormulaLike, FormulaMatrix, Symbol
 from symbolic_mrp.notation.expressions import (
     merging_of_namesakes,
     own_symbols,
@@ -71,7 +70,9 @@ def tidy(
     return _with_entries(result, found)
 
 
-def in_names(result: Expression | Result, definitions: Definitions, field: ShapingField) -> Any:
+def in_names(
+    result: Expression | Result, definitions: Definitions, field: ShapingField
+) -> Expression | Result:
     """As `tidy` with `using`, but with no warning: the command may have other results to try."""
     return _with_entries(result, rewritten(entries_of(result), definitions, field))
 
@@ -88,7 +89,7 @@ def leading(
     terms: int = 1,
     *,
     symbol: Symbol | str | None = None,
-    to: Any = 0,
+    to: FormulaLike = 0,
 ) -> Expression | Result:
     """The leading term g of each formula f: f / g → 1 as the parameter goes to 0, or to ∞.
 
@@ -122,9 +123,8 @@ def leading(
     """
     if (parameter is None) == (symbol is None):
         raise ChainError("name the one symbol that goes to 0, or to infinity.")
-    if isinstance(terms, bool) or not (
-        isinstance(terms, numbers.Integral) and 1 <= terms <= MAX_ORDER
-    ):
+    is_whole = isinstance(terms, numbers.Integral) and not isinstance(terms, bool)
+    if not (is_whole and 1 <= terms <= MAX_ORDER):
         raise ChainError(Place(argument="terms"), f" must be from 1 to {MAX_ORDER}, not {terms!r}.")
     at_infinity, result = is_infinity(to, "to"), _read(result, ByName({}))
     small = _parameter(symbol if parameter is None else parameter, own_symbols([result]))
@@ -140,7 +140,7 @@ def leading(
     return _each_formula(result, expansion)
 
 
-def is_infinity(limit: Any, argument: str) -> bool:
+def is_infinity(limit: FormulaLike, argument: str) -> bool:
     """Whether a parameter goes to ∞. The only other limit is 0."""
     text = str(limit).strip().lower().removeprefix("+")
     if text not in ("0", "0.0", *(spellings := ("inf", "infinity", "oo", "∞"))):
@@ -152,7 +152,7 @@ def is_infinity(limit: Any, argument: str) -> bool:
     return text in spellings
 
 
-def _parameter(given: Any, symbols: ByName[Symbol]) -> Symbol:
+def _parameter(given: Symbol | str, symbols: ByName[Symbol]) -> Symbol:
     """The symbol of a limit. Text must name one of the result's, to catch a typing error."""
     if not (expression := to_expression(given)).is_Symbol:
         raise ChainError(f"the parameter must be a symbol, not {quoted(given)}.")
@@ -170,7 +170,9 @@ def _read(formulas: Formulas, known: ByName[Symbol]) -> Expression | Result:
     return _each_formula(formulas, lambda x: to_expression(x.xreplace(merging)))
 
 
-def _each_formula(formulas: Formulas, function: Callable[[Any], Expression]) -> Expression | Result:
+def _each_formula(
+    formulas: Formulas, function: Callable[[Expression], Expression]
+) -> Expression | Result:
     entries = entries_of(formulas)
     return _with_entries(
         formulas, [x if x is sympy.oo or x is -sympy.oo else function(x) for x in entries]

@@ -5,8 +5,8 @@ Floats would lose 1 - p near p = 1, so the formula is worked out in intervals.
 
 import operator
 from collections.abc import Callable, Iterable, Mapping
+from fractions import Fraction
 from functools import cache, reduce
-from typing import Any
 
 import numpy as np
 import sympy
@@ -27,7 +27,7 @@ def in_floats(
     """Each formula at vectors of Fractions, with NaN where the intervals are too wide."""
 
     @cache
-    def enclosed(x: Any) -> Array:
+    def enclosed(x: Expression) -> Array:
         if x in values:
             return each(_ball, values[x])
         if x.is_Rational or x in _CONSTANTS:
@@ -44,7 +44,7 @@ def in_floats(
         return {x: each(_nearest, enclosed(x), np.float64) for x in formulas}
 
 
-def _ball(x: Any) -> arb:
+def _ball(x: Fraction | Expression | None) -> arb:
     return arb.nan() if x is None else arb(x.numerator) / x.denominator
 
 

@@ -69,13 +69,12 @@ class Inversion:
         if degree == 1:
             return self._of_one_root(poles, time)
         of_roots = self._of_two_roots if degree == 2 else self._of_many_roots
-        return sympy.Add(
-            *(
-                product_of(self._weight(time, j), of_roots(poles.q, c, time - j * self.in_steps))
-                for j, c in enumerate(poles.c)
-                if c
-            )
-        )
+        terms = [
+            (self._weight(time, j), of_roots(poles.q, c, time - j if self.in_steps else time))
+            for j, c in enumerate(poles.c)
+            if c
+        ]
+        return sympy.Add(*(product_of(*x) for x in terms))
 
     def _weight(self, time: Expression, j: int) -> Expression:
         return sympy.binomial(time, j) if self.in_steps else time**j / math.factorial(j)
@@ -145,15 +144,12 @@ class Inversion:
                 *(product_of(x, *self._power(c, -q0 / q2, n)) for c, x, n in parts if c)
             )
         if sign == 1 or (self.in_steps and sign is None):
-            return sympy.Add(
-                *(
-                    product_of(
-                        *self._sum([(a, one), (side * b, over)]),
-                        self._mode(self._sum([(sigma, one), (side * w, radical)]), time),
-                    )
-                    for side in (1, -1)
-                )
-            )
+            terms = []
+            for side in (1, -1):
+                root = self._sum([(sigma, one), (side * w, radical)])
+                coefficient = self._sum([(a, one), (side * b, over)])
+                terms.append(product_of(*coefficient, self._mode(root, time)))
+            return sympy.Add(*terms)
         if self.in_steps:
             modulus, angle = self._polar(sigma, w, radical, q0 / q2)
             mode, angle = self._mode(modulus, time), angle * time

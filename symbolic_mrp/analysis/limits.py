@@ -22,6 +22,7 @@ import sympy
 from numeric.errors import ChainError, quoted
 from symbolic_mrp.analysis.inversion import root_sum_series
 from symbolic_mrp.analysis.root_sums import RootSum
+from symbolic_mrp.field.field import Field
 from symbolic_mrp.field.kinds import Expression, Polynomial, Symbol
 from symbolic_mrp.shaping.shaping_field import ShapingField
 
@@ -116,7 +117,7 @@ class _Expander:
             return f
         for length in _LENGTHS:
             expanded = self._expanded(f, length)
-            field = ShapingField([expanded])
+            field = Field([expanded])
             if not (ratio := field.ratio(expanded)):
                 return sympy.S.Zero
             try:
@@ -129,7 +130,7 @@ class _Expander:
                     return term
         raise _NoExpansion
 
-    def _dominant(self, polynomial: Polynomial, field: ShapingField) -> Expression:
+    def _dominant(self, polynomial: Polynomial, field: Field) -> Expression:
         """The terms of the largest scale."""
         varying = [k for k, g in enumerate(field.generators) if self._varies(g)]
         by_powers: dict[tuple[int, ...], dict[Any, Any]] = defaultdict(dict)
@@ -330,7 +331,7 @@ def _sign(constant: Expression) -> int:
     """-1, 0 or 1, for all positive values of the symbols."""
     if constant.is_Rational:
         return int(sympy.sign(constant))
-    field = ShapingField([constant])
+    field = Field([constant])
     if (sign := field.sign(field.ratio(constant))) is not None:
         return sign
     if constant.is_positive or constant.is_negative:  # as 2n - 1 is, for a whole number n

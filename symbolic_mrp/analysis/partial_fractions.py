@@ -14,10 +14,10 @@ from typing import NamedTuple, TypeAlias
 from numeric import progress
 from numeric.errors import ChainError
 from symbolic_mrp.field.factors import factored
+from symbolic_mrp.field.field import Field
 from symbolic_mrp.field.kinds import Polynomial, Symbol
 from symbolic_mrp.field.ratio import Ratio
 from symbolic_mrp.shaping.by_powers import coefficients_in
-from symbolic_mrp.shaping.shaping_field import ShapingField
 
 Coefficients: TypeAlias = list[Ratio]  # of 1, s, s² and so on; the last is not 0
 
@@ -35,7 +35,7 @@ class Poles(NamedTuple):
 class RationalFunctions:
     """The members of a field, as functions of one of its symbols, s."""
 
-    def __init__(self, field: ShapingField, s: Symbol) -> None:
+    def __init__(self, field: Field, s: Symbol) -> None:
         self.field, self.symbol, self.k = field, s, field.generators.index(s)
         self.s, self.zero = field.ratio(s), field.constant(0)
 

@@ -47,11 +47,11 @@ class RootSum(sympy.RootSum):  # type: ignore[misc]
         return sympy.Expr.__new__(cls, q, f, r) if exact is None else exact
 
     @classmethod
-    def new(cls, poly: Any, func: sympy.Lambda, auto: bool = True) -> Expression:
+    def new(cls, poly: sympy.Poly, func: sympy.Lambda, auto: bool = True) -> Expression:
         return cls(poly.as_expr(), func, poly.gen)
 
     @property
-    def args(self) -> Any:
+    def args(self) -> tuple[Expression, ...]:
         return self._args
 
     @property
@@ -70,10 +70,10 @@ class RootSum(sympy.RootSum):  # type: ignore[misc]
     def free_symbols(self) -> set[Symbol]:
         return (self.expr.free_symbols | self.fun.free_symbols) - {self.args[2]}
 
-    def _hashable_content(self) -> Any:
+    def _hashable_content(self) -> tuple[Expression, ...]:
         return self.args
 
-    def doit(self, **hints: Any) -> Expression:
+    def doit(self, **hints: object) -> Expression:
         """It stays as it is: the radicals of a cubic are of no use to a reader."""
         return self
 
@@ -85,9 +85,8 @@ class RootSum(sympy.RootSum):  # type: ignore[misc]
     def _eval_evalf(self, prec: int) -> Expression | None:
         """Double the spare digits until two values agree. It is nan if two roots are equal."""
         functions = self.fun.expr.atoms(sympy.Function)
-        if self.free_symbols or any(
-            x.func is not sympy.exp and x.has(self.args[2]) for x in functions
-        ):
+        only_exponentials = all(x.func is sympy.exp for x in functions if x.has(self.args[2]))
+        if self.free_symbols or not only_exponentials:
             return None
         exact = {x: sympy.Rational(x) for x in self.atoms(sympy.Float)}
         q, f, r = self.expr.xreplace(exact), self.fun.expr.xreplace(exact), self.args[2]
@@ -102,9 +101,8 @@ class RootSum(sympy.RootSum):  # type: ignore[misc]
                 value = sum((_at(f, r, root, digits) for root, _ in roots), acb(0)).real
                 if last is not None and value.union(last).rel_accuracy_bits() > prec:
                     mantissa, exponent = value.mid().man_exp()
-                    return sympy.Float._new(
-                        from_man_exp(int(mantissa), int(exponent), prec, "n"), prec
-                    )
+                    rounded = from_man_exp(int(mantissa), int(exponent), prec, "n")
+                    return sympy.Float._new(rounded, prec)
             spare, last = 2 * spare, value
         return None
 
@@ -194,9 +192,8 @@ def _rational_sum(q: Expression, f: Expression, r: Symbol) -> Expression | None:
     functions, modulus = RationalFunctions(field, r), field.ratio(q)
     g = field.ratio(f) * field.ratio(slope)
     # At the first steps of a pmf or a cdf, g is a low power of r, or that over r - 1.
-    is_early = functions.degree(g.den) <= 1 and functions.degree(g.num) < functions.degree(
-        modulus.num
-    )
+    degree = functions.degree
+    is_early = degree(g.den) <= 1 and degree(g.num) < degree(modulus.num)
     if not (is_early or can_invert_modulo(q)):
         return None
     return field.expression(next(functions.at_infinity(functions.modulo(g, modulus.num) / modulus)))

@@ -78,9 +78,8 @@ def _parser(names: Sequence[str] = _COMMANDS) -> argparse.ArgumentParser:
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for name in names:
         module = import_module(f"{__name__}.commands.{name}")
-        epilog = "examples:\n" + "".join(
-            f"  mrp {name} {x}".rstrip() + "\n" for x in module.EXAMPLES
-        )
+        examples = [f"  mrp {name} {x}".rstrip() for x in module.EXAMPLES]
+        epilog = "\n".join(["examples:", *examples, ""])
         command = commands.add_parser(
             name, help=module.SUMMARY, description=module.SUMMARY, epilog=epilog, **style
         )

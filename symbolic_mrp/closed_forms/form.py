@@ -12,7 +12,6 @@ from numeric.arithmetic.precision import Precision
 from numeric.chain import ChainLike
 from numeric.errors import ChainError, Remedy, quoted
 from symbolic_mrp.closed_forms import proof
-from symbolic_mrp.closed_forms.equations import equations
 from symbolic_mrp.closed_forms.evaluation import Values, at_arrays, at_chain
 from symbolic_mrp.closed_forms.polynomials import (
     MAX_REDUCED,
@@ -22,7 +21,7 @@ from symbolic_mrp.closed_forms.polynomials import (
     by_forests,
     by_reduction,
 )
-from symbolic_mrp.closed_forms.written import Notation, Written
+from symbolic_mrp.closed_forms.written import Notation, Written, equations
 from symbolic_mrp.derivation.steps import Steps
 from symbolic_mrp.field.kinds import Expression
 from symbolic_mrp.results import FixedResult

@@ -1,14 +1,14 @@
 """The general chain on n states, and its solution as polynomials, found in two ways."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache
-from itertools import compress
+from itertools import compress, product
 
 import numpy as np
 from flint import fmpz_mpoly_ctx
 
 from numeric.reduction import egth
-from symbolic_mrp.closed_forms.forests import forests
 from symbolic_mrp.field.kinds import Polynomial
 from symbolic_mrp.field.ratio import Ratio
 
@@ -105,3 +105,18 @@ def by_forests(n: int) -> Solution:
         return ring.context.from_dict(dict.fromkeys(powers, 1))
 
     return Solution.from_column(ring, [list(map(polynomial, row)) for row in column])
+
+
+def forests(n: int, roots: set[int]) -> Iterator[tuple[tuple[Edge, ...], list[int]]]:
+    """The spanning forests with these roots: the edges of each, and the root of each state.
+
+    Δ_j sums, over the trees with root j, the product of their p's. The weight of μ_k in m_ij Δ_j
+    sums the same over the forests with roots j and k that have i in the tree of k.
+    """
+    choices = [[i] if i in roots else [j for j in range(n) if j != i] for i in range(n)]
+    for parent in product(*choices):
+        ancestor = list(parent)
+        for _ in range(n.bit_length()):  # each round doubles the steps taken
+            ancestor = [ancestor[i] for i in ancestor]
+        if roots.issuperset(ancestor):
+            yield tuple((i, j) for i, j in enumerate(parent) if i != j), ancestor

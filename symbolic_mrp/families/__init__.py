@@ -1,6 +1,6 @@
 """Chains with a general number of states, and their formulas as sums of products.
 
-family.py reads one. birth_death.py and one_way.py hold the recurrences that the reduction gives,
-calculus.py closes their sums and products, signs.py finds where a weight is 0, convergence.py tests
-infinite series, and check.py compares each formula with exact solves.
+quantities.py is the way from a Quantity to its formula. It reads the question (question.py), puts
+stand-ins for the letters (letters.py), picks a recurrence (birth_death.py or one_way.py), forms the
+answer (answers.py), closes its sums (calculus.py), and compares it with exact solves (check.py).
 """

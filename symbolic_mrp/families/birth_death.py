@@ -215,11 +215,8 @@ class _BetweenStops(Stretch):
 
         def difference(j: Expression, calculus: Calculus) -> Expression:
             def term(k: Expression, calculus: Calculus) -> Expression:
-                return (
-                    reward(k, calculus)
-                    / b(k)
-                    * calculus.product(lambda m, _: d(m) / b(m), k + 1, j)
-                )
+                odds = calculus.product(lambda m, _: d(m) / b(m), k + 1, j)
+                return reward(k, calculus) / b(k) * odds
 
             return calculus.sum(term, self.lower + 1, j)
 

@@ -3,20 +3,19 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
-from typing import Any
 
 import sympy
 
-from symbolic_mrp.families import series, sums
+from symbolic_mrp.families import sums
 from symbolic_mrp.families.assumptions import Assumptions
 from symbolic_mrp.families.cases import condition_without, resolved, turning_points
 from symbolic_mrp.families.convergence import series_test, verdict
 from symbolic_mrp.families.inequalities import Inequalities, at_most
 from symbolic_mrp.families.letters import Index
 from symbolic_mrp.families.products import closed_product, infinite_product, open_product
+from symbolic_mrp.families.series import classical_sum, telescoped_sum
 from symbolic_mrp.families.shaping import length, shortened
 from symbolic_mrp.families.signs import has_no_whole_root
-from symbolic_mrp.families.telescoping import telescoped_sum
 from symbolic_mrp.families.terms import factored, like_terms, prime_powers, sign_of
 from symbolic_mrp.field.kinds import Expression, Symbol
 
@@ -91,7 +90,9 @@ class Calculus:
         """Π factor(k) over k = first..last, where last ≥ first - 1."""
         return self._repeated(sympy.Mul, factor, first, last)
 
-    def _repeated(self, join: Any, term: Term, first: Expression, last: Expression) -> Expression:
+    def _repeated(
+        self, join: type[Expression], term: Term, first: Expression, last: Expression
+    ) -> Expression:
         first, last = sympy.expand(first), sympy.expand(last)
         if (count := last - first + 1).is_Integer and count <= _WRITTEN_OUT:
             values = (resolved(term(first + n, self), self.known) for n in range(count))
@@ -100,7 +101,12 @@ class Calculus:
         return self._by_cases(join, term(k, self.given(first, k, last)), k, first, last)
 
     def _by_cases(
-        self, join: Any, term: Expression, k: Symbol, first: Expression, last: Expression
+        self,
+        join: type[Expression],
+        term: Expression,
+        k: Symbol,
+        first: Expression,
+        last: Expression,
     ) -> Expression:
         """Split the range wherever the term changes from one case to another."""
         inner = self.given(first, k, last)
@@ -167,7 +173,7 @@ class Calculus:
         if (z := sums.geometric_ratio(term, k)) is not None:
             self.assumptions.note_nonzero(1 - z)
             return sums.geometric_sum(term, z, k, first, last)
-        value = series.classical_sum(term, k, first, last, self.known)
+        value = classical_sum(term, k, first, last, self.known)
         if value is None and (value := telescoped_sum(term, k, first, last)) is None:
             return None
         ends = [term.xreplace({k: x}) for x in (first, last) if x is not sympy.oo]

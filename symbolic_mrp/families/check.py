@@ -1,7 +1,7 @@
 """Comparing a formula with the ordinary reduction, in fractions, on members of its family."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from fractions import Fraction
 from typing import Any
@@ -12,10 +12,10 @@ import sympy
 import numeric
 from numeric.errors import ChainError, held_warnings
 from symbolic_mrp.families.assumptions import Assumptions
-from symbolic_mrp.families.evaluation import Evaluator, Values
 from symbolic_mrp.families.inequalities import Inequalities
+from symbolic_mrp.families.moves import State
 from symbolic_mrp.families.question import Question
-from symbolic_mrp.families.samples import Invalid, draws, row, small_sizes
+from symbolic_mrp.families.samples import Evaluator, Invalid, Values, draws, row, small_sizes
 from symbolic_mrp.field.kinds import Expression, Symbol
 
 _SMALLEST, _SPREAD = 6, 4  # members that are checked: the smallest, and some from all the rest
@@ -23,6 +23,7 @@ _CUT = 14  # states past those that the question names, where an infinite chain 
 _FURTHEST_MARK = 60  # a state at which a weight changes, up to which the check goes past it
 _LONGER = 12  # times as far, where a closed form is compared if its series converge slowly
 _NEAR = 5  # states at either end that are compared; so are those next to a size or a threshold
+_SLACK = 4  # times the gap between the two cuts, by which a formula may differ from the longer
 _ROUNDING = Fraction(1, 10**40)  # of irrational values, which are kept to twice these digits
 
 
@@ -79,14 +80,14 @@ class Check:
 
     def _values(self, sizes: Values, states: range, value: Evaluator) -> Values | None:
         """Values that give a chain. Those at which the series converge quickly are best."""
-        for margin in (3, 1) if self.assumptions.less else (1,):
+        nonzero, less = self.assumptions.nonzero, self.assumptions.less
+        for margin in (3, 1) if less else (1,):
             for drawn in draws(self.parameters, len(states)):
                 values = {**drawn, **sizes}
                 with suppress(Invalid, ArithmeticError):
-                    if all(value(x, values) for x in self.assumptions.nonzero) and all(
-                        margin * value(a, values) < value(b, values)
-                        for a, b in self.assumptions.less
-                    ):
+                    if not all(value(x, values) for x in nonzero):
+                        continue
+                    if all(margin * value(a, values) < value(b, values) for a, b in less):
                         for i in states:
                             row(self.moves, values, i, max(states[-1], states[0] + 1), value)
                         return values
@@ -97,28 +98,26 @@ class Check:
         question, moves = self.question, self.moves
         labels = [*states, *moves.exits]
         cut = states[-1] if self.assumptions.escapes else None  # to get there is to escape
-        edges = {(x, x): Fraction(not moves.rates) for x in labels}
+        edges = {(x, x): Fraction(0 if moves.rates else 1) for x in labels}
         for i in states:
             for j, weight in row(moves, values, i, states[-1], value).items():
                 if i not in (j, cut):
                     edges[i, j] = weight
                     edges[i, i] -= 0 if moves.rates else min(weight, edges[i, i])
 
-        def named(states: Any) -> list[str]:
+        def named(states: Iterable[State]) -> list[str]:
             return [x if isinstance(x, str) else str(value(x, values)) for x in states]
 
         options: dict[str, Any] = {}
         if "rewards" in question.quantity.options:
+            at = [{**values, moves.variable: Fraction(i)} for i in states]
             try:
-                amounts = [
-                    value(question.reward, {**values, moves.variable: Fraction(i)}) for i in states
-                ]
+                amounts = [value(question.reward, x) for x in at]
             except ArithmeticError:
                 raise ChainError("the reward has no value.") from None
-            options["rewards"] = [
-                0 if i == cut else x for i, x in zip(states, amounts, strict=True)
-            ]
-            options["rewards"] += [0] * len(moves.exits)
+            if cut is not None:
+                amounts[-1] = 0
+            options["rewards"] = amounts + [0] * len(moves.exits)
         if "discount_rate" in question.quantity.options:
             options["discount_rate"] = value(question.discount_rate, values)
         if question.targets is not None:
@@ -159,8 +158,8 @@ class Check:
                 if math.inf in (abs(found), abs(exact), abs(rough)):
                     return False
                 error = abs(found - exact) - (0 if value.is_exact else _ROUNDING * (1 + abs(exact)))
-                error -= 4 * abs(exact - rough)
-                if error > 0 and error > 4 * abs(found - by_cut[0](formula, here)):
+                error -= _SLACK * abs(exact - rough)
+                if error > 0 and error > _SLACK * abs(found - by_cut[0](formula, here)):
                     return False
             except ArithmeticError:
                 return False

@@ -60,9 +60,8 @@ def _grows(x: Expression, k: Symbol) -> bool:
 
 def _is_periodic(function: Expression, k: Symbol) -> bool:
     argument, *others = function.args
-    return (
-        _grows(argument, k) and sympy.degree(argument, k) == 1 and not any(x.has(k) for x in others)
-    )
+    is_linear = _grows(argument, k) and sympy.degree(argument, k) == 1
+    return is_linear and not any(x.has(k) for x in others)
 
 
 def ratio_test(ratio: Expression, k: Symbol, positive: Collection[Expression]) -> Criterion | None:

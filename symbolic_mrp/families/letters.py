@@ -43,13 +43,7 @@ class Index(sympy.Dummy):  # type: ignore[misc]
 
 
 # Only their order matters: indices are small beside sizes, and large beside chances and rates.
-_TYPICAL: dict[type | None, int] = {
-    Variable: 5,
-    Index: 5,
-    NamedState: 50,
-    Size: 100,
-    Population: 200,
-}
+_TYPICAL = {Variable: 5, Index: 5, NamedState: 50, Size: 100, Population: 200}
 _TYPICAL_COUNT, _TYPICAL_PARAMETER = 100, sympy.Rational(1, 1000)
 
 
@@ -63,13 +57,14 @@ def typical_value(polynomial: Expression) -> Expression:
     return polynomial.xreplace({x: typical(x) for x in polynomial.free_symbols})
 
 
-def populations(weights: list[Expression], kinds: Mapping[Symbol, type]) -> set[Symbol]:
+def populations(weights: list[Expression], kinds: Mapping[Symbol, type[object]]) -> set[Symbol]:
     """Each N of a factor such as N - i or 1 - i/N, which would be negative if N were small."""
     found = set()
     for total in positive_sums(weights):
         for x in sympy.Mul.make_args(sympy.numer(sympy.factor_terms(sympy.together(total)))):
-            small = x.xreplace({y: sympy.S(_TYPICAL.get(kinds.get(y), 0)) for y in x.free_symbols})
-            if x.is_Add and is_linear(x) and x.free_symbols & kinds.keys() and small < 0:
+            if not (x.is_Add and is_linear(x) and x.free_symbols & kinds.keys()):
+                continue
+            if x.subs({y: _TYPICAL.get(kinds.get(y, object), 0) for y in x.free_symbols}) < 0:
                 found |= {y for y in x.free_symbols - kinds.keys() if x.coeff(y) > 0}
     return found
 
@@ -108,7 +103,7 @@ def renamed(x: Any, renaming: Renaming) -> Any:
 
 
 def _letters_in(formula: Expression) -> set[Letter]:
-    return formula.free_symbols | {x.func for x in formula.atoms(AppliedUndef)}
+    return formula.atoms(sympy.Symbol) | {x.func for x in formula.atoms(AppliedUndef)}
 
 
 def _outline(formula: Expression, letter: Letter) -> str:

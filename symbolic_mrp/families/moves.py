@@ -82,14 +82,14 @@ class Moves:
             **{name: self.formula(x, name, more) for name, x in formulas.items()},
         }
 
-    def formula(self, given: Any, argument: str, more: object) -> Expression:
+    def formula(self, given: object, argument: str, more: object) -> Expression:
         """An argument as an expression in the family's symbols, and in any that `more` has."""
         known = ByName({**own_symbols([given, more]), **self.symbols})
         formula = _formula(given, known, [given], argument)
         _require_no_subscript(formula, self.variable, argument)
         return formula.xreplace({x: known.get(x.name, x) for x in formula.free_symbols})
 
-    def _state(self, given: Any, argument: str, more: object) -> State:
+    def _state(self, given: object, argument: str, more: object) -> State:
         """A named state, or a value of the variable such as 0, "K" or "m"."""
         if isinstance(given, str) and given.strip() in self.exits:
             return given.strip()
@@ -106,7 +106,7 @@ class Moves:
         return state
 
 
-def read_moves(variable: Any, first: Any, last: Any, moves: Any, rates: bool) -> Moves:
+def read_moves(variable: object, first: object, last: object, moves: object, rates: bool) -> Moves:
     """The arguments of Family, as expressions."""
     if not isinstance(moves, Mapping) or not moves:
         raise ChainError(
@@ -123,7 +123,8 @@ def read_moves(variable: Any, first: Any, last: Any, moves: Any, rates: bool) ->
     if ends[0] is sympy.oo or (ends[1] - ends[0]).is_negative:
         raise ChainError(f"the range {ends[0]}..{ends[1]} is empty. Give its lower end first.")
     counted = {x.name: x for x in (symbol, *ends[0].free_symbols, *ends[1].free_symbols)}
-    known, weights = ByName({**own, **counted}), {}  # type: ignore[var-annotated]
+    known = ByName({**own, **counted})
+    weights: dict[State, Expression] = {}
     for key, given in moves.items():
         argument = f"moves[{quoted(key)}]"
         if isinstance(key, str) and _WORDS.fullmatch(key.strip()) and key not in ByName(counted):
@@ -150,7 +151,7 @@ def _listed(states: object) -> list[object]:
 
 
 def _formula(
-    given: Any, known: Mapping[str, Symbol], beside: list[Any], argument: str
+    given: object, known: Mapping[str, Symbol], beside: list[object], argument: str
 ) -> Expression:
     usage = Usage([x for x in beside if isinstance(x, str)], known, in_family=True)
     try:
@@ -161,8 +162,8 @@ def _formula(
         raise error.within(Place(argument=argument)) from None
 
 
-def _end(given: Any, known: Mapping[str, Symbol], variable: Symbol, argument: str) -> Expression:
-    if (given.strip().lower() in _INFINITY) if isinstance(given, str) else given in (sympy.oo,):
+def _end(given: object, known: Mapping[str, Symbol], variable: Symbol, argument: str) -> Expression:
+    if given in (sympy.oo,) or (isinstance(given, str) and given.strip().lower() in _INFINITY):
         return sympy.oo
     end = _formula(given, known, [given], argument)
     if not is_linear(end) or end.has(variable):

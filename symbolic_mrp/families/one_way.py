@@ -42,10 +42,8 @@ class OneWay(Kind):
         super().__init__(moves, may_escape)
         self.direction = direction
         self.origin, self.far_end = (moves.first, moves.last)[::direction]
-        self.step, self.returning = (
-            self.weight(moves.variable + direction),
-            self.weight(self.origin),
-        )
+        self.step = self.weight(moves.variable + direction)
+        self.returning = self.weight(self.origin)
         self.dead_ends = (self.far_end,)
         self.exits: dict[State, Expression] = {x: self.weight(x) for x in moves.exits}
         if discount_rate != 0:

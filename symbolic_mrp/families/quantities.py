@@ -18,15 +18,14 @@ from numeric.quantities.rewards.long_run import LONG_RUN_REWARD
 from numeric.quantities.rewards.totals import EXPECTED_REWARD
 from numeric.quantities.stationary import STATIONARY
 from symbolic_mrp.families import products, sums
+from symbolic_mrp.families.answers import Hitting, long_run
 from symbolic_mrp.families.assumptions import Assumptions
 from symbolic_mrp.families.birth_death import BirthDeath
 from symbolic_mrp.families.calculus import Calculus, Divergent
 from symbolic_mrp.families.check import Check
 from symbolic_mrp.families.convergence import eventually, leading_coefficient
 from symbolic_mrp.families.family import Family, moves_of
-from symbolic_mrp.families.hitting import Hitting
 from symbolic_mrp.families.letters import renamed
-from symbolic_mrp.families.long_run import long_run
 from symbolic_mrp.families.moves import Moves, State
 from symbolic_mrp.families.one_way import OneWay
 from symbolic_mrp.families.question import Question, read_question

@@ -1,22 +1,112 @@
-"""Members of a family, with fractions for all its symbols: to test its weights and its formulas."""
+"""Members of a family, with fractions for all its symbols, to test its weights and formulas."""
 
+import math
 import random
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from fractions import Fraction
+from functools import lru_cache
 from itertools import product
+from operator import eq, ge, gt, le, lt, ne
+from typing import Any
+
+import sympy
+from sympy.core.function import AppliedUndef
 
 from numeric.errors import ChainError, Place, Remedy, quoted
-from symbolic_mrp.families.evaluation import Evaluator, Values
 from symbolic_mrp.families.inequalities import Inequalities
 from symbolic_mrp.families.moves import Moves
-from symbolic_mrp.field.kinds import Symbol
+from symbolic_mrp.field.kinds import Expression, Symbol
 from symbolic_mrp.typeset.printer import plain
 
+Values = Mapping[Symbol, Fraction]
+
+_DIGITS = 80  # of an irrational value
+_COMPARISONS = {"<": lt, "<=": le, "==": eq, "!=": ne, ">=": ge, ">": gt}
 _DRAWS = 200
+_ROUNDING = Fraction(1, 10**60)  # by which irrational chances may add up to more than 1
 _LARGE = 400  # a size at which the weights are tested
 _BEYOND_THE_LEAST = 7  # how far the sizes of a check go
 _MOST_SIZES = 3000  # combinations that are looked at
+
+
+class Evaluator:
+    """Evaluates formulas with sums and products in fractions, far more quickly than sympy's `doit`.
+
+    One that has no value raises an ArithmeticError.
+    An unknown function gets arbitrary values between 0 and 1/4, which are the same each time.
+    An infinite sum stops at the `horizon`.
+    """
+
+    def __init__(self, horizon: int = 0) -> None:
+        self.horizon = horizon
+        self.is_exact = True  # until something irrational has been rounded
+        self._known: dict[tuple[object, ...], Fraction | float] = {}
+
+    def __call__(self, x: Expression, values: Values) -> Any:
+        if x.is_Symbol:
+            return values[x]
+        if x.is_Rational:
+            return Fraction(x.p, x.q)
+        key = (x, *(values[s] for s in _free_symbols(x)))
+        if key not in self._known:
+            self._known[key] = self._value(x, values)
+        return self._known[key]
+
+    def _value(self, x: Expression, values: Values) -> Any:
+        if x in (sympy.oo, -sympy.oo):
+            return float(x)
+        if x in (sympy.nan, sympy.zoo):
+            raise ArithmeticError
+        if x is sympy.true:
+            return True
+        if isinstance(x, sympy.Sum | sympy.Product):
+            return self._repeated(x, values)
+        if isinstance(x, sympy.Piecewise):
+            for value, condition in x.args:
+                if self(condition, values):
+                    return self(value, values)
+            raise ArithmeticError
+        if x.is_Pow and x.base.func is sympy.factorial and x.exp.is_negative:
+            argument = self(x.base.args[0], values)
+            if argument < 0 and argument.denominator == 1:
+                return Fraction(0)  # as it is in sympy
+        arguments = [self(part, values) for part in x.args]
+        if x.is_Add or x.is_Mul:
+            return sum(arguments) if x.is_Add else math.prod(arguments)
+        if x.is_Pow and arguments[1].denominator == 1:
+            return arguments[0] ** arguments[1]
+        if x.is_Relational:
+            return _COMPARISONS[x.rel_op](*arguments)
+        if isinstance(x, AppliedUndef):
+            return Fraction(random.Random(f"{x.func}{arguments}").randint(5, 24), 97)
+        return self._by_sympy(x, arguments)
+
+    def _repeated(self, x: Expression, values: Values) -> Fraction:
+        *inner, (k, lower, upper) = x.limits  # sympy joins nested sums into one
+        body = x.func(x.function, *inner) if inner else x.function
+        first = int(self(lower, values))
+        last = self.horizon if upper is sympy.oo else int(self(upper, values))
+        if last < first - 1:  # where sympy's convention is not that of every reader
+            raise ArithmeticError
+        found = (self(body, {**values, k: Fraction(n)}) for n in range(first, last + 1))
+        return Fraction(sum(found) if isinstance(x, sympy.Sum) else math.prod(found))
+
+    def _by_sympy(self, x: Expression, arguments: list[Any]) -> Any:
+        result = x.func(*(y if isinstance(y, bool) else sympy.Rational(y) for y in arguments))
+        if result.is_Boolean:
+            return bool(result)
+        if not result.is_Rational:
+            self.is_exact = False
+            if not (result := result.evalf(_DIGITS)).is_Float:
+                raise ArithmeticError
+            result = sympy.Rational(result)
+        return Fraction(result.p, result.q)
+
+
+@lru_cache(maxsize=4096)
+def _free_symbols(x: Expression) -> tuple[Symbol, ...]:
+    return tuple(sorted(x.free_symbols, key=sympy.default_sort_key))
 
 
 class Invalid(Exception):
@@ -40,7 +130,7 @@ def row(
         if weight < 0:
             raise Invalid("is negative", key)
         found[state] = found.get(state, 0) + weight
-    if not moves.rates and sum(found.values()) > 1 + Fraction(not value.is_exact, 10**60):
+    if not moves.rates and sum(found.values()) > 1 + (0 if value.is_exact else _ROUNDING):
         raise Invalid("above 1", None)
     return found
 
@@ -61,9 +151,8 @@ def small_sizes(moves: Moves, known: Inequalities) -> list[dict[Symbol, Fraction
     """Whole values that satisfy the inequalities, those with the fewest states first."""
     symbols, value = sorted(known.symbols, key=str), Evaluator()
     least = max((abs(x.as_coeff_Add()[0]) for x in known.nonnegative), default=0)
-    choices = sorted(
-        {*range(_BEYOND_THE_LEAST), *range(least - 1, least + _BEYOND_THE_LEAST)} - {-1}
-    )
+    near = range(least - 1, least + _BEYOND_THE_LEAST)
+    choices = sorted({*range(_BEYOND_THE_LEAST), *near} - {-1})
     if len(choices) ** len(symbols) <= _MOST_SIZES:
         tried = set(product(choices, repeat=len(symbols)))
     else:

@@ -21,27 +21,42 @@ from symbolic_mrp.shaping.pieces import is_negative, typed_sums
 from symbolic_mrp.shaping.shaping_field import ShapingField
 
 LONGEST_REGROUPED = ContextVar("longest", default=150)  # a longer formula is shortened in parts
-_MOST_GROUPS = 8
+_MOST_GROUPS = 8  # terms of a formula that is collected
+# Lengths, in letters. They are a matter of taste, and the tests of published formulas hold them.
+_SMALL_MARK, _BAR, _BIG_SIGN = 0.5, 0.3, 2  # a sign or a pair of brackets; a bar; Σ or Π
+_SMALL_PRINT = 0.4  # of its length, in an exponent
+_BACKWARD, _FAMILIAR = 3, 1.5  # added for p - 1, and taken off for 1 - zⁿ
 
 
 @lru_cache(maxsize=8192)
 def length(x: Expression) -> float:
     """Roughly the number of marks on the page."""
     if x.is_Rational:
-        return 1 + (x.q > 1) + 0.5 * (x.p < 0)
+        return (1 if x.is_Integer else 2) + (_SMALL_MARK if x < 0 else 0)
     if x.is_Atom:
         return 1
     if x.is_Mul:
-        backward = 3 * sum(_is_backward(y.as_base_exp()[0]) for y in x.args)
-        return backward + sum(0.5 if y == -1 else length(y) + 0.5 * y.is_Add for y in x.args)
+        backward = _BACKWARD * sum(_is_backward(y.as_base_exp()[0]) for y in x.args)
+        return backward + sum(map(_length_of_factor, x.args))
     if x.is_Pow and x.exp == -1:
-        return length(x.base) + 0.3
-    if x.is_Pow:  # an exponent is small print
-        return length(x.base) + 0.5 + 0.4 * length(x.exp)
+        return length(x.base) + _BAR
+    if x.is_Pow:
+        return length(x.base) + _SMALL_MARK + _SMALL_PRINT * length(x.exp)
+    inner = sum(map(length, x.args))
     if x.is_Add:
         ones = sum(sympy.numer(term) in (1, -1) for term in x.args if not term.is_Rational)
-        return sum(map(length, x.args)) + len(x.args) - 1 + ones - 1.5 * _is_geometric(x)
-    return sum(map(length, x.args)) + (2 if isinstance(x, sympy.Sum | sympy.Product) else 0.5)
+        return inner + len(x.args) - 1 + ones - (_FAMILIAR if _is_geometric(x) else 0)
+    return inner + (_BIG_SIGN if isinstance(x, sympy.Sum | sympy.Product) else _SMALL_MARK)
+
+
+def _length_of_factor(x: Expression) -> float:
+    if x == -1:
+        return _SMALL_MARK
+    return length(x) + (_SMALL_MARK if x.is_Add else 0)
+
+
+def _length_unless_one(factor: Expression) -> float:
+    return 0 if factor == 1 else length(factor)
 
 
 def _is_backward(x: Expression) -> bool:
@@ -99,15 +114,14 @@ def _is_geometric(x: Expression) -> bool:
 def _regrouped(formula: Expression) -> Iterator[Expression]:
     """As one fraction; and as sums of fractions, by its powers and sums or by its exponents."""
     parts = Parts(formula)
-    parts.take_ratios(
-        {sympy.denom(x.base) for x in formula.atoms(sympy.Pow) if not x.exp.is_number}
-    )
+    powers = [x for x in formula.atoms(sympy.Pow) if not x.exp.is_number]
+    parts.take_ratios({sympy.denom(x.base) for x in powers})
     yield _as_fraction(parts.rational, parts)
     if 0 < len(parts.meanings) <= 2:  # a limit, and what a finite size adds to it
         limit = factored(parts.rational).xreplace(dict.fromkeys(parts.meanings, sympy.S.Zero))
         if limit != 0 and not limit.has(sympy.nan, sympy.zoo):
             yield _as_fraction(limit, parts) + _as_fraction(parts.rational - limit, parts)
-    exponents = {s for x in formula.atoms(sympy.Pow) for s in x.exp.free_symbols}
+    exponents = {s for x in powers for s in x.exp.free_symbols}
     for variables in ([*parts.meanings], [*exponents]):
         terms = collected(parts.rational, variables) if variables else []
         if 1 < len(terms) <= _MOST_GROUPS:
@@ -229,9 +243,8 @@ def _without_inverses(powers: dict[Expression, Expression]) -> dict[Expression, 
     """(1/r)^n is r^(-n), but (a/b)^(-n) is (b/a)^n."""
     result = {}
     for base, exponent in powers.items():
-        if sympy.numer(base) == 1 or (
-            sympy.denom(base) != 1 and typical_value(exponent).is_negative
-        ):
+        is_turned = sympy.denom(base) != 1 and typical_value(exponent).is_negative
+        if is_turned or sympy.numer(base) == 1:
             base, exponent = 1 / base, -exponent
         result[base] = exponent
     return result
@@ -246,7 +259,7 @@ def _absorbing(powers: dict[Expression, Expression], rest: Expression) -> Expres
             for n in (0, 1, -1, 2, -2)
             if n == 0 or base.is_number or rest.has(*base.free_symbols)
         ]
-        power, rest = min(options, key=lambda x: length(x[0]) + length(x[1]) * (x[1] != 1))
+        power, rest = min(options, key=lambda x: length(x[0]) + _length_unless_one(x[1]))
         done.append(power)
     return product_of([*done, *sympy.Mul.make_args(rest)])
 
@@ -294,7 +307,10 @@ def with_complements(formula: Expression) -> Expression:
         others = [x for x in product.args if x not in rational]
         for z, times in itertools.product(sorted(bases, key=str), (1, -1)):
             rest = factored(sympy.Mul(*rational) / (1 - z) ** times)
-            if length(rest) * (rest != 1) + length(1 - z) < length(sympy.Mul(*rational)) + 0.5:
+            if (
+                _length_unless_one(rest) + length(1 - z)
+                < length(sympy.Mul(*rational)) + _SMALL_MARK
+            ):
                 return product_of([*others, *sympy.Mul.make_args(rest), (1 - z) ** times])
         return product
 

@@ -37,9 +37,8 @@ def differences(polynomial: Expression, k: Symbol) -> list[Expression]:
 def polynomial_part(term: Expression, k: Symbol) -> tuple[Expression, Expression]:
     """The factors that are polynomials in k, and the others."""
     factors = [x for x in sympy.Mul.make_args(term) if x.has(k) and x.is_polynomial(k)]
-    return sympy.Mul(*factors), sympy.Mul(
-        *(x for x in sympy.Mul.make_args(term) if x not in factors)
-    )
+    others = [x for x in sympy.Mul.make_args(term) if x not in factors]
+    return sympy.Mul(*factors), sympy.Mul(*others)
 
 
 def geometric_ratio(term: Expression, k: Symbol) -> Expression | None:
@@ -63,11 +62,10 @@ def geometric_sum(
 def partial_fractions(term: Expression, k: Symbol) -> list[Expression]:
     """Those of a rational function of k; or else the term alone."""
     constant, varying = term.as_independent(k, as_Add=False)
-    if varying.is_rational_function(k) and (
-        found := attempt(lambda: sympy.apart(varying, k), _CALLS)
-    ):
-        return [factored(constant * x) for x in sympy.Add.make_args(found)]
-    return [term]
+    if not varying.is_rational_function(k):
+        return [term]
+    found = attempt(lambda: sympy.apart(varying, k), _CALLS)
+    return [factored(constant * x) for x in sympy.Add.make_args(found)] if found else [term]
 
 
 def open_sum(term: Expression, k: Symbol, first: Expression, last: Expression) -> Expression:
@@ -83,9 +81,8 @@ def open_sum(term: Expression, k: Symbol, first: Expression, last: Expression) -
     term = term.xreplace({k: index})
     options = []
     for new, lower, upper in _changes_of_index(term, index, first, last):
-        constant, varying = shortened(term.xreplace({index: new})).as_independent(
-            index, as_Add=False
-        )
+        changed = shortened(term.xreplace({index: new}))
+        constant, varying = changed.as_independent(index, as_Add=False)
         price = 2 * length(varying) + length(lower) + length(upper)
         options.append((price, constant * sympy.Sum(varying, (index, lower, upper))))
     return min(options, key=lambda option: option[0])[1]
@@ -112,12 +109,8 @@ def written_out_if_short(formula: Expression) -> Expression:
     """With the sums and products written out that have a few terms."""
 
     def is_short(x: Expression) -> bool:
-        repeated = isinstance(x, sympy.Sum | sympy.Product)
-        return (
-            repeated
-            and len(x.limits) == 1
-            and (x.limits[0][2] - x.limits[0][1]) in range(-1, _SHORT)
-        )
+        is_single = isinstance(x, sympy.Sum | sympy.Product) and len(x.limits) == 1
+        return is_single and (x.limits[0][2] - x.limits[0][1]) in range(-1, _SHORT)
 
     def written_out(x: Expression) -> Expression:
         (k, first, last), join = x.limits[0], sympy.Add if isinstance(x, sympy.Sum) else sympy.Mul

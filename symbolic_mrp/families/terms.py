@@ -84,10 +84,9 @@ def _without_binomials(x: Expression) -> Expression:
     if x.func is sympy.binomial:
         (n, k), f = x.args, sympy.factorial
         return f(n) / f(k) / f(n - k)
-    is_arithmetic = x.is_Add or x.is_Mul or x.is_Pow
-    return (
-        x.func(*map(_without_binomials, x.args)) if is_arithmetic and x.has(sympy.binomial) else x
-    )
+    if (x.is_Add or x.is_Mul or x.is_Pow) and x.has(sympy.binomial):
+        return x.func(*map(_without_binomials, x.args))
+    return x
 
 
 @cache

@@ -1,5 +1,6 @@
 """Names for what flows through the symbolic layer."""
 
+from fractions import Fraction
 from typing import TypeAlias
 
 import sympy
@@ -9,3 +10,4 @@ Expression: TypeAlias = sympy.Expr
 Symbol: TypeAlias = sympy.Symbol
 FormulaMatrix: TypeAlias = sympy.MatrixBase
 Polynomial: TypeAlias = fmpz_mpoly  # with integer coefficients, in the variables of a Field
+FormulaLike: TypeAlias = Expression | str | float | Fraction  # what a user may give for a formula

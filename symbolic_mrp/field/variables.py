@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import Any, SupportsInt, TypeAlias
 
 import sympy
 from flint import fmpz_mpoly_ctx
@@ -13,6 +13,8 @@ from numeric.limits import MAX_INPUT_TERMS, MAX_POWER
 from symbolic_mrp.field.kinds import Expression, Polynomial
 from symbolic_mrp.field.powers import require_power_in_limits
 from symbolic_mrp.field.ratio import Ratio
+
+Power: TypeAlias = tuple[Expression, Expression, Expression]  # a base, an exponent and its multiple
 
 _MOST_RELATED = 50  # the highest power of one variable that stands for another
 
@@ -36,7 +38,7 @@ class Variables:
         ]
         self.context = fmpz_mpoly_ctx.get(("x", max(len(groups), 1)), "lex")
         self.generators: list[Expression] = []
-        self._variables: dict[Any, tuple[Ratio, int]] = {}  # each power, as one of a variable
+        self._variables: dict[Power, tuple[Ratio, int]] = {}  # each, as a power of a variable
         for (base, exponent, group), variable in zip(groups, self.context.gens(), strict=False):
             unit = _unit(group, exponent)
             self.generators.append(base ** (exponent * unit))
@@ -67,14 +69,14 @@ class Variables:
         return [generator for generator, degree in pairs if degree > 0]
 
     def expanded(self, polynomial: Polynomial) -> Expression:
-        def term(powers: Any, coefficient: Any) -> Any:
+        def term(powers: Iterable[SupportsInt], coefficient: SupportsInt) -> Expression:
             pairs = zip(self.generators, powers, strict=False)
             return sympy.Mul(int(coefficient), *(g ** int(k) for g, k in pairs if k))
 
         return sympy.Add(*(term(*item) for item in polynomial.terms()))
 
 
-def _split(expression: Expression) -> Iterator[tuple[Expression, Expression, Expression]]:
+def _split(expression: Expression) -> Iterator[Power]:
     """A power as a product of base^(multiple · exponent), with rational multiples."""
     base, power = expression.as_base_exp()
     for term in sympy.Add.make_args(power):
@@ -90,7 +92,7 @@ def _is_plain(base: Expression, exponent: Expression, multiple: Expression) -> b
     return bool(exponent == 1 and multiple.is_Integer and compound)
 
 
-def _powers(expression: Expression) -> Iterator[tuple[Expression, Expression, Expression]]:
+def _powers(expression: Expression) -> Iterator[Power]:
     if expression.is_Add or expression.is_Mul:
         for part in expression.args:
             yield from _powers(part)

@@ -44,7 +44,7 @@ def own_symbols(inputs: Any) -> ByName[Symbol]:
 
 
 def merging_of_namesakes(
-    formulas: Iterable[Any], preferred: Mapping[str, Symbol] | None = None
+    formulas: Iterable[object], preferred: Mapping[str, Symbol] | None = None
 ) -> dict[Symbol, Symbol]:
     """The replacements that leave one symbol of each name, with a warning for each such name.
 
@@ -66,12 +66,12 @@ def merging_of_namesakes(
     return replacements
 
 
-def symbols_in(formulas: Iterable[Any]) -> set[Symbol]:
+def symbols_in(formulas: Iterable[object]) -> set[Symbol]:
     """The named symbols in these formulas."""
     return {x for x in parts_of(formulas) if isinstance(x, sympy.Symbol) and not x.is_Dummy}
 
 
-def parts_of(formulas: Iterable[Any]) -> set[Expression]:
+def parts_of(formulas: Iterable[object]) -> set[Expression]:
     """All their subexpressions. Unlike sympy's `atoms`, it searches a shared part only once."""
     seen: set[Expression] = set()
     parts = {x for x in formulas if isinstance(x, sympy.Basic)}
@@ -103,7 +103,7 @@ def to_expression(
     return value.xreplace({x: _rational(x) for x in value.atoms(sympy.Float)})
 
 
-def texts_among(values: Iterable[Any]) -> set[str]:
+def texts_among(values: Iterable[object]) -> set[str]:
     parts = (
         x for value in values for x in (value.weights if isinstance(value, Parallel) else [value])
     )

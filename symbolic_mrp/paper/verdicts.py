@@ -1,18 +1,27 @@
-"""The paper's formulas, held against what we derive. Each is an identity of rational functions."""
+"""The paper's formulas, held against what we derive as identities; and the verdicts in LaTeX."""
 
+import re
+from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import Any
 
 import numpy as np
 
 import numeric
+from numeric.output import tex
 from numeric.reduction import egth, gth, kohlas, step
 from numeric.values.numbers import each
 from symbolic_mrp.closed_forms.form import closed_form
 from symbolic_mrp.field.field import Field
+from symbolic_mrp.field.kinds import Expression
 from symbolic_mrp.field.ratio import Ratio
 from symbolic_mrp.notation.parse import parse
 from symbolic_mrp.paper.printed import Printed, Verdict
+from symbolic_mrp.typeset.layout import Block, Equation, Words, aligned
+
+_NAME = re.compile(r"([A-Za-zΔ]+)(\d*)(?:_(\d+))?")
+_LETTERS = {"pi": r"\pi", "mu": r"\mu", "lam": r"\lambda", "Δ": r"\Delta", "Mbar": r"\overline{M}"}
+_BREAKS = re.compile(r" (?=[-+=] )|(?<=\))(?=\()")  # before a sign, or between two brackets
 
 
 def judge(formula: Printed) -> Verdict:
@@ -30,7 +39,7 @@ def holds(equation: str, N: int) -> bool:
     """Whether all sides are equal for the general chain on N states."""
     field, meanings = _meanings(N)
 
-    def value(x: Any) -> Any:
+    def value(x: Expression) -> Any:
         if x.is_Symbol:
             return meanings[x.name]
         if x.is_Rational:
@@ -82,3 +91,42 @@ def _meanings(N: int) -> tuple[Field, dict[str, Ratio]]:
     entry = numeric.passage_times(numeric.gallery.load("TP43"), "exact")[8, 6]
     define("TP43_97", field.constant(round(entry / 10**5, 15)))  # as Appendix 2 scales it
     return field, meanings
+
+
+def verdicts_in_latex(verdicts: list[Verdict], notes: Iterable[str]) -> str:
+    """The verdicts, with the failures first, each with what was printed and what is right.
+
+    A formula keeps the order and the brackets that it was printed with.
+    """
+    failed = [x for x in verdicts if x.verdict != "proved"]
+    proved = "; ".join(tex.escape(x.where) for x in verdicts if x.verdict == "proved")
+    blocks = [
+        *(Words(tex.escape(note)) for note in notes),
+        *(block for verdict in failed for block in _blocks(verdict)),
+        Words(rf"\textbf{{Proved as printed:}} {proved}."),
+    ]
+    return aligned(blocks, tex.WIDTH) + "\n"
+
+
+def _blocks(found: Verdict) -> Iterator[Block]:
+    yield Words(rf"\textbf{{{found.verdict.capitalize()}:}} {tex.escape(found.where)}\nopagebreak")
+    formulas = {"printed": found.printed, "correct": found.correction}
+    yield [
+        Equation(rf"\text{{{what}:}}\quad", _BREAKS.split(_NAME.sub(_symbol, formula)), "")
+        for what, formula in formulas.items()
+        if formula
+    ]
+
+
+def _symbol(match: re.Match[str]) -> str:
+    """The notation is described in printed.py."""
+    letter, index, level = match.groups("")
+    if letter == "TP":  # an entry of that problem's M
+        return f"m_{{{level}}}"
+    if letter in ("S", "R"):
+        return f"{letter}({','.join(index)})"
+    index = "1" if letter == "lam" else index
+    stem = _LETTERS.get(letter, letter[0])
+    below = f"_{{{index}}}" if index else ""
+    above = f"^{{({','.join(level)})}}" if level else ""
+    return stem + below + above

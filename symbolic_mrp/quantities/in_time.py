@@ -31,7 +31,7 @@ from numeric.values.scalars import to_fraction
 from symbolic_mrp.analysis.inversion import Inversion, square_part
 from symbolic_mrp.analysis.partial_fractions import MOST_DEGREE
 from symbolic_mrp.chain import Chain, field_of
-from symbolic_mrp.field.kinds import Expression
+from symbolic_mrp.field.kinds import Expression, FormulaLike
 from symbolic_mrp.field.ratio import Ratio
 from symbolic_mrp.quantities.deriving import derive, formulas_of, labelled, one_chain
 from symbolic_mrp.quantities.options import FormulaReader
@@ -106,28 +106,28 @@ class HittingDistribution:
         self._unit = _transform_of_one(self._field, self._in_steps)
 
     @one_at_a_time
-    def cdf(self, t: Any) -> Expression:
+    def cdf(self, t: FormulaLike) -> Expression:
         """P(τ ≤ t). At t = inf it is the chance that the targets are ever reached."""
-        return self._tail(self._transform, self._time(t), 0)
+        return self._tail(self._transform, _checked_time(t, self._chain), 0)
 
     @one_at_a_time
-    def sf(self, t: Any) -> Expression:
+    def sf(self, t: FormulaLike) -> Expression:
         """P(τ > t)."""
-        return self._tail(1 - self._transform, self._time(t), 1)
+        return self._tail(1 - self._transform, _checked_time(t, self._chain), 1)
 
     @one_at_a_time
-    def pdf(self, t: Any) -> Expression:
+    def pdf(self, t: FormulaLike) -> Expression:
         """The density, in continuous time. It leaves out any chance that τ is 0."""
         if self._in_steps:
             raise ChainError("in discrete time there is no density. Use pmf.")
-        return self._density(self._transform, self._time(t))
+        return self._density(self._transform, _checked_time(t, self._chain))
 
     @one_at_a_time
-    def pmf(self, k: Any) -> Expression:
+    def pmf(self, k: FormulaLike) -> Expression:
         """P(τ = k), in discrete time."""
         if not self._in_steps:
             raise ChainError("in continuous time there is a density. Use pdf.")
-        return self._density(self._transform / self._field.ratio(_S), self._time(k))
+        return self._density(self._transform / self._field.ratio(_S), _checked_time(k, self._chain))
 
     def mean(self) -> Expression:
         """E[τ], which is infinite if the targets may be missed."""
@@ -157,18 +157,14 @@ class HittingDistribution:
     def __repr__(self) -> str:
         return f"<distribution of a {'number of steps' if self._in_steps else 'time'}, as formulas>"
 
-    def _time(self, given: Any) -> Expression:
-        return _checked_time(given, self._chain)
-
     def _tail(self, transform: Ratio, time: Expression, before_0: int) -> Expression:
         if time.is_extended_negative:
             return sympy.Integer(before_0)
         if time is sympy.oo:
             options = dict(self._options)
-            is_sure = options.pop("conditional")
-            chance = (
-                sympy.S.One if is_sure else derive(HITTING_PROBABILITIES, self._chain, **options)
-            )
+            if options.pop("conditional"):
+                return sympy.Integer(1 - before_0)
+            chance = derive(HITTING_PROBABILITIES, self._chain, **options)
             return self._field.expression(1 - self._field.ratio(chance)) if before_0 else chance
         if self._in_steps and time.is_number:
             time = sympy.floor(time)
@@ -186,7 +182,7 @@ class HittingDistribution:
 
 
 @formulas_of(numeric.transition_probabilities)
-def transition_probabilities(chain: ChainLike, time: Any, *, start: Start = None) -> Result:
+def transition_probabilities(chain: ChainLike, time: FormulaLike, *, start: Start = None) -> Result:
     """The chance of being in j at a time, having started in i: Pⁿ, or exp(Qt) with rates.
 
     The formulas hold for generic values of the symbols, as those of `hitting_distribution` do.
@@ -239,15 +235,20 @@ def is_in_steps(model: Model) -> bool:
     return not (model.rates or model.holding)
 
 
-def _leaking(
-    reader: FormulaReader, inside: Mask, name: str
-) -> tuple[Process, ShapingField, Edges, Array]:
-    """The process, its field, and the weights and leaks that give its transforms."""
+def require_few_states(inside: Mask, name: str) -> None:
+    """Refuse more states than a transform can be inverted for. `name` is that of the function."""
     if (count := np.count_nonzero(inside)) > MOST_DEGREE:
         raise ChainError(
             f"{count:,} states bear on this, and the limit for a formula in time is {MOST_DEGREE}. "
             f"Use numeric.{name}."
         )
+
+
+def _leaking(
+    reader: FormulaReader, inside: Mask, name: str
+) -> tuple[Process, ShapingField, Edges, Array]:
+    """The process, its field, and the weights and leaks that give its transforms."""
+    require_few_states(inside, name)
     absorbing, s = reader.model.graph.absorbing, 1 / _S if is_in_steps(reader.model) else _S
     try:
         steps = step_transforms(reader.chain, inside & ~absorbing, s)
@@ -285,7 +286,7 @@ def read_time(given: Any, chain: Chain, place: Place = _TIME) -> Expression:
         raise error.within(place) from None
 
 
-def _checked_time(given: Any, chain: Chain) -> Expression:
+def _checked_time(given: FormulaLike, chain: Chain) -> Expression:
     """The time, with a warning if it is a parameter too, as k may be a rate and a step."""
     if (time := read_time(given, chain)) in chain.symbols.values():
         warn(_TIME, f": {quoted(given)} is a symbol of the chain too, and is taken as the same.")

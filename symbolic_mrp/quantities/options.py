@@ -3,7 +3,6 @@
 from collections.abc import Callable, Collection
 from fractions import Fraction
 from functools import cache, partial
-from typing import Any
 
 import numpy as np
 import sympy
@@ -54,7 +53,7 @@ class FormulaReader(OptionReader):
         given = by_state(start, labels)
         parse = self._parser(given)
 
-        def read(x: Any) -> Expression:  # all but one may be plain zeros
+        def read(x: object) -> Expression:  # all but one may be plain zeros
             return sympy.S.Zero if isinstance(x, int | float) and x == 0 else parse(x)
 
         chances = converted(given, read, labels, "start")
@@ -78,7 +77,7 @@ class FormulaReader(OptionReader):
             self.numbers(np.where(signs == -1, -found, zeros), (signs != 0) & (signs != 1)),
         )
 
-    def as_fraction(self, value: Any) -> Fraction | None:
+    def as_fraction(self, value: object) -> Fraction | None:
         found = self.expression(value)
         return to_fraction(found) if found.is_Rational else None
 
@@ -88,15 +87,14 @@ class FormulaReader(OptionReader):
         total = sympy.Add(*map(self.expression, parts))
         field = own.extended([weight, total])
         if field.sign(field.ratio(weight) - field.ratio(total)) == -1:
-            return (
-                f"the parts come to {plain(total)}, which is more than the weight {plain(weight)}"
-            )
+            above, limit = plain(total), plain(weight)
+            return f"the parts come to {above}, which is more than the weight {limit}"
         for part in map(self.expression, parts):
             if part.free_symbols and weight.free_symbols and not part.has(*weight.free_symbols):
                 return f"{quoted(plain(part))} has no symbol of the weight {plain(weight)}"
         return ""
 
-    def discounts(self, rate: Any, needed: Mask) -> tuple[Moment, ...]:
+    def discounts(self, rate: object, needed: Mask) -> tuple[Moment, ...]:
         model, r = self.model, self.expression(rate)
         times = fixed_times(self.chain, "a discounted total") if model.laws is None else model.laws
         found = discounts_of(model, times, needed, lambda time: discount(time, r))
@@ -118,11 +116,11 @@ class FormulaReader(OptionReader):
     def _ratios(self, expressions: Matrix) -> Matrix:
         return elementwise(partial(each, cache(field_of(self.chain).ratio)), expressions)
 
-    def expression(self, value: Any) -> Expression:
+    def expression(self, value: object) -> Expression:
         """One value, read in the symbols of the chain."""
         return self._parser(np.array([value], dtype=object))(value)
 
-    def _parser(self, given: Array) -> Callable[[Any], Expression]:
+    def _parser(self, given: Array) -> Callable[[object], Expression]:
         """It reads these values in the symbols of the chain, and of the formulas read before."""
         if not (symbols_in(given) or any(isinstance(x, str) for x in given)):
             return to_expression

@@ -25,8 +25,15 @@ from numeric.values.scalars import brief, to_fraction
 from symbolic_mrp.analysis.enclosures import in_floats
 from symbolic_mrp.chain import Chain, as_chain, typed_of
 from symbolic_mrp.checks.values import is_in_floats, target_named, with_values
-from symbolic_mrp.families.family import Family, moves_of
-from symbolic_mrp.families.members import Chosen, chosen_values, member, states_of, with_chosen
+from symbolic_mrp.families.family import (
+    Chosen,
+    Family,
+    chosen_values,
+    member,
+    moves_of,
+    states_of,
+    with_chosen,
+)
 from symbolic_mrp.families.moves import STATE_OPTIONS
 from symbolic_mrp.field.kinds import Expression
 from symbolic_mrp.field.powers import substituted

@@ -130,21 +130,17 @@ def solved_transform(process: Process, problem: HittingProblem, W: Edges, leak: 
     g[inside] = TransientSystem(process, inside, W, leak[inside]).solve(
         row_sums(block(W, inside, problem.T))
     )
-    h = (
-        reach_probabilities(process, problem, TransientSystem(process, inside))
-        if problem.conditional
-        else None
-    )
+    h = None
+    if problem.conditional:
+        h = reach_probabilities(process, problem, TransientSystem(process, inside))
     if problem.start is None:
         return problem.answer(process, g, h).values
-    return (
-        process.full(0, 1)
-        if problem.conditional and problem.infinite[0]
-        else problem.mixed(process, g, h)
-    )
+    if problem.conditional and problem.infinite[0]:
+        return process.full(0, 1)
+    return problem.mixed(process, g, h)
 
 
-def _stand_ins(transforms: set[Expression]) -> tuple[dict[Any, Any], dict[Any, Any]]:
+def _stand_ins(transforms: set[Expression]) -> tuple[dict[Expression, Expression], ...]:
     """Plain unknowns, and the way back from them.
 
     sympy must not try to work out an integral, and (1 + s)^-k reads best as 1 over something.
@@ -159,7 +155,7 @@ def _stand_ins(transforms: set[Expression]) -> tuple[dict[Any, Any], dict[Any, A
     return hidden, shown
 
 
-def _variable(given: Any, reader: FormulaReader) -> Symbol:
+def _variable(given: Symbol | str, reader: FormulaReader) -> Symbol:
     variable = to_expression(given)
     if not variable.is_Symbol:
         raise ChainError(Place(argument="variable"), f" must be a symbol, not {quoted(given)}.")
@@ -171,7 +167,7 @@ def _variable(given: Any, reader: FormulaReader) -> Symbol:
     return variable
 
 
-def _of_steps(chain: Chain, rows: Any, cols: Any, s: Symbol) -> Array:
+def _of_steps(chain: Chain, rows: Indices, cols: Indices, s: Symbol) -> Array:
     """The transform of the holding time before each of these steps."""
     model = model_of(chain)
     if not model.holding:
@@ -184,11 +180,9 @@ def _of_steps(chain: Chain, rows: Any, cols: Any, s: Symbol) -> Array:
 
     def place(k: int) -> Place:
         i, j = model.labels[rows[k]], model.labels[cols[k]]
-        return (
-            Place(argument="holding", state=i)
-            if by_state
-            else Place(argument="holding", row=i, column=j)
-        )
+        if by_state:
+            return Place(argument="holding", state=i)
+        return Place(argument="holding", row=i, column=j)
 
     known: dict[int, Expression] = {}
     for k, time in enumerate(times):

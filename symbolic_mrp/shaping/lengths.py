@@ -24,7 +24,9 @@ PLUS, POWER, BAR, BRACKETS = 1.5, 0.6, 1.0, 2.0
 MINUS = 6.0  # among other terms, where the reader cannot see the sign of the whole
 PLAIN_MINUS = 2.5  # in 2 - a, in 1 less anything, or in a count such as 3n² - 6n + 2
 POWER_OF_TEN = 2.0
-STACKED = (4.0, 1.0)  # fractions under a bar; and above it, where they are printed beside it
+STACKED_BELOW, STACKED_ABOVE = 4.0, 1.0  # fractions under a bar; and above it, so printed beside it
+SUBSCRIPTED = 1.6  # a symbol such as k_1
+_DIGITS_IN_A_BIT = 0.301
 NESTING = 0.7  # for each level of brackets in a term
 SIGMA, LONG_SERIES = 6.0, 5  # a geometric sum of so many terms can be printed with Σ
 
@@ -111,7 +113,7 @@ class TreeWriter:
             sides = {1: [len(decimal[0]) + POWER_OF_TEN], -1: [0.0]}
         for x, k in product.factors:
             size = self.sizes[x] if isinstance(x, int) else x.length + BRACKETS
-            sides[1 if k > 0 else -1].append(size + POWER * (abs(k) > 1))
+            sides[1 if k > 0 else -1].append(size + POWER if abs(k) > 1 else size)
         above, below = sum(sides[1]), sum(sides[-1])
         for x, k in product.factors:  # a sum needs no brackets if it has a side to itself
             if isinstance(x, Sum) and abs(k) == 1 and len(sides[k]) == 2 and not sides[k][0]:
@@ -119,7 +121,8 @@ class TreeWriter:
         if not below:
             return max(above, 1)
         stacked = [k for x, k in product.factors if isinstance(x, Sum) and x.has_bar]
-        return max(above, 1) + below + BAR + (STACKED[min(stacked) > 0] if stacked else 0)
+        price = 0 if not stacked else STACKED_ABOVE if min(stacked) > 0 else STACKED_BELOW
+        return max(above, 1) + below + BAR + price
 
     def length_with_names(self, product: Product) -> float:
         """The printed length if each recurring sum is stated once, as in the LaTeX."""
@@ -128,7 +131,10 @@ class TreeWriter:
         def saved(term: Product) -> float:
             total = 0.0
             for x in (x for x, _ in term.factors if isinstance(x, Sum)):
-                total += x.length * (x.depth > 0) if x in seen else sum(map(saved, x.terms))
+                if x not in seen:
+                    total += sum(map(saved, x.terms))
+                elif x.depth:
+                    total += x.length
                 total += NESTING * x.depth  # with names, no bracket is deep
                 seen.add(x)
             return total
@@ -139,7 +145,8 @@ class TreeWriter:
         """The printed length of an ungrouped polynomial: as from `sum`, but quicker."""
         sizes, total = self.sizes, 0.0
         for monomial, c in f:
-            total += max(_digits(c) + sum(sizes[x] + POWER * (k > 1) for x, k in monomial), 1)
+            letters = sum(sizes[x] + POWER if k > 1 else sizes[x] for x, k in monomial)
+            total += max(_digits(c) + letters, 1)
         minuses = sum(c < 0 for _, c in f)
         plain = minuses and (
             (len(f) == 2 and not f[0][0]) or self.counts.issuperset(terms.variables_of(f))
@@ -159,7 +166,8 @@ class TreeWriter:
         for term in found:
             levels = [x.depth + 1 for x, _ in term.factors if isinstance(x, Sum)]
             length += self.length(term) + NESTING * sum(levels)
-            length += (term.number < 0) * ((PLAIN_MINUS if is_plain else MINUS) - PLUS)
+            if term.number < 0:
+                length += (PLAIN_MINUS if is_plain else MINUS) - PLUS
             if levels == [1] and any(x in self.cases and k > 0 for x, k in term.factors):
                 length -= BRACKETS
             depth = max([depth, *levels])
@@ -224,12 +232,14 @@ def _shared(products: Sequence[Product]) -> Product:
 
 def _digits(number: int) -> float:
     """The printed length of a coefficient. 1 is not written."""
-    return 0.0 if abs(number) == 1 else 1.0 + int((abs(number).bit_length() - 0.5) * 0.301)
+    return (
+        0.0 if abs(number) == 1 else 1.0 + int((abs(number).bit_length() - 0.5) * _DIGITS_IN_A_BIT)
+    )
 
 
 def _size(expression: Expression) -> float:
     if expression.is_Symbol:
-        return 1.6 if any(c in "_^0123456789" for c in expression.name) else 1.0
+        return SUBSCRIPTED if any(c in "_^0123456789" for c in expression.name) else 1.0
     if expression.is_Atom:
         return 1.0
     inner = sum(_size(x) for x in expression.args if x != -1 or expression.is_Add)

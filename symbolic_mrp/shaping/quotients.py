@@ -29,7 +29,8 @@ _STEPS_BELOW = 0.7  # the same, if they put fractions into the denominator
 _HOPEFUL = 1.3  # times the length of the best shape: steps that look longer are not shaped
 _RATIOS = 0.78  # of the symbols in one fraction, before ratios within it are better
 _FAR_FEWER = 0.6  # of the symbols in one fraction: a sum of fractions then need only be shorter
-_LEADING_MINUS = 8.0
+_LEADING_MINUS = 8.0  # letters
+_STACKED = 1.5  # symbols that a fraction within a fraction counts for
 
 
 class Quotient(NamedTuple):
@@ -67,7 +68,7 @@ class QuotientShaper:
 
     def length(self, product: Product) -> float:
         """The printed length, in which a leading minus counts dearly."""
-        return self.writer.length(product) + _LEADING_MINUS * (product.number < 0)
+        return self.writer.length(product) + (_LEADING_MINUS if product.number < 0 else 0)
 
     def _shortest(self, entry: Quotient) -> Product:
         """The best of the shapes that leave each factor of the denominator as it is."""
@@ -301,7 +302,8 @@ def _price_of_unit(unit: Monomial, total: Product, group: list[Quotient]) -> tup
     nested = [t for t in parts if any(isinstance(x, Sum) and x.has_bar for x, _ in t.factors)]
     if len(group) > 1:
         return symbols_in(total), bool(nested), first
-    return (symbols_in(total) + first + 1.5 * any(k < 0 for t in nested for _, k in t.factors),)
+    is_stacked = any(k < 0 for t in nested for _, k in t.factors)
+    return (symbols_in(total) + first + (_STACKED if is_stacked else 0),)
 
 
 def _has_minus(product: Product) -> bool:

@@ -52,9 +52,8 @@ class Shaper:
             if complement := piece.complement:
                 cases |= {u, *complement[1]}
                 self.ones.add(terms.gathered([*complement[0], (((u, 1),), 1)]))
-        self.writer = TreeWriter(
-            [*generators, *(x.shown for x in pieces)], frozenset(cases), counts
-        )
+        shown = [*generators, *(x.shown for x in pieces)]
+        self.writer = TreeWriter(shown, frozenset(cases), counts)
         self.polynomial, self._sum = cache(self._find_product), cache(self._find_sum)
         self.shortest = cache(self._find_shortest)
         self.factors = cache(terms.irreducible_factors)
@@ -115,9 +114,8 @@ class Shaper:
         whole = reduce(terms.product, factors)
         together = self._factor(whole, in_pieces)
         share = 1 if terms.is_geometric(whole) else _MULTIPLIED_OUT
-        return (
-            together if self.writer.length(together) < share * self.writer.length(apart) else apart
-        )
+        is_shorter = self.writer.length(together) < share * self.writer.length(apart)
+        return together if is_shorter else apart
 
     def _factor(self, f: Terms, in_pieces: bool) -> Product:
         """A piece, or else f or -f, whichever reads better."""
@@ -129,30 +127,33 @@ class Shaper:
                 return Product(Fraction(sign), ((self.variable_of[g], 1),))
             if any(c > 0 for _, c in g):
                 total = self._sum(g, in_pieces)
-                wrong = terms.has_minus(g) and terms.value(g, self.point) < 0
-                wrong = wrong and (len(g) > 2 or bool(self.pieces) or not g[0][0] or sign < 0)
-                price = (
-                    lengths.MINUS * len(g) if self._is_bounded(g) else _NEGATIVE_FACTOR
-                ) * wrong
+                price = self._price_of_sign(g, is_turned=sign < 0)
                 options.append((total.length + price, Product(Fraction(sign), ((total, 1),))))
         best = min(options, key=lambda option: option[0])[1]
         return self._scaled(best) if self.in_decimals else best
+
+    def _price_of_sign(self, f: Terms, is_turned: bool) -> float:
+        """What it costs to write a factor that is negative where the pieces are positive."""
+        if not terms.has_minus(f) or terms.value(f, self.point) >= 0:
+            return 0
+        has_constant = not f[0][0]
+        if len(f) == 2 and not (has_constant or self.pieces or is_turned):
+            return 0  # nothing is known of a - b, so it stays as it came
+        # The sample point can be trusted for the sign of 1 - a - b, and of a sum in the pieces.
+        if has_constant or not self.writer.cases.isdisjoint(terms.variables_of(f)):
+            return lengths.MINUS * len(f)
+        return _NEGATIVE_FACTOR
 
     def _scaled(self, factor: Product) -> Product:
         """A number times a sum, with the sum's large power of ten taken out, if that is shorter."""
         ((total, _),) = factor.factors
         assert isinstance(total, Sum)
-        scale = Product(
-            Fraction(power_of_ten_in(max(abs(x.number) for x in total.terms).numerator))
-        )
+        largest = max(abs(x.number) for x in total.terms).numerator
+        scale = Product(Fraction(power_of_ten_in(largest)))
         scaled = self.writer.sum(term.times(scale, -1) for term in total.terms)
         if scientific(1 / scale.number) is None or scaled.length >= total.length:
             return factor
         return Product(factor.number * scale.number, ((scaled, 1),))
-
-    def _is_bounded(self, f: Terms) -> bool:
-        """Whether the sample point can be trusted for its sign: as for 1 - a - b, or by pieces."""
-        return not f[0][0] or not self.writer.cases.isdisjoint(terms.variables_of(f))
 
     def _find_sum(self, f: Terms, in_pieces: bool) -> Sum:
         options = [self.writer.flat(f)]
@@ -160,9 +161,8 @@ class Shaper:
             return options[0]
         if in_pieces and (rewritten := self._in_pieces(f)) != f:
             found = self.polynomial(rewritten, False)
-            options.append(
-                found.bare_sum or Sum((found,), self.writer.length(found) + lengths.PLUS)
-            )
+            as_one_term = Sum((found,), self.writer.length(found) + lengths.PLUS)
+            options.append(found.bare_sum or as_one_term)
         for parts in self._best_groupings(f, options[0].length):
             total = self.writer.sum(self.polynomial(part, in_pieces) for part in parts)
             is_far_shorter = total.length < _NESTED * options[0].length

@@ -3,16 +3,15 @@
 import math
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 import sympy
 
 from numeric import progress
 from numeric.matrices import Array
-from symbolic_mrp.field.assumptions import Elimination
 from symbolic_mrp.field.budget import CALLS, attempt
-from symbolic_mrp.field.field import Field
+from symbolic_mrp.field.field import Elimination, Field
 from symbolic_mrp.field.kinds import Expression
 from symbolic_mrp.field.ratio import Ratio
 from symbolic_mrp.shaping import pieces, terms
@@ -138,10 +137,10 @@ class ShapingField(Field):
         used = set(self.used(ratio.num) + self.used(ratio.den))
         radicals = [g for g in used if g.is_number and g.is_algebraic]
         roots = [power.exp for g in radicals for power in g.atoms(sympy.Pow)]
+        degree = max(ratio.num.total_degree(), ratio.den.total_degree())
         return (
             _terms_in(ratio) <= _MOST_TERMS_WITH_RADICALS
-            and max(ratio.num.total_degree(), ratio.den.total_degree())
-            <= _MOST_DEGREE_WITH_RADICALS
+            and degree <= _MOST_DEGREE_WITH_RADICALS
             and not any(g.has(sympy.Function) for g in radicals)  # as cos(π/101) has
             and math.prod(x.q for x in roots if x.is_Rational) <= _MOST_DEGREE_OF_RADICALS
             and all(sympy.count_ops(g) <= _MOST_OPERATIONS for g in used)
@@ -212,9 +211,8 @@ def _shaped(ratios: Iterable[Ratio], shaper: QuotientShaper, long_sums: LongSums
     for tree, long in zip(shaper.shapes(entries), long_factors, strict=True):
         letters = sum(len(term.args) + PLUS for x in long for term in x.as_base_exp()[0].args)
         formula = shaper.writer.expression(tree)
-        shapes.append(
-            (shaper.length(tree) + letters, sympy.Mul(formula, *long) if long else formula)
-        )
+        size = shaper.length(tree) + letters
+        shapes.append((size, sympy.Mul(formula, *long) if long else formula))
     return shapes
 
 
@@ -225,7 +223,9 @@ def _radicals_cancelled(expression: Expression) -> list[Expression]:
     return list(map(sympy.expand, sympy.fraction(rationalised)))
 
 
-def _shaped_with_radicals(num: Expression, den: Expression, typed: Iterable[Expression]) -> Any:
+def _shaped_with_radicals(
+    num: Expression, den: Expression, typed: Iterable[Expression]
+) -> Expression:
     field = ShapingField([num, den, *typed], typed)
     field._has_radicals = False
     return field.expression(field.converted(num) / field.converted(den))

@@ -13,6 +13,8 @@ from symbolic_mrp.shaping.decimals import digits_and_exponent
 from symbolic_mrp.shaping.pieces import is_mode, is_negative, typed_sums
 from symbolic_mrp.shaping.shaping_field import ShapingField
 
+_MERGED = 0.75  # of the marks of a sum of modes, before one fraction is better
+
 
 class Length(NamedTuple):
     """How long a formula is in print. Each count matters only where those before it are equal."""
@@ -85,9 +87,8 @@ def _is_well_written_in_time(formula: Expression, other: Expression) -> bool:
     """Whether it has terms such as c exp(-λt) or c r^k, and merging them would save little."""
     terms = sympy.Add.make_args(formula)
     has_modes = any(is_mode(x) for term in terms for x in sympy.Mul.make_args(term))
-    return (
-        has_modes and len(terms) > 1 and 4 * length_of(other).marks > 3 * length_of(formula).marks
-    )
+    saves_little = length_of(other).marks > _MERGED * length_of(formula).marks
+    return has_modes and len(terms) > 1 and saves_little
 
 
 def _cases(formula: Expression) -> Iterator[Expression]:
@@ -104,13 +105,15 @@ def _length(formula: Expression) -> Length:
         signs = [is_negative(x) for x in formula.args]
         marks, minuses, brackets = length_of(*formula.args)
         minuses += sum(signs) if len(signs) > 2 else 0
-        return Length(marks + signs.count(False) - (not all(signs)), minuses, brackets)
+        pluses = max(signs.count(False) - 1, 0)  # the first is not written
+        return Length(marks + pluses, minuses, brackets)
     number, rest = formula.as_coeff_Mul(rational=True)
     powers = [x.args if x.is_Pow else (x, sympy.S.One) for x in sympy.Mul.make_args(rest) if x != 1]
     below = [k for _, k in powers if k.is_Rational and k < 0]
     above, under = _digits(number)
-    marks = above + under + bool(below or under) + bool(number < 0)
-    marks += not above and len(below) == len(powers)  # the 1 of 1/a
+    has_bar, has_minus = bool(below or under), bool(number < 0)
+    has_one = not above and len(below) == len(powers)  # as 1/a has
+    marks = above + under + [has_bar, has_minus, has_one].count(True)
     parts = [abs(k) if k.is_Rational else k for _, k in powers if k not in (1, -1)]
     for base, _ in powers:
         if base.is_Add or base.is_Mul or base.is_Rational:

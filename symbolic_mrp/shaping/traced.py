@@ -8,7 +8,6 @@ a candidate for the shape of a result. They are kept only while they look shorte
 from __future__ import annotations
 
 from enum import Enum
-from typing import Any
 
 from symbolic_mrp.field.kinds import Polynomial
 from symbolic_mrp.field.ratio import Ratio
@@ -38,10 +37,10 @@ class Traced(Ratio):
         self.operation: Operation | None = None
         self.operands: tuple[Ratio, ...] = ()
 
-    def __add__(self, other: Any) -> Ratio:
+    def __add__(self, other: Ratio | int) -> Ratio:
         return self._formed(super().__add__(other), Operation.SUM, other)
 
-    def __mul__(self, other: Any) -> Ratio:
+    def __mul__(self, other: Ratio | int) -> Ratio:
         return self._formed(super().__mul__(other), Operation.PRODUCT, other)
 
     def __neg__(self) -> Ratio:
@@ -52,7 +51,7 @@ class Traced(Ratio):
 
     __radd__, __rmul__ = __add__, __mul__
 
-    def _formed(self, value: Ratio, operation: Operation, *others: Any) -> Ratio:
+    def _formed(self, value: Ratio, operation: Operation, *others: Ratio | int) -> Ratio:
         if value is NotImplemented or isinstance(value, Traced):  # as in a + 0
             return value
         result, operands = Traced(value), (self, *map(self._like, others))

@@ -14,6 +14,7 @@ from typing import NamedTuple, TypeAlias
 import sympy
 
 from numeric.errors import ChainError
+from symbolic_mrp.field.field import Field
 from symbolic_mrp.field.kinds import Expression, Symbol
 from symbolic_mrp.field.powers import substituted
 from symbolic_mrp.field.ratio import Ratio
@@ -133,7 +134,7 @@ def _with_value(formula: Expression, value: Mapping[Expression, Expression]) -> 
 def _rough_length(formulas: Sequence[Expression]) -> int:
     """The marks in the formulas when each is one fraction, multiplied out."""
     finite = [x for x in formulas if x not in (sympy.oo, -sympy.oo)]
-    field = ShapingField(finite)
+    field = Field(finite)
     sizes = [length_of(x).marks for x in field.generators] or [0]
     monomials = (
         m for x in map(field.converted, finite) for f in (x.num, x.den) for m in f.monoms()

@@ -1,9 +1,12 @@
-"""A matrix, a vector or a single value, as blocks of equations."""
+"""A matrix, a vector or a single value, as blocks of equations with its long sums named."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from fractions import Fraction
-from typing import Any, NamedTuple
+from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 import sympy
@@ -14,11 +17,18 @@ from numeric.output import tex_labels
 from numeric.output.table import mpf_digits
 from numeric.values.numbers import each
 from symbolic_mrp.field.kinds import Expression
+from symbolic_mrp.field.variables import Variables
 from symbolic_mrp.notation.expressions import merging_of_namesakes, to_expression
+from symbolic_mrp.shaping.long_sums import LONG
 from symbolic_mrp.typeset import layout
 from symbolic_mrp.typeset.layout import Block, Equation, width
+from symbolic_mrp.typeset.order import WAVES
 from symbolic_mrp.typeset.printer import Printer
-from symbolic_mrp.typeset.shared import as_shares, name_shared_parts
+
+_LONG = 75  # points: a shorter sum is easier to read than to look up
+_SAVING = 160  # points, over all its uses
+_LONG_TOTAL, _LONG_RADICAND = 200, 40  # points
+_SEARCHED = (sympy.Add, sympy.Mul, sympy.Pow, sympy.exp, *WAVES, sympy.Piecewise, sympy.Tuple)
 
 
 class Axes(NamedTuple):
@@ -33,7 +43,7 @@ _UNLABELLED = Axes()
 
 
 def of_array(
-    value: Any,
+    value: object,
     name: str,
     line: float,
     printer: Printer,
@@ -52,18 +62,17 @@ def of_array(
     printer.among([*values.flat, *definitions, *definitions.values()])
     printer.taken.add(name)
 
-    def equation(left: str, x: Any) -> Equation:
+    def equation(left: str, x: object) -> Equation:
         return Equation(left, printer.pieces(x, line - width(left) - 40, digits))
 
     formulas = [x for x in values.flat if isinstance(x, sympy.Expr) and not printer.literal]
     grid = values.reshape(len(values), -1) if values.ndim else values.reshape(1, 1)
-    axes = axes._replace(
-        is_vector=axes.is_vector or (1 in grid.shape and grid.size > 1 and not axes.columns)
-    )
+    if 1 in grid.shape and grid.size > 1 and not axes.columns:
+        axes = axes._replace(is_vector=True)
     subscripts = _subscripts(grid.shape, axes)
     stem = _stem(name, axes.is_vector)
     may_be_shares = zeros and axes.is_vector and len(formulas) == grid.size
-    if may_be_shares and (shares := as_shares(formulas, printer)):
+    if may_be_shares and (shares := _as_shares(formulas, printer)):
         N, D, numerators = shares
         rule = rf"\frac{{{N}_{{i}}}}{{{D}}}, \qquad {D} = \sum_{{i}} {N}_{{i}}"
         listed = (equation(f"{N}_{{{k}}}", x) for k, x in zip(subscripts, numerators, strict=True))
@@ -71,7 +80,7 @@ def of_array(
         yield from of_definitions(definitions, line, printer)
         return
 
-    shared = name_shared_parts(formulas, printer)
+    shared = _name_shared_parts(formulas, printer)
     if not values.ndim:
         equations = [equation(name + above, values.item())]
     elif zeros and (whole := _as_matrix(name + above, grid, line, printer, digits, axes)):
@@ -140,10 +149,10 @@ def index(i: int, j: int, shape: tuple[int, ...]) -> str:
     return f"{i + 1},{j + 1}" if max(shape) > 9 else f"{i + 1}{j + 1}"
 
 
-def as_entries(value: Any) -> Any:
+def as_entries(value: object) -> Array:
     """An array of expressions, and of those numbers that are to keep their decimal digits."""
 
-    def entry(x: Any) -> Any:
+    def entry(x: object) -> object:
         if isinstance(x, str | Fraction | int):
             return to_expression(x)
         if isinstance(x, sympy.Basic) or hasattr(x, "__float__"):
@@ -160,3 +169,102 @@ def as_entries(value: Any) -> Any:
     if merging := merging_of_namesakes(values.flat):
         return each(lambda x: x.xreplace(merging) if isinstance(x, sympy.Basic) else x, values)
     return values
+
+
+def _name_shared_parts(
+    formulas: list[Expression], printer: Printer
+) -> list[tuple[str, Expression]]:
+    """Name the long sums that recur, as Δ is in a closed form, and tell the printer.
+
+    The names come with their sums, each after those that it uses.
+    """
+    uses: Counter[Expression] = Counter()
+    denominators: set[Expression] = set()
+    radicands: set[Expression] = set()
+    with_roots: dict[Expression, Expression] = {}  # each RootSum's polynomial, and its variable
+    inner_first: list[Expression] = []
+
+    def visit(part: Expression) -> None:
+        if part.is_Pow and part.exp.is_negative:
+            denominators.add(part.base)
+        if part.is_Pow and abs(part.exp) == sympy.S.Half:
+            radicands.add(part.base)
+        if isinstance(part, sympy.RootSum):
+            with_roots[part.expr] = part.fun.variables[0]
+            return
+        if part.is_Add:
+            uses[part] += 1
+        if uses[part] < 2 and isinstance(part, _SEARCHED):
+            for x in part.args if len(part.args) <= LONG else ():
+                visit(x)
+            if part.is_Add:
+                inner_first.append(part)
+
+    for formula in formulas:
+        visit(formula)
+    for total in inner_first:
+        if len(total.args) > LONG and uses[total] > 1:
+            printer.name(total, "A_{1}")
+            continue
+        size = width(printer.doprint(total)) if uses[total] > 1 else 0
+        size *= 1 + 2 * sum(uses[x] > 1 for x in total.atoms(sympy.Add) - {total}) if size else 0
+        nests = uses[total] > 1 and total.has(*printer.named)  # so a recursion is named throughout
+        is_discriminant = total in radicands and uses[total] > 2 and size > _LONG_RADICAND
+        if is_discriminant or nests or (size > _LONG and size * (uses[total] - 1) > _SAVING):
+            printer.name(total, "A_{1}")  # as wide as its name will be
+    for q in with_roots:
+        printer.name(q, "")
+    groups: dict[str, list[Expression]] = {}  # by the letters that suit them
+    for total in printer.named:
+        is_below = total in denominators and total not in radicands
+        letters = "qgh" if total in with_roots else "DZCG" if is_below else "ABCU"
+        groups.setdefault(letters, []).append(total)
+    for letters, group in sorted(groups.items(), reverse=True):
+        letter = _free_letter(letters, printer)
+        for number, total in enumerate(group, start=1):
+            name = letter if len(group) == 1 else f"{letter}_{{{number}}}"
+            variable = f"({printer.doprint(with_roots[total])})" if total in with_roots else ""
+            printer.name(total, name + variable)
+    return [(name, total) for total, name in printer.named.items()]
+
+
+def _as_shares(
+    formulas: list[Expression], printer: Printer
+) -> tuple[str, str, list[Expression]] | None:
+    """The letters N and D of N_i / D, and the N_i, if the formulas have one long D = Σ N_i."""
+    split = list(map(_split, formulas))
+    below = {inverse for _, inverse in split}
+    if len(formulas) < 3 or len(below) > 1 or not (inverse := below.pop()).is_Pow:
+        return None
+    if inverse.exp != -1 or len(inverse.base.args) > LONG:
+        return None
+    if width(printer.doprint(inverse.base)) < _LONG_TOTAL:
+        return None
+    numerators = [above for above, _ in split]
+    if not _add_up(numerators, inverse.base):
+        return None
+    return _free_letter("NUV", printer), _free_letter("DZC", printer), numerators
+
+
+def _free_letter(letters: str, printer: Printer) -> str:
+    """The first of these that is not in use, with or without a subscript."""
+    stems = {name.partition("_")[0] for name in printer.taken}
+    marked = (letters[0] + "'" * k for k in count(1))
+    letter = next(x for group in (letters, marked) for x in group if x not in stems)
+    printer.taken.add(letter)
+    return letter
+
+
+def _add_up(parts: list[Expression], total: Expression) -> bool:
+    """Whether the parts add up to the total. False if they are too long to multiply out."""
+    with suppress(ChainError):
+        variables = Variables([total, *parts])
+        return bool(sum(map(variables.converted, parts)) == variables.converted(total))
+    return False
+
+
+def _split(formula: Expression) -> tuple[Expression, Expression]:
+    """Its numerator, and 1 over its denominator."""
+    factors = sympy.Mul.make_args(formula)
+    below = [x for x in factors if x.is_Pow and x.exp.is_negative]
+    return sympy.Mul(*(x for x in factors if x not in below)), sympy.Mul(*below)

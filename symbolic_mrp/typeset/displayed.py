@@ -8,7 +8,7 @@ import sympy
 
 from numeric.errors import ChainError, Place
 from numeric.output import tex
-from symbolic_mrp.field.kinds import Expression
+from symbolic_mrp.field.kinds import Expression, FormulaLike
 from symbolic_mrp.typeset.layout import Block, aligned
 
 _MOST_NODES = 8000  # symbols, numbers and operations: MathJax takes seconds beyond this
@@ -32,7 +32,7 @@ class Style(NamedTuple):
     name: str = ""
     width: float = tex.WIDTH
     superscripts: bool = False
-    using: Mapping[Any, Any] | None = None
+    using: Mapping[Any, FormulaLike] | None = None
 
 
 class Typeset:
@@ -56,7 +56,7 @@ class Typeset:
 
     def _summary_if_huge(self) -> str | None:
         """A few words on what it is, if showing it would freeze the page."""
-        raise NotImplementedError
+        return None
 
     def _repr_latex_(self) -> str:
         if what := self._summary_if_huge():

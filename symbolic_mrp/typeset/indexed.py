@@ -1,9 +1,11 @@
-"""LaTeX for what has an index or a count: sums, products, factorials and their conditions."""
+"""What has an index, a count or a bound variable: sums, factorials, derivatives and integrals."""
 
 import re
 from collections.abc import Callable
+from typing import NamedTuple
 
 import sympy
+from sympy.core.function import AppliedUndef
 
 from symbolic_mrp.field.kinds import Expression
 from symbolic_mrp.shaping.pieces import is_negative
@@ -42,20 +44,17 @@ def counting(value: Expression, show: Print) -> str:
     if value.func is sympy.rf:
         return f"{enclosed}_{{{others[0]}}}"
     first = first if value.args[0].is_Symbol or value.args[0].is_Integer else enclosed
-    return (
-        f"{first}!"
-        if value.func is sympy.factorial
-        else rf"{{{first}}}^{{\underline{{{others[0]}}}}}"
-    )
+    if value.func is sympy.factorial:
+        return f"{first}!"
+    return rf"{{{first}}}^{{\underline{{{others[0]}}}}}"
 
 
 def cases(value: Expression, show: Print) -> str:
     """A Piecewise, with its fractions and sums at full size."""
     rows = []
     for formula, condition in value.args:
-        where = (
-            r"\text{otherwise}" if condition is sympy.true else rf"\text{{for}}\: {show(condition)}"
-        )
+        is_last = condition is sympy.true
+        where = r"\text{otherwise}" if is_last else rf"\text{{for}}\: {show(condition)}"
         size = r"\displaystyle " if re.search(r"\\(frac|sum|prod|binom)", show(formula)) else ""
         rows.append(f"{size}{show(formula)} & {where}")
     gap = r" \\[2ex] " if any("displaystyle" in row for row in rows) else r" \\"
@@ -75,3 +74,32 @@ def as_written(relation: Expression) -> Expression:
     else:
         is_backward = relation.rel_op in (">", ">=")
     return relation.reversed if is_backward and relation.rhs.free_symbols else relation
+
+
+class Primed(NamedTuple):
+    """A derivative of an unknown function of one variable, at a point: G''(λ)."""
+
+    name: str
+    order: int
+    point: Expression
+
+
+def as_derivative(expr: Expression) -> Primed | None:
+    """The parts of sympy's Derivative or Subs; or None, if it cannot be written with primes."""
+    is_moved = isinstance(expr, sympy.Subs)
+    derivative = expr.expr if is_moved else expr
+    if not (derivative.is_Derivative and isinstance(function := derivative.expr, AppliedUndef)):
+        return None
+    (variable, order), *others = derivative.variable_count
+    if others or function.args != (variable,) or not order.is_Integer:
+        return None
+    if is_moved and tuple(expr.variables) != (variable,):
+        return None
+    return Primed(function.name, int(order), expr.point[0] if is_moved else variable)
+
+
+def with_plain_variable(integral: Expression) -> Expression:
+    """The integral in t where it was in a Dummy, which sympy prints as _t, unless t is in use."""
+    taken = {x.name for x in integral.free_symbols}
+    dummies = [x for x in integral.variables if x.is_Dummy and x.name not in taken]
+    return integral.xreplace({x: sympy.Symbol(x.name, **x.assumptions0) for x in dummies})

@@ -2,12 +2,13 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any
 
 import sympy
 
+from numeric import progress
 from symbolic_mrp.analysis.root_sums import Root
 from symbolic_mrp.field.kinds import Expression
 from symbolic_mrp.notation import names
@@ -90,9 +91,8 @@ def _decay(term: Expression) -> tuple[bool, Any]:
     """A sort key that puts square roots after plain terms, and then exp(-t) before exp(-2t)."""
     factors = sympy.Mul.make_args(term)
     if not (modes := list(filter(is_mode, factors))):
-        return False, any(
-            x.is_Pow and x.exp == sympy.S.Half and not x.base.is_Atom for x in factors
-        )
+        roots = (x for x in factors if x.is_Pow and x.exp == sympy.S.Half)
+        return False, any(not x.base.is_Atom for x in roots)
     exponent = sympy.Add(*(x.exp for x in modes if x.func is sympy.exp))
     if exponent.has(sympy.Function, sympy.Integral, sympy.Sum):
         return True, 0
@@ -165,3 +165,33 @@ def _place(base: Expression) -> tuple[bool, list[Any]]:
     text = ("~" if base.is_Add else "") + getattr(base, "name", str(base))
     parts = re.split(r"(\d+)", text.lstrip("\\"))
     return not text.startswith("mu_"), [int(x) if k % 2 else x for k, x in enumerate(parts)]
+
+
+def long_terms(
+    total: Expression, write: Callable[[Expression], str], times: str
+) -> list[str] | None:
+    """The terms of a long polynomial with no minus sign, as text; None for any other formula.
+
+    With hundreds of terms, there is no search for the best order of each.
+    """
+    if len(total.args) <= LONG or not total.is_Add or not (factors := _factors(total)):
+        return None
+    texts, rank = list(map(write, factors)), {x: place for place, x in enumerate(factors)}
+    terms = (sorted(rank[x] for x in sympy.Mul.make_args(term)) for term in total.args)
+    progress.advance(0)
+    return [times.join([texts[place] for place in term]) for term in terms]
+
+
+@lru_cache(maxsize=64)
+def _factors(total: Expression) -> list[Expression] | None:
+    """The distinct factors of its terms, in order, if all are whole numbers or plain powers."""
+
+    def is_plain(x: Expression) -> bool:
+        base, exponent = x.as_base_exp()
+        is_power = base.is_Symbol and exponent.is_Integer and exponent > 0
+        return bool(x.p > 0 if x.is_Integer else is_power)
+
+    factors = {x for term in total.args for x in sympy.Mul.make_args(term)}
+    if not all(map(is_plain, factors)):
+        return None
+    return factors_in_order(sorted(factors, key=sympy.default_sort_key))

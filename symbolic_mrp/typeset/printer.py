@@ -22,15 +22,9 @@ from symbolic_mrp.shaping.decimals import digits_and_exponent, is_small_decimal
 from symbolic_mrp.shaping.long_sums import LONG
 from symbolic_mrp.shaping.pieces import is_mode, is_negative
 from symbolic_mrp.typeset import indexed, symbols
-from symbolic_mrp.typeset.calculus import as_derivative, with_plain_variable
+from symbolic_mrp.typeset.indexed import as_derivative, with_plain_variable
 from symbolic_mrp.typeset.layout import enclosed, width
-from symbolic_mrp.typeset.long_sums import long_terms
-from symbolic_mrp.typeset.order import (
-    WAVES,
-    factors_in_order,
-    is_time,
-    terms_in_order,
-)
+from symbolic_mrp.typeset.order import WAVES, factors_in_order, is_time, long_terms, terms_in_order
 from symbolic_mrp.typeset.series import as_series
 
 _DIGITS_TO_A_PIECE = 10
@@ -39,7 +33,7 @@ _LONG_SUM = 150  # points: a shorter one is clearer written out
 
 
 class _Plain(StrPrinter):  # type: ignore[misc]
-    def _as_ordered_terms(self, expr: Expression, order: Any = None) -> list[Expression]:
+    def _as_ordered_terms(self, expr: Expression, order: str | None = None) -> list[Expression]:
         progress.advance(0)
         return terms_in_order(expr)
 
@@ -114,7 +108,7 @@ class Printer(LatexPrinter):  # type: ignore[misc]
         """From now on, this sum prints as this text."""
         self.named[total], self._sums = text, {}
 
-    def among(self, values: Iterable[Any]) -> None:
+    def among(self, values: Iterable[object]) -> None:
         """Note the symbols of a whole result, so that no two things in it print alike."""
         atoms = {x for x in parts_of(values) if isinstance(x, (sympy.Symbol, sympy.NumberSymbol))}
         self._alike, self.named, self._sums = set(), {}, {}
@@ -159,9 +153,7 @@ class Printer(LatexPrinter):  # type: ignore[misc]
         if modes and value.is_Mul and not is_negative(value):
             rest = [x for x in value.args if x not in modes]
             front = self._factor_pieces(sympy.Mul(*rest, evaluate=False), room) if rest else []
-            if (
-                len(front) < 2
-            ):  # or else it may end in a divisor, which the modes would seem to join
+            if len(front) < 2:  # a longer one may end in a divisor, which the modes seem to join
                 return front + self._product_pieces(modes, room)
         if below:
             top, bottom = (
@@ -229,7 +221,7 @@ class Printer(LatexPrinter):  # type: ignore[misc]
         signed = (("- " if is_negative(x) else "+ ") + self._factor(_unsigned(x)) for x in terms)
         return re.sub(r"^\+ |(?<=^-) ", "", " ".join(signed))
 
-    def _print_Add(self, expr: Expression, order: Any = None) -> str:
+    def _print_Add(self, expr: Expression, order: str | None = None) -> str:
         if expr in self.named:
             return self.named[expr]
         if expr not in self._sums:
@@ -295,7 +287,7 @@ class Printer(LatexPrinter):  # type: ignore[misc]
         power = plain(exponent) if exponent.is_Rational else self._exponent(exponent)
         return f"{text}^{{{power}}}"
 
-    def _print_ExpBase(self, expr: Expression, exp: Any = None) -> str:
+    def _print_ExpBase(self, expr: Expression, exp: str | None = None) -> str:
         if "e" in self.taken:
             return rf"\exp\left({self._print(expr.args[0])}\right)"
         argument = self._exponent(expr.args[0])
@@ -305,12 +297,8 @@ class Printer(LatexPrinter):  # type: ignore[misc]
     def _exponent(self, value: Expression) -> str:
         """An exponent. The time comes last, and a number divides with a slash: -(λ + μ)t/2."""
         number, rest = _with_content_out(value).as_coeff_Mul()
-        if (
-            not number.is_Rational
-            or rest == 1
-            or _sides(rest)[1]
-            or (number.q == 1 and not value.is_Mul)
-        ):
+        is_multiple = number.is_Rational and rest != 1 and not _sides(rest)[1]
+        if not is_multiple or (number.q == 1 and not value.is_Mul):
             return indexed.count(value, self._print)
         above = _sides(sympy.Mul(abs(number.p), *sympy.Mul.make_args(rest), evaluate=False))[0]
         text = self._joined(map(self._factor, sorted(factors_in_order(above), key=is_time)))
@@ -326,24 +314,24 @@ class Printer(LatexPrinter):  # type: ignore[misc]
     def _print_Exp1(self, expr: Expression) -> str:
         return r"\mathrm{e}"
 
-    def _print_gamma(self, expr: Expression, exp: Any = None) -> str:
+    def _print_gamma(self, expr: Expression, exp: str | None = None) -> str:
         terms = terms_in_order(expr.args[0]) if expr.args[0].is_Add else [expr.args[0]]
         return r"\Gamma" + _bracketed(self._signed(sorted(terms, key=lambda x: x != 1)))
 
-    def _print_Function(self, expr: Expression, exp: Any = None) -> str:
+    def _print_Function(self, expr: Expression, exp: str | None = None) -> str:
         if not isinstance(expr, AppliedUndef):
             return super()._print_Function(expr, exp)
         arguments = (indexed.count(x, self._print) for x in expr.args)
         return symbols.symbol(expr.name) + _bracketed(", ".join(arguments))
 
-    def _print_Mod(self, expr: Expression, exp: Any = None) -> str:
+    def _print_Mod(self, expr: Expression, exp: str | None = None) -> str:
         a, b = (self._print(x) if x.is_Atom else _bracketed(self._print(x)) for x in expr.args)
         return rf"{a} \bmod {b}"
 
     def _print_Sum(self, expr: Expression) -> str:
         return indexed.signs(expr, self._print) + self._factor(expr.function)
 
-    def _print_factorial(self, expr: Expression, exp: Any = None) -> str:
+    def _print_factorial(self, expr: Expression, exp: str | None = None) -> str:
         return indexed.counting(expr, self._print)
 
     _print_Product = _print_Sum
@@ -463,9 +451,8 @@ def _with_content_out(value: Expression) -> Expression:
 
 
 def _bracketed(text: str) -> str:
-    return (
-        rf"\left({text}\right)" if re.search(r"\\(frac|sum|prod|binom|left)", text) else f"({text})"
-    )
+    is_tall = re.search(r"\\(frac|sum|prod|binom|left)", text)
+    return rf"\left({text}\right)" if is_tall else f"({text})"
 
 
 def _space(before: str, after: str) -> str:

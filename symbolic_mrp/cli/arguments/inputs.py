@@ -4,7 +4,6 @@ import os
 import re
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable
 from dataclasses import fields, replace
 from functools import cache, partial
 from typing import Any
@@ -13,6 +12,7 @@ import numeric
 import symbolic_mrp
 from numeric import gallery
 from numeric.advice import Changes, advised
+from numeric.chain import Structure
 from numeric.checks.row_rules import REPAIRS
 from numeric.errors import ChainError, Place, quoted
 from numeric.files import reading
@@ -107,11 +107,11 @@ def configure(parser: ArgumentParser, also: str = "") -> None:
 
 def numeric_chain(arguments: Namespace, digits: int | None) -> numeric.Chain:
     """The chain in numbers. An entry such as exp(-1) is worked out to `digits`, if any."""
-    return Input(arguments).chain(numeric.Chain, partial(Settings, arguments.set, False, digits))
+    return Input(arguments).chain(numeric.Chain, digits)
 
 
 def symbolic_chain(arguments: Namespace) -> "symbolic_mrp.Chain":
-    return Input(arguments).chain(symbolic_mrp.Chain, partial(Settings, arguments.set, True))
+    return Input(arguments).chain(symbolic_mrp.Chain)
 
 
 class Input:
@@ -125,12 +125,13 @@ class Input:
         given |= {"columns": _columns(arguments.columns), "where": _where(arguments.where)}
         self.options = Options(**{field.name: given[field.name] for field in fields(Options)})
 
-    def chain(self, kind: Any, settings: Callable[[], Settings]) -> Any:
+    def chain(self, kind: type[Structure], digits: int | None = None) -> Any:
         """Read the chain as the class `kind`, and say on standard error how the file was read.
 
         The texts of --reward, --discount-rate and --horizon in the arguments are replaced by their
         values, since those depend on the file and on --set.
         """
+        settings = partial(Settings, self.arguments.set, kind is not numeric.Chain, digits)
         try:
             chain, found, values = advised(lambda changes: self._attempt(kind, settings(), changes))
         except ChainError:
@@ -142,13 +143,12 @@ class Input:
         if found.account:
             say(f"read as: {found.account}.")
         self._evaluate_flags(chain, found, values)
-        with Contents(
-            "", "", None if is_typed(self.arguments.input) else self.arguments.input
-        ).named():
+        path = None if is_typed(self.arguments.input) else self.arguments.input
+        with Contents("", "", path).named():
             values.require_all_used()
         return chain
 
-    def _evaluate_flags(self, chain: Any, found: Source, settings: Settings) -> None:
+    def _evaluate_flags(self, chain: Structure, found: Source, settings: Settings) -> None:
         arguments = self.arguments
         if words := self._reward_words_in(found):
             arguments.reward, has_variance = rewards.rewards_of(
@@ -176,8 +176,8 @@ class Input:
         return key(word) in {key(x) for text in given for x in re.findall(r"([^,=]+)=", text)}
 
     def _attempt(
-        self, kind: Any, settings: Settings, changes: Changes
-    ) -> tuple[Any, Source, Settings]:
+        self, kind: type[Structure], settings: Settings, changes: Changes
+    ) -> tuple[Structure, Source, Settings]:
         name, options = self.arguments.input, reading.with_changes(self.options, changes)
         contents = Contents("", "", name)
         with contents.named():
@@ -188,13 +188,11 @@ class Input:
         rewards.require_known_names(self._reward_words_in(found), found, self._is_symbol)
         states = found.states or range(1, sum(shape_of(found.matrix)[:1]) + 1)
         if options.holding not in (None, found.holding_name):
-            found = replace(
-                found, holding=self._times(options.holding, states), higher_moments=None
-            )
+            holding = self._times(options.holding, states)
+            found = replace(found, holding=holding, higher_moments=None)
         if self.arguments.second_moments is not None:
-            found = replace(
-                found, higher_moments={2: self._times(self.arguments.second_moments, states)}
-            )
+            moments = self._times(self.arguments.second_moments, states)
+            found = replace(found, higher_moments={2: moments})
         with contents.named():
             try:
                 found = settings.applied(found, quiet=is_typed(name))
@@ -227,9 +225,8 @@ def _contents(name: str) -> Contents:
             raise ChainError("standard input is closed. Name a file.")
         return Contents.of(sys.stdin.buffer)
     if re.fullmatch(r"\w+", name) and not os.path.exists(name):
-        raise ChainError('there is no such file, and no such problem in "mrp gallery".').within(
-            name
-        )
+        error = ChainError('there is no such file, and no such problem in "mrp gallery".')
+        raise error.within(name)
     return Contents.of(name)
 
 

@@ -2,7 +2,7 @@
 
 import re
 from argparse import Namespace
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from types import ModuleType
 from typing import Any, NamedTuple
@@ -17,7 +17,7 @@ from numeric.quantities.deviation import DEVIATION_MATRIX, FUNDAMENTAL_MATRIX
 from numeric.quantities.hitting import HITTING_PROBABILITIES, HITTING_TIMES
 from numeric.quantities.moments import HITTING_VARIANCES
 from numeric.quantities.passage import PASSAGE_TIMES
-from numeric.quantities.quantity import Quantity
+from numeric.quantities.quantity import Options, Quantity
 from numeric.quantities.quasi_stationary import QUASI_STATIONARY
 from numeric.quantities.rewards.long_run import LONG_RUN_REWARD, LONG_RUN_VARIANCE
 from numeric.quantities.rewards.totals import EXPECTED_REWARD, REWARD_VARIANCE
@@ -71,14 +71,14 @@ _ONCE_IGNORED = {"method": (EXPECTED_VISITS, HITTING_DISTRIBUTION, TRANSITION_PR
 class Request(NamedTuple):
     """A quantity, and its options as its Python function takes them.
 
-    `states` are the entries of a stationary distribution that a sweep or an elasticity is of.
+    `states` are the entries of a stationary distribution that are meant, where it matters.
     """
 
     quantity: Quantity
     options: dict[str, Any]
     states: Sequence[str] = ()
 
-    def function(self, package: ModuleType) -> Any:
+    def function(self, package: ModuleType) -> Callable[..., Any]:
         """The public function of the quantity, in `numeric` or in `symbolic_mrp`."""
         if field := _FIELD_OF.get(self.quantity):
             return lambda chain, **given: getattr(package.quasi_stationary(chain, **given), field)
@@ -89,7 +89,7 @@ class Request(NamedTuple):
             raise ChainError(f"{what} needs a start. Pass --from STATE.")
 
 
-def configure(add: Any) -> None:
+def configure_request(add: Callable[..., object]) -> None:
     """Add the flags that `solve` and `derive` share."""
     several = {"action": "extend", "nargs": "+", "metavar": "STATE"}
     add("--to", **several, help="the time to these; with --from, by default the absorbing states")
@@ -210,7 +210,7 @@ def _shares(given: dict[str, Any], arguments: Namespace, chain: Structure | None
 
 
 def _taken_options(
-    quantity: Quantity, given: Mapping[str, Any], choosing: Sequence[str], is_family: bool
+    quantity: Quantity, given: Options, choosing: Sequence[str], is_family: bool
 ) -> dict[str, Any]:
     """The flags as options of the quantity. This is the one place where a flag is refused."""
     options, reason = {}, next(iter(choosing or given), "")
@@ -226,7 +226,7 @@ def _taken_options(
     return options
 
 
-def _default_targets(options: Mapping[str, Any], chain: Structure | None) -> list[str]:
+def _default_targets(options: Options, chain: Structure | None) -> list[str]:
     """The absorbing states of a chain that are not avoided."""
     absorbing = () if chain is None else chain.absorbing
     if not (found := [x for x in absorbing if x not in options.get("avoid", ())]):
@@ -234,7 +234,7 @@ def _default_targets(options: Mapping[str, Any], chain: Structure | None) -> lis
     return found
 
 
-def _labelled(options: Mapping[str, Any], chain: Structure) -> dict[str, Any]:
+def _labelled(options: Options, chain: Structure) -> dict[str, Any]:
     """The options that name states, as labels of the chain."""
     readers = {"start": _start, "avoid": _labels, "targets": _labels}
     return {name: read(options[name], chain) for name, read in readers.items() if name in options}

@@ -1,11 +1,12 @@
-"""--set: values for the symbols in a file's formulas."""
+"""Values for symbols: one for each with --set, and exact ranges or lists with --sweep."""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from decimal import Decimal
 from fractions import Fraction
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,11 +21,15 @@ from numeric.laws.kinds import FixedTime
 from numeric.laws.law_text import is_law_text, typed_law, with_laws_rejoined
 from numeric.matrices import Matrix, entries
 from numeric.values.numbers import Numbers
-from numeric.values.scalars import to_fraction, to_text
+from numeric.values.scalars import brief, decimal_context, round_to_digits, to_fraction, to_text
 from symbolic_mrp.notation import names
 from symbolic_mrp.notation.usage import Usage
 
 _MISSING = re.compile(r"(?i)#?n/a|n\.a\.|<na>|none|null|missing|unknown|\?+|(?-i:NA)")
+MOST_VALUES = 10**7  # in a sweep
+_SWEEP_FORMS = (
+    "write p=0.1:0.9:9 for nine values, p=1e-9:1e-3:7:log for equal ratios, or p=0.1,0.25,1/3."
+)
 
 
 class Settings(Mapping[str, Any]):
@@ -65,9 +70,8 @@ class Settings(Mapping[str, Any]):
             self._usage = Usage({*cells, *_texts(found.holding)}, self)
             labels = Labels(shape_of(found.matrix)[0], found.states)
             matrix = converted(found.matrix.written(), self._entry, labels, "")
-            found = replace(
-                found, matrix=matrix if self.symbolic else self._in_numbers(matrix, labels)
-            )
+            matrix = matrix if self.symbolic else self._in_numbers(matrix, labels)
+            found = replace(found, matrix=matrix)
         if self._worked_out and not (quiet or self or self.symbolic):
             warn(f"worked out as formulas: {listed(self._worked_out, most=3, show=quoted)}.")
         higher = {
@@ -94,9 +98,8 @@ class Settings(Mapping[str, Any]):
 
     def require_all_used(self) -> None:
         if self._unused:
-            raise ChainError(
-                f"--set: it has no symbol {listed(sorted(self._unused.values()), show=quoted)}."
-            )
+            unused = listed(sorted(self._unused.values()), show=quoted)
+            raise ChainError(f"--set: it has no symbol {unused}.")
 
     def _times(self, times: Any, found: Source, what: str) -> Any:
         if times is None or not _is_square(found):
@@ -229,3 +232,64 @@ def _is_square(found: Source) -> bool:
     """Whether the matrix is square. Refusing one that is not is left to the chain."""
     shape = shape_of(found.matrix)
     return len(shape) == 2 and shape[0] == shape[1] > 0
+
+
+class SweptSymbol(NamedTuple):
+    name: str
+    values: list[Fraction]
+    is_logarithmic: bool = False
+
+    def labels(self, in_floats: bool) -> list[str]:
+        """The values as decimals. One that never ends stays a fraction, except in floats."""
+
+        def label(value: Fraction) -> str:
+            ends = Fraction(round_to_digits(value, 100)) == value
+            if not (ends or in_floats):
+                return to_text(value)
+            text = brief(value, 100 if ends else 17)
+            return f"{Decimal(text):e}" if self.is_logarithmic and 100 * value < 1 else text
+
+        return list(map(label, self.values))
+
+
+def swept_symbols(given: list[str]) -> list[SweptSymbol]:
+    """
+    >>> [x.labels(False) for x in swept_symbols(["p=0:1:3,q=1:1e-4:3:log", "r=1/4,1/3"])]
+    [['0', '0.5', '1'], ['1', '0.01', '1e-4'], ['0.25', '1/3']]
+    """
+    return list(map(_swept, assignments(given)))
+
+
+def _swept(item: str) -> SweptSymbol:
+    name, equals, text = (x.strip() for x in item.partition("="))
+    try:
+        if not (name and equals and text):
+            raise ChainError(_SWEEP_FORMS)
+        if ":" in text:
+            return SweptSymbol(name, *_range([x.strip() for x in text.split(":")]))
+        return SweptSymbol(name, [to_fraction(x.strip()) for x in text.split(",")])
+    except ChainError as error:
+        raise ChainError(f"--sweep {quoted(item)}: ", *error.parts) from None
+
+
+def _range(parts: list[str]) -> tuple[list[Fraction], bool]:
+    if len(parts) < 3 or parts[3:] not in ([], ["log"]):
+        raise ChainError(_SWEEP_FORMS)
+    first, last = map(to_fraction, parts[:2])
+    if not (re.fullmatch("[0-9]{1,9}", parts[2]) and 2 <= (count := int(parts[2])) <= MOST_VALUES):
+        raise ChainError(
+            f"the third part is how many values, from 2 to {MOST_VALUES:,}, and not a step."
+        )
+    if not parts[3:]:
+        return [first + (last - first) * k / (count - 1) for k in range(count)], False
+    if min(first, last) <= 0:
+        raise ChainError("both ends of a logarithmic range must be above 0.")
+    return [first, *_between(first, last, count - 1), last], True
+
+
+def _between(first: Fraction, last: Fraction, steps: int) -> list[Fraction]:
+    """The inner values of a logarithmic range, rounded to the digits that are printed."""
+    wide, short = decimal_context(40), decimal_context(15)
+    value = round_to_digits(first, 40)
+    ratio = wide.power(round_to_digits(last / first, 40), wide.divide(Decimal(1), steps))
+    return [Fraction(short.plus(value := wide.multiply(value, ratio))) for _ in range(steps - 1)]

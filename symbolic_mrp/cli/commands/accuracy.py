@@ -4,7 +4,7 @@ import numeric
 from numeric.accuracy.scoring import TRUTH
 from numeric.output.report import Report
 from symbolic_mrp.cli.arguments import inputs
-from symbolic_mrp.cli.reports import figures, output
+from symbolic_mrp.cli.reports import output
 
 SUMMARY = "score each method in float32 and float64 against certified values"
 EXAMPLES = ["TP44", "matrix.csv --format csv", "TP4 --plot digits.png"]
@@ -20,7 +20,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    figure = figures.new_figure(arguments.plot)
+    figure = output.new_figure(arguments.plot)
     chain = inputs.numeric_chain(arguments, TRUTH.digits)
     note = (
         "-log10 of the relative error: the mean over the entries that are not exact, and the worst."
@@ -33,4 +33,4 @@ def run(arguments: Namespace) -> None:
             numeric.accuracy.plot_matrix(
                 numeric.passage_times(chain, numeric.Certified(6)), chain, figure.subplots()
             )
-        figures.save(figure, arguments.plot)
+        output.save_figure(figure, arguments.plot)

@@ -2,7 +2,8 @@
 
 from argparse import ArgumentParser, Namespace
 
-from symbolic_mrp.cli.arguments import inputs, request
+from symbolic_mrp.cli.arguments import inputs
+from symbolic_mrp.cli.arguments.request import configure_request
 
 SUMMARY = "formulas: for the general chain on N states, or for your own"
 EXAMPLES = [
@@ -20,7 +21,7 @@ EXAMPLES = [
 
 def configure(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("questions, instead of π and M").add_argument
-    request.configure(add)
+    configure_request(add)
     add(
         "--transform",
         nargs="?",

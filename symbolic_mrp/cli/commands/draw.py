@@ -2,7 +2,6 @@
 
 import re
 from argparse import ArgumentParser, Namespace
-from functools import partial
 
 import numeric
 import symbolic_mrp
@@ -10,7 +9,6 @@ from numeric.errors import ChainError, RowSumError, held_warnings, quoted, warn
 from numeric.output.saving import replace_file
 from symbolic_mrp.cli.arguments import inputs
 from symbolic_mrp.cli.arguments.family import family_in, read_family
-from symbolic_mrp.cli.arguments.settings import Settings
 from symbolic_mrp.cli.reports import output
 
 SUMMARY = "the transition diagram, as a picture or as TikZ"
@@ -80,11 +78,11 @@ def _chain(arguments: Namespace) -> "numeric.Chain | symbolic_mrp.Chain | symbol
     source = inputs.Input(arguments)
     try:
         with held_warnings() as warnings:
-            chain = source.chain(numeric.Chain, partial(Settings, arguments.set, False, None))
+            chain = source.chain(numeric.Chain)
     except RowSumError:  # every entry was a number
         raise
     except ChainError:
-        return source.chain(symbolic_mrp.Chain, partial(Settings, arguments.set, True))
+        return source.chain(symbolic_mrp.Chain)
     for warning in warnings:
         warn(*warning.parts)
     return chain

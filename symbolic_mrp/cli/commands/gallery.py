@@ -1,4 +1,5 @@
 from argparse import ArgumentParser, Namespace
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -23,20 +24,11 @@ def run(arguments: Namespace) -> None:
         chain = numeric.gallery.load(arguments.name)
         output.show(Report({"P": numeric.table(chain.P, chain)}, tables.describe(chain)), arguments)
         return
-    names = [
-        name
-        + (
-            f"({', '.join(f'{k}={x}' for k, x in problem.parameters.items())})"
-            if problem.parameters
-            else ""
-        )
-        for name, problem in PROBLEMS.items()
-    ]
-    cells = np.array(
-        [[str(len(numeric.gallery.load(name))), x.trait, x.source] for name, x in PROBLEMS.items()],
-        dtype=object,
-    )
-    output.show(
-        Report({"gallery": Table(cells, names, ["states", "trait", "source"], corner="name")}),
-        arguments,
-    )
+    names = [name + _in_brackets(x.parameters) for name, x in PROBLEMS.items()]
+    rows = [[str(len(numeric.gallery.load(k))), x.trait, x.source] for k, x in PROBLEMS.items()]
+    table = Table(np.array(rows, object), names, ["states", "trait", "source"], corner="name")
+    output.show(Report({"gallery": table}), arguments)
+
+
+def _in_brackets(parameters: Mapping[str, object]) -> str:
+    return f"({', '.join(f'{k}={x}' for k, x in parameters.items())})" if parameters else ""

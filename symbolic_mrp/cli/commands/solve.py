@@ -2,7 +2,6 @@
 
 import re
 from argparse import ArgumentParser, Namespace
-from typing import Any
 
 import numeric
 from numeric.arithmetic.precision import Certified, Precision, checked
@@ -14,8 +13,9 @@ from numeric.laws.rounding import digits_of
 from numeric.output import tex
 from numeric.output.report import Report
 from numeric.quantities.passage import METHODS
-from symbolic_mrp.cli.arguments import inputs, request
-from symbolic_mrp.cli.reports import elasticities, figures, in_time, output, results, tables
+from symbolic_mrp.cli.arguments import inputs
+from symbolic_mrp.cli.arguments.request import Request, configure_request, parsed
+from symbolic_mrp.cli.reports import elasticities, in_time, output, results, tables
 from symbolic_mrp.cli.reports.tables import ResultTable
 
 SUMMARY = "the stationary distribution and the passage times, as numbers"
@@ -29,11 +29,12 @@ EXAMPLES = [
     'generator.csv --rates --reward up=100 "up->down=-30" --long-run',
     "model.csv --set q=1/3 --sweep p=0.1:0.9:9 --from A --to B --plot curve.png",
 ]
+_MPMATH_SHOWS = 15  # digits, however few were asked for
 
 
 def configure(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("questions, instead of π and M").add_argument
-    request.configure(add)
+    configure_request(add)
     add("--decay-rate", action="store_true", help="how fast the chance of survival falls at last")
     add("--quasi-stationary", action="store_true", help="that, and the law given survival")
     in_time.configure(add)
@@ -57,51 +58,45 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    precision, figure = _precision(arguments.precision), figures.new_figure(arguments.plot)
+    precision, figure = _precision(arguments.precision), output.new_figure(arguments.plot)
     if arguments.sweep:
         from symbolic_mrp.cli.reports import sweeping
 
         chain: Structure = inputs.symbolic_chain(arguments)
-        found = sweeping.tables(
-            request.parsed(arguments, chain), chain, arguments, precision, figure
-        )
+        solve = sweeping.tables
     else:
-        chain = inputs.numeric_chain(arguments, digits_of(precision))
-        found = _tables(request.parsed(arguments, chain), chain, arguments, precision, figure)
-    if isinstance(precision, int) and precision < 15:
+        chain, solve = inputs.numeric_chain(arguments, digits_of(precision)), _tables
+    found = solve(parsed(arguments, chain), chain, arguments, precision, figure)
+    if isinstance(precision, int) and precision < _MPMATH_SHOWS:
         found = {key: tables.rounded(x, precision) for key, x in found.items()}
     _show(tables.report(chain, found), arguments)
     if figure:
-        figures.save(figure, arguments.plot)
+        output.save_figure(figure, arguments.plot)
 
 
 def _tables(
-    asked: request.Request,
+    request: Request,
     chain: Structure,
     arguments: Namespace,
     precision: Precision,
-    figure: Any,
+    figure: output.Figure,
 ) -> dict[str, ResultTable]:
     """Solve a request for one chain."""
     if arguments.elasticities:
-        return elasticities.tables(asked, chain, arguments, precision)
-    if asked.quantity is HITTING_DISTRIBUTION:
-        return in_time.distribution(asked, chain, arguments, precision, figure)
-    if asked.quantity is TRANSITION_PROBABILITIES:
-        return in_time.of_states(asked, chain, precision)
-    solved = results.solved(asked, chain, arguments, numeric, precision=precision)
+        return elasticities.tables(request, chain, arguments, precision)
+    if request.quantity is HITTING_DISTRIBUTION:
+        return in_time.distribution(request, chain, arguments, precision, figure)
+    if request.quantity is TRANSITION_PROBABILITIES:
+        return in_time.of_states(request, chain, precision)
+    solved = results.solved(request, chain, arguments, numeric, precision=precision)
     return {key: tables.result_table(*x, chain, arguments) for key, x in solved.items()}
 
 
 def _show(report: Report, arguments: Namespace) -> None:
     """A single value is printed with nothing around it, unless the format is for programs."""
     first, *others = report.tables.values()
-    if (
-        others
-        or first.corner not in tables.SINGLE_VALUE
-        or arguments.sweep
-        or output.for_programs(arguments)
-    ):
+    is_single = not others and first.corner in tables.SINGLE_VALUE and not arguments.sweep
+    if not is_single or output.for_programs(arguments):
         output.show(report, arguments)
         return
     value = first.cells()[1][1]

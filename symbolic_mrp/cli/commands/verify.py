@@ -24,8 +24,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    from symbolic_mrp.paper.typeset import verdicts_in_latex
-    from symbolic_mrp.paper.verdicts import judge  # sympy is slow to import
+    from symbolic_mrp.paper.verdicts import judge, verdicts_in_latex  # sympy is slow to import
 
     verdicts = list(map(judge, FORMULAS))
     counts = Counter(x.verdict for x in verdicts)

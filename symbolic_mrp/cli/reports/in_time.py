@@ -1,7 +1,7 @@
 """--at, --quantiles and --plot: the chain in time."""
 
 from argparse import Namespace
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
 
@@ -10,12 +10,13 @@ from numeric.arithmetic.precision import Precision
 from numeric.chain import Structure, model_of
 from symbolic_mrp.cli.arguments.request import Request
 from symbolic_mrp.cli.reports import titles
+from symbolic_mrp.cli.reports.output import Figure
 from symbolic_mrp.cli.reports.tables import ResultTable
 
 QUANTILES = ["0.05", "0.25", "0.5", "0.75", "0.95"]
 
 
-def configure(add: Any) -> None:
+def configure(add: Callable[..., object]) -> None:
     add(
         "--at",
         action="extend",
@@ -33,7 +34,7 @@ def configure(add: Any) -> None:
 
 
 def distribution(
-    request: Request, chain: Structure, arguments: Namespace, precision: Precision, figure: Any
+    request: Request, chain: Structure, arguments: Namespace, precision: Precision, figure: Figure
 ) -> dict[str, ResultTable]:
     """The tables of the law of a hitting time. Its plot is drawn on the figure, if there is one."""
     request.require_start("the distribution of a time")
@@ -55,10 +56,8 @@ def distribution(
 def of_states(request: Request, chain: Structure, precision: Precision) -> dict[str, ResultTable]:
     """The chance of each state at each time: one table from a start, or else one for each time."""
     times, start = split_at_commas(request.options["time"]), request.options.get("start")
-    P, key = (
-        numeric.transition_probabilities(chain, times, precision, start=start),
-        request.quantity.name,
-    )
+    P = numeric.transition_probabilities(chain, times, precision, start=start)
+    key = request.quantity.name
     if start is not None:
         title = f"Chance of each state, from {titles.origin(request)}, at the time of each column"
         return {key: ResultTable(title, P.T, times, chain.states)}

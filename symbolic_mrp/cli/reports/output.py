@@ -1,18 +1,21 @@
-"""--format, --output and --standalone, which every subcommand has."""
+"""Where the output goes: --format, --output, --standalone and --plot."""
 
+import io
 import os
 import sys
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from pathlib import Path
+from typing import Any, TypeAlias
 
-from numeric.errors import ChainError, printable
+from numeric.errors import ChainError, import_extra, printable, quoted
 from numeric.output import tex
 from numeric.output.report import FORMATS, Report
 from numeric.output.saving import replace_file
 
 _SUFFIXES = {".csv": "csv", ".json": "json", ".tex": "latex", ".md": "markdown"}
 _NOT_WRITTEN = (".xlsx", ".xls", ".npy", ".npz", ".mat", ".mtx", ".pdf", ".png", ".html", ".tsv")
+Figure: TypeAlias = Any  # matplotlib's, which is an extra; or None without --plot
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -30,9 +33,8 @@ def prepare(arguments: Namespace) -> None:
     suffix = Path(path or "").suffix.lower()
     if suffix in _NOT_WRITTEN and not arguments.format:
         raise ChainError(f"{suffix} is not written. Use .txt, {', '.join(_SUFFIXES)}.")
-    arguments.format = arguments.format or _SUFFIXES.get(
-        suffix, "latex" if arguments.standalone else "text"
-    )
+    default = "latex" if arguments.standalone else "text"
+    arguments.format = arguments.format or _SUFFIXES.get(suffix, default)
     if arguments.standalone and arguments.format != "latex":
         raise ChainError(f"--standalone is for LaTeX, and the format is {arguments.format}.")
     require_destination(arguments)
@@ -47,13 +49,8 @@ def require_destination(arguments: Namespace) -> None:
     if not path or os.path.isdir(path) or not os.path.isdir(os.path.dirname(path) or "."):
         raise ChainError(f"{printable(path)}: --output needs a file, in a folder that exists.")
     sources = [getattr(arguments, name, None) for name in ("input", "holding", "second_moments")]
-    for source in [*sources, *(getattr(arguments, "reward", None) or ())]:
-        if (
-            source
-            and os.path.isfile(source)
-            and os.path.exists(path)
-            and os.path.samefile(source, path)
-        ):
+    for source in filter(None, [*sources, *(getattr(arguments, "reward", None) or ())]):
+        if os.path.isfile(source) and os.path.exists(path) and os.path.samefile(source, path):
             raise ChainError(f"{printable(path)} is the input. Give --output another name.")
 
 
@@ -93,3 +90,19 @@ def to_stdout(text: str) -> None:
         if isinstance(error, BrokenPipeError):
             raise
         raise ChainError(f"standard output cannot be written ({error.strerror}).") from None
+
+
+def new_figure(path: str | None) -> Figure:
+    """An empty figure, or None without a path. The path is checked before any long work."""
+    if path is None:
+        return None
+    if Path(path).suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise ChainError(f"--plot {quoted(path)}: the name must end in .png, .svg or .pdf.")
+    if not os.path.isdir(os.path.dirname(path) or "."):
+        raise ChainError(f"--plot {quoted(path)}: there is no such folder.")
+    return import_extra("matplotlib.figure", "plot").Figure((6.4, 4), layout="constrained")
+
+
+def save_figure(figure: Figure, path: str) -> None:
+    figure.savefig(image := io.BytesIO(), format=Path(path).suffix[1:].lower(), dpi=130)
+    replace_file(path, image.getvalue())

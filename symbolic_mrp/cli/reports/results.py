@@ -74,10 +74,8 @@ def _with_companions(
         raise ChainError("--visits counts those to transient states, and this chain has none.")
     if quantity is STATIONARY:
         return _shares_of_time_and_jumps(chain, options)
-    if (
-        quantity in (HITTING_TIMES, HITTING_VARIANCES, HITTING_PROBABILITIES)
-        and not arguments.start
-    ):
+    is_hitting = quantity in (HITTING_TIMES, HITTING_VARIANCES, HITTING_PROBABILITIES)
+    if is_hitting and not arguments.start:
         if not arguments.to:
             raise ChainError("this needs targets. Pass --to STATE.")
         if quantity is not HITTING_PROBABILITIES:
@@ -129,9 +127,7 @@ def _explain(result: Solved, chain: Structure, arguments: Namespace) -> None:
     request, value = result
     if not output.for_programs(arguments):
         say(f"this is {titles.in_a_sentence(request, chain)}.")
-    is_infinite = (
-        value in (math.inf, -math.inf) or getattr(value, "is_infinite", None) is True
-    )  # sympy's oo
+    is_infinite = value in (math.inf, -math.inf) or getattr(value, "is_infinite", None) is True
     if is_infinite and request.options.get("conditional"):
         say("the targets cannot be reached from there.")
     elif is_infinite and "rewards" in request.options:

@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from numeric.values.scalars import to_text
 from symbolic_mrp.cli.arguments.request import Request
 from symbolic_mrp.cli.reports import output, titles
 
+_FACTS = ("states", "classes", "closed_classes", "absorbing", "periods")  # of a chain, in JSON
 SINGLE_VALUE = ("start", "quantity")  # the corners of a table that holds one value
 
 
@@ -32,21 +33,17 @@ class ResultTable(NamedTuple):
 
 
 def result_table(
-    request: Request, values: Any, chain: Structure, arguments: Namespace
+    request: Request, result: object, chain: Structure, arguments: Namespace
 ) -> ResultTable:
     """The result of a request, laid out by the axes of its quantity, with states as the rows."""
     quantity, options, _ = request
-    title, axes, values = (
-        titles.title(request, chain),
-        quantity.axes_for(options),
-        np.asarray(values),
-    )
+    title, axes = titles.title(request, chain), quantity.axes_for(options)
+    values = np.asarray(result)
     columns: Sequence[str] = [_column_name(request, chain, arguments)]
+    if not axes and "start" in options:
+        return ResultTable(title, values.reshape(1, 1), columns, [titles.origin(request)], "start")
     if not axes:
-        row, corner = (
-            (titles.origin(request), "start") if "start" in options else (quantity.name, "quantity")
-        )
-        return ResultTable(title, values.reshape(1, 1), columns, [row], corner)
+        return ResultTable(title, values.reshape(1, 1), columns, [quantity.name], "quantity")
     if len(axes) == 2:
         columns = class_names(chain) if Axis.CLASS in axes else chain.states
     values = values.T if axes[0] is Axis.CLASS else values.reshape(len(chain), -1)
@@ -71,7 +68,7 @@ def boxed(values: Array) -> Array:
 def rounded(table: ResultTable, digits: int) -> ResultTable:
     """With mpmath's numbers as text of these digits, where they would show 15 at least."""
 
-    def shown(x: Any) -> Any:
+    def shown(x: object) -> object:
         return to_text(x, digits) if hasattr(x, "_mpf_") else x
 
     return table._replace(values=each(shown, table.values))
@@ -80,15 +77,10 @@ def rounded(table: ResultTable, digits: int) -> ResultTable:
 def report(chain: Structure, results: dict[str, ResultTable], remark: str = "") -> Report:
     """The tables, with the structure of the chain above any that covers all its states."""
     tables = {
-        key: Table(
-            x.values, chain.states if x.rows is None else x.rows, x.columns, x.title, x.corner
-        )
-        for key, x in results.items()
+        key: Table(values, chain.states if rows is None else rows, columns, title, corner)
+        for key, (title, values, columns, rows, corner) in results.items()
     }
-    facts = {
-        key: getattr(chain, key)
-        for key in ("states", "classes", "closed_classes", "absorbing", "periods")
-    }
+    facts = {key: getattr(chain, key) for key in _FACTS}
     notes = describe(chain) if any(x.rows is None for x in results.values()) else []
     return Report(tables, [*notes, remark] if remark else notes, facts)
 
@@ -96,7 +88,7 @@ def report(chain: Structure, results: dict[str, ResultTable], remark: str = "") 
 def describe(chain: Structure) -> list[str]:
     """The kind of a chain, its classes and its absorbing states, in words."""
 
-    def named(classes: Any) -> str:
+    def named(classes: Sequence[Sequence[str]]) -> str:
         return listed(classes, most=6, show=lambda states: f"{{{listed(states, show=printable)}}}")
 
     kind = model_of(chain).description

@@ -21,7 +21,7 @@ from symbolic_mrp import (
     tidy,
 )
 from symbolic_mrp.families.convergence import ratio_test
-from symbolic_mrp.families.telescoping import telescoped_sum, telescoping_multiple
+from symbolic_mrp.families.series import telescoped_sum, telescoping_multiple
 
 i, a, b, m, n = sympy.symbols("i a b m n")
 CUT = 4000
