@@ -293,3 +293,13 @@ def test_the_limits_of_a_diagram():
         by_rates(permutations(range(12), 2)).diagram()
     with pytest.raises(ChainError, match='"b" and "c" are at the same place'):
         by_rates(["ab", "bc"]).diagram(positions=[(0, 0), (99, 0), (100, 0)])
+
+
+@each_diagram
+def test_the_line_of_an_arrow_in_dot_stops_just_short_of_its_tip(name, tmp_path):
+    diagram_of(name).save(tmp_path / "a.dot")
+    graph = pygraphviz.AGraph(string=(tmp_path / "a.dot").read_text("utf-8"))
+    for edge in graph.edges():
+        tip, *_, control, base = points_in(edge.attr["pos"])
+        toward = (control - tip) / abs(control - tip)
+        assert (base - tip) / toward == pytest.approx(5, abs=1.5)
