@@ -143,6 +143,7 @@ def _against_floats(name: str, quantity: Callable[..., Any], rounds: int) -> Non
 
 
 def _unrefined(job: Job) -> Any:
+    """The job with no refinement and no limbs."""
     job_of = choose._Job
     with patch.object(choose, "_Job", lambda problem, *_: job_of(problem, False, None)):
         return job()

@@ -143,3 +143,12 @@ def to_decimals(results: list[Array], digits: int) -> list[Array]:
         return round_to_digits(x, digits) if isinstance(x, Fraction) else Decimal(x)
 
     return [each(rounded, exact) for exact in results]
+
+
+@np.errstate(all="raise")
+def share_of_ties(results: list[Array], digits: int) -> float:
+    """The share of the positive floats that seem to lie halfway between two roundings."""
+    x = np.concatenate([x.ravel() for x in results])
+    x = x[np.isfinite(x) & (x > 0)]
+    scaled = x / 10 ** (np.floor(np.log10(x)) + 1 - digits)
+    return int(np.count_nonzero(np.abs(scaled % 1 - 0.5) < 1e-14 * scaled)) / max(len(x), 1)

@@ -19,7 +19,8 @@ from numeric.reduction import compiled
 
 _BASE = 16  # rows: with fewer, the products are too small to repay a further split
 _COMPILED_BASE = 50  # the same, beside the compiled loop
-_WIDE = 6  # columns for each row, beside which it is little work to form F
+_WIDE, _WIDE_IF_FEW = 6, 3  # columns for each row, beside which it is little work to form F
+LONG_BATCH = 16  # processes, from which they are best as the innermost loop
 
 
 def base_for(P: Array) -> int:
@@ -30,7 +31,7 @@ def base_for(P: Array) -> int:
 def absorb(A: Array, width: int, base: int = _BASE) -> None:
     """Remove the d states whose rows are A, in place: the later columns become F times them."""
     d = A.shape[-2]
-    if A.shape[-1] > (3 if d <= base else _WIDE) * d + 1:  # find the small F, and multiply once
+    if A.shape[-1] > (_WIDE_IF_FEW if d <= base else _WIDE) * d + 1:  # form F, and multiply once
         A[..., d:] = visits(A[..., :d], A[..., d:width].sum(axis=-1), base) @ A[..., d:]
     elif d > base:
         h = d // 2
@@ -59,7 +60,7 @@ def _one_by_one(A: Array, width: int) -> None:
     if loops := compiled.loaded_for(A):
         loops.redirect(np.atleast_3d(A.T), A.shape[-2], width)
         return
-    if A.ndim == 3 and len(A) < 16:  # too short a batch for the innermost loop
+    if A.ndim == 3 and len(A) < LONG_BATCH:
         columns = A.transpose(2, 0, 1).copy().swapaxes(1, 2)
     else:
         columns = A.T.copy()

@@ -21,12 +21,10 @@ import numpy as np
 
 from numeric.matrices import Array, Indices
 from numeric.reduction import compiled
-from numeric.reduction.absorb import absorb, base_for, redirect
+from numeric.reduction.absorb import LONG_BATCH, absorb, base_for, redirect
 
 SMALL, _SMALL_IF_COSTLY = 16, 4  # states, up to which matrix products do not pay
 _FEW_PRODUCTS = 40_000  # in floats: they take less time than the calls that halving again would
-
-_LONG_BATCH = 16  # processes, from which the compiled loop is quicker with them innermost
 
 
 def passage_times(P: Array, mu: Array, costly: bool = False) -> Array:
@@ -143,7 +141,7 @@ def _rotated(given: Array) -> tuple[Array, Array]:
 def _redirect(columns: Array, count: int, width: int) -> None:
     if not (loops := compiled.loaded_for(columns)):
         redirect(columns, count, width)
-    elif columns.shape[-1] < _LONG_BATCH:
+    elif columns.shape[-1] < LONG_BATCH:
         loops.redirect(columns, count, width)
     else:
         loops.redirect_many(columns, count, width)

@@ -11,6 +11,7 @@ import numpy as np
 from numeric.matrices import Edges, Indices, Mask
 
 _CHEAP = 16  # a state is cheap to remove if at most this many two-step paths pass through it
+_MANY, _FEW = 0.1, 0.02  # the share of the states that a round must remove; and if costly
 _LEAF = 96  # states: a part this small is not dissected
 _GATHERING = 200  # multiplications in BLAS, which take as long as to gather one entry of a front
 _SMALL_CLASS = 4  # states, whose cycles cost next to nothing
@@ -63,10 +64,11 @@ def independent_set(P: Edges, costly: bool) -> Mask | None:
     cheapest states are worth a round, for as long as the matrix is mostly empty.
     """
     n = P.shape[0]
-    if (n < 2 or 2 * len(P.rows) > n * n) if costly else n <= _LEAF:
+    is_mostly_full = n < 2 or 2 * len(P.rows) > n * n
+    if is_mostly_full if costly else n <= _LEAF:
         return None
     cost = np.bincount(P.rows, minlength=n) * np.bincount(P.cols, minlength=n)
-    cheap, worthwhile = (max(_CHEAP, 2 * cost.min()), 0.02) if costly else (_CHEAP, 0.1)
+    cheap, worthwhile = (max(_CHEAP, 2 * cost.min()), _FEW) if costly else (_CHEAP, _MANY)
     # Of two neighbours the one of lower rank goes. Parity makes that every second state of a
     # path; the multiplier, odd and so invertible, scatters the remaining ties.
     state = np.arange(n, dtype=np.int64)

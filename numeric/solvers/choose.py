@@ -34,6 +34,7 @@ from numeric.arithmetic.precision import (
     checked,
     converted,
     run,
+    share_of_ties,
     to_decimals,
 )
 from numeric.errors import ChainError, warn
@@ -56,6 +57,8 @@ if TYPE_CHECKING:
 FEWEST_IN_LIMBS = 3000  # transitions: with fewer, Python's objects cost less than NumPy's calls
 _SPARE_DIGITS = (20, 120, 1000)  # tried in turn; what is still undecided is likely a tie
 _SPARE_FOR_FLOATS = (20, 120, 360, 1000)  # 360 reach below the range of floats, and so settle a 0
+_TIES_IN_FLOATS = 10  # digits, up to which floats can tell a tie
+_FOR_A_FLOAT = 20  # digits that are proved, and then rounded to a float
 _ASKED = "that is the precision asked for"
 
 _floats = cache(Floats)
@@ -129,7 +132,7 @@ def _in_floats(job: _Job, dtype: np.dtype[np.floating]) -> list[Array]:
 
     with np.errstate(under="ignore"):
         reason = "floats could lose digits here"
-        proved = _certified(job._replace(problem=noted), 20, reason, for_floats=True)
+        proved = _certified(job._replace(problem=noted), _FOR_A_FLOAT, reason, for_floats=True)
         return converted(proved, Wide(dtype), may_underflow)
 
 
@@ -150,7 +153,7 @@ def _certified(job: _Job, digits: int, reason: str, for_floats: bool = False) ->
     from numeric.arithmetic.balls import Balls
 
     convert = partial(to_decimals, digits=digits)
-    if _mostly_ties(job.problem, digits):
+    if digits <= _TIES_IN_FLOATS and _mostly_ties(job.problem, digits):
         with suppress(NotRational):
             return convert(_in_fractions(job.problem, "most entries are ties in the rounding"))
     kind = partial(Balls, digits, for_floats=for_floats)
@@ -160,15 +163,9 @@ def _certified(job: _Job, digits: int, reason: str, for_floats: bool = False) ->
 
 def _mostly_ties(problem: Problem, digits: int) -> bool:
     """Whether floats show that intervals would be wasted, as on times that are all 1.25."""
-    if digits > 10:  # floats could not tell
-        return False
     with suppress(ArithmeticError):
         found = _attempt(problem, _floats(np.dtype(np.float64)), "that shows any ties")
-        with np.errstate(all="raise"):
-            x = np.concatenate([x.ravel() for x in found])
-            x = x[np.isfinite(x) & (x > 0)]
-            scaled = x / 10 ** (np.floor(np.log10(x)) + 1 - digits)
-            return bool(2 * np.count_nonzero(np.abs(scaled % 1 - 0.5) < 1e-14 * scaled) > len(x))
+        return 2 * share_of_ties(found, digits) > 1
     return False
 
 
@@ -313,24 +310,14 @@ class Solver(NamedTuple):
 
 # The first that suits is used. If it has no proof of a solution, the next takes over.
 SOLVERS = (
-    Solver(
-        "refining a guess in floats",
-        "that is quicker than reducing intervals",
-        _can_refine,
-        _refined,
-    ),
+    Solver("refining a guess in floats", "reducing intervals is slower", _can_refine, _refined),
     Solver(
         "splitting off short fractions",
         "less is then left to cancel",
         lambda task: task.arithmetic.splits and (task.is_sparse or task.n > _MOST_DENSE_SPLITS),
         _split,
     ),
-    Solver(
-        "lumping any like states first",
-        "the numbers are exact",
-        lumping.suits,
-        _lumped,
-    ),
+    Solver("lumping any like states first", "the numbers are exact", lumping.suits, _lumped),
     Solver(
         "sparse state reduction or iteration",
         "the system is large and sparse",
@@ -345,12 +332,7 @@ SOLVERS = (
             Edges.of(task.W), task.exits, task.reserve, task.arithmetic.costly
         ),
     ),
-    Solver(
-        "an exact solver that subtracts",
-        "cancellation is harmless in exact numbers",
-        _has_own,
-        _own,
-    ),
+    Solver("an exact solver that subtracts", "cancellation is harmless here", _has_own, _own),
     Solver(
         "dense state reduction",
         "the system is small or dense",

@@ -16,6 +16,8 @@ from numeric.values.failures import Undecided
 
 _MOST_SOLVES = 200
 _TOLERATED = 400  # roundoffs in the bound on an entry's error, which is 13 digits in float64
+_STALLED = 32  # roundoffs, below which a spread that has stopped falling is only noise
+_FEW, _MOST_POWER = 8, 8  # the columns of K that are tried first, and its highest power
 _MOST_ENTRIES = 4_000_000  # of the rows of A⁻¹ that the bound may use
 _FEWEST_RESCALED = 50  # states: with fewer, the shifted reductions are as quick
 
@@ -43,7 +45,7 @@ def _in_floats(process: Process, inside: Mask) -> tuple[Array, Array]:
         y = system.solve(x, left=True)
         ratios, before = x / y, spread
         x, spread = y / y.sum(), ratios.max() / ratios.min() - 1
-        if spread <= 2 * eps or before <= spread < 32 * eps:
+        if spread <= 2 * eps or before <= spread < _STALLED * eps:
             if _mixes_within(system, x, _TOLERATED * eps / (spread + 2 * eps)):
                 return x, (ratios * x).sum(keepdims=True)
             break
@@ -57,11 +59,11 @@ def _mixes_within(system: TransientSystem, x: Array, most: float) -> bool:
     e = K e + s, with s within that spread. If all rows of K^m share a mass α, they are within
     m / α times the spread (Doeblin's bound). Only the heaviest columns of K are worked out.
     """
-    for count in dict.fromkeys(min(len(x), k) for k in (8, max(_MOST_ENTRIES // len(x), 8))):
+    for count in dict.fromkeys(min(len(x), k) for k in (_FEW, max(_MOST_ENTRIES // len(x), _FEW))):
         heaviest = np.argsort(-x)[:count]
         parts = np.zeros_like(x, shape=(len(x), count + 1))
         parts[heaviest, np.arange(count)], parts[:, -1] = x[heaviest], x
-        for m in range(1, 9):
+        for m in range(1, _MOST_POWER + 1):
             with system.arithmetic.guarded():  # an underflow only makes α smaller
                 parts = system.unguarded.solve(parts / parts[:, -1].max(), left=True)
                 shared = (parts[:, :-1] / parts[:, -1:]).min(axis=0).sum()
@@ -90,6 +92,7 @@ def _in_intervals(process: Process, inside: Mask, slowest: Mask) -> tuple[Array,
         if (high - low)[0] < narrow * low[0]:
             heaviest = np.flatnonzero(slowest)[np.asarray(x[slowest[inside]]).argmax()]
             return _given_theta(process, inside, np.arange(process.n) == heaviest, theta), theta
+        # The shift must stay below θ: by a little of the bounds' width, or else of its own gap.
         if (closer := arithmetic.midpoints(low - (high - low) / 16))[0] > shift[0]:
             shift = closer
         elif (low - (gap := (low - shift) / 16))[0] > shift[0]:

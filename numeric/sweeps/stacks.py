@@ -16,6 +16,7 @@ from numeric.arithmetic.floats import Floats
 from numeric.matrices import Array, Edges, Indices, Mask, elementwise, entries
 from numeric.model import Model, Moment, SettledModel
 from numeric.reduction import halving
+from numeric.reduction.absorb import LONG_BATCH
 from numeric.values.numbers import Numbers
 
 _LIMITS = np.finfo(np.float64)
@@ -214,7 +215,7 @@ class Stacked(Arithmetic):
     def own_passage_times(self, W: Array, mu: Array) -> Array:
         """Halving takes a batch of plain floats as it is. Each chain has its own guard."""
         n, weights, times = len(W), unstacked(W), unstacked(mu)
-        M, size = np.empty_like(weights), max(_IN_CACHE // n**2, 16)
+        M, size = np.empty_like(weights), max(_IN_CACHE // n**2, LONG_BATCH)
         with np.errstate(all="ignore"):
             np.setbufsize(256)  # or NumPy copies to lengthen its loops; errstate puts it back
             for first in range(0, self.count, size):
