@@ -184,7 +184,7 @@ def block(matrix: Matrix, rows: Mask, cols: Mask) -> Any:
     return Edges(shape, (rows.cumsum() - 1)[part.rows], (cols.cumsum() - 1)[part.cols], part.values)
 
 
-def place(matrix: Matrix, flat: Any) -> tuple[int, ...]:
+def place(matrix: Matrix, flat: int | np.intp) -> tuple[int, ...]:
     """The row and column of one of the stored entries, counted along the rows."""
     if isinstance(matrix, Edges):
         return int(matrix.rows[flat]), int(matrix.cols[flat])

@@ -30,7 +30,7 @@ FOR_TARGETS = Remedy(
 class Jumps(NamedTuple):
     """The jump chain, with its diagonal apart, and the mean holding times."""
 
-    P: Any
+    P: Matrix
     loops: Array
     mu: Array
 

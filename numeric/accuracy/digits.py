@@ -26,7 +26,7 @@ class Digits(NamedTuple):
         return f"Digits(mean={self.mean:.4f}, min={self.min:.4f})"
 
 
-def accurate_digits(computed: Any, truth: Any) -> Digits:
+def accurate_digits(computed: object, truth: object) -> Digits:
     """-log10 |(truth - computed) / truth| for each entry, with the error formed exactly.
 
     A float stands for its stored bits here. No entry scores below 0, which is the score of a
@@ -60,7 +60,7 @@ def accurate_digits(computed: Any, truth: Any) -> Digits:
     return Digits(mean, float(scores.min()), scores.reshape(true.shape))
 
 
-def as_array(values: Any) -> Array:
+def as_array(values: object) -> Array:
     """An array, without any conversion of the entries. A masked entry is NaN."""
     if isinstance(values, np.ma.MaskedArray):
         return np.ma.filled(values.astype(object), math.nan)
@@ -69,7 +69,7 @@ def as_array(values: Any) -> Array:
     return np.array(values.tolist() if hasattr(values, "tolist") else values, dtype=object)
 
 
-def ratio(value: Any) -> tuple[int, int] | float:
+def ratio(value: object) -> tuple[int, int] | float:
     """The numerator and denominator of a finite number, or else ±inf or NaN."""
     if isinstance(value, complex | np.complexfloating):
         return ratio(value.real) if value.imag == 0 else math.nan
@@ -85,7 +85,7 @@ def ratio(value: Any) -> tuple[int, int] | float:
         raise
 
 
-def _score(computed: Any, truth: Any) -> float:
+def _score(computed: object, truth: object) -> float:
     x, t = ratio(computed), ratio(truth)
     if isinstance(t, float) and math.isnan(t):
         raise ChainError("the truth has a NaN. Is the order (computed, truth)?")
@@ -108,7 +108,7 @@ class Residuals(NamedTuple):
     total: float
 
 
-def passage_residuals(chain: ChainLike, M: Any) -> Residuals:
+def passage_residuals(chain: ChainLike, M: object) -> Residuals:
     """|m_ij - Σ_{k≠j} p_ik m_kj - μ_i|, over all i and j.
 
     Parameters
@@ -126,7 +126,7 @@ def passage_residuals(chain: ChainLike, M: Any) -> Residuals:
     return _summary(M - P @ with_diagonal(M, None) - mu[:, None])
 
 
-def stationary_residuals(chain: ChainLike, pi: Any) -> Residuals:
+def stationary_residuals(chain: ChainLike, pi: object) -> Residuals:
     """|π_j - Σ_i π_i p_ij|, over all j.
 
     Parameters
@@ -144,7 +144,7 @@ def stationary_residuals(chain: ChainLike, pi: Any) -> Residuals:
     return _summary(pi - P.T @ pi)
 
 
-def _exactly(chain: ChainLike, result: Any, axes: int) -> tuple[Array, Array, Array]:
+def _exactly(chain: ChainLike, result: object, axes: int) -> tuple[Array, Array, Array]:
     from numeric.arithmetic.rationals import Rationals
 
     process, values = Process(as_model(chain, "exact"), Rationals()), as_array(result)
@@ -152,7 +152,7 @@ def _exactly(chain: ChainLike, result: Any, axes: int) -> tuple[Array, Array, Ar
         raise ChainError(f"a result of shape {values.shape} does not fit {process.n} states.")
     process.require_square(process.n)
 
-    def exact(value: Any) -> Fraction:
+    def exact(value: object) -> Fraction:
         if isinstance(parts := ratio(value), float):
             raise ChainError(f"the result has {parts}, which has no residual. Use accurate_digits.")
         return Fraction(*parts)

@@ -9,6 +9,7 @@ import numpy as np
 from numeric import gallery
 from numeric.accuracy import scoring
 from numeric.accuracy.digits import Digits, as_array, ratio
+from numeric.arithmetic.precision import Precision
 from numeric.chain import Structure
 from numeric.errors import ChainError, import_extra
 from numeric.output.figures import axes, legend, literal
@@ -21,9 +22,9 @@ _LABELLED_UP_TO = 30  # states
 
 def plot_epsilon(
     family: str = "TP4",
-    epsilons: Iterable[Any] | None = None,
-    precision: Any = "float64",
-    solvers: Mapping[str, Callable[..., Any]] | None = None,
+    epsilons: Iterable[object] | None = None,
+    precision: Precision = "float64",
+    solvers: Mapping[str, Callable[..., object]] | None = None,
     ax: Any = None,
 ) -> Any:
     """The accurate digits of the worst entry of M, against the coupling ε, for each method.
@@ -74,7 +75,7 @@ def plot_epsilon(
     return ax
 
 
-def plot_matrix(values: Any, chain: Structure | None = None, ax: Any = None) -> Any:
+def plot_matrix(values: object, chain: Structure | None = None, ax: Any = None) -> Any:
     """A heat map of log10 M, or of the entries of `accurate_digits`.
 
     Grey stands for 0 or inf in M, and for an exact entry among digits.
@@ -117,7 +118,7 @@ def plot_matrix(values: Any, chain: Structure | None = None, ax: Any = None) -> 
     return ax
 
 
-def _log10(value: Any) -> float:
+def _log10(value: object) -> float:
     parts = ratio(value)
     if isinstance(parts, float) or parts[0] <= 0:
         return math.nan

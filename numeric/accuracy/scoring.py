@@ -1,7 +1,8 @@
 """Solvers, ours and others', held against certified values."""
 
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from decimal import Decimal
 from fractions import Fraction
 from functools import partial
 from typing import Any, TypeAlias
@@ -10,7 +11,7 @@ import numpy as np
 
 from numeric import gallery
 from numeric.accuracy.digits import Digits, accurate_digits, as_array
-from numeric.arithmetic.precision import Certified, checked
+from numeric.arithmetic.precision import Certified, Precision, checked
 from numeric.chain import Chain, ChainLike, model_of
 from numeric.errors import ChainError, quoted
 from numeric.labelled import LabelledResult
@@ -24,7 +25,7 @@ FLOATS = ("float32", "float64")
 CEILING = "truth, rounded"
 _MOST_STATES = {"egth": 200, "kohlas": 200, "LU per target": 400}  # they take O(N⁴)
 
-Method: TypeAlias = Callable[[Chain, str], Any]  # from a chain and a float type to a result
+Method: TypeAlias = Callable[[Chain, str], object]  # from a chain and a float type to a result
 
 # The usual ways to M, which subtract. They use scipy, as numpy.linalg does float32 in float64.
 
@@ -66,9 +67,9 @@ def compare(chain: ChainLike) -> LabelledResult:
 
 
 def score(
-    solver: Callable[..., Any],
-    problems: Iterable[str] | Mapping[str, Any] | None = None,
-    precision: Any = FLOATS,
+    solver: Callable[..., object],
+    problems: Iterable[str] | Mapping[str, ChainLike] | None = None,
+    precision: Precision | Sequence[Precision] = FLOATS,
     quantity: str = "passage_times",
 ) -> LabelledResult:
     """The accurate digits of your own solver, over the gallery.
@@ -118,7 +119,7 @@ def score(
     return _table(rows, types, "problem", quantity)
 
 
-def float_types(precision: Any) -> list[str]:
+def float_types(precision: Precision | Sequence[Precision]) -> list[str]:
     names = list(map(checked, precision if isinstance(precision, list | tuple) else [precision]))
     if not names or any(name not in FLOATS for name in names):
         raise ChainError(f'only "float32" and "float64" are scored, not {quoted(precision)}.')
@@ -136,10 +137,10 @@ def methods(truth: Array) -> dict[str, Method]:
     }
 
 
-def on_arrays(solver: Callable[..., Any], always_mu: bool = False) -> Method:
+def on_arrays(solver: Callable[..., object], always_mu: bool = False) -> Method:
     """Adapt a solver of arrays, f(P) or f(P, mu), to take a chain and a float type."""
 
-    def method(chain: Chain, dtype: str) -> Any:
+    def method(chain: Chain, dtype: str) -> object:
         P = chain.P
         P = (P.toarray() if hasattr(P, "toarray") else P).astype(dtype)
         timed = always_mu or model_of(chain).holding or chain.is_continuous
@@ -189,7 +190,7 @@ def _table(
     return LabelledResult(values, list(rows), columns, f"Accurate digits of {quantity}", corner)
 
 
-def _nearest(value: Any, dtype: np.dtype[Any]) -> Any:
+def _nearest(value: Decimal, dtype: np.dtype[Any]) -> Any:
     """The nearest float of this type. Going through float64 alone could round twice."""
     first = dtype.type(float(value))
     if dtype == np.float64 or not np.isfinite(first):

@@ -68,7 +68,7 @@ class Balls(Arithmetic):
     def truncated(self, values: Array) -> Array:
         return values * np.array([arb(1, arb(2) ** (3 - flint.ctx.prec))], dtype=object)
 
-    def narrow_width(self) -> Any:
+    def narrow_width(self) -> arb:
         return arb(10) ** -(self.digits + self.spare // 2)
 
     def midpoints(self, values: Array) -> Array:
@@ -125,7 +125,7 @@ class Balls(Arithmetic):
         decimals = map(self.context.scaleb, integers[fits], exponents[below][fits].tolist())
         return places[below][fits], np.fromiter(decimals, dtype=object)
 
-    def _for_a_float(self, may_underflow: bool, value: Any) -> Decimal:
+    def _for_a_float(self, may_underflow: bool, value: arb | int) -> Decimal:
         """A ball such as 1e-990 ± 1e-1000 has few digits, but it settles a float."""
         ball = arb(value)
         if ball.rad() < (_BELOW_FLOATS if may_underflow else _FAR_BELOW_FLOATS):
@@ -134,7 +134,7 @@ class Balls(Arithmetic):
             ball = ball.mid()
         return self._rounded(ball)
 
-    def _rounded(self, value: Any) -> Decimal:
+    def _rounded(self, value: arb | int) -> Decimal:
         """Rounding is monotonic: if both ends of a ball round alike, so does all of it."""
         ball = value if isinstance(value, arb) else arb(value)
         if ball.is_zero():

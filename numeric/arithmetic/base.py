@@ -80,11 +80,11 @@ class Arithmetic(ABC):
         """Which entries are exactly 0."""
         return np.asarray(np.asarray(values) == 0, dtype=bool)
 
-    def guarded(self) -> AbstractContextManager[Any]:
+    def guarded(self) -> AbstractContextManager[object]:
         """A stretch whose overflows and underflows are judged afterwards, by `guard`."""
         return nullcontext()
 
-    def guard(self, W: Array, largest: Any, least: Any, n: int) -> None:  # noqa: B027
+    def guard(self, W: Array, largest: float, least: float, n: int) -> None:  # noqa: B027
         """Raise OutOfRange unless a reduction of W is safe. See `Floats.guard`."""
 
     def residue(self, value: Any) -> int:

@@ -21,7 +21,7 @@ class Floats(Arithmetic):
 
     bounded, costly = True, False
 
-    def __init__(self, dtype: np.dtype[Any]) -> None:
+    def __init__(self, dtype: np.dtype[np.floating]) -> None:
         self.dtype, self.limits, self.entry_size = dtype, np.finfo(dtype), dtype.itemsize
         self.tiny, self.largest = float(self.limits.tiny), float(self.limits.max)
         self.slack = self.tiny / float(self.limits.eps)
@@ -56,10 +56,10 @@ class Floats(Arithmetic):
     def export(self, values: Array, probability: bool) -> Array:
         return values
 
-    def guarded(self) -> AbstractContextManager[Any]:
+    def guarded(self) -> AbstractContextManager[object]:
         return np.errstate(all="ignore")
 
-    def guard(self, W: Array, largest: Any, least: Any, n: int) -> None:
+    def guard(self, W: Array, largest: float | Array, least: float, n: int) -> None:
         """Accept a solution x of (I - P) x = b only if no underflow can have mattered.
 
         An underflow moves one entry of a reduced matrix by less than `tiny`, which is the same
@@ -70,7 +70,7 @@ class Floats(Arithmetic):
         if not self.floor(W, float(largest), n) < float(least):  # false for NaN and inf too
             raise OutOfRange
 
-    def floor(self, W: Array, largest: Any, n: int) -> Any:
+    def floor(self, W: Array, largest: float | Array, n: int) -> Any:
         """The least b whose rounding error covers all the underflows."""
         scale = max(float(W.max(initial=0)), 1)
         return scale * scale * n * self.slack * (largest + 1)
@@ -105,7 +105,7 @@ class Wide(Arithmetic):
     costly = False
     entry_size = 48  # with its temporaries
 
-    def __init__(self, dtype: np.dtype[Any]) -> None:
+    def __init__(self, dtype: np.dtype[np.floating]) -> None:
         self.dtype, self.limits, self.name = dtype, np.finfo(dtype), f"{dtype} with long exponents"
 
     def working(self) -> AbstractContextManager[object]:

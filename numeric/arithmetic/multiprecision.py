@@ -1,5 +1,6 @@
 """mpmath at a chosen number of digits."""
 
+from fractions import Fraction
 from typing import Any
 
 import mpmath
@@ -27,7 +28,7 @@ class Multiprecision(Arithmetic):
     def array(self, numbers: Numbers, guarded: bool = False) -> Any:
         return elementwise(lambda a: each(self._number, a).view(ObjectArray), numbers.exact())
 
-    def _number(self, x: Any) -> Any:
+    def _number(self, x: Fraction) -> Any:
         bits = from_rational(x.numerator, x.denominator, self.context.prec, round_nearest)
         return self.context.make_mpf(bits)
 
@@ -47,7 +48,7 @@ class Rounded(Balls):
     def export(self, values: Array, probability: bool) -> Array:
         bits = dps_to_prec(self.digits)
 
-        def rounded(value: Any) -> Any:
+        def rounded(value: arb | int) -> Any:
             if value == 0:
                 return mpmath.mp.zero
             ball = arb(value)
@@ -61,7 +62,7 @@ class Rounded(Balls):
     def net(self, gain: Array, loss: Array) -> Array:
         slight = arb(2) ** -(dps_to_prec(self.digits) + 10)
 
-        def middle(value: Any) -> Any:
+        def middle(value: arb | int) -> arb | int:
             ball = arb(value)
             if not ball.rad() < slight:
                 raise Undecided

@@ -57,7 +57,7 @@ class Rationals(Arithmetic):
     def export(self, values: Array, probability: bool) -> Array:
         return each_distinct(from_lowest_terms, values)
 
-    def residue(self, value: Any) -> int:
+    def residue(self, value: fmpq) -> int:
         return residue_of(value.numerator, value.denominator)
 
     def has_own_solver(self, W: Array) -> bool:

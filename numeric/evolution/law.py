@@ -20,6 +20,7 @@ from numeric.evolution.renewal.tails import RenewalTails
 from numeric.evolution.tails import CDF, DENSITY, SF, Tails
 from numeric.inputs.start import START, Start
 from numeric.labels import States
+from numeric.matrices import Array
 from numeric.quantities.hitting_problem import HITTING_OPTIONS, checked_hitting
 from numeric.quantities.moments import HITTING_MOMENTS, HITTING_VARIANCES, checked_order
 from numeric.quantities.options import OptionReader
@@ -94,31 +95,31 @@ class HittingDistribution:
         self._chain, self._tails, self._precision = chain, tails, precision
         self._model, self._problem = tails.model, tails.problem
 
-    def cdf(self, t: Any) -> Any:
+    def cdf(self, t: object) -> Any:
         """P(τ ≤ t). At t = inf it is the chance that the targets are ever reached."""
         return self._at(CDF, t)
 
-    def sf(self, t: Any) -> Any:
+    def sf(self, t: object) -> Any:
         """P(τ > t), which is not found as 1 - cdf."""
         return self._at(SF, t)
 
-    def pdf(self, t: Any) -> Any:
+    def pdf(self, t: object) -> Any:
         """The density, in continuous time. It leaves out the jumps that fixed times make."""
         if not (self._model.rates or self._model.holding):
             raise ChainError("in discrete time there is no density. Use pmf.")
         return self._at(DENSITY, t)
 
-    def pmf(self, k: Any) -> Any:
+    def pmf(self, k: object) -> Any:
         """P(τ = k), in discrete time."""
         if self._model.rates or self._model.holding:
             raise ChainError("in continuous time there is a density. Use pdf.")
         return self._at(DENSITY, k)
 
-    def ppf(self, q: Any) -> Any:
+    def ppf(self, q: object) -> Any:
         """The least t ≥ 0 with cdf(t) ≥ q, or inf if there is none."""
         return self._quantiles(self._chances(q))
 
-    def isf(self, q: Any) -> Any:
+    def isf(self, q: object) -> Any:
         """The least t ≥ 0 with sf(t) ≤ q, or inf if there is none."""
         return self._quantiles(each(lambda x: 1 - x, self._chances(q)))
 
@@ -161,11 +162,11 @@ class HittingDistribution:
         return quantity.evaluate_checked(model, precision, arguments)[0]
 
     @log.without_repeats
-    def _at(self, which: int, given: Any) -> Any:
+    def _at(self, which: int, given: object) -> Any:
         times = exact_values(given, "time")
         return self._tails.at(which, list(times.flat), self._precision).reshape(times.shape)[()]
 
-    def _chances(self, given: Any) -> Any:
+    def _chances(self, given: object) -> Array:
         chances = exact_values(given, "q")
         for q in chances.flat:
             if not 0 <= q <= 1:
@@ -174,7 +175,7 @@ class HittingDistribution:
         return chances
 
     @log.without_repeats
-    def _quantiles(self, chances: Any) -> Any:
+    def _quantiles(self, chances: Array) -> Any:
         tails, precision = self._tails, self._precision
         if isinstance(tails, RenewalTails):
             return tails.quantiles(list(chances.flat), precision).reshape(chances.shape)[()]

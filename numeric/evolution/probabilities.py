@@ -1,7 +1,5 @@
 """Where a process is at a given time."""
 
-from typing import Any
-
 from numeric.arithmetic.precision import Precision
 from numeric.chain import ChainLike, as_model
 from numeric.evolution.markov import markov_chances
@@ -23,7 +21,7 @@ TRANSITION_PROBABILITIES = Quantity(
 
 @TRANSITION_PROBABILITIES.declares
 def transition_probabilities(
-    chain: ChainLike, time: Any, precision: Precision = "float64", *, start: Start = None
+    chain: ChainLike, time: object, precision: Precision = "float64", *, start: Start = None
 ) -> Array:
     """The chance of being in j at a time, having started in i: Pⁿ, or exp(Qt) with rates.
 

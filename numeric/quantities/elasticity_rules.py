@@ -8,7 +8,6 @@ Where floats would lose that difference, it is taken from the leads of `reductio
 """
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -169,7 +168,7 @@ class _Changes:
         there[inner], here[inner] = at(A, j, i), at(A, i, j)
         return there, here
 
-    def _leads(self, P: Matrix, leaving: Matrix, ends: Array, x: Array, b: Array) -> Any:
+    def _leads(self, P: Matrix, leaving: Matrix, ends: Array, x: Array, b: Array) -> Matrix:
         """The steps that are `leaving` gather the x at their `ends`."""
         b = b[self.inside] + leaving @ ends
         return coupling.leads(P, row_sums(leaving), b, x[self.inside], self.transient.task.reserve)

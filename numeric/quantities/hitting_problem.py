@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -95,7 +94,7 @@ def checked_hitting(
     start: Start = None,
     conditional: bool = False,
     avoid: States = (),
-) -> dict[str, Any]:
+) -> dict[str, HittingProblem]:
     """The options that the hitting quantities share, as the `problem` that their solvers take."""
     T, A = target_set(reader.model, targets), reader.model.labels.mask(avoid, "avoid")
     return {"problem": hitting_problem(reader, T, A, start, conditional)}

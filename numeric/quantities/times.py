@@ -20,7 +20,7 @@ from numeric.values.scalars import brief, to_fraction
 Exact: TypeAlias = Fraction | float  # a float is infinite
 
 
-def exact_values(given: Any, what: str) -> Array:
+def exact_values(given: object, what: str) -> Array:
     """An array of the same shape. A float means the decimal that prints it."""
 
     def exact(x: Any) -> Exact:

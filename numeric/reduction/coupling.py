@@ -13,7 +13,7 @@ The outside is one more state, which gathers nothing.
 """
 
 from collections import defaultdict
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -34,7 +34,7 @@ class _Block(NamedTuple):
     X: Array
 
 
-def leads(P: Matrix, exits: Array, b: Array, x: Array, reserve: Reserve) -> Any:
+def leads(P: Matrix, exits: Array, b: Array, x: Array, reserve: Reserve) -> Matrix:
     """The matrix A of leads. If P is sparse, only for the pairs with a transition either way."""
     if isinstance(P, Edges):
         return _sparse(P + elementwise(np.zeros_like, P.T), exits, b, x, reserve)

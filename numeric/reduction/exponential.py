@@ -12,7 +12,6 @@ Rows sum to `unit`, and not to 1. With a large unit, floats hold far smaller cha
 
 import math
 from bisect import bisect_left
-from typing import Any
 
 import numpy as np
 
@@ -32,7 +31,7 @@ def terms_needed(log2_C: float, log2_share: float, bits: int) -> int:
     return bisect_left(range(most), True, lo=max(most // 2, 1), key=is_enough)
 
 
-def series(B: Array, terms: int, unit: Any) -> Array:
+def series(B: Array, terms: int, unit: Array | float) -> Array:
     """I + B + ... + B^terms / terms!, in about 2 √terms products (Paterson and Stockmeyer).
 
     B is given times `unit`.
@@ -58,11 +57,11 @@ def products_in_series(terms: int) -> int:
     return size - 1 + terms // size
 
 
-def squared(E: Array, unit: Any) -> Array:
+def squared(E: Array, unit: Array | float) -> Array:
     return normalised(E @ E, unit)
 
 
-def normalised(E: Array, unit: Any) -> Array:
+def normalised(E: Array, unit: Array | float) -> Array:
     """Scale each row of E, in place, to sum to `unit`."""
     E /= E.sum(axis=-1, keepdims=True) / unit
     return E

@@ -74,7 +74,12 @@ class _Matrices(Members):
     options = (*Members.options, "rates", "repair")
 
     def __init__(
-        self, given: Any, holding: Times, rates: bool, states: Any, repair: str | None
+        self,
+        given: Any,
+        holding: Times,
+        rates: bool,
+        states: Iterable[object] | None,
+        repair: str | None,
     ) -> None:
         self.rates, self.repair = checked_flag(rates, "rates"), repair
         self.states = states if states is None or isinstance(states, str | Set) else list(states)
@@ -97,7 +102,7 @@ class _Matrices(Members):
         with held_warnings():  # the times that all share are listed in the first one's order
             return self._as_given(k, first.as_given)
 
-    def _as_given(self, k: int, states: Any) -> Structure:
+    def _as_given(self, k: int, states: Iterable[object] | None) -> Structure:
         matrix, holding = self.matrices[k], self.shared if self.own is None else self.own[k]
         if not isinstance(matrix, Structure) and self.rates:
             if holding is not None:
@@ -182,7 +187,7 @@ def _count_states(member: Any) -> int:
     return member.shape[0] if member.shape else 0
 
 
-def _as_array(value: Any) -> Array | None:
+def _as_array(value: object) -> Array | None:
     """With its entries as they are; None if it is sparse or ragged."""
     if hasattr(value, "tocoo"):
         return None

@@ -118,7 +118,7 @@ def _are_alike(values: Array) -> bool:
 
 
 @cache
-def _record(count: int) -> np.dtype[Any]:
+def _record(count: int) -> np.dtype[np.void]:
     return np.dtype((np.void, 8 * count))
 
 
@@ -163,7 +163,7 @@ class StackedArray(np.ndarray[Any, Any]):
         return StackedArray.of(result)
 
 
-def unstacked(values: Any) -> Array:
+def unstacked(values: Array | float) -> Array:
     """A view with a last axis for the chains. A plain number is the same for all of them."""
     plain = np.asarray(values)[..., None]
     return plain.view(np.float64) if isinstance(values, StackedArray) else plain

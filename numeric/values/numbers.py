@@ -10,6 +10,7 @@ from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from numeric.matrices import (
     Array,
@@ -116,7 +117,7 @@ class RowDivision(NamedTuple):
     undivided: Mask | None = None
 
 
-def each(function: Callable[[Any], Any], values: Array, dtype: Any = object) -> Array:
+def each(function: Callable[[Any], Any], values: Array, dtype: DTypeLike = object) -> Array:
     """Apply a function to every entry. Unlike a ufunc, it sees float32 entries as float32."""
     result = np.fromiter(map(function, values.flat), dtype=dtype, count=values.size)
     return result.reshape(values.shape)

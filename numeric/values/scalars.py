@@ -21,6 +21,7 @@ from functools import partial, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from numeric.errors import ChainError, quoted
 from numeric.limits import MAX_CELL, MAX_EXPONENT, MAX_FRACTION
@@ -172,14 +173,14 @@ def to_fraction(value: Any, binary: bool = False) -> Fraction:
     raise ChainError(f"{quoted(value)} is not a real number in decimals or fractions")
 
 
-def to_ratio(value: Any, binary: bool = False) -> tuple[int, int]:
+def to_ratio(value: object, binary: bool = False) -> tuple[int, int]:
     """The numerator and the denominator of a checked input. A float is spared its slow Fraction."""
     if isinstance(value, float):
         return (value if binary else Decimal(float.__repr__(value))).as_integer_ratio()
     return to_fraction(value, binary).as_integer_ratio()
 
 
-def exact_sum(values: Any, binary: bool = False) -> Fraction:
+def exact_sum(values: NDArray[np.generic], binary: bool = False) -> Fraction:
     """Of an array of inputs. Decimals add up far quicker than fractions do."""
     items = values.tolist() if values.dtype == np.float64 else values
     if not binary and all(type(x) in (str, float, int) for x in items):

@@ -4,6 +4,7 @@ The mantissas stay float32 or float64, and the products still run on BLAS. `Wide
 ndarray, so the kernels run on it unchanged. It holds nonnegative numbers, and cannot subtract.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -29,7 +30,7 @@ class WideArray(np.ndarray[Any, Any]):
         result["m"], result["e"] = m, shift + np.asarray(e, dtype=np.int64)
         return result.view(WideArray)
 
-    def _like(self, value: Any) -> "WideArray":
+    def _like(self, value: Array | int) -> "WideArray":
         if isinstance(value, WideArray):
             return value
         return WideArray.of(np.asarray(value, dtype=np.float64), 0, self.dtype["m"])
@@ -60,7 +61,7 @@ class WideArray(np.ndarray[Any, Any]):
         return result
 
 
-def scaled(m: Array, e: Any) -> Array:
+def scaled(m: Array, e: Array | int) -> Array:
     """m · 2^e in plain floats. Any exponent beyond ±4000 gives 0 or inf alike."""
     return np.ldexp(m, np.clip(e, -4000, 4000).astype(np.int32))
 
@@ -70,7 +71,7 @@ def added(a: Parts, b: Parts) -> Parts:
     return scaled(a[0], a[1] - top) + scaled(b[0], b[1] - top), top
 
 
-def _sum(a: Parts, axis: int | None, keepdims: Any = False) -> Parts:
+def _sum(a: Parts, axis: int | None, keepdims: bool = False) -> Parts:
     top = a[1].max(axis=axis, keepdims=True, initial=2 * _NOTHING)
     total = scaled(a[0], a[1] - top).sum(axis=axis, keepdims=keepdims)
     return total, top.reshape(np.shape(total))
@@ -106,7 +107,7 @@ def _matmul(a: Parts, b: Parts) -> Parts:
     return m, e
 
 
-_OPERATIONS: dict[Any, Any] = {
+_OPERATIONS: dict[Any, Callable[[Parts, Parts], Parts]] = {
     np.add: added,
     np.multiply: lambda a, b: (a[0] * b[0], a[1] + b[1]),
     np.divide: lambda a, b: (a[0] / b[0], a[1] - b[1]),

@@ -1,7 +1,9 @@
 """Rewards and discount rates as users give them: first placed on their states, and then read."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
 from itertools import groupby
 from typing import Any, NamedTuple, TypeAlias
 
@@ -17,7 +19,8 @@ from numeric.quantities.options import OptionReader
 from numeric.values.numbers import Numbers, each
 from numeric.values.scalars import brief
 
-Rewards: TypeAlias = Any  # one number, a list by state, a matrix by transition, or a dictionary
+# One number, a list by state, a matrix by transition, or a dictionary.
+Rewards: TypeAlias = Iterable[object] | float | Fraction | Decimal
 REWARDS = Place(argument="rewards")
 
 DISCOUNT_RATE = Place(argument="discount_rate")
@@ -91,7 +94,7 @@ def placed_rewards(rewards: Rewards, model: Model) -> PlacedRewards:
 
 def has_no_parts(options: Mapping[str, Any]) -> bool:
     """Whether no reward is on a part of a weight. A sweep checks parts one member at a time."""
-    rewards: Rewards = options.get("rewards")
+    rewards: Any = options.get("rewards")  # a pandas Series has keys too
     if isinstance(rewards, PlacedRewards):
         return not rewards.partial.any()
     keys = rewards.keys() if shapes.is_dictionary(rewards) or shapes.is_series(rewards) else ()
@@ -114,8 +117,8 @@ def _is_written(values: Array) -> Mask:
 
 
 def _of_dictionary(items: list[tuple[Any, Any]], labels: Labels) -> PlacedRewards:
-    by_state: dict[int, Any] = {}
-    jumps: list[tuple[int, int, list[Any], Any]] = []
+    by_state: dict[int, object] = {}
+    jumps: list[tuple[int, int, list[Any], object]] = []
     for key, amount in items:
         if not isinstance(key, tuple) or labels.named(key) is not None:
             states = _positions(key, labels)
@@ -146,20 +149,20 @@ def _of_dictionary(items: list[tuple[Any, Any]], labels: Labels) -> PlacedReward
     )
 
 
-def _positions(name: Any, labels: Labels) -> list[int]:
+def _positions(name: Hashable, labels: Labels) -> list[int]:
     """Those of one state, or of a named set. A label is looked up at once, as there may be many."""
     position = labels.named(name) if isinstance(name, str | tuple) else None
     return labels.positions([name], "rewards").tolist() if position is None else [position]
 
 
-def _one(state: Any, labels: Labels) -> int:
+def _one(state: Hashable, labels: Labels) -> int:
     found = _positions(state, labels)
     if len(found) != 1:
         raise ChainError(REWARDS, f": {quoted(state)} is a set of states. A jump joins two states.")
     return found[0]
 
 
-def _vector(items: list[Any]) -> Array:
+def _vector(items: list[object]) -> Array:
     return shapes.as_array(items, (len(items),))
 
 

@@ -110,7 +110,7 @@ def _over_the_ends(process: Process, start: Numbers, b: Signed) -> Signed:
     return b.map(lambda x: (weights * x).sum(keepdims=True))
 
 
-def _checked(reader: OptionReader, rewards: Rewards, start: Start = None) -> dict[str, Any]:
+def _checked(reader: OptionReader, rewards: Rewards, start: Start = None) -> dict[str, object]:
     return {"rewards": checked_rewards(reader, rewards), "start": reader.start(start)}
 
 

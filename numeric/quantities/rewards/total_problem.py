@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
@@ -65,11 +64,11 @@ def checked_total(
     rewards: Rewards,
     targets: States = None,
     start: Start = None,
-    discount_rate: Any = 0,
+    discount_rate: object = 0,
     conditional: bool = False,
     avoid: States = (),
-    horizon: Any = None,
-) -> dict[str, Any]:
+    horizon: object = None,
+) -> dict[str, TotalProblem]:
     """The options of a total, as the `problem` that its solver takes."""
     model, earned = reader.model, checked_rewards(reader, rewards)
     rate, last = checked_discount_rate(reader, discount_rate), _checked_horizon(horizon, model)
@@ -98,7 +97,7 @@ def checked_total(
     return {"problem": TotalProblem(hitting, earned, inside, plus, minus, rate, last, discounts)}
 
 
-def _checked_horizon(horizon: Any, model: Model) -> Fraction | None:
+def _checked_horizon(horizon: object, model: Model) -> Fraction | None:
     if horizon is None:
         return None
     if (given := exact_values(horizon, "horizon")).ndim:

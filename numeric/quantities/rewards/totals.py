@@ -111,10 +111,10 @@ def expected_reward(
     targets: States = None,
     *,
     start: Start = None,
-    discount_rate: Any = 0,
+    discount_rate: object = 0,
     conditional: bool = False,
     avoid: States = (),
-    horizon: Any = None,
+    horizon: object = None,
     precision: Precision = "float64",
 ) -> Any:
     """The mean total reward to the targets: v_i = r_i μ_i + Σ_j p_ij (r_ij + v_j), and 0 on them.

@@ -32,7 +32,7 @@ class Approximation(ABC):
 
     @abstractmethod
     def __init__(
-        self, W: Any, totals: Any, left: bool, b: Any, first: Array, shift: Array | int
+        self, W: Matrix, totals: Any, left: bool, b: Any, first: Array, shift: Array | int
     ) -> None: ...
 
     @staticmethod
@@ -78,7 +78,7 @@ class BallApproximation(Approximation):
 
     @staticmethod
     def log2(values: Array) -> Array:
-        def size(ball: Any) -> float:
+        def size(ball: arb) -> float:
             if not (ball := arb(ball)).is_finite():
                 raise Unproved("the right side is not finite")
             mantissa, exponent = ball.mid().man_exp()
@@ -123,7 +123,13 @@ class LimbApproximation(Approximation):
     log2 = staticmethod(conversion.log2)
 
     def __init__(
-        self, W: Any, totals: LimbArray, left: bool, b: LimbArray, first: Array, shift: Array | int
+        self,
+        W: Matrix,
+        totals: LimbArray,
+        left: bool,
+        b: LimbArray,
+        first: Array,
+        shift: Array | int,
     ) -> None:
         (n, copies), self.places = b.shape, b.places + 1  # one more, since many jumps magnify r
         self.shape, b, sizes = (copies, n), b.T.reshape(-1), np.abs(first.T.ravel())

@@ -12,6 +12,7 @@ from itertools import pairwise
 from typing import Any, NoReturn
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from numeric.matrices import Array, Mask
 from numeric.values.failures import Undecided
@@ -35,7 +36,7 @@ class LimbArray:
         self.limbs, self.exponent, self.radius, self.places = limbs, exponent, radius, places
 
     @classmethod
-    def of(cls, limbs: Fixed, exponent: Any, radius: Any, places: int) -> LimbArray:
+    def of(cls, limbs: Fixed, exponent: Array | int, radius: ArrayLike, places: int) -> LimbArray:
         """From limbs of any size, and a radius that may have been rounded down."""
         limbs, radius = integers.carried(limbs), np.asarray(radius, np.float64)
         while np.abs(limbs[0]).max(initial=0) > BASE // 2:
@@ -50,7 +51,7 @@ class LimbArray:
         return cls(limbs, np.where(nonzero | (radius != 0), exponent, NOTHING), radius, places)
 
     @classmethod
-    def zeros(cls, shape: Any, places: int) -> LimbArray:
+    def zeros(cls, shape: int | tuple[int, ...], places: int) -> LimbArray:
         return cls([np.zeros(shape, np.int64)], np.full(shape, NOTHING), np.zeros(shape), places)
 
     def in_units(self, exponent: Array, places: int) -> tuple[Fixed, Array]:
@@ -175,7 +176,7 @@ class LimbArray:
     def _moved(self, move: Callable[[Array], Array]) -> LimbArray:
         return _combined(lambda parts: move(parts[0]), [self])
 
-    def _refuse(self, *_: Any, **__: Any) -> NoReturn:
+    def _refuse(self, *_: object, **__: object) -> NoReturn:
         raise TypeError("a LimbArray is not an ndarray, and its intervals cannot be compared")
 
     __array__ = __bool__ = __eq__ = __ne__ = _refuse
@@ -186,7 +187,7 @@ class LimbArray:
             return NotImplemented
         return sums[method](*inputs[1:], **options)  # type: ignore[operator]
 
-    def __array_function__(self, function: Any, _: Any, arguments: Any, options: Any) -> Any:
+    def __array_function__(self, function: Any, _: object, arguments: Any, options: Any) -> Any:
         if function is np.zeros_like:
             return self.zeros(options.get("shape", self.shape), self.places)
         if function is np.concatenate:

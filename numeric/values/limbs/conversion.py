@@ -4,7 +4,6 @@ import math
 from decimal import Context, Decimal
 from fractions import Fraction
 from functools import cache
-from typing import Any
 
 import numpy as np
 from flint import arb
@@ -121,12 +120,12 @@ def from_integers(values: Array, places: int) -> LimbArray:
     return LimbArray.of([whole.astype(np.int64), *limbs], cuts.astype(int) + count, radius, places)
 
 
-def to_floats(values: LimbArray, shift: Any = 0) -> Array:
+def to_floats(values: LimbArray, shift: Array | int = 0) -> Array:
     """Floats close to the midpoints times 2 to the `shift`."""
     return scaled(integers.to_floats(values.limbs[:4]), values.exponent, shift)
 
 
-def scaled(values: Any, exponents: Array, shift: Any) -> Array:
+def scaled(values: Array | float, exponents: Array, shift: Array | int) -> Array:
     """Floats close to values × BASE^exponents × 2^shift."""
     last = -(-int(exponents.max(initial=0)) // 1000) * 1000
     mantissas, twos = _powers_of_base(last)
