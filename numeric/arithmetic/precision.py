@@ -9,12 +9,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 from itertools import zip_longest
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from numeric import log
 from numeric.arithmetic.base import Arithmetic
 from numeric.errors import ChainError, quoted
 from numeric.limits import MAX_DIGITS
@@ -24,9 +24,13 @@ from numeric.values.scalars import round_to_digits
 
 
 class FloatFormat(str):
-    """The precision of a machine float. It is equal to its name, which NumPy takes as a dtype."""
+    """The precision of a machine float. It is equal to its name."""
 
     digits = 0  # none are asked for
+
+    @cached_property
+    def dtype(self) -> np.dtype[np.floating]:
+        return np.dtype(self)
 
 
 class Exactly(str):
@@ -88,7 +92,6 @@ class Answer(NamedTuple):
 Problem: TypeAlias = Callable[[Arithmetic], list[Answer]]
 
 
-@log.without_repeats
 def run(problem: Problem, arithmetic: Arithmetic) -> list[Array]:
     """Solve in one arithmetic, and convert the answers for the user."""
     results = []
@@ -104,9 +107,10 @@ def run(problem: Problem, arithmetic: Arithmetic) -> list[Array]:
 
 def checked(precision: object) -> CheckedPrecision:
     """The value that a user's precision stands for. One that is checked already stays as it is."""
-    name = np.dtype(precision).name if isinstance(precision, (type, np.dtype)) else precision
-    if isinstance(name, str) and name in _NAMED:
-        return _NAMED[name]
+    if isinstance(precision, str) and precision in _NAMED:
+        return _NAMED[precision]
+    if isinstance(precision, type | np.dtype) and np.dtype(precision).name in _NAMED:
+        return _NAMED[np.dtype(precision).name]
     if isinstance(precision, Certified | WorkingDigits):
         return precision
     if isinstance(precision, numbers.Integral):

@@ -96,7 +96,7 @@ def evaluate(
     job, precision = _Job(problem, not named, None if named else in_limbs), checked(precision)
     match precision:
         case FloatFormat():
-            return _in_floats(job, np.dtype(precision))
+            return _in_floats(job, precision.dtype)
         case Exactly():
             return _in_fractions(problem, _ASKED)
         case WorkingDigits():
@@ -119,10 +119,14 @@ def _attempt(problem: Problem, arithmetic: Arithmetic, reason: str) -> list[Arra
 
 
 def _in_floats(job: _Job, dtype: np.dtype[np.floating]) -> list[Array]:
-    with suppress(Undecided):
-        with suppress(OutOfRange, FloatingPointError):
+    try:  # and not `suppress`, which is felt in the call of a small chain
+        try:
             return _attempt(job.problem, _floats(dtype), _ASKED)
+        except (OutOfRange, FloatingPointError):
+            pass
         return _attempt(job.problem, Wide(dtype), "a value may have left the range of floats")
+    except Undecided:
+        pass
     may_underflow: list[bool] = []
 
     def noted(arithmetic: Arithmetic) -> list[Answer]:
