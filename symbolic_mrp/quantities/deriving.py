@@ -7,7 +7,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from numeric import progress
+from numeric import log, progress
 from numeric.arithmetic.precision import run
 from numeric.chain import ChainLike, Times, model_of
 from numeric.labelled import class_names
@@ -47,6 +47,7 @@ def formulas_of(counterpart: Callable[..., Any]) -> Callable[[Function], Functio
 
 
 @one_at_a_time
+@log.without_repeats
 def derive(
     quantity: Quantity, chain: ChainLike | Family, holding: Times = None, **options: Any
 ) -> Any:
