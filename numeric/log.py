@@ -21,7 +21,8 @@ def choice(sentence: str, *values: object) -> None:
     if (said := _said.get()) is not None:
         level = logging.DEBUG if words in said else level
         said.add(words)
-    _logger.log(level, sentence % values, stacklevel=2)  # as text, so that it holds no array
+    text = sentence % values  # now, so that a record holds no array
+    _logger.log(level, text.replace(" 1 states", " 1 state"), stacklevel=2)
 
 
 def without_repeats(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:

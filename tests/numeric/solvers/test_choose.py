@@ -77,6 +77,7 @@ ROWS = {
         [FLOATS, DENSE, "intervals of 40 digits, since floats could lose digits"],
     ),
     "exact and small": (lambda: hitting_times(THREE, 0, "exact"), ["in fractions", DENSE]),
+    "one state": (lambda: hitting_times(path(2), 0, "exact"), ["in fractions", "for 1 state by"]),
     "FLINT's own": (lambda: hitting_times(full(9), 0, "exact"), ["fractions", "that subtracts"]),
     "minors": (lambda: symbolic_mrp.hitting_times(many_symbols(), 0, start=1), ["that subtracts"]),
     "lumped": (
