@@ -9,7 +9,7 @@ import numpy as np
 
 from numeric.advice import Changes, advised
 from numeric.arithmetic.precision import Answer, Precision
-from numeric.errors import ChainError, warn
+from numeric.errors import ChainError, ChainWarning, held_warnings, issue
 from numeric.inputs import given
 from numeric.inputs.clocks import listed_clocks, model_of_clocks
 from numeric.inputs.numerical import checked_model, is_rounded, with_moments
@@ -383,17 +383,15 @@ class Chain(Structure):
         """
         data = list(data) if isinstance(data, Iterator) else data
 
-        def attempt(changes: Changes) -> Estimate:
+        def attempt(changes: Changes) -> tuple[Estimate, list[ChainWarning]]:
             said = {"columns": columns, "events": events, "finished": finished, **changes}
             seen = sequences.observations_in(data, said["columns"], said["events"])
-            return estimate(seen, said["events"], said["finished"])
+            with held_warnings() as warnings:
+                return estimate(seen, said["events"], said["finished"]), warnings
 
-        found = advised(attempt)
-        for warning in found.warnings:
-            warn(*warning.parts)
-        times = found.mean_times
-        edges = [(*move, p, times and times[move]) for move, p in found.chances.items()]
-        chain = cls.from_edges(edges, states=found.states)
+        found, warnings = advised(attempt)
+        issue(*warnings)
+        chain = cls.from_edges(found.edges, states=found.states)
         chain._estimated_from = found.account
         return chain
 

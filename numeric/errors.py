@@ -180,7 +180,7 @@ _held: ContextVar[list[ChainWarning] | None] = ContextVar("held", default=None)
 
 @contextmanager
 def held_warnings() -> Iterator[list[ChainWarning]]:
-    """Collect our warnings in place of issuing them. Other threads are not affected."""
+    """Collect our warnings, as of a reading that may not be taken. Other threads are unaffected."""
     token = _held.set(said := [])  # type: ignore[var-annotated]
     try:
         yield said
@@ -201,11 +201,11 @@ def warn(*parts: Part, origin: object = None) -> None:
     warnings.warn(ChainWarning(*parts), stacklevel=level)
 
 
-def issue(caveat: Caveat | None) -> None:
-    """Raise an error, or give a warning, that was kept until it mattered."""
-    if isinstance(caveat, ChainError):
-        raise ChainError(*caveat.parts)
-    if caveat is not None:
+def issue(*caveats: Caveat | None) -> None:
+    """Raise an error, or give warnings, that were kept until they mattered."""
+    for caveat in filter(None, caveats):
+        if isinstance(caveat, ChainError):
+            raise ChainError(*caveat.parts)
         warn(*caveat.parts)
 
 

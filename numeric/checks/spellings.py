@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from itertools import chain
 
-from numeric.errors import ChainError, ChainWarning, quoted
+from numeric.errors import ChainError, quoted, warn
 
 _GENOTYPE = r"(([a-z])\2+)+"  # Aa, AaBb
 _ALLELES = re.compile(rf"(?i){_GENOTYPE}|[a-z][^a-z]*")  # or a letter alone
@@ -19,10 +19,10 @@ _MARKUP = re.compile(  # tags, a terminal's colours, and characters of no width
 
 def require_one_spelling(
     edges: Sequence[tuple[Hashable, Hashable]], are_observed: bool = False
-) -> list[ChainWarning]:
+) -> None:
     """Refuse labels such as "worn" and "Worn", if one of them is never entered or never left.
 
-    If both are entered and left they may be two states, and the result has a warning for them.
+    If both are entered and left they may be two states, and get a warning.
     Labels whose case has a meaning, as that of the genotypes "Aa" and "aa" has, are let through.
     Among observed states, which were typed again and again, "01" beside "1" and "S1" beside "s1"
     get the warning too.
@@ -32,9 +32,9 @@ def require_one_spelling(
     numeric.errors.ChainError: "worn" and "Worn" look like two spellings of one label...
     """
     if not (groups := _alike(chain.from_iterable(edges), are_observed)):
-        return []
+        return
     sources, targets = {i for i, j in edges if i != j}, {j for i, j in edges if i != j}
-    warnings = []
+    doubts = []
     for names in groups:
         may_differ = _case_has_a_meaning(names) or len({_plain(x).casefold() for x in names}) > 1
         if may_differ and not (are_observed and _may_be_a_slip(names)):
@@ -46,29 +46,26 @@ def require_one_spelling(
                 f"{both}: nothing leads {'from' if one_sided[0] in targets else 'to'} "
                 f"{quoted(one_sided[0])}. Spell them alike, or give them names that differ more."
             )
-        warnings.append(ChainWarning(f"{both}, but were taken as two states."))
-    return warnings
+        doubts.append(both)
+    for both in doubts:
+        warn(f"{both}, but were taken as two states.")
 
 
 def require_one_spelling_of_subjects(
     subjects: Sequence[Hashable], times: Sequence[object] | None
-) -> list[ChainWarning]:
+) -> None:
     """Refuse subjects such as "M1" and "m1", or "01" and "1", which would split a history.
 
     They may be two, and get only a warning, if both are seen at one time, or if they are codes in
     mixed case, such as "aQ3x" and "Aq3X".
     """
-    warnings = []
-    for names in _alike(subjects, True):
+    for names in _alike(subjects, True)[:_MOST_WARNINGS]:
         both = f"{quoted(names[0])} and {quoted(names[1])} look like two spellings of one subject"
         visits = {x for x in zip(subjects, times or (), strict=False) if x[0] in names}
         coincide = len({time for _, time in visits}) < len(visits)
         if not (coincide or any(map(_is_mixed_case, names))):
             raise ChainError(f"{both}. Spell them alike, or give them names that differ more.")
-        warnings.append(ChainWarning(f"{both}, but were taken as two subjects."))
-        if len(warnings) == _MOST_WARNINGS:
-            break
-    return warnings
+        warn(f"{both}, but were taken as two subjects.")
 
 
 def _alike(names: Iterable[Hashable], without_zeros: bool) -> list[list[str]]:
@@ -82,9 +79,8 @@ def _alike(names: Iterable[Hashable], without_zeros: bool) -> list[list[str]]:
 
 def _plain(name: str) -> str:
     """One spelling for "in_repair", "**in repair**" and "in repair.", and for "2" and "2.0"."""
-    name = unicodedata.normalize(
-        "NFKC", _MARKUP.sub("", re.sub(r"^\*\*(.+)\*\*$", r"\1", name))
-    ).strip()
+    name = _MARKUP.sub("", re.sub(r"^\*\*(.+)\*\*$", r"\1", name))
+    name = unicodedata.normalize("NFKC", name).strip()
     name = re.sub(r"^(\d+)\.0+$|^([^.]*[^\W\d]{2})[.,;:]$", r"\1\2", name)
     return re.sub(r"(?<=[^\W_])[\s_]+(?=[^\W_])", " ", name)
 

@@ -99,8 +99,7 @@ class EdgeTable(NamedTuple):
     def check_names(self, conventions: Conventions) -> None:
         """Look for two spellings of one state, and for rows that no edge leads to."""
         try:
-            for warning in require_one_spelling(list(self.pairs())):
-                warn(*warning.parts)
+            require_one_spelling(list(self.pairs()))
         except ChainError as error:
             if conventions.is_strict:
                 raise

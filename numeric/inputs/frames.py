@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from numeric.errors import ChainError, warn
+from numeric.errors import ChainError, held_warnings, warn
 from numeric.inputs.columns import ends
 from numeric.inputs.labelled import TOTAL, layout
 from numeric.inputs.shapes import cells_of, counts_from_zero, is_frame
@@ -98,9 +98,10 @@ def square(
     if _lacks_labels(frame.columns, frame.index):
         columns = None
     side, top = (names and list(map(label_of, names)) for names in (rows, columns))
-    found = layout(_as_floats(values), side, top, holding)
-    for message in found.warnings:
-        warn(message)
+    with held_warnings() as said:  # they are dropped if it has no square
+        found = layout(_as_floats(values), side, top, holding)
+    for warning in said:
+        warn(*warning.parts)
     from_column = holding is None or (isinstance(holding, str) and holding in (top or ()))
     times = found.times(values) if from_column else None
     names, values = found.states(rows, columns), found.square(values)

@@ -10,12 +10,14 @@ from typing import Any
 import numpy as np
 
 from numeric.checks.evidence import near
-from numeric.errors import ChainError, listed, quoted
+from numeric.errors import ChainError, listed, quoted, warn
 from numeric.inputs.columns import HOLDING, MOST_NAMES
 from numeric.labels import require_distinct
 from numeric.limits import ROUNDING
 from numeric.matrices import Array, Mask
 from numeric.values.scalars import parse
+
+Names = list[str] | None  # the labels of the rows or of the columns, if they have any
 
 TOTAL = re.compile(r"(?i)((row|col|column|grand)[ _.]?)?(totals?|sums?|summe|gesamt|all|Σ|∑):?")
 _NOT_A_STATE = re.compile(r"(?i)<?n/?a>?|nan|null|none|nr")  # where those who left are counted
@@ -35,7 +37,6 @@ class Layout:
     places: list[int] = field(default_factory=list)  # of each column among the states
     named_by: str = ""  # "both" if the labels were matched; or "rows", "columns" or nothing
     holding: int | None = None  # the column of holding times
-    warnings: list[str] = field(default_factory=list)
     recognised: list[str] = field(default_factory=list)  # what was left out with good reason
 
     @property
@@ -66,13 +67,11 @@ class Layout:
         return [*values[self.rows, self.holding], *[1] * len(self.rowless)]
 
 
-def layout(
-    values: Array, rows: list[str] | None, columns: list[str] | None, holding: object
-) -> Layout:
+def layout(values: Array, rows: Names, columns: Names, holding: object) -> Layout:
     """Find the matrix in a rectangle of floats (NaN for words). `holding` may name a column."""
     found = Layout(list(range(values.shape[0])), list(range(values.shape[1])))
 
-    def kept() -> tuple[Array, list[str] | None, list[str] | None]:
+    def kept() -> tuple[Array, Names, Names]:
         whole = (len(found.rows), len(found.columns)) == values.shape
         part = values if whole else values[np.ix_(found.rows, found.columns)]
         side = rows and [rows[i] for i in found.rows]
@@ -82,35 +81,31 @@ def layout(
         found.holding = found.columns.pop(j)
     for j in reversed(_remarks(*kept())):
         name = quoted((columns or [])[found.columns.pop(j)])
-        found.warnings.append(f"left out, having words and no row: the column {name}.")
+        warn(f"left out, having words and no row: the column {name}.")
     part, side, top = kept()
-    if (j := _total(part, top, side, found, "column")) is not None:
+    if (j := _total(part, top, side, "column")) is not None:
         del found.columns[j]
         found.recognised.append("the column of totals")
         part, side, top = kept()
-    if (i := _total(part.T, side, top, found, "row")) is not None:
+    if (i := _total(part.T, side, top, "row")) is not None:
         del found.rows[i]
         found.recognised.append("the row of totals")
         part, side, top = kept()
     for names in filter(None, (side, top)):
         require_distinct(names)
     if _has_margins(part):
-        found.warnings.append(
-            "the last row and column add up the others, but were taken as a state."
-        )
+        warn("the last row and column add up the others, but were taken as a state.")
     if side and top and (places := _places(side, top)):
         _match_by_label(found, part, side, top, places)
     else:
         _match_by_position(found, part, side, top)
     if found.holding is not None and found.rowless:
         names_text = listed([(columns or [])[j] for j in found.rowless], show=quoted)
-        found.warnings.append(f"given the holding time 1, having no row: {names_text}.")
+        warn(f"given the holding time 1, having no row: {names_text}.")
     return found
 
 
-def _match_by_position(
-    found: Layout, values: Array, rows: list[str] | None, columns: list[str] | None
-) -> None:
+def _match_by_position(found: Layout, values: Array, rows: Names, columns: Names) -> None:
     height, width = values.shape
     if (height != width or not height) and not _lacks_last_rows(values, rows, columns):
         raise ChainError(
@@ -123,13 +118,11 @@ def _match_by_position(
         return
     found.named_by = "rows"
     if not all(re.fullmatch(r"V?[0-9]+", x) for x in columns or ()):
-        found.warnings.append(
-            "the rows and the columns have different labels, and were matched by position."
-        )
+        warn("the rows and the columns have different labels, and were matched by position.")
 
 
 @np.errstate(all="ignore")
-def _lacks_last_rows(values: Array, rows: list[str] | None, columns: list[str] | None) -> bool:
+def _lacks_last_rows(values: Array, rows: Names, columns: Names) -> bool:
     """Whether whole rows of chances lack only the last ones, those of absorbing states."""
     height, width = values.shape
     has_only_a_header = not rows and columns and all(x[:1] not in "+-.0123456789" for x in columns)
@@ -174,7 +167,7 @@ def _match_by_label(
             "Spell each label alike on both, or add them."
         )
     if no_column:
-        found.warnings.append(f"taken as never entered, having no column: {starts}.")
+        warn(f"taken as never entered, having no column: {starts}.")
     places = places | {j: len(rows) + k for k, j in enumerate(no_row)}
     found.places, found.named_by = [places[j] for j in range(len(columns))], "both"
 
@@ -209,7 +202,7 @@ def _has_margins(values: Array) -> bool:
     return all(np.allclose(a, b, atol=0) for a, b in margins)
 
 
-def _remarks(values: Array, rows: list[str] | None, columns: list[str] | None) -> list[int]:
+def _remarks(values: Array, rows: Names, columns: Names) -> list[int]:
     """The columns of words that name no state. Among formulas, only its name shows such a one."""
     if not (rows and columns) or len(columns) <= len(rows):
         return []
@@ -220,9 +213,7 @@ def _remarks(values: Array, rows: list[str] | None, columns: list[str] | None) -
     return wordy if apart and len(wordy) <= len(columns) - len(rows) else []
 
 
-def _holding_column(
-    values: Array, rows: list[str] | None, columns: list[str], given: object
-) -> int | None:
+def _holding_column(values: Array, rows: Names, columns: list[str], given: object) -> int | None:
     """The column of holding times: as the user named it, or one such as "holding (h)"."""
     states = set(rows or ())
     if isinstance(given, str) and given in columns and given not in states:
@@ -234,9 +225,7 @@ def _holding_column(
 
 
 @np.errstate(all="ignore")
-def _total(
-    values: Array, names: list[str] | None, across: list[str] | None, found: Layout, what: str
-) -> int | None:
+def _total(values: Array, names: Names, across: Names, what: str) -> int | None:
     """The column of totals, if there is one. `across` has the labels of the rows."""
     if values.shape[1] < 2 or not len(values):
         return None
@@ -249,13 +238,11 @@ def _total(
         return j
     if has_a_row:
         return None
-    found.warnings.append(
-        f"the {what} {quoted(names[j])} was left out as a total, but is not the sum of the rest."
-    )
+    warn(f"the {what} {quoted(names[j])} was left out as a total, but is not the sum of the rest.")
     return j
 
 
-def _ends_in_totals(values: Array, names: list[str] | None, across: list[str] | None) -> bool:
+def _ends_in_totals(values: Array, names: Names, across: Names) -> bool:
     """Whether the last column has totals, though it is not named so, as in .9,.1,1 and .5,.5,1.
 
     It must be one too many for the rows, and add up the rest. Under a header it must be 1 or 100.

@@ -1,10 +1,11 @@
 """What people put around and between the entries of a matrix. Each rule takes off one thing."""
 
 import re
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from numeric.errors import AmbiguousInput, ChainWarning, Remedy, listed, quoted
+from numeric.errors import AmbiguousInput, ChainWarning, Remedy, held_warnings, listed, quoted, warn
 from numeric.files.tables.rows import MOST_TITLES, Row, filled_rows
 
 _NUMBER = r"[-+−]?[0-9.,]*[0-9](?:[eE][-+]?[0-9]+)?\s*%?"
@@ -19,22 +20,18 @@ _UNIT = re.compile(
 
 class Stripped(NamedTuple):
     rows: list[Row]
-    left_out: tuple[str, ...] = ()
-    warnings: tuple[ChainWarning, ...] = ()
+    left_out: Sequence[str] = ()
+    warnings: Sequence[ChainWarning] = ()
 
 
 def strip_annotations(rows: list[Row]) -> Stripped:
     """The rows without errors, units and indexes, and a record of what was taken off."""
-    rows, left_out, warnings = Stripped(rows)
-    for rule in (
-        _errors_under_values,
-        _row_of_units,
-        _columns_before_labels,
-        _index_without_header,
-    ):
-        if step := rule(rows):
-            rows, left_out, warnings = step.rows, left_out + step.left_out, warnings + step.warnings
-    return Stripped(rows, left_out, warnings)
+    left_out: list[str] = []
+    with held_warnings() as said:
+        for rule in (_errors_under_values, _row_of_units, _columns_before_labels, _bare_index):
+            if step := rule(rows):
+                rows, left_out = step.rows, [*left_out, *step.left_out]
+    return Stripped(rows, left_out, said)
 
 
 def _errors_under_values(rows: list[Row]) -> Stripped | None:
@@ -51,9 +48,9 @@ def _errors_under_values(rows: list[Row]) -> Stripped | None:
     if not dropped:
         return None
     lines = f"line {listed([row.number for row in dropped])}"
-    warning = ChainWarning(f"left out, as errors under their values: {lines}.")
+    warn(f"left out, as errors under their values: {lines}.")
     gone = set(dropped)
-    return Stripped([row for row in rows if row not in gone], (lines,), (warning,))
+    return Stripped([row for row in rows if row not in gone], [lines])
 
 
 def _row_of_units(rows: list[Row]) -> Stripped | None:
@@ -65,10 +62,9 @@ def _row_of_units(rows: list[Row]) -> Stripped | None:
         if is_apart and len(units) > 1 and all(map(_UNIT.fullmatch, units)):
             if any(x.first in units for x in filled if x is not row):
                 return None  # they are labels
-            mixed = ChainWarning(f"line {row.number} has several units. None was converted.")
-            rest = [x for x in rows if x is not row]
-            warnings = (mixed,) if len(set(units)) > 1 else ()
-            return Stripped(rest, (f"the units on line {row.number}",), warnings)
+            if len(set(units)) > 1:
+                warn(f"line {row.number} has several units. None was converted.")
+            return Stripped([x for x in rows if x is not row], [f"the units on line {row.number}"])
     return None
 
 
@@ -84,19 +80,17 @@ def _columns_before_labels(rows: list[Row]) -> Stripped | None:
         if not before or any(top.cell(i) in {row.cell(j) for row in body} for i in before):
             return None
         _require_one_matrix(top, body, j, before)
-        names = {
-            i: f"the column {quoted(top.cell(i))}" if top.cell(i) else f"column {i + 1}"
-            for i in before
-        }
-        unknown = [i for i in before if not _is_index_or_heading(body, i)]
-        warnings = tuple(ChainWarning(f"left out: {names[i]}.") for i in unknown)
+        names = []
+        for i in before:
+            names.append(f"the column {quoted(top.cell(i))}" if top.cell(i) else f"column {i + 1}")
+            if not _is_index_or_heading(body, i):
+                warn(f"left out: {names[-1]}.")
         inside = {top, *body}
-        rest = [row.without(*before) if row in inside else row for row in rows]
-        return Stripped(rest, tuple(names.values()), warnings)
+        return Stripped([row.without(*before) if row in inside else row for row in rows], names)
     return None
 
 
-def _index_without_header(rows: list[Row]) -> Stripped | None:
+def _bare_index(rows: list[Row]) -> Stripped | None:
     """Take off an index left of the labels where there is no header, as in 0,A,.9,.1."""
     body = [row for row in filled_rows(rows) if row.filled > 1]
     if len(body) < 2 or any(row.start != body[0].start for row in body):

@@ -100,7 +100,7 @@ def read(rows: list[Row], options: Options, with_rest: bool = False) -> Reading:
     if not options.columns:
         numeric = [j for j in unused if _has_amounts(cells[j], header[j])]
         is_sure = are_clocks or not rules.ends(rows[0].written)  # then they go by position
-        warnings += tuple(rules.doubts(header, columns, numeric, is_sure))
+        warnings = [*warnings, *rules.doubts(header, columns, numeric, is_sure)]
     source = replace(
         source.noting(_described(name, columns, are_clocks), left_out=left_out),
         rates=IN_FILES.says_rates(name, bool(options.rates)) or None,
@@ -139,10 +139,10 @@ def from_edges(table: EdgeTable, are_clocks: bool = False) -> Reading:
             raise ChainError("a transition with a holding time is listed twice. List each once.")
         source = replace(source, holding=from_places(places, list(table.times), states).written())
     if are_clocks:
-        return Reading(replace(source, clocks=list(zip(*table[:3], strict=True))), tuple(said))
+        return Reading(replace(source, clocks=list(zip(*table[:3], strict=True))), said)
     with_a_row = set(table.sources)
     rowless = [x for x in dict.fromkeys(table.targets) if x not in with_a_row]
-    return Reading(replace(source, rowless=rowless), tuple(said))
+    return Reading(replace(source, rowless=rowless), said)
 
 
 def with_plain_numbers(table: EdgeTable) -> EdgeTable:

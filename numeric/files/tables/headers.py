@@ -214,13 +214,13 @@ def _split_off_labels(block: list[Row], header: bool, side: bool, options: Optio
         body = [_widened(row, right) if row.filled == 1 else row for row in body]
     matrix = rectangle(body, left + margin, right)
     reading = assemble(matrix, names, columns and list(map(label, columns)), options)
-    warnings = reading.warnings
+    warnings = list(reading.warnings)
     rewards = dict(reading.source.rewards)
     for name, amounts in rewards.items():
         j = left + margin + list(map(label, columns or ())).index(name)
         rewards[name] = partial(_with_a_warning, amounts, [x for x in body if not x.cell(j)])
     if re.match(r"(?i)to\W+from", corner) and not options.transpose:
-        warnings += (ChainWarning(f"the corner says {quoted(corner)}.", TRANSPOSE),)
+        warnings.append(ChainWarning(f"the corner says {quoted(corner)}.", TRANSPOSE))
     source = replace(reading.source, rates=corner.lower() == "rates" or None, rewards=rewards)
     if header or side:
         is_plain = reading.matched and not top.count and not source.rowless

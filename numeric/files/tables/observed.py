@@ -2,18 +2,30 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache
 
-from numeric.errors import AmbiguousInput, ChainError, ChainWarning, Place, Remedy, listed, quoted
+from numeric.errors import (
+    AmbiguousInput,
+    ChainError,
+    Place,
+    Remedy,
+    held_warnings,
+    issue,
+    listed,
+    quoted,
+    warn,
+)
 from numeric.files.source import Options, Source
 from numeric.files.tables.rows import MOST_TITLES, Row
 from numeric.files.tables.square import Reading, label
-from numeric.files.tables.triples import from_triples
+from numeric.files.tables.triples import from_places
 from numeric.inputs.columns import ends
+from numeric.inputs.edge_table import EdgeTable
 from numeric.inputs.labelled import TOTAL
 from numeric.inputs.observations import headings, layouts, panels, paths, visits
-from numeric.inputs.observations.counting import Estimate, Move, estimate
+from numeric.inputs.observations.counting import Estimate, estimate
 from numeric.inputs.observations.headings import Table
 from numeric.inputs.observations.histories import Observations
 from numeric.inputs.observations.layouts import Layout
@@ -55,18 +67,21 @@ def read(rows: list[Row], options: Options) -> Reading:
     if has_header := _has_header(rows, options):
         _require_one_table(rows[0], rows[1:])
     table = _table(rows, has_header)
-    if layout := _layout(table, has_header, options):
-        seen, how, warnings = layout.observations(), layout.how, list(layout.warnings)
-        if len(table.cells) == 1 and not seen.are_paths:
-            warnings += [] if has_header else _if_only_at_the_start(rows[:1], rows)
-            seen = _with_blank_lines(seen)
-        unused = [j for j, x in enumerate(table.cells) if j not in layout.used and any(x)]
-    else:
-        (seen, how, warnings), unused = _sequences(rows, options), []
-    found = estimate(seen, options.events, options.finished)
+    with held_warnings() as said:
+        if layout := _layout(table, has_header, options):
+            seen, how = layout.observations(), layout.how
+            issue(*layout.warnings)
+            if len(table.cells) == 1 and not seen.are_paths:
+                if not has_header:
+                    _warn_if_only_at_the_start(rows[:1], rows)
+                seen = _with_blank_lines(seen)
+        else:
+            seen, how = _sequences(rows, options)
+        found = estimate(seen, options.events, options.finished)
+    unused = [j for j, x in enumerate(table.cells) if layout and j not in layout.used and any(x)]
     left_out = [f"the column {quoted(x) if (x := table.header[j]) else j + 1}" for j in unused]
     source = _source(found).noting(f"observations ({how})", found.account, left_out=left_out)
-    return Reading(source, (*warnings, *found.warnings), is_observed=True)
+    return Reading(source, said, is_observed=True)
 
 
 def _layout(table: Table, has_header: bool, options: Options) -> Layout | None:
@@ -81,22 +96,23 @@ def _layout(table: Table, has_header: bool, options: Options) -> Layout | None:
     return found
 
 
-def _sequences(rows: list[Row], options: Options) -> tuple[Observations, str, list[ChainWarning]]:
+def _sequences(rows: list[Row], options: Options) -> tuple[Observations, str]:
     """A sequence on each line, perhaps after the name of its subject; and how it was read."""
     left = min(row.start for row in rows)
     lines = [list(map(_value, row.written[left:])) for row in rows]
     if options.labels == "rows":
-        return layouts.joined([x[1:] for x in lines]), "a name and a sequence to a line", []
+        return layouts.joined([x[1:] for x in lines]), "a name and a sequence to a line"
     if all(row.filled == 1 for row in rows):
-        return layouts.joined([[x[0] for x in lines]]), "one sequence", []
+        return layouts.joined([[x[0] for x in lines]]), "one sequence"
     if options.labels is None and layouts.start_with_names(lines):
         raise AmbiguousInput(
             f"the lines start with {listed([x[0] for x in lines], most=3, show=quoted)}.",
             Remedy({"labels": "rows"}, "If those name the subjects,"),
             Remedy({"labels": "none"}, "If they are states,"),
         )
-    warnings = [] if options.labels else _if_only_at_the_start(rows, rows)
-    return layouts.joined(lines), "a sequence to a line", warnings
+    if not options.labels:
+        _warn_if_only_at_the_start(rows, rows)
+    return layouts.joined(lines), "a sequence to a line"
 
 
 def _with_paths_rejoined(rows: list[Row]) -> list[Row]:
@@ -112,15 +128,14 @@ def _with_paths_rejoined(rows: list[Row]) -> list[Row]:
 
 
 def _source(found: Estimate) -> Source:
-    place = {state: k for k, state in enumerate(found.states)}
-    sources, targets = ([place[move[end]] for move in found.chances] for end in (0, 1))
+    table, position = EdgeTable.of(found.edges), {x: k for k, x in enumerate(found.states)}
+    places = table.places(len(position), position.__getitem__)
 
-    def matrix(values: dict[Move, Fraction]) -> Numbers:
-        texts = [to_text(values[move]) for move in found.chances]
-        return from_triples(len(place), sources, targets, texts)
+    def matrix(values: Sequence[Fraction]) -> Numbers:
+        return from_places(places, list(map(to_text, values)), found.states)
 
-    times = None if found.mean_times is None else matrix(found.mean_times).written()
-    return Source(matrix(found.chances), found.states, times)
+    times = None if table.times[0] is None else matrix(table.times).written()
+    return Source(matrix(table.weights), found.states, times)
 
 
 def _table(rows: list[Row], has_header: bool) -> Table:
@@ -267,12 +282,11 @@ def _without_notes(rows: list[Row]) -> list[Row]:
     return rows[:stop]
 
 
-def _if_only_at_the_start(starts: list[Row], rows: list[Row]) -> list[ChainWarning]:
-    """A warning if what starts each sequence occurs nowhere else, as a name or a header does."""
+def _warn_if_only_at_the_start(starts: list[Row], rows: list[Row]) -> None:
+    """Warn if what starts each sequence occurs nowhere else, as a name or a header does."""
     counts = Counter(x for row in rows for x in row.written)
-    if len(rows) == 1 or any(counts[row.first] > 1 for row in starts):
-        return []
-    names = listed([row.first for row in starts], most=3, show=quoted)
-    warning = ChainWarning(f"taken as a state, though seen only at the start: {names}.")
-    as_header = Remedy({"columns": (starts[0].first,)}, "If it is a header,")
-    return [warning.offering(as_header) if len(starts) == 1 else warning]
+    if len(rows) > 1 and all(counts[row.first] == 1 for row in starts):
+        names = listed([row.first for row in starts], most=3, show=quoted)
+        said = f"taken as a state, though seen only at the start: {names}."
+        as_header = Remedy({"columns": (starts[0].first,)}, "If it is a header,")
+        warn(said, *([as_header] if len(starts) == 1 else []))

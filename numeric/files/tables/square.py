@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import combinations
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from numeric.checks.evidence import near
-from numeric.errors import ChainWarning, Remedy, listed, quoted, warn
+from numeric.errors import ChainWarning, Remedy, held_warnings, issue, listed, quoted
 from numeric.files.source import Options, Reward, Source
 from numeric.inputs.columns import HOLDING, may_be_times
 from numeric.inputs.labelled import Layout, layout
@@ -27,15 +27,14 @@ class Reading(NamedTuple):
     """One interpretation of a table. Its warnings are given only if it is accepted."""
 
     source: Source
-    warnings: tuple[str | ChainWarning, ...] = ()
+    warnings: Sequence[ChainWarning] = ()
     matched: bool = True  # whether the rows and the columns have the same labels
     is_plain: bool = False  # whether it could not be read otherwise, having words on both sides
     is_observed: bool = False  # whether it was counted from observations
 
     def accept(self) -> Source:
         """Give the warnings, now that this is the reading."""
-        for message in self.warnings:
-            warn(*([message] if isinstance(message, str) else message.parts))
+        issue(*self.warnings)
         return self.source
 
 
@@ -52,7 +51,8 @@ def assemble(
     amounts: dict[str, Array] = {}
     if columns:
         matrix, columns, amounts = _split_off_rewards(matrix, rows, columns, options)
-    found = layout(matrix.approx, rows, columns, options.holding)
+    with held_warnings() as said:
+        found = layout(matrix.approx, rows, columns, options.holding)
     times = None if found.holding is None else (columns or [])[found.holding]
     source = Source(
         matrix.rearranged(found.square),
@@ -63,7 +63,7 @@ def assemble(
         other_readings=tuple(_without_spare_columns(matrix, found, columns or [])),
         rewards={name: partial(_by_state, states, x[found.rows]) for name, x in amounts.items()},
     )
-    return Reading(source.with_times_from(times), tuple(found.warnings), found.named_by == "both")
+    return Reading(source.with_times_from(times), said, found.named_by == "both")
 
 
 def _split_off_rewards(

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import NamedTuple
 
-from numeric.errors import ChainError, Place, listed, quoted, warn
+from numeric.errors import ChainError, Place, issue, listed, quoted, warn
 from numeric.files.source import Options, Source, choose
 from numeric.files.tables import annotations, blocks, edge_list, observed, suggestions
 from numeric.files.tables.blocks import Block
@@ -54,8 +54,7 @@ def read(sheets: list[Sheet], options: Options) -> Source:
     if isinstance(outcome := table.block.outcome, ChainError):
         outcome = suggestions.explained(outcome, rows, table.sheet)
         raise outcome.within(Place(sheet=table.sheet.name)) if table.sheet.name else outcome
-    for warning in table.around.warnings:
-        warn(*warning.parts)
+    issue(*table.around.warnings)
     known = [x for x in tables if x not in passed_over and x.sheet is table.sheet]
     others = suggestions.other_readings(rows, outcome, options)
     found = _accounted(table, outcome, known, passed_over)

@@ -13,7 +13,7 @@ from itertools import chain, count
 from typing import Any, NamedTuple, TypeAlias
 
 from numeric.checks.spellings import require_one_spelling, require_one_spelling_of_subjects
-from numeric.errors import ChainError, ChainWarning, Part, Remedy, listed, quoted
+from numeric.errors import ChainError, Part, Remedy, listed, quoted, warn
 from numeric.inputs.observations.histories import (
     Histories,
     Observations,
@@ -36,10 +36,8 @@ class Estimate(NamedTuple):
     """A chain from counts. A state that was never left has a loop, so that its row sums to 1."""
 
     states: list[Hashable]
-    chances: dict[Move, Fraction]
-    mean_times: dict[Move, Fraction] | None
+    edges: list[tuple[Hashable, Hashable, Fraction, Fraction | None]]  # with chance and mean time
     account: str  # what was counted, and in which unit of time
-    warnings: list[ChainWarning]
 
 
 def estimate(seen: Observations, events: bool, finished: bool) -> Estimate:
@@ -49,36 +47,39 @@ def estimate(seen: Observations, events: bool, finished: bool) -> Estimate:
     leads to a new state, END.
     """
     seen = _with_plain_names(seen)
-    warnings = require_one_spelling_of_subjects(seen.subjects or (), seen.times)
+    require_one_spelling_of_subjects(seen.subjects or (), seen.times)
     found = histories_of(seen, events)
     steps, last = _steps(seen, found), _last_observations(seen, found)
-    warnings += found.warnings
     end = _end_for(seen, steps, last) if finished else None
     if end is not None:
         closed = [k for k in last if found.stays is None or _last_stay(seen, found, k) is not None]
         steps += [((seen.states[k], end), _last_stay(seen, found, k), k) for k in closed]
-        warnings += _about_the_end(end, len(last) - len(closed))
+        if end != END:
+            warn(f"a state is named {quoted(END)}, so those that finish go to {quoted(end)}.")
+        if still_open := len(last) - len(closed):
+            warn(f"subjects with an open last spell have not finished: {still_open:,} of them.")
     counts, waits = _totals(seen, steps)
     if not counts:
         raise ChainError("no subject has two consecutive states, so there is no pair to count.")
     if missing := sum(None in move for move, _, _ in steps):
-        warnings.append(ChainWarning(f"left out {_pairs(missing)} with a missing state."))
-    warnings += require_one_spelling([x for x in counts if x[1] != end], are_observed=True)
+        warn(f"left out {_pairs(missing)} with a missing state.")
+    require_one_spelling([x for x in counts if x[1] != end], are_observed=True)
     states, total = _states_in_order(counts, end), sum(counts.values())
     if len(states) > max(20, total / 2):
-        said = f"there are {len(states):,} states for {_pairs(total)}. Are these measurements?"
-        warnings.append(ChainWarning(said))
+        warn(f"there are {len(states):,} states for {_pairs(total)}. Are these measurements?")
     may_finish = not finished and (found.stays is not None or seen.are_paths)
     stops = [seen.states[k] for k in last] if may_finish else []
-    warnings += _about_last_states([x for x in states if x != end], counts, stops)
+    _warn_of_last_states([x for x in states if x != end], counts, stops)
     departures: dict[Hashable, Time] = defaultdict(int)
     for (source, _), n in counts.items():
         departures[source] += n
-    loops = {(x, x): Fraction(1) for x in states if x not in departures}
-    chances = {move: Fraction(n, departures[move[0]]) for move, n in counts.items()} | loops
-    means = {move: Fraction(waits[move], n) for move, n in counts.items()} | loops
-    account = f"{_pairs(total)} counted{found.unit}"
-    return Estimate(states, chances, None if found.stays is None else means, account, warnings)
+    means = {
+        move: Fraction(waits[move], n) for move, n in counts.items() if found.stays is not None
+    }
+    edges = [(i, j, Fraction(n, departures[i]), means.get((i, j))) for (i, j), n in counts.items()]
+    one = Fraction(1)
+    edges += [(x, x, one, one if means else None) for x in states if x not in departures]
+    return Estimate(states, edges, f"{_pairs(total)} counted{found.unit}")
 
 
 def _with_plain_names(seen: Observations) -> Observations:
@@ -138,15 +139,6 @@ def _end_for(seen: Observations, steps: list[Step], last: list[int]) -> str | No
     return next(x for x in chain([END], (f"{END}{k}" for k in count(2))) if x not in taken)
 
 
-def _about_the_end(end: str, still_open: int) -> list[ChainWarning]:
-    said = []
-    if end != END:
-        said.append(f"a state is named {quoted(END)}, so those that finish go to {quoted(end)}.")
-    if still_open:
-        said.append(f"subjects with an open last spell have not finished: {still_open:,} of them.")
-    return list(map(ChainWarning, said))
-
-
 def _totals(seen: Observations, steps: list[Step]) -> tuple[dict[Move, Time], dict[Move, Time]]:
     """How often each move was made, and the sum of its waits."""
     counts: dict[Move, Time] = defaultdict(int)
@@ -168,10 +160,10 @@ def _states_in_order(counts: dict[Move, Time], end: str | None) -> list[Hashable
     return [*own, end] if end in states else own
 
 
-def _about_last_states(
+def _warn_of_last_states(
     states: list[Hashable], counts: dict[Move, Time], stops: list[Hashable]
-) -> list[ChainWarning]:
-    """A warning of states that are never left, and of subjects that stop where others go on."""
+) -> None:
+    """Warn of states that are never left, and of subjects that stop where others go on."""
     left = {source for source, target in counts if source != target}
     parts: list[Part] = []
     if kept := [x for x in states if x not in left]:
@@ -185,7 +177,8 @@ def _about_last_states(
             f"last state, such as {quoted(label_of(going_on[0]))}.",
             _AS_FINISHED,
         ]
-    return [ChainWarning(*parts)] if parts else []
+    if parts:
+        warn(*parts)
 
 
 def _pairs(number: Time) -> str:

@@ -10,7 +10,15 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any, NamedTuple, TypeAlias
 
-from numeric.errors import AmbiguousInput, ChainError, ChainWarning, Part, Place, Remedy, quoted
+from numeric.errors import (
+    AmbiguousInput,
+    ChainError,
+    Part,
+    Place,
+    Remedy,
+    quoted,
+    warn,
+)
 from numeric.inputs.observations import dates
 from numeric.inputs.observations.dates import Scale
 from numeric.inputs.shapes import is_missing
@@ -51,7 +59,6 @@ class Histories(NamedTuple):
     pairs: list[Pair]
     stays: Sequence[Time | None] | None  # of each observation; None where it has not ended
     unit: str  # of time, in words for the account
-    warnings: list[ChainWarning]
 
 
 def histories_of(seen: Observations, events: bool) -> Histories:
@@ -64,18 +71,20 @@ def histories_of(seen: Observations, events: bool) -> Histories:
         if events:
             raise ChainError("events need their times. Give the subject, the time and the state.")
         subjects = _in_order(seen, None)
-        return Histories(subjects, _pairs(subjects), None, "", [])
+        return Histories(subjects, _pairs(subjects), None, "")
     scales = dates.scales(_complete(seen, seen.times, "time"))
     return _of_events(seen, scales[0]) if events else _of_panel(seen, scales)
 
 
 def _of_panel(seen: Observations, scales: list[Scale]) -> Histories:
     ticks = _ticks(seen, scales[0])
-    subjects = _in_order(seen, ticks)
     if seen.origins is not None:
-        return Histories(subjects, [], None, "", _if_jumps_are_uneven(seen, subjects, scales))
-    subjects, warnings = _without_repeats(seen, subjects, ticks)
-    pairs = _pairs(subjects)
+        pairs = _pairs(subjects := _in_order(seen, ticks))
+        if not any(_are_equal([gap for gap in _gaps(seen, pairs, x) if gap]) for x in scales):
+            said = "the gaps between the jumps are unequal, so results count jumps, and not time."
+            warn(said, _AS_EVENTS._replace(when="If each time is the moment of its jump,"))
+        return Histories(subjects, [], None, "")
+    subjects, pairs = _without_repeats(seen, ticks)
     if ties := [(a, b) for a, b in pairs if ticks[a] == ticks[b]]:
         a, b = ties[0]
         raise ChainError(
@@ -85,14 +94,13 @@ def _of_panel(seen: Observations, scales: list[Scale]) -> Histories:
             "A panel has one state at each time.",
             *_if_like_events(seen, pairs),
         )
-    return Histories(subjects, pairs, None, _one_step(seen, pairs, scales), warnings)
+    return Histories(subjects, pairs, None, _one_step(seen, pairs, scales))
 
 
 def _of_events(seen: Observations, scale: Scale) -> Histories:
     """A stay lasts until the next event. That of a subject's last state is taken as 0."""
     ticks = _ticks(seen, scale)
-    subjects, warnings = _without_repeats(seen, _in_order(seen, ticks), ticks)
-    pairs = _pairs(subjects)
+    subjects, pairs = _without_repeats(seen, ticks)
     stays: list[Time] = [0] * len(ticks)
     for a, b in pairs:
         stays[a] = ticks[b] - ticks[a]
@@ -104,11 +112,11 @@ def _of_events(seen: Observations, scale: Scale) -> Histories:
         more = f": {len(ties):,} of them. A state that is left at once has the holding time 0."
         if all(a > b for a, b in pairs if stays[a]):
             more += " The latest come first here: if so at one time too, reverse the lines."
-        warnings.append(ChainWarning(f"{said} at ", seen.place(ties[0][1]), more))
+        warn(f"{said} at ", seen.place(ties[0][1]), more)
     if seen.origins is not None:
         _require_joined_jumps(seen, pairs)
-        warnings.append(ChainWarning("left out each subject's first jump, whose wait is unknown."))
-    return Histories(subjects, pairs, stays, _in_units(scale), warnings)
+        warn("left out each subject's first jump, whose wait is unknown.")
+    return Histories(subjects, pairs, stays, _in_units(scale))
 
 
 def _of_spells(seen: Observations, ends: Sequence[Any]) -> Histories:
@@ -122,21 +130,20 @@ def _of_spells(seen: Observations, ends: Sequence[Any]) -> Histories:
         if end is not None and end < first[k]:
             raise ChainError(seen.place(k), f" ends at {quoted(ends[k])}, before it starts.")
     keys = [(start, end is None, end) for start, end in zip(first, last, strict=True)]
-    subjects, warnings = _without_repeats(seen, _in_order(seen, keys), keys)
-    pairs = _pairs(subjects)
+    subjects, pairs = _without_repeats(seen, keys)
     closed = [(ends[a], starts[b]) for a, b in pairs if ends[a] is not None]
     if inclusive := next((x for x in scales if _count_their_last_unit(closed, x)), None):
         scale, first = inclusive, _ticks(seen, inclusive)
         last = [None if x is None else scale.ticks[x] + 1 for x in ends]
         unit = scale.unit or "unit"
-        said = f"the next spell starts one {unit} after an end, so ends were included."
-        warnings.append(ChainWarning(said))
+        warn(f"the next spell starts one {unit} after an end, so ends were included.")
     for a, b in pairs:
         last[a] = first[b] if last[a] is None else last[a]
     stays = [None if end is None else end - start for start, end in zip(first, last, strict=True)]
     gaps = {(a, b): _excess(first[b] - first[a], stays[a] or 0) for a, b in pairs}
-    warnings += _require_joined_spells(seen, {pair: x for pair, x in gaps.items() if x}, scale)
-    return Histories(subjects, [x for x in pairs if not gaps[x]], stays, _in_units(scale), warnings)
+    if any(gaps.values()):
+        _report_gaps(seen, {pair: x for pair, x in gaps.items() if x}, scale)
+    return Histories(subjects, [x for x in pairs if not gaps[x]], stays, _in_units(scale))
 
 
 def _count_their_last_unit(joints: list[tuple[Any, Any]], scale: Scale) -> bool:
@@ -146,12 +153,8 @@ def _count_their_last_unit(joints: list[tuple[Any, Any]], scale: Scale) -> bool:
     return bool(gaps) and are_whole and min(gaps) == 1 and 2 * gaps.count(1) > len(gaps)
 
 
-def _require_joined_spells(
-    seen: Observations, gaps: dict[Pair, Time], scale: Scale
-) -> list[ChainWarning]:
+def _report_gaps(seen: Observations, gaps: dict[Pair, Time], scale: Scale) -> None:
     """Refuse spells that overlap. Ask what a gap between two means, unless the user has said."""
-    if not gaps:
-        return []
     (_, b), gap = min(gaps.items(), key=lambda item: item[1] > 0)  # an overlap, if there is one
     as_log = [seen.as_log._replace(when=_UNTIL_THE_NEXT)] if seen.as_log else []
     fault = (
@@ -165,8 +168,7 @@ def _require_joined_spells(
         unknown = seen.as_spells._replace(when="If the state in a gap is unknown,")
         are_few = 2 * (len(gaps) + len(set(seen.subjects or [0]))) <= len(seen.states) + 1
         raise AmbiguousInput(*fault, *([unknown, *as_log] if are_few else [*as_log, unknown]))
-    said = f"no move was counted across a gap between spells: {len(gaps):,} of them."
-    return [ChainWarning(said)]
+    warn(f"no move was counted across a gap between spells: {len(gaps):,} of them.")
 
 
 def _of_durations(seen: Observations, durations: Sequence[Any]) -> Histories:
@@ -176,15 +178,15 @@ def _of_durations(seen: Observations, durations: Sequence[Any]) -> Histories:
     stays = [None if is_missing(x) else scale.ticks[x] for x in durations]
     if seen.times is None:
         subjects = _in_order(seen, None)
-        found = Histories(subjects, _pairs(subjects), stays, _in_units(scale), [])
+        found = Histories(subjects, _pairs(subjects), stays, _in_units(scale))
     else:
         found = histories_of(seen._replace(durations=None), events=True)
     if seen.times is not None and seen.as_spells:
         gaps = found.stays or ()
         if any(stays[a] is None or _excess(gaps[a] or 0, stays[a] or 0) for a, _ in found.pairs):
             said = "left out the durations, which differ from the times between the lines."
-            remedy = seen.as_spells._replace(when="To use them in place of those,")
-            return found._replace(warnings=[*found.warnings, ChainWarning(said, remedy)])
+            warn(said, seen.as_spells._replace(when="To use them in place of those,"))
+            return found
     else:
         found = found._replace(unit=_in_units(scale))
     if lacking := [a for a, _ in found.pairs if stays[a] is None]:
@@ -219,15 +221,15 @@ def _pairs(subjects: list[list[int]]) -> list[Pair]:
 
 
 def _without_repeats(
-    seen: Observations, subjects: list[list[int]], times: Sequence[Any]
-) -> tuple[list[list[int]], list[ChainWarning]]:
-    """Without each observation that has the state and the time of the one before it."""
-    states = seen.states
-    repeats = {b for a, b in _pairs(subjects) if states[a] == states[b] and times[a] == times[b]}
-    if not repeats:
-        return subjects, []
-    warning = ChainWarning(f"repeated observations were counted once: {len(repeats):,} of them.")
-    return [[k for k in history if k not in repeats] for history in subjects], [warning]
+    seen: Observations, times: Sequence[Any]
+) -> tuple[list[list[int]], list[Pair]]:
+    """The histories and their pairs, less each observation that repeats the one before it."""
+    states, pairs = seen.states, _pairs(subjects := _in_order(seen, times))
+    if repeats := {b for a, b in pairs if states[a] == states[b] and times[a] == times[b]}:
+        warn(f"repeated observations were counted once: {len(repeats):,} of them.")
+        subjects = [[k for k in history if k not in repeats] for history in subjects]
+        pairs = _pairs(subjects)
+    return subjects, pairs
 
 
 def _who(seen: Observations, k: int) -> str:
@@ -287,17 +289,6 @@ def _if_like_events(seen: Observations, pairs: list[Pair]) -> list[Part]:
     """The remedy for a log of events, in which a state seldom follows itself."""
     stays = sum(seen.states[a] == seen.states[b] for a, b in pairs)
     return [_AS_EVENTS] if 10 * stays < len(pairs) else []
-
-
-def _if_jumps_are_uneven(
-    seen: Observations, subjects: list[list[int]], scales: list[Scale]
-) -> list[ChainWarning]:
-    """A warning if the jumps are unequally spaced, so that a step has no one length."""
-    pairs = _pairs(subjects)
-    if any(_are_equal([gap for gap in _gaps(seen, pairs, x) if gap]) for x in scales):
-        return []
-    said = "the gaps between the jumps are unequal, so results count jumps, and not time."
-    return [ChainWarning(said, _AS_EVENTS._replace(when="If each time is the moment of its jump,"))]
 
 
 def _require_joined_jumps(seen: Observations, pairs: list[Pair]) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from numeric.errors import ChainError, Place, Remedy, listed, quoted, warn
+from numeric.errors import ChainError, Place, Remedy, issue, listed, quoted, warn
 from numeric.inputs.columns import ends
 from numeric.inputs.observations import headings, layouts, panels, paths, visits
 from numeric.inputs.observations.dates import are_times
@@ -140,8 +140,7 @@ def _of_table(table: Table, columns: Sequence[object] | None, events: bool) -> O
     found = layouts.layout_of(table, columns, events) or layouts.by_position(table, events)
     if found is None:
         raise layouts.no_layout(table).within(_HERE)
-    for warning in found.warnings:
-        warn(*warning.parts)
+    issue(*found.warnings)
     seen = found.observations()
     if marks := sorted(_MARKS_OF_MISSING & {x for x in seen.states if isinstance(x, str)}):
         warn(f"taken as a state: {listed(marks, show=quoted)}. Use None for a missing one.")
