@@ -4,8 +4,7 @@ import re
 from collections.abc import Sequence
 
 from numeric.diagrams.contents import Arrow, Node
-from numeric.diagrams.geometry import CORNER, Geometry
-from numeric.diagrams.labelling import PADDING, Spot
+from numeric.diagrams.geometry import CORNER, PADDING, Geometry, Spot
 from numeric.diagrams.lettering import SIZE
 from numeric.diagrams.shapes import LOOP_HANDLE, TIP_LENGTH, Box, Curve, loop_angles
 

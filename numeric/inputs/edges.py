@@ -245,7 +245,7 @@ def _of_columns(
     for warning in columns.doubts(header, found, candidates, is_sure=are_clocks):
         warn(*warning.parts)
     if found.weight is not None:
-        IN_PYTHON.says_rates(header[found.weight], rates)
+        IN_PYTHON.says_rates(header[found.weight], rates)  # an error, unless rates=True
     return table, holding if named is None else None
 
 

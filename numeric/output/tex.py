@@ -27,20 +27,10 @@ _MATHEMATICAL = {letter: f"\\{name}" for letter, name in GREEK.items()} | {
 }
 _ESCAPES = {c: f"\\{c}" for c in "#%&_{}"}
 _IN_A_TABLE = {c: f"{{{c}}}" for c in "[*`"} | {'"': "''"}  # they would act after \\, or join up
-_ACCENTS = dict(
-    zip(
-        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0323\u0327",
-        "`'^~=u.\"rHvdc",
-        strict=True,
-    )
-)
-_MATH_ACCENTS = dict(
-    zip(
-        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030c\u0323",
-        "grave acute hat tilde bar breve dot ddot mathring check underset{.}".split(),
-        strict=True,
-    )
-)
+_MARKS = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030c\u0323"  # that combine
+_ACCENTS = dict(zip(_MARKS + "\u030b\u0327", "`'^~=u.\"rvdHc", strict=True))
+_IN_MATHEMATICS = "grave acute hat tilde bar breve dot ddot mathring check underset{.}"
+_MATH_ACCENTS = dict(zip(_MARKS, _IN_MATHEMATICS.split(), strict=True))
 # What pdflatex reads as UTF-8 in its default fonts: most of Latin-1 and Latin Extended-A.
 _AS_THEY_ARE = re.compile("[ -~¡¿À-ÏÑ-ÖØ-Ýß-ïñ-öø-ýÿ-ăĆ-ďĒ-ėĚ-ĥĨ-ĭİıĴ-ķĹ-ľŁ-ňŌ-ťŨ-űŴ-žȘ-ț–—]")
 _LIGATURE = re.compile(r"(?<=-)(?=-)|(?<=[!?`])(?=`)|(?<=')(?=')")  # where TeX would join two

@@ -1,21 +1,25 @@
-"""Delimited text, as rows of cells."""
+"""Delimited text, and matrices as R, pandas and MATLAB print them, as rows of cells."""
 
 import csv
 import re
 from collections import Counter
 from collections.abc import Iterator
+from itertools import takewhile
 
 from numeric.errors import ChainError, Place, quoted, warn
-from numeric.files.formats import printouts
+from numeric.files.formats.typed import refuse_r_code
 from numeric.files.source import Options, Source
 from numeric.files.tables import table_selection
 from numeric.files.tables.cells import amount_of_money, looks_numeric
 from numeric.files.tables.rows import MOST_TITLES
 from numeric.files.tables.sheet import Line, Sheet
+from numeric.files.tables.triples import Lines
 from numeric.inputs.observations.headings import STATE, SUBJECT, may_head_observations
 from numeric.inputs.observations.paths import PATH
 from numeric.inputs.observations.visits import visits_in
 from numeric.laws.law_text import with_laws_rejoined
+
+Texts = list[tuple[int, str]]  # the number of each line in its file, and its text
 
 _SEPARATORS = "\t;|,"
 _SAMPLE = 15  # lines from each end
@@ -25,6 +29,13 @@ _FORMULA = re.compile(r"(?!.*[0-9] +[0-9.])[^\t;|,]*")
 _LAW = re.compile(r"~[A-Za-z. ]+\((?:[^()]|\([^()]*\))*\)")
 _WORD = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
 _RULE = re.compile(r"(?=[\s|:+=-]*?(?:---|===|:-|-:))[\s|:+=-]*")  # under a Markdown header
+_KNITTED = re.compile(r"(?:##|#>)(?: |$)")
+_POSITION = re.compile(r"\[,([0-9]+)\]|^\s*\[([0-9]+),\]")
+_FACTOR = re.compile(r" *(1\.0+e[-+][0-9]+) \*")
+_PART = re.compile(r"\s*Columns? [0-9]+(?: (?:through|and) [0-9]+)?:?\s*")
+_TITLE = re.compile(
+    r"(?i).*[=:]\s*|.*\b(matri(x|ces)|table|transitions?|probabilities|rates|chain|generator|model|example)\b.*"
+)
 
 
 def read(text: str, options: Options) -> Source:
@@ -46,7 +57,7 @@ def _state_of_words(text: str) -> str | None:
 
 
 def to_sheet(text: str) -> Sheet:
-    lines = printouts.unwrapped(list(enumerate(text.split("\n"), start=1)))
+    lines = _unwrapped(list(enumerate(text.split("\n"), start=1)))
     declared = re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0][1])
     lines = _without_comments(lines[1:] if declared else lines)
     separator = declared[1] if declared else _separator([line for _, line in lines if line.strip()])
@@ -56,16 +67,14 @@ def to_sheet(text: str) -> Sheet:
     return Sheet("", [Line(*row) for row in rows], european=separator == ";")
 
 
-def _at_spaces(lines: list[tuple[int, str]]) -> list[tuple[int, list[str]]]:
-    rows = printouts.with_spaced_labels(lines) or list(_split(lines, None))
+def _at_spaces(lines: Texts) -> Lines:
+    rows = _with_spaced_labels(lines) or list(_split(lines, None))
     firsts = {cells[0] for _, cells in rows if cells}
-    titles = {
-        k: [line.strip()] for k, line in lines[:MOST_TITLES] if printouts.is_title(line, firsts)
-    }
-    return printouts.r_parts_joined([(k, titles.get(k, cells)) for k, cells in rows])
+    titles = {k: [line.strip()] for k, line in lines[:MOST_TITLES] if _is_title(line, firsts)}
+    return _r_parts_joined([(k, titles.get(k, cells)) for k, cells in rows])
 
 
-def _without_comments(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
+def _without_comments(lines: Texts) -> Texts:
     """A line that starts with # is a comment, unless that is the corner or a label, such as #1."""
     kept = [line for _, line in lines if not line.lstrip().startswith(("#", "%", "//"))]
     marked = (line for line in kept[:_SAMPLE] if re.search("[#%]|//", line))
@@ -155,7 +164,7 @@ def _separator_of_a_known_header(lines: list[str]) -> str | None:
     return None
 
 
-def _split(lines: list[tuple[int, str]], separator: str | None) -> Iterator[tuple[int, list[str]]]:
+def _split(lines: Texts, separator: str | None) -> Iterator[tuple[int, list[str]]]:
     pending = iter(lines)
 
     def continued(first: str) -> Iterator[str]:  # a quoted cell may go on over several lines
@@ -179,3 +188,108 @@ def _split(lines: list[tuple[int, str]], separator: str | None) -> Iterator[tupl
                     Place(line=number), f": {error}. Check its quotation marks."
                 ) from None
             yield number, [cell.strip() for cell in cells]
+
+
+def _unwrapped(lines: Texts) -> Texts:
+    """Undo the layout of a print-out of R, knitr or MATLAB. Other text is left as it is."""
+    if factor := next(filter(None, (_FACTOR.fullmatch(x) for _, x in lines[:9])), None):
+        raise ChainError(
+            f"MATLAB has taken the factor {factor[1]} out. Print it with format longE."
+        )
+    lines = _knitted(lines)
+    refuse_r_code(" ".join(x[:200] for _, x in lines[:20] if not x.lstrip().startswith("#")))
+    return _matlab_parts(_r_positions(lines))
+
+
+def _knitted(lines: Texts) -> Texts:
+    """knitr puts ## before each line of output. Any other lines with no numbers are the code."""
+    marked = [(k, line[2:]) for k, line in lines if _KNITTED.match(line)]
+    if len(marked) < 2:
+        return lines
+    others = (line for _, line in lines if not _KNITTED.match(line))
+    have_numbers = any(looks_numeric(x) for line in others for x in re.split(r"[\s,;|]", line))
+    return lines if have_numbers else marked
+
+
+def _r_positions(lines: Texts) -> Texts:
+    """Replace R's [,1] and [1,] by plain numbers, keeping the columns aligned."""
+    if not any(re.match(r"\s*\[(,1\]|1,\] )", line) for _, line in lines[:12]):
+        return lines
+    return [
+        (k, _POSITION.sub(lambda m: (m[1] or m[2]).rjust(len(m[0])), line)) for k, line in lines
+    ]
+
+
+def _matlab_parts(lines: Texts) -> Texts:
+    """Join the parts in which MATLAB prints a wide matrix, as under "Columns 1 through 4"."""
+    starts = [k for k, (_, line) in enumerate(lines) if len(line) < 60 and _PART.fullmatch(line)]
+    if not starts:
+        return lines
+    parts = [
+        [x for x in lines[a + 1 : b] if x[1].strip()]
+        for a, b in zip(starts, [*starts[1:], None], strict=True)
+    ]
+    height = len(parts[0])
+    if any(len(part) != height for part in parts[:-1]) or len(parts[-1]) < height:
+        raise ChainError(
+            'its parts under "Columns" have different numbers of rows. Is it cut short?'
+        )
+    joined = [(row[0][0], " ".join(x for _, x in row)) for row in zip(*parts, strict=False)]
+    return [*lines[: starts[0]], *joined, *parts[-1][height:]]
+
+
+def _is_title(line: str, labels: set[str]) -> bool:
+    """Whether a line is a title such as "P =". `labels` are the first words of all the lines."""
+    words = line.split() if len(line) < 200 else []
+    has_cells = any(map(looks_numeric, words)) or not labels.isdisjoint(words[1:]) or '"' in line
+    return bool(words and not has_cells and _TITLE.fullmatch(line))
+
+
+def _with_spaced_labels(lines: Texts) -> Lines | None:
+    """The cells of a print-out whose labels have spaces, as the header repeats them; or None."""
+    filled = [(k, line) for k, line in lines if line.strip()]
+    if len(filled) > 200 or any('"' in line for _, line in filled):
+        return None
+    counts = {k: len(list(takewhile(looks_numeric, line.split()[::-1]))) for k, line in filled}
+    width = Counter(x for x in counts.values() if x > 1).most_common(1)
+    if not width:
+        return None
+    labelled = [(k, line) for k, line in filled if len(line.split()) > counts[k] >= width[0][0]]
+    header = " ".join(line for k, line in filled if counts[k] < width[0][0])
+    # A label may end in a number, as in "Stage 1".
+    splits = (
+        {k: line.strip().rsplit(None, n) for k, line in labelled}
+        for n in (width[0][0], width[0][0] - 1)
+    )
+    cells = max(splits, key=lambda found: len({x[0] for x in found.values() if x[0] in header}))
+    names = sorted({x[0] for x in cells.values()}, key=len, reverse=True)
+    if not any(" " in x and x in header for x in names):
+        return None
+    n = len(next(iter(cells.values()))) - 1
+    label = re.compile("|".join([*(rf"{re.escape(x)}(?!\S)" for x in names), r"\S+(?: \S+)*"]))
+    for k, line in filled:
+        found = label.findall(line)
+        if len(set(found) & set(names)) > 1:
+            cells[k] = ["", *found] if len(found) == n else found
+    return [(k, cells.get(k) or line.split()) for k, line in lines]
+
+
+def _r_parts_joined(lines: Lines) -> Lines:
+    """R and pandas print a wide matrix in parts, each with a header and the same row labels."""
+    filled = [(k, [x for x in cells if x not in ("", "\\")]) for k, cells in lines if any(cells)]
+    firsts = [cells[0] if cells else "" for _, cells in filled]
+    if len(filled) < 6 or firsts[1] not in firsts[3:]:
+        return lines
+    if len(filled) % (step := firsts.index(firsts[1], 3) - 1):  # the lines of one part
+        return lines
+    parts = [filled[k : k + step] for k in range(0, len(filled), step)]
+    header = [x for part in parts for x in part[0][1]]
+    same_rows = all(firsts[k + 1 : k + step] == firsts[1:step] for k in range(0, len(filled), step))
+    fits = all(len(cells) == len(part[0][1]) + 1 for part in parts for _, cells in part[1:])
+    if not (same_rows and fits and len(set(header)) == len(header)):
+        return lines
+    body = [
+        (parts[0][i][0], [firsts[i], *(x for part in parts for x in part[i][1][1:])])
+        for i in range(1, step)
+    ]
+    return [(filled[0][0], ["", *header]), *body]

@@ -39,15 +39,12 @@ FORMATS = (*TEXT_READERS, *BINARY_READERS)
 
 # Formats that we know and do not read: how each starts, its name, and what to do.
 _SAVE = "Save the matrix as CSV, .npy or MatrixMarket."
+_CONVERT = "Save it as .xlsx or CSV."
 _EXPORT = "Export its transitions as .tra or .drn."
 _LOAD_GRAPH = "Load it with networkx for Chain.from_edges, or save its edges as CSV."
 _NOT_READ = [
-    (rb"\xd0\xcf\x11\xe0", "an old or a locked Excel file", "Save it as .xlsx or CSV."),
-    (
-        rb"PK\x03\x04.{26}mimetypeapplication/vnd.oasis",
-        "an OpenDocument file",
-        "Save it as .xlsx or CSV.",
-    ),
+    (rb"\xd0\xcf\x11\xe0", "an old or a locked Excel file", _CONVERT),
+    (rb"PK\x03\x04.{26}mimetypeapplication/vnd.oasis", "an OpenDocument file", _CONVERT),
     (rb"\x89HDF", "an HDF5 file", _SAVE),
     (rb"PAR1\x15", "a Parquet file", _SAVE),
     (rb"ARROW1\0|FEA1\0", "an Arrow or Feather file", _SAVE),

@@ -3,7 +3,6 @@
 import re
 
 from numeric.errors import ChainError, quoted
-from numeric.files.formats.printouts import refuse_r_code
 from numeric.files.source import Options, Source
 from numeric.files.tables import cells, table_selection
 from numeric.files.tables.sheet import Line, Sheet
@@ -21,6 +20,10 @@ _BRACKETED = re.compile(
 )
 _TABULAR = re.compile(
     r"(?s)\A(?:(?!\\begin\{tabular).)*+\\begin\{tabular\}\{[^\n&]*?\}\s(.*?)\\end\{tabular\}(?!.*\\begin\{tabular)"
+)
+_R_CODE = re.compile(
+    r"\s*(?:[\w.]+\s*(?:<-|=)\s*)?"
+    r"(?:(?:structure|matrix|array|[rc]bind|data\.frame|t)\(\s*(?:[\w.]+\s*=\s*)?)+(?:c|list)\("
 )
 _SPELLINGS = [
     (r"(?:Fraction|Rational)\(\s*(-?\d+)\s*,\s*(\d+)\s*\)", r"\1/\2"),
@@ -66,6 +69,16 @@ def read(text: str, options: Options) -> Source:
     if not rows:
         raise ChainError("there is no matrix in it: it is empty.")
     return Source(cells.numbers([list(map(respelled, row)) for row in rows]))
+
+
+def refuse_r_code(text: str) -> None:
+    """Refuse what R's dput writes, and its like: copied in order, it gives the transpose."""
+    if _R_CODE.match(text):
+        raise ChainError(
+            "this is R code, which is not run. R lists a matrix column by column unless it is "
+            "told otherwise, so do not copy the numbers as rows. In R, save the matrix with "
+            'write.csv(P, "P.csv"), and give that file.'
+        )
 
 
 def _table(rows: list[list[str]], options: Options) -> Source:

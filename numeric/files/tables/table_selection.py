@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from numeric.errors import ChainError, Place, issue, listed, quoted, warn
 from numeric.files.source import Options, Source, choose
-from numeric.files.tables import annotations, blocks, edge_list, observed, suggestions
-from numeric.files.tables.blocks import Block
+from numeric.files.tables import blocks, edge_list, observed, suggestions
+from numeric.files.tables.blocks import Block, Stripped
 from numeric.files.tables.rows import Row, filled_rows
 from numeric.files.tables.sheet import (
     Range,
@@ -28,7 +28,7 @@ class Table(NamedTuple):
 
     block: Block
     sheet: Sheet
-    around: annotations.Stripped  # all the rows of the sheet
+    around: Stripped  # all the rows of the sheet
 
     @property
     def description(self) -> str:
@@ -73,14 +73,14 @@ def _tables(sheet: Sheet, options: Options) -> list[Table]:
         rows = rows_of(sheet, options)
         if seen := observed.find(filled_rows(rows), options):
             block = Block(seen, observed.read(seen, options))
-            return [Table(block, sheet, annotations.Stripped(rows))]
+            return [Table(block, sheet, Stripped(rows))]
         if edges := edge_list.find(filled_rows(rows), options):
             block = Block(edges, edge_list.read(edges, options, with_rest))
-            return [Table(block, sheet, annotations.Stripped(rows))]
-        around = annotations.strip_annotations(rows)
+            return [Table(block, sheet, Stripped(rows))]
+        around = blocks.strip_annotations(rows)
         return [Table(block, sheet, around) for block in blocks.matrices(around.rows, options)]
     except ChainError as error:
-        return [Table(Block([], error), sheet, annotations.Stripped([]))]
+        return [Table(Block([], error), sheet, Stripped([]))]
 
 
 def _asked_for(sheet: Sheet, options: Options) -> Sheet:
@@ -93,7 +93,7 @@ def _as_a_whole(sheets: list[Sheet], options: Options) -> Table:
     """The first sheet with cells as one table, to show what is wrong where none was found."""
     for sheet in (_asked_for(sheet, options) for sheet in sheets):
         if rows := filled_rows(rows_of(sheet, options)):
-            return Table(blocks.attempt(rows, options), sheet, annotations.Stripped(rows))
+            return Table(blocks.attempt(rows, options), sheet, Stripped(rows))
     what = "it" if options.range is None else "that range"
     raise ChainError(f"there is no matrix in {what}: it is empty.")
 

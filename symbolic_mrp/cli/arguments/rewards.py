@@ -14,9 +14,8 @@ from numeric.chain import Structure, model_of
 from numeric.errors import ChainError, Place, listed, quoted, warn
 from numeric.files.contents import FILE_SUFFIX, Contents
 from numeric.files.formats.typed import recognised
-from numeric.files.reward_files import read_rewards, require_each_once
+from numeric.files.reward_files import JUMPS, MATRIX, read_rewards, require_each_once
 from numeric.files.source import Options, Reward, Source
-from numeric.files.tables.reward_tables import JUMPS, MATRIX
 from numeric.inputs.shapes import shape_of
 from numeric.quantities.rewards.given import REWARDS, RewardItems, exist
 from symbolic_mrp.cli.arguments.request import Request, as_label
