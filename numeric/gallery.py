@@ -252,7 +252,7 @@ def lookup(text: str) -> tuple[str, dict[str, str]] | None:
     return name, given
 
 
-def _parameter(name: str, key: str, value: Any) -> Any:
+def _parameter(name: str, key: str, value: object) -> int | Fraction:
     try:
         number = to_fraction(value)
     except ChainError as error:

@@ -47,7 +47,7 @@ def converted(values: Matrix, convert: Callable[[Any], Any], labels: Labels, wha
     return elementwise(lambda _: result.reshape(items.shape), values)
 
 
-def position(values: Matrix, flat: Any, labels: Labels, what: str = "") -> Place:
+def position(values: Matrix, flat: int | np.intp, labels: Labels, what: str = "") -> Place:
     """Where a stored entry stands."""
     i, *j = labels.of(place(values, flat))
     argument = what or None
@@ -66,7 +66,7 @@ def require_nonnegative(
         raise ChainError(where, f": {brief(value)} is negative. {reason}", *remedies)
 
 
-def require_one_sign(weights: Sequence[Any], source: str, target: str) -> None:
+def require_one_sign(weights: Sequence[object], source: str, target: str) -> None:
     """Refuse a negative weight that a parallel edge would hide in their sum.
 
     If all are negative, so is the sum, which is then judged as any entry is.
@@ -80,7 +80,7 @@ def require_one_sign(weights: Sequence[Any], source: str, target: str) -> None:
         )
 
 
-def _is_negative(weight: Any) -> bool:
+def _is_negative(weight: object) -> bool:
     if isinstance(weight, int | float):
         return weight < 0
     if isinstance(weight, str) and "-" not in weight and "−" not in weight:  # spared the parsing

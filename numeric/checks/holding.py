@@ -16,7 +16,7 @@ from numeric.values.numbers import Numbers
 from numeric.values.scalars import brief
 
 
-def given_moments(holding: Any, higher: Mapping[int, Any] | None) -> dict[str, Any]:
+def given_moments(holding: object, higher: Mapping[int, Any] | None) -> dict[str, Any]:
     """The first moment and those after it, each under its name for messages."""
     higher = {} if higher is None else higher
     if not isinstance(higher, Mapping) or set(higher) != set(range(2, len(higher) + 2)):

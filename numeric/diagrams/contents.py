@@ -113,7 +113,7 @@ def of_numbers(model: Model, loops: bool) -> Contents:
     as_fractions = not all(map(captions.is_short_decimal, entries(weights).flat))
     as_fractions &= model.weights.floats is None
 
-    def write(value: Any) -> Caption:
+    def write(value: object) -> Caption:
         if is_distribution(value):
             return of_scipy_law(value)
         return captions.of_number(to_fraction(value), as_fractions)

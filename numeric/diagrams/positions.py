@@ -20,7 +20,7 @@ _MOST_ON_A_CIRCLE = 10  # of a chain that is not a ring
 _MOST_SPREAD = 100  # the ratio of the greatest distance between nodes to the least
 
 
-def given_positions(positions: Any, labels: Labels) -> dict[int, complex]:
+def given_positions(positions: object, labels: Labels) -> dict[int, complex]:
     """The user's positions, by node. They are a dictionary by state, or a list of them all."""
     if positions is None:
         return {}

@@ -81,7 +81,7 @@ def _of_sheets(
     return _of_rows(tables.popitem()[1], states)
 
 
-def _of_json(value: Any, states: Sequence[str]) -> tuple[list[Reward], str]:
+def _of_json(value: object, states: Sequence[str]) -> tuple[list[Reward], str]:
     """A list, a list of rows, {state: reward}, {from: {to: reward}}, or records of from and to."""
     if isinstance(value, dict):
         return list(_of_dictionary(value)), "a reward for each label"

@@ -26,7 +26,7 @@ _TIME = re.compile(r"(?i)(mean[ _]?)?(time|duration)|mean")
 
 
 class Conventions(NamedTuple):
-    """The ways in which the edges of a file are read otherwise than those of a program."""
+    """The options in which the edges of a file are read otherwise than those of a program."""
 
     time_is_holding: bool  # whether a column "time" beside the weights has the holding times
     rate_is_enough: bool  # whether a column "rate" makes rates without rates=True
@@ -64,13 +64,13 @@ class EdgeTable(NamedTuple):
     times: Sequence[Any]
 
     @classmethod
-    def of(cls, lines: Sequence[Sequence[Any]]) -> Self:
+    def of(cls, lines: Sequence[Sequence[object]]) -> Self:
         """From lines that may lack their last cells."""
         columns = list(map(list, zip_longest(*lines)))
         return cls(*columns, *([None] * len(lines) for _ in cls._fields[len(columns) :]))
 
     @classmethod
-    def of_columns(cls, cells: Sequence[Sequence[Any]], chosen: Sequence[int | None]) -> Self:
+    def of_columns(cls, cells: Sequence[Sequence[object]], chosen: Sequence[int | None]) -> Self:
         """From some of the columns of a wider table."""
         return cls(*([None] * len(cells[0]) if j is None else cells[j] for j in chosen))
 

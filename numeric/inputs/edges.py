@@ -47,7 +47,7 @@ def is_diagram(value: Any) -> bool:
     return shapes.is_dictionary(value) or graphs.is_graph(value)
 
 
-def looks_like_edges(value: Any) -> bool:
+def looks_like_edges(value: object) -> bool:
     """Whether it is a list of pairs, triples or quadruples that start with the names of states."""
 
     def is_name(x: object) -> bool:
@@ -61,7 +61,7 @@ def looks_like_edges(value: Any) -> bool:
 
 
 def diagram(
-    edges: Any, holding: Any, states: Iterable[object] | None, rates: bool, undirected: bool
+    edges: object, holding: object, states: Iterable[object] | None, rates: bool, undirected: bool
 ) -> Diagram:
     """The matrix of weights, with the holding times in the order of its states."""
     table, labels, holding, undirected = _listed(edges, holding, states, rates, undirected)
@@ -87,7 +87,7 @@ def diagram(
     )
 
 
-def with_clocks(edges: Any, states: Iterable[object] | None) -> tuple[EdgeTable, Labels]:
+def with_clocks(edges: object, states: Iterable[object] | None) -> tuple[EdgeTable, Labels]:
     """The edges and the states, where each edge has a clock in place of a weight."""
     table, labels, _, undirected = _listed(edges, None, states, False, False)
     if undirected:
@@ -201,7 +201,7 @@ def _of_frame(frame: Any, holding: Any, rates: bool) -> tuple[EdgeTable, Any]:
     return _of_columns(header, cells, pair, holding, rates, may_be_several=True)
 
 
-def _of_graph(graph: graphs.Graph, holding: Any, rates: bool) -> tuple[EdgeTable, Any]:
+def _of_graph(graph: graphs.Graph, holding: object, rates: bool) -> tuple[EdgeTable, Any]:
     names = list(dict.fromkeys(name for *_, data in graph.edges for name in data))
     cells = [[edge[k] for edge in graph.edges] for k in (0, 1)]
     cells += [[graphs.unquoted(data.get(name)) for *_, data in graph.edges] for name in names]
@@ -210,9 +210,9 @@ def _of_graph(graph: graphs.Graph, holding: Any, rates: bool) -> tuple[EdgeTable
 
 def _of_columns(
     header: list[str],
-    cells: Sequence[Sequence[Any]],
+    cells: Sequence[Sequence[object]],
     pair: tuple[int, int],
-    holding: Any,
+    holding: object,
     rates: bool,
     may_be_several: bool = False,
 ) -> tuple[EdgeTable, Any]:
@@ -293,7 +293,7 @@ def _all_have(table: EdgeTable, column: Sequence[object], what: str) -> bool:
 
 
 def _times_by_place(
-    table: EdgeTable, places: Places, holding: Any, labels: Labels
+    table: EdgeTable, places: Places, holding: object, labels: Labels
 ) -> dict[tuple[int, int], Any]:
     """The holding time of each edge, from the table or from `holding`; or none."""
     if _is_by_transition(holding, labels):
@@ -335,7 +335,7 @@ def _by_transition(
     return _matrix(Places.of(labels.count, list(times)), list(times.values()))
 
 
-def _by_state(holding: Any, places: Places, labels: Labels) -> Sequence[Any]:
+def _by_state(holding: Mapping[Any, object], places: Places, labels: Labels) -> Sequence[Any]:
     """Holding times keyed by name, in the order of the states. One never left needs none."""
     times = {_position(labels, state): time for state, time in shapes.items_of(holding)}
     if missing := sorted({i for i, j in places.pairs() if i != j} - set(times)):
@@ -347,7 +347,7 @@ def _matrix(places: Places, values: list[Any]) -> Matrix:
     return places.matrix(as_array(values, (len(values),)))
 
 
-def _is_nested(value: Any) -> bool:
+def _is_nested(value: object) -> bool:
     """Whether edges are given as {i: {j: w}}, or as {i: [j, k]}."""
     rows = value.values() if isinstance(value, Mapping) else ()
     return bool(rows) and all(isinstance(row, Mapping | list) for row in rows)

@@ -83,7 +83,7 @@ def column_values(column: Any) -> Sequence[Any]:
 
 
 def square(
-    frame: Any, states: Iterable[object] | Labels | None, holding: Any
+    frame: Any, states: Iterable[object] | Labels | None, holding: object
 ) -> tuple[Array, Labels, Any]:
     """The matrix, its labels and the holding times, which one of the columns may have."""
     is_pivot = bool(direction_of_axes(frame))
@@ -160,7 +160,7 @@ def _names(axis: Any, other: Any) -> list[Any]:
     return [as_integers.get(x, x) for x in names]
 
 
-def whole_floats(names: Sequence[Any]) -> dict[Any, int]:
+def whole_floats(names: Sequence[object]) -> dict[Any, int]:
     """The integer for each float, if all are whole and other names are integers: as in 1, 2.0."""
     floats = [x for x in names if isinstance(x, (float, np.floating))]
     has_integers = any(type(x) is int or isinstance(x, np.integer) for x in names)

@@ -43,8 +43,8 @@ class Given(NamedTuple):
 
 
 def from_matrix(
-    matrix: Any,
-    holding: Any,
+    matrix: object,
+    holding: object,
     states: Iterable[object] | None,
     repair: str | None,
     rates: bool,
@@ -79,7 +79,7 @@ def from_matrix(
     return _by_names_of_axes(given, {_MATRIX: matrix, **inputs})
 
 
-def _is_plain_matrix(matrix: Any) -> bool:
+def _is_plain_matrix(matrix: object) -> bool:
     """Whether it is an array or a list of lists, which can be nothing but a matrix."""
     if type(matrix) is list:
         return bool(matrix) and type(matrix[0]) is list
@@ -87,8 +87,8 @@ def _is_plain_matrix(matrix: Any) -> bool:
 
 
 def from_edges(
-    listed: Any,
-    holding: Any,
+    listed: object,
+    holding: object,
     states: Iterable[object] | None,
     repair: str | None,
     rates: bool,
@@ -243,7 +243,7 @@ class pointing_to_edges:
             raise type(error)(*error.parts, _FROM_EDGES) from None
 
 
-def _times(holding: Any, higher: Mapping[int, Any] | None, labels: Labels) -> dict[str, Any]:
+def _times(holding: object, higher: Mapping[int, Any] | None, labels: Labels) -> dict[str, Any]:
     moments = given_moments(holding, higher).items()
     return {what: shapes.per_state_or_transition(x, labels, what) for what, x in moments}
 

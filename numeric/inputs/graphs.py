@@ -25,12 +25,12 @@ class Graph(NamedTuple):
     undirected: bool = False  # True only if the container itself says so
 
 
-def is_graph(value: Any) -> bool:
+def is_graph(value: object) -> bool:
     """Whether it is a graph of networkx's, or a view of the edges of one."""
     return _owner(value) is not None
 
 
-def as_graph(value: Any) -> Graph | None:
+def as_graph(value: object) -> Graph | None:
     """The graph in any container that gives its edges attributes; None for other containers."""
     if (owner := _owner(value)) is not None:
         return _of_networkx(value, owner)
@@ -44,12 +44,12 @@ def as_graph(value: Any) -> Graph | None:
     return None
 
 
-def unquoted(value: Any) -> Any:
+def unquoted(value: object) -> object:
     """An attribute without the quotation marks that read_dot leaves around it."""
     return re.sub(r'^"(.*)"$', r"\1", value) if isinstance(value, str) else value
 
 
-def _owner(value: Any) -> Any:
+def _owner(value: object) -> Any:
     """The graph itself, or the one behind G.edges or G.edges(...)."""
     for graph in (value, getattr(getattr(value, "_viewer", value), "_graph", None)):
         if all(hasattr(graph, name) for name in ("nodes", "edges", "is_directed")):
@@ -103,9 +103,9 @@ def _parallel(data: Attributes) -> Iterator[Attributes]:
     yield from data.values() if by_key else [data]
 
 
-def _ends_in_attributes(edge: Any) -> bool:
+def _ends_in_attributes(edge: object) -> bool:
     return isinstance(edge, Sequence) and 2 <= len(edge) <= 4 and isinstance(edge[-1], Mapping)
 
 
-def _is_pair(edge: Any) -> bool:
+def _is_pair(edge: object) -> bool:
     return isinstance(edge, tuple | list) and len(edge) == 2

@@ -74,20 +74,20 @@ def shape_of(values: Any) -> tuple[int, ...]:
     return tuple((values.approx if isinstance(values, Numbers) else values).shape)
 
 
-def is_dictionary(value: Any) -> bool:
+def is_dictionary(value: object) -> bool:
     """Whether it is a mapping, other than scipy's DOK matrix."""
     return isinstance(value, Mapping) and not is_sparse(value)
 
 
-def is_sparse(value: Any) -> bool:
+def is_sparse(value: object) -> bool:
     return hasattr(value, "tocoo")
 
 
-def is_frame(value: Any) -> bool:
+def is_frame(value: object) -> bool:
     return hasattr(value, "columns") and hasattr(value, "index")
 
 
-def is_series(value: Any) -> bool:
+def is_series(value: object) -> bool:
     return hasattr(value, "to_numpy") and hasattr(value, "index") and not is_frame(value)
 
 
@@ -174,7 +174,7 @@ def container(value: Any, what: str) -> Any:
     return as_array(list(chain.from_iterable(rows)), (len(rows), len(rows[0])))
 
 
-def _is_list(value: Any) -> bool:
+def _is_list(value: object) -> bool:
     if type(value) is list:  # the usual case, which is spared the slow tests
         return True
     return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | Set)

@@ -70,7 +70,7 @@ def require_whole(total: Fraction, noise: float) -> None:
         warn(START, f" sums to {brief(total, 14)}, and was rescaled to sum to 1.")
 
 
-def _only(state: Any, labels: Labels) -> int:
+def _only(state: object, labels: Labels) -> int:
     found = labels.positions([state], "start")
     if len(found) != 1:
         raise ChainError(START, f": {state} is a set of {len(found)} states. Name one of them.")

@@ -10,7 +10,7 @@ from numeric.output.table import Table, mpf_digits
 from numeric.values.scalars import to_text
 
 
-def to_json(value: Any, indent: str = "") -> str:
+def to_json(value: object, indent: str = "") -> str:
     """Valid JSON, with a row of a matrix on a line."""
     inner = indent + " "
     if isinstance(value, dict) and value:
@@ -28,7 +28,7 @@ def as_object(table: Table) -> dict[str, Any]:
     """A table for JSON. Only finite floats are numbers, since any other would be rounded."""
     digits = mpf_digits(table.values)
 
-    def entry(x: Any) -> Any:
+    def entry(x: object) -> float | str:
         text = to_text(x, digits)
         return float(text) if isinstance(x, float | np.floating) and math.isfinite(x) else text
 

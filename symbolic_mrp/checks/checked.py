@@ -137,7 +137,7 @@ def _as_expressions(given: Given, again: bool) -> Given:
     texts = texts_among(x for values in inputs.values() for x in entries(values).flat)
     usage = Usage(formulas_among(texts), known)
 
-    def read(value: Any, what: str) -> Any:
+    def read(value: object, what: str) -> Any:
         return (to_time if what == "holding" else to_expression)(value, known, usage)
 
     inputs = {
@@ -157,7 +157,7 @@ def _each_once(values: Matrix, convert: Callable[[Any], Any], labels: Labels, wh
     """`convert` of every entry, called once for each distinct one."""
     done: dict[tuple[type, Any], Any] = {}
 
-    def once(value: Any) -> Any:
+    def once(value: object) -> Any:
         if not isinstance(value, str | int | float | sympy.Expr):
             return convert(value)
         if (key := (type(value), value)) not in done:
@@ -167,7 +167,7 @@ def _each_once(values: Matrix, convert: Callable[[Any], Any], labels: Labels, wh
     return converted(values, once, labels, what)
 
 
-def _moment(time: Any, order: int) -> Expression:
+def _moment(time: object, order: int) -> Expression:
     return to_expression(laws.moment(time, order))
 
 

@@ -100,7 +100,7 @@ def _array(file: IO[bytes], size: int) -> Any:
     return form.read_array(file, allow_pickle=False)
 
 
-def _sound(matrix: Any) -> Any:
+def _sound(matrix: object) -> Any:
     if hasattr(matrix, "check_format"):
         matrix.check_format(full_check=True)
     return matrix

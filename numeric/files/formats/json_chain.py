@@ -56,7 +56,7 @@ def read(text: str, options: Options) -> Source:
     return from_value(loads(text), options)
 
 
-def from_value(value: Any, options: Options) -> Source:
+def from_value(value: object, options: Options) -> Source:
     if not isinstance(value, dict):
         return _matrix(value, options)
     if value.get("format") in (CHAIN, REFERENCE):
@@ -142,7 +142,7 @@ def with_laws_to_value(model: Model) -> dict[str, Any] | None:
     assert model.laws is not None
 
     @cache
-    def text(time: Any) -> str | None:
+    def text(time: object) -> str | None:
         with suppress(ChainError):
             return law_of(model.numeric_law(time) if model.numeric_law else time).text()
         return None
@@ -321,5 +321,5 @@ def _names(value: object) -> list[str] | None:
     return None if value is None else list(map(_cell, value))
 
 
-def _times(value: Any) -> Any:
+def _times(value: object) -> Any:
     return _matrix(value).matrix.written() if _is_sparse(value) else value

@@ -93,7 +93,7 @@ def _with_plain_names(seen: Observations) -> Observations:
         is_float = isinstance(name, numbers.Real) and not isinstance(name, numbers.Rational)
         return int(name) if is_float and float(name).is_integer() else name
 
-    def column(names: Sequence[Any]) -> list[Hashable]:
+    def column(names: Sequence[object]) -> list[Hashable]:
         try:
             plains = {x: plain(x) for x in set(names)}
         except TypeError as error:

@@ -40,7 +40,7 @@ class Scale(NamedTuple):
     unit: str = ""
 
 
-def scales(times: Sequence[Any]) -> list[Scale]:
+def scales(times: Sequence[object]) -> list[Scale]:
     """The times on each scale that fits: elapsed time, and for dates also days and months.
 
     Visits on the first of each month are equally spaced only in months.
@@ -68,7 +68,7 @@ def scales(times: Sequence[Any]) -> list[Scale]:
     )
 
 
-def are_times(values: Sequence[Any]) -> bool:
+def are_times(values: Sequence[object]) -> bool:
     """Whether the first few values are numbers, or begin as dates do."""
     return all(
         any(_each(read, [x]) for read in (_number, _duration, _clock, _date))
@@ -77,7 +77,7 @@ def are_times(values: Sequence[Any]) -> bool:
     )
 
 
-def with_hours(days: Sequence[Any], hours: Sequence[Any]) -> list[str] | None:
+def with_hours(days: Sequence[object], hours: Sequence[object]) -> list[str] | None:
     """A column of dates and one of times of day, joined; or None, if they are not such."""
     is_day = re.compile(r"([^:]*[^\d.:][^:]*?|\d+\.\d+\.\d+)(?: 00:00:00)?")
     found = []
@@ -89,7 +89,7 @@ def with_hours(days: Sequence[Any], hours: Sequence[Any]) -> list[str] | None:
     return found if are_times(found) else None
 
 
-def with_months(years: Sequence[Any], months: Sequence[Any]) -> list[str] | None:
+def with_months(years: Sequence[object], months: Sequence[object]) -> list[str] | None:
     """A column of years and one of months from 1 to 12, joined; or None, if they are not such."""
     found = [f"{year}-{month!s:0>2}" for year, month in zip(years, months, strict=True)]
     return found if all(re.fullmatch(r"\d{4}-(0[1-9]|1[0-2])", x) for x in found) else None

@@ -119,7 +119,7 @@ def _of_events(seen: Observations, scale: Scale) -> Histories:
     return Histories(subjects, pairs, stays, _in_units(scale))
 
 
-def _of_spells(seen: Observations, ends: Sequence[Any]) -> Histories:
+def _of_spells(seen: Observations, ends: Sequence[object]) -> Histories:
     """A spell leads to the one that starts at its end. One with no end lasts until the next."""
     starts = _complete(seen, seen.times or (), "start")
     ends = [None if is_missing(x) or str(x).startswith(_NEVER) else x for x in ends]
@@ -171,7 +171,7 @@ def _report_gaps(seen: Observations, gaps: dict[Pair, Time], scale: Scale) -> No
     warn(f"no move was counted across a gap between spells: {len(gaps):,} of them.")
 
 
-def _of_durations(seen: Observations, durations: Sequence[Any]) -> Histories:
+def _of_durations(seen: Observations, durations: Sequence[object]) -> Histories:
     """Stays of a given length. Unless the user chose these, they must agree with any times."""
     known = [x for x in durations if not is_missing(x)]
     scale = dates.scales(known)[0]
@@ -197,7 +197,7 @@ def _of_durations(seen: Observations, durations: Sequence[Any]) -> Histories:
     return found._replace(stays=stays)
 
 
-def _complete(seen: Observations, column: Sequence[Any], what: str) -> Sequence[Any]:
+def _complete(seen: Observations, column: Sequence[object], what: str) -> Sequence[Any]:
     if (k := next((k for k, x in enumerate(column) if is_missing(x)), None)) is not None:
         raise ChainError(seen.place(k), f" has no {what}. Fill it in, or remove the observation.")
     return column
@@ -221,7 +221,7 @@ def _pairs(subjects: list[list[int]]) -> list[Pair]:
 
 
 def _without_repeats(
-    seen: Observations, times: Sequence[Any]
+    seen: Observations, times: Sequence[object]
 ) -> tuple[list[list[int]], list[Pair]]:
     """The histories and their pairs, less each observation that repeats the one before it."""
     states, pairs = seen.states, _pairs(subjects := _in_order(seen, times))

@@ -118,7 +118,7 @@ def no_layout(table: Table) -> ChainError:
     return AmbiguousInput(said, *map(Layout.choice, found))
 
 
-def joined(sequences: Sequence[Sequence[Any]]) -> Observations:
+def joined(sequences: Sequence[Sequence[object]]) -> Observations:
     """Observations with each sequence as a subject. Missing values at its ends are dropped."""
     states: list[Any] = []
     subjects: list[int] = []
@@ -129,7 +129,7 @@ def joined(sequences: Sequence[Sequence[Any]]) -> Observations:
     return Observations(states, subjects)
 
 
-def start_with_names(rows: Sequence[Sequence[Any]]) -> bool:
+def start_with_names(rows: Sequence[Sequence[object]]) -> bool:
     """Whether three or more rows start with values that look like names of subjects.
 
     Those all differ, and they count the rows, or most of them are never a state.

@@ -58,7 +58,7 @@ def observations_in(data: Any, columns: Sequence[object] | None, events: bool) -
     return _of_table(table, columns, events) if has_paths else Observations(rows)
 
 
-def looks_like_a_sequence(values: Sequence[Any]) -> bool:
+def looks_like_a_sequence(values: Sequence[object]) -> bool:
     """Whether these are names or whole numbers, some of which come again."""
     names = [str(x) for x in values]
     is_name = all(re.fullmatch(r"-?\d+|[^\W\d].*", x) for x in set(names))
