@@ -92,7 +92,7 @@ def _checked_formula(asked: Question) -> tuple[Expression, list[str]]:
         formula, assumptions = _within_budget(partial(_derived, question, kind, closes))
         if _passes(formula, question, assumptions):
             return _with_letters(renamed(formula, question.letters), asked), assumptions.in_words()
-        _LOG.debug("this form fails the check on small members, so less is closed in the next")
+        _LOG.debug("Dropping this form of the formula, since it fails the check on a member.")
     raise ChainError(
         "no formula was found that agrees with the reduction at every size. Take one size of a "
         "finite range with .chain(values)."
@@ -154,10 +154,10 @@ def _kind_of(question: Question) -> Kind:
         if nexts - {origin} == {i + direction}:
             # Its totals have one formula, whether it escapes or not.
             may_escape |= question.quantity is EXPECTED_REWARD
-            _LOG.info("recurrence: one way, since every step is %+d", direction)
+            _LOG.info("Taking the one-way recurrence, since every step is %+d.", direction)
             return OneWay(moves, direction, question.discount_rate, may_escape)
     if nexts == {i + 1, i - 1} and not moves.exits and question.discount_rate == 0:
-        _LOG.info("recurrence: birth and death, since the steps are ±1 and there is no exit")
+        _LOG.info("Taking the birth-death recurrence, since the steps are ±1 and there is no exit.")
         return BirthDeath(moves, may_escape)
     has = f"moves to {listed(renamed([*moves.weights], question.letters), show=quoted)}"
     has += " and a discount, which is an exit" if question.discount_rate != 0 else ""

@@ -33,15 +33,19 @@ def test_it_leaves_the_output_and_the_logger_as_they_were(command, capsys, caplo
         assert (LOGGER.level, LOGGER.handlers) == (logging.ERROR, handlers)
 
 
+def test_a_solve_says_what_it_chose_and_why(capsys):
+    assert "since" in printed(capsys, "solve TP3 --precision exact --verbose").err
+
+
 @pytest.mark.parametrize(
     ("moves", "reason"),
     [
-        ("i+1: 1; i-1: 1", "birth and death, since the steps are ±1"),
-        ("i-1: 1", "one way, since every step is -1"),
+        ("i+1: 1; i-1: 1", "birth-death recurrence, since the steps are ±1"),
+        ("i-1: 1", "one-way recurrence, since every step is -1"),
     ],
 )
 def test_a_family_says_which_recurrence_it_takes(moves, reason, capsys):
     command = f'derive "i=0..n; {moves}" --rates --to 0'
     verbose = printed(capsys, f"{command} --verbose")
-    assert f"mrp: recurrence: {reason}" in verbose.err
+    assert f"mrp: Taking the {reason}" in verbose.err
     assert printed(capsys, command) == (verbose.out, "")
