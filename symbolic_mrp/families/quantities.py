@@ -1,6 +1,5 @@
 """The way from a question about a family to its formula: derive, check, and say what it assumes."""
 
-import logging
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
@@ -9,6 +8,7 @@ from itertools import chain, count
 import sympy
 from sympy.polys.polyerrors import BasePolynomialError
 
+from numeric import log
 from numeric.errors import ChainError, Place, listed, quoted, warn
 from numeric.limits import MAX_EXPONENT
 from numeric.quantities.hitting import HITTING_PROBABILITIES, HITTING_TIMES
@@ -41,7 +41,6 @@ from symbolic_mrp.typeset.printer import plain
 _LONG_RUN = (STATIONARY, LONG_RUN_REWARD)
 QUANTITIES = (*_LONG_RUN, HITTING_PROBABILITIES, HITTING_TIMES, HITTING_VARIANCES, EXPECTED_REWARD)
 
-_LOG = logging.getLogger("numeric")
 _TAKE_ONE = "For anything else, take one size with .chain(values)."
 _TINY = 2  # last - first, up to which a member may be an exception, which is then stated
 _CLOSED = ((sympy.Sum, sympy.Product), (sympy.Product,), ())
@@ -92,7 +91,7 @@ def _checked_formula(asked: Question) -> tuple[Expression, list[str]]:
         formula, assumptions = _within_budget(partial(_derived, question, kind, closes))
         if _passes(formula, question, assumptions):
             return _with_letters(renamed(formula, question.letters), asked), assumptions.in_words()
-        _LOG.debug("Dropping this form of the formula, since it fails the check on a member.")
+        log.choice("Dropping this form of the formula, since it fails the check on a member.")
     raise ChainError(
         "no formula was found that agrees with the reduction at every size. Take one size of a "
         "finite range with .chain(values)."
@@ -154,10 +153,12 @@ def _kind_of(question: Question) -> Kind:
         if nexts - {origin} == {i + direction}:
             # Its totals have one formula, whether it escapes or not.
             may_escape |= question.quantity is EXPECTED_REWARD
-            _LOG.info("Taking the one-way recurrence, since every step is %+d.", direction)
+            log.choice("Taking the one-way recurrence, since every step is %+d.", direction)
             return OneWay(moves, direction, question.discount_rate, may_escape)
     if nexts == {i + 1, i - 1} and not moves.exits and question.discount_rate == 0:
-        _LOG.info("Taking the birth-death recurrence, since the steps are ±1 and there is no exit.")
+        log.choice(
+            "Taking the birth-death recurrence, since the steps are ±1 and there is no exit."
+        )
         return BirthDeath(moves, may_escape)
     has = f"moves to {listed(renamed([*moves.weights], question.letters), show=quoted)}"
     has += " and a discount, which is an exit" if question.discount_rate != 0 else ""
