@@ -77,7 +77,7 @@ def _removal(
         if (i, n) in old and (n, *j) in old:
             through = Term((old[i, n], old[n, *j]) if j else (old[n,], old[i, n]), pivot)
             value = matrix[i - 1, j[0] - 1] if j else times[i - 1]
-            name = Name(letters[not j], index, level)
+            name = Name(letters[0] if j else letters[1], index, level)
             rules.append(Rule(name, [*_singles(old, [index]), through], value=value))
     return rules, old | {rule.name.subscript: rule.name for rule in rules}
 

@@ -72,7 +72,7 @@ class Hitting:
         question, x = self.question, self.question.start
         is_chance = question.quantity is HITTING_PROBABILITIES
         if x in self.targets:
-            return sympy.Integer(is_chance)
+            return sympy.S.One if is_chance else sympy.S.Zero
         if isinstance(x, str) or x in self.stops:
             if is_chance:
                 return sympy.S.Zero

@@ -142,7 +142,7 @@ class _ToOneStop(Stretch):
             kind.require_positive(kind.down, stop + 1, kind.moves.last, calculus)
 
     def chance(self, goal: Collection[State], x: Expression, calculus: Calculus) -> Expression:
-        return sympy.Integer(self.stop in goal)
+        return sympy.S.One if self.stop in goal else sympy.S.Zero
 
     def total(self, reward: Term, x: Expression, calculus: Calculus) -> Expression:
         return self._over_steps(partial(self._step, reward), x, calculus)

@@ -157,8 +157,8 @@ class Check:
                     continue
                 if math.inf in (abs(found), abs(exact), abs(rough)):
                     return False
-                error = abs(found - exact) - (0 if value.is_exact else _ROUNDING * (1 + abs(exact)))
-                error -= _SLACK * abs(exact - rough)
+                rounding = 0 if value.is_exact else _ROUNDING * (1 + abs(exact))
+                error = abs(found - exact) - rounding - _SLACK * abs(exact - rough)
                 if error > 0 and error > _SLACK * abs(found - by_cut[0](formula, here)):
                     return False
             except ArithmeticError:

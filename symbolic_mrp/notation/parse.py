@@ -225,10 +225,11 @@ class _Parser:
         if exponent == -1:
             self.fail("this could be the inverse function: write 1/f(x) for a reciprocal", place)
         call = call_at(self.tokens, self.at - 1) if self.next.text == "{" else None
-        braced = call is not None and self.tokens[self.at + len(call.inside) + 3].text == "}"
-        self.at += braced
+        is_braced = call is not None and self.tokens[self.at + len(call.inside) + 3].text == "}"
+        brace = 1 if is_braced else 0  # sympy writes \sin{(x)}
+        self.at += brace
         arguments = self.arguments()
-        self.at += braced
+        self.at += brace
         value = self.placed(place, applied, function, *arguments)
         return self.placed(place, power, value, exponent)
 

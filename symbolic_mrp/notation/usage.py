@@ -59,20 +59,21 @@ class Call(NamedTuple):
 
 def call_at(found: list[Token], place: int) -> Call | None:
     """The call that starts with this name, if a round bracket follows it."""
-    start = place + 1 + (found[place + 1].text == "{")  # sympy puts braces round the bracket
+    start = place + (2 if found[place + 1].text == "{" else 1)  # sympy writes f{(x)}
     if found[start].text != "(":
         return None
     depth = 0
     outermost: list[str] = []
     for end in range(start + 1, len(found)):
-        depth -= found[end].text in _CLOSING
+        if found[end].text in _CLOSING:
+            depth -= 1
         if depth < 0:
-            return Call(
-                found[place], not found[place + 1].spaced, found[start + 1 : end], outermost
-            )
+            adjacent = not found[place + 1].spaced
+            return Call(found[place], adjacent, found[start + 1 : end], outermost)
         if not depth:
             outermost.append(found[end].text)
-        depth += found[end].text in _OPENING
+        if found[end].text in _OPENING:
+            depth += 1
     return None
 
 

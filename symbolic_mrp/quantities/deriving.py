@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import wraps
-from inspect import signature
 from typing import Any, cast
 
 import numpy as np
@@ -13,7 +12,7 @@ from numeric.chain import ChainLike, Times, model_of
 from numeric.labelled import class_names
 from numeric.labels import Labels
 from numeric.matrices import Array
-from numeric.quantities.quantity import Axis, Function, Options, Quantity, require_keywords
+from numeric.quantities.quantity import Axis, Function, Options, Quantity, with_checked_keywords
 from numeric.threads import one_at_a_time
 from symbolic_mrp.chain import Chain, as_chain
 from symbolic_mrp.families.family import Family
@@ -30,15 +29,14 @@ def formulas_of(counterpart: Callable[..., Any]) -> Callable[[Function], Functio
     """
 
     def mark(function: Function) -> Function:
-        taken = tuple(signature(function).parameters)
+        checked = with_checked_keywords(function)
 
         @wraps(function)
         @one_at_a_time
         def taking_chain(*arguments: Any, **options: Any) -> Any:
             if "chain" in options and not arguments:
                 arguments = (options.pop("chain"),)
-            require_keywords(function.__name__, taken, options)
-            return function(*arguments, **options)
+            return checked(*arguments, **options)
 
         taking_chain.numeric_counterpart = counterpart  # type: ignore[attr-defined]
         return cast(Function, taking_chain)

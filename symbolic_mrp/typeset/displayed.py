@@ -12,6 +12,7 @@ from symbolic_mrp.field.kinds import Expression, FormulaLike
 from symbolic_mrp.typeset.layout import Block, aligned
 
 _MOST_NODES = 8000  # symbols, numbers and operations: MathJax takes seconds beyond this
+_NODES_IN_A_WORD = 40  # that each 64 bits of a number count for
 
 
 def is_huge(expressions: Iterable[Expression]) -> bool:
@@ -20,10 +21,12 @@ def is_huge(expressions: Iterable[Expression]) -> bool:
     Long numbers count too: Python refuses to print one of over 4,300 digits.
     """
     nodes = (node for x in expressions for node in sympy.preorder_traversal(x))
-    sizes = (
-        1 + (x.p.bit_length() + x.q.bit_length()) // 64 * 40 if x.is_Rational else 1 for x in nodes
-    )
+    sizes = (1 + _NODES_IN_A_WORD * _words(x) if x.is_Rational else 1 for x in nodes)
     return any(total > _MOST_NODES for total in accumulate(sizes))
+
+
+def _words(number: Expression) -> int:
+    return (number.p.bit_length() + number.q.bit_length()) // 64
 
 
 class Style(NamedTuple):
