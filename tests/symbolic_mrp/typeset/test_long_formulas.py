@@ -3,9 +3,9 @@
 import pytest
 import sympy
 
-from symbolic_mrp.typeset.long_sums import long_terms
+from symbolic_mrp.typeset.arrays import _as_shares, _free_letter, _name_shared_parts
+from symbolic_mrp.typeset.order import long_terms
 from symbolic_mrp.typeset.printer import Printer
-from symbolic_mrp.typeset.shared import as_shares, free_letter, name_shared_parts
 
 x, y, z = sympy.symbols("x y z")
 SHORT, MIDDLE, LONG, OTHER = (sum(sympy.symbols(s)) for s in ("a:b", "a:d", "a:l", "m:w"))
@@ -34,13 +34,13 @@ SHORT, MIDDLE, LONG, OTHER = (sum(sympy.symbols(s)) for s in ("a:b", "a:d", "a:l
     ],
 )
 def test_a_sum_is_named_if_that_saves_room(formulas, named):
-    assert sorted(name_shared_parts(formulas, Printer())) == named
+    assert sorted(_name_shared_parts(formulas, Printer())) == named
 
 
 def test_a_name_is_a_letter_that_the_result_does_not_use():
     printer = Printer()
     printer.among([sympy.Symbol("A_1")])
-    assert [free_letter("AB", printer) for _ in range(3)] == ["B", "A'", "A''"]
+    assert [_free_letter("AB", printer) for _ in range(3)] == ["B", "A'", "A''"]
 
 
 @pytest.mark.parametrize(
@@ -54,14 +54,14 @@ def test_a_name_is_a_letter_that_the_result_does_not_use():
     ],
 )
 def test_three_or_more_parts_of_one_long_total_are_shares(parts, below, are_shares):
-    found = as_shares([part / below for part in parts], Printer())
+    found = _as_shares([part / below for part in parts], Printer())
     assert found == (("N", "D", parts) if are_shares else None)
 
 
 def test_fractions_over_two_totals_are_not_shares():
     total = LONG + OTHER + x
     for last in (x / (total + 1), x / OTHER, x / LONG):
-        assert as_shares([LONG / total, OTHER / total, last], Printer()) is None
+        assert _as_shares([LONG / total, OTHER / total, last], Printer()) is None
 
 
 @pytest.mark.parametrize(
