@@ -82,6 +82,12 @@ def test_the_layout_has_every_folder():
     assert [name for name in folders if f"{name}/" not in layout.split()] == []
 
 
+def test_every_file_that_contributors_are_sent_to_exists():
+    text = (ROOT / "docs/contributing.md").read_text(encoding="utf-8")
+    paths = re.findall(r"`((?:numeric|symbolic_mrp|tests)/[\w/.]*)`", text)
+    assert paths and [x for x in paths if not (ROOT / x).exists()] == []
+
+
 @pytest.mark.parametrize(
     ("text", "formulas"),
     [
