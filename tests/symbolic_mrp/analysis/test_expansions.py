@@ -33,6 +33,7 @@ from symbolic_mrp import ChainError, leading
         ("erfc(1 - 1/x) + x", 2, "2 + x"),
         ("x**2*sin(1/x) + x", 1, "x"),
         ("gamma(x)", 2, "1/x - EulerGamma"),
+        ("gamma(x + 1)", 2, "1 - EulerGamma*x"),
         ("gamma(x - 2)", 1, "1/(2*x)"),
         ("uppergamma(3/2, 1 + x)", 2, "uppergamma(3/2, 1) - x*exp(-1)"),
     ],

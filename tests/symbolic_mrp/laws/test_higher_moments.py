@@ -145,3 +145,9 @@ U, V = random.Uniform("U", 1, 4), random.Uniform("V", 2, 3)
 def test_the_third_moment_of_a_least_or_a_greatest_time(time, cdf):
     moment = symbolic_mrp.hitting_moments(waiting(symbolic_mrp, time), "2", 3, start="1")
     assert float(moment) == pytest.approx(integral(lambda t: 3 * t**2 * (1 - cdf(t)), 4), rel=1e-12)
+
+
+def test_the_variance_of_a_mixture_includes_the_spread_of_its_means():
+    law = stats.Mixture([stats.Uniform(a=1, b=3), stats.Uniform(a=4, b=10)], weights=[0.25, 0.75])
+    chain = numeric.Chain([[0, 1], [0, 1]], holding=[law, 1])
+    assert numeric.hitting_variances(chain, 1)[0] == pytest.approx(law.variance())
