@@ -97,7 +97,7 @@ def test_a_race_in_formulas(clocks):
 
 @pytest.mark.parametrize("law", [EXP, ERLANG, EARLY, TRIANGLE, RAYLEIGH, *OTHERS[:-1]])
 def test_the_survival_function_that_a_race_uses(law):
-    ours = Variate.of(to_time(law, {})).survival(FIXED)
+    ours = Variate.of(to_time(law, {})).lifetime(FIXED, Rational(0), Rational(1)).survival
     assert float(ours) == pytest.approx(LAWS[law].sf(float(FIXED)), rel=1e-12)
 
 
