@@ -17,10 +17,9 @@ from numeric.inputs import edges as any_edges
 from numeric.inputs.given import Given
 from numeric.inputs.numerical import checked_model
 from numeric.labels import Labels, label_of
-from numeric.laws.exact_races import as_erlangs
 from numeric.laws.kinds import Time, is_distribution, law_of
 from numeric.laws.law_text import is_law_text, law_of_text
-from numeric.laws.races import LEAST_CHANCE, Outcome, WinningTime, race
+from numeric.laws.races import LEAST_CHANCE, Outcome, WinningTime, as_erlangs, race
 from numeric.laws.scipy_forms import frozen
 from numeric.matrices import DENSE_UP_TO, Edges, Matrix, dense, elementwise, entries
 from numeric.model import Model

@@ -3,6 +3,9 @@
 A family has scipy's name and shape parameters, and is taken at loc = 0 and scale = 1. Whatever an
 entry leaves out comes from scipy's density by quadrature, and so does all of a family that has no
 entry. The formulas of a family in symbols are its entry in symbolic_mrp.laws.families.
+
+The formulas serve numbers and sympy's expressions alike. A moment that is rational is written with
++, × and ÷ alone, so that it comes out exactly.
 """
 
 from collections.abc import Callable, Mapping
@@ -11,19 +14,11 @@ from fractions import Fraction
 from math import comb, factorial, prod
 from typing import NamedTuple, TypeAlias
 
-from numeric.laws import closed_moments as moments
 from numeric.laws import closed_tails as tails
-from numeric.laws.closed_moments import (
-    Formula,
-    Functions,
-    Number,
-    by_factorial_moments,
-    falling,
-    gamma_ratio,
-    rising,
-)
 from numeric.laws.closed_tails import ClosedTails
+from numeric.laws.law import MOST_FACTORS, Functions, Number
 
+Formula: TypeAlias = Callable[..., Number]
 Parameters: TypeAlias = tuple[tuple[Number, ...], Number, Number]  # scipy's shapes, loc and scale
 
 SCIPY = "scipy."  # in the text of a law, before the name of a family with scipy's own parameters
@@ -88,6 +83,78 @@ def _with_shift(name: str, loc: Fraction, **values: Fraction) -> tuple[str, dict
 def _lognormal_by_moments(f: Functions, mean: Number, sd: Number) -> Parameters:
     ratio, half = 1 + (sd / mean) ** 2, f.number(1) / 2
     return (f.power(f.log(ratio), half),), 0, mean / f.power(ratio, half)
+
+
+def rising(a: Number, k: int) -> Number:
+    """a (a + 1) ... (a + k - 1)."""
+    return prod(a + j for j in range(k))
+
+
+def falling(a: Number, k: int) -> Number:
+    """a (a - 1) ... (a - k + 1)."""
+    return prod(a - j for j in range(k))
+
+
+def gamma_ratio(f: Functions, a: Number, step: Number) -> Number:
+    """Γ(a + step) / Γ(a), which is a product if the step is whole."""
+    if getattr(step, "denominator", None) != 1 or abs(whole := int(step.numerator)) > MOST_FACTORS:
+        return f.gamma(a + step) / f.gamma(a)
+    return f.number(1) * rising(a, whole) if whole >= 0 else 1 / falling(a - 1, -whole)
+
+
+def beta(f: Functions, k: int, a: Number, b: Number) -> Number:
+    return rising(a, k) / rising(a + b, k)
+
+
+def beta_prime(f: Functions, k: int, a: Number, b: Number) -> Number:
+    return rising(a, k) / falling(b - 1, k)
+
+
+def burr(f: Functions, k: int, c: Number, d: Number) -> Number:
+    return gamma_ratio(f, d, k / c) * f.gamma(1 - k / c)
+
+
+def chi(f: Functions, k: int, df: Number) -> Number:
+    half = f.number(k) / 2
+    return f.power(f.number(2), half) * gamma_ratio(f, df / 2, half)
+
+
+def inverse_gaussian(f: Functions, k: int, mu: Number) -> Number:
+    terms = (falling(k - 1 + j, 2 * j) // factorial(j) * (mu / 2) ** j for j in range(k))
+    return mu**k * sum(terms)
+
+
+def noncentral_chi2(f: Functions, k: int, df: Number, nc: Number) -> Number:
+    terms = (comb(k, j) * (nc / 2) ** j * rising(df / 2 + j, k - j) for j in range(k + 1))
+    return 2**k * sum(terms)
+
+
+def noncentral_f(f: Functions, k: int, m: Number, n: Number, nc: Number) -> Number:
+    return (n / (2 * m)) ** k * noncentral_chi2(f, k, m, nc) / falling(n / 2 - 1, k)
+
+
+def normal(f: Functions, k: int) -> Number:
+    return f.number(0 if k % 2 else prod(range(1, k, 2)))
+
+
+def trapezoid(f: Functions, k: int, c: Number, d: Number) -> Number:
+    return 2 * (sum(d**j for j in range(k + 2)) - c ** (k + 1)) / ((1 + d - c) * (k + 1) * (k + 2))
+
+
+def by_factorial_moments(factorial_moment: Formula) -> Formula:
+    """E[Xᵏ] = Σ_j S(k, j) E[X (X - 1) ... (X - j + 1)], with Stirling's numbers S."""
+
+    def stirling(k: int, j: int) -> int:
+        return sum((-1) ** i * comb(j, i) * (j - i) ** k for i in range(j + 1)) // factorial(j)
+
+    return lambda f, k, *shapes: sum(
+        stirling(k, j) * factorial_moment(j, *shapes) for j in range(1, k + 1)
+    )
+
+
+def log_series(f: Functions, k: int, p: Number) -> Number:
+    unscaled = by_factorial_moments(lambda j, p: factorial(j - 1) * (p / (1 - p)) ** j)
+    return -unscaled(f, k, p) / f.log(1 - p)
 
 
 _GAMMA = Family(
@@ -158,7 +225,7 @@ FAMILIES: dict[str | None, Family] = {
         written=lambda loc, scale: ("Uniform", {"low": loc, "high": loc + scale}),
     ),
     "triang": Family(
-        lambda f, k, c: moments.trapezoid(f, k, c, c),
+        lambda f, k, c: trapezoid(f, k, c, c),
         tails=tails.triangular,
         corners=lambda c: (0, c, c, 1),
         has_kinks_at_shapes=True,
@@ -180,35 +247,35 @@ FAMILIES: dict[str | None, Family] = {
         spellings=_typed("Lomax", lambda f, shape, scale: ((shape,), 0, scale)),
     ),
     "fisk": Family(
-        lambda f, k, c: moments.burr(f, k, c, f.number(1)),
+        lambda f, k, c: burr(f, k, c, f.number(1)),
         lambda k, c: c > k,
         tails=tails.burr,
         spellings=_typed("LogLogistic", lambda f, shape, scale: ((shape,), 0, scale)),
     ),
     "rayleigh": Family(
-        lambda f, k: moments.chi(f, k, f.number(2)),
+        lambda f, k: chi(f, k, f.number(2)),
         tails=lambda: tails.weibull(Fraction(2), 0.5),
         spellings=_typed("Rayleigh", lambda f, sigma: ((), 0, sigma)),
     ),
     "invgauss": Family(
-        moments.inverse_gaussian,
+        inverse_gaussian,
         spellings=_typed("InverseGaussian", lambda f, mean, shape: ((mean / shape,), 0, shape)),
     ),
-    "norm": Family(moments.normal, spellings=_typed("Normal", lambda f, mean, sd: ((), mean, sd))),
+    "norm": Family(normal, spellings=_typed("Normal", lambda f, mean, sd: ((), mean, sd))),
     # Other laws with a density.
     "arcsine": Family(
         lambda f, k: f.number(comb(2 * k, k)) / 4**k,
         tails=lambda: tails.beta(Fraction(1, 2), Fraction(1, 2)),
     ),
-    "beta": Family(moments.beta, tails=tails.beta),
-    "betaprime": Family(moments.beta_prime, lambda k, a, b: b > k),
-    "burr": Family(moments.burr, lambda k, c, d: c > k, tails=tails.burr),
+    "beta": Family(beta, tails=tails.beta),
+    "betaprime": Family(beta_prime, lambda k, a, b: b > k),
+    "burr": Family(burr, lambda k, c, d: c > k, tails=tails.burr),
     "burr12": Family(
         lambda f, k, c, d: gamma_ratio(f, d, -k / c) * f.gamma(1 + k / c), lambda k, c, d: c * d > k
     ),
-    "chi": Family(moments.chi),
+    "chi": Family(chi),
     "chi2": Family(
-        lambda f, k, df: moments.chi(f, 2 * k, df),
+        lambda f, k, df: chi(f, 2 * k, df),
         transform=lambda f, s, df: f.power(1 + 2 * s, -df / 2),
     ),
     "dpareto_lognorm": Family(
@@ -217,7 +284,7 @@ FAMILIES: dict[str | None, Family] = {
     ),
     "erlang": _GAMMA,
     "f": Family(
-        lambda f, k, m, n: (n / m) ** k * moments.beta_prime(f, k, m / 2, n / 2),
+        lambda f, k, m, n: (n / m) ** k * beta_prime(f, k, m / 2, n / 2),
         lambda k, m, n: n > 2 * k,
     ),
     "gengamma": Family(lambda f, k, a, c: gamma_ratio(f, a, k / c), lambda k, a, c: a + k / c > 0),
@@ -226,35 +293,31 @@ FAMILIES: dict[str | None, Family] = {
         lambda k, c: c * k < 1,
     ),
     "gibrat": Family(lambda f, k: f.exp(f.number(k * k) / 2)),
-    "halfnorm": Family(lambda f, k: moments.chi(f, k, f.number(1))),
+    "halfnorm": Family(lambda f, k: chi(f, k, f.number(1))),
     "invgamma": Family(lambda f, k, a: 1 / falling(a - 1, k), lambda k, a: a > k),
     "invweibull": Family(lambda f, k, c: f.gamma(1 - k / c), lambda k, c: c > k),
-    "kappa3": Family(
-        lambda f, k, a: f.power(a, k / a) * moments.burr(f, k, a, 1 / a), lambda k, a: a > k
-    ),
+    "kappa3": Family(lambda f, k, a: f.power(a, k / a) * burr(f, k, a, 1 / a), lambda k, a: a > k),
     # sympy has this one, and scipy does not.
     "kumaraswamy": Family(lambda f, k, a, b: f.gamma(1 + k / a) / gamma_ratio(f, 1 + b, k / a)),
     "laplace": Family(lambda f, k: f.number(0 if k % 2 else factorial(k))),
     "loglaplace": Family(lambda f, k, c: c**2 / (c**2 - k**2), lambda k, c: c > k),
     "loguniform": Family(lambda f, k, a, b: (b**k - a**k) / (k * f.log(b / a))),
-    "maxwell": Family(lambda f, k: moments.chi(f, k, f.number(3))),
+    "maxwell": Family(lambda f, k: chi(f, k, f.number(3))),
     "mielke": Family(
-        lambda f, k, a, s: moments.burr(f, k, s, a / s),
+        lambda f, k, a, s: burr(f, k, s, a / s),
         lambda k, a, s: s > k,
         tails=lambda a, s: tails.burr(s, a / s),
     ),
-    "nakagami": Family(
-        lambda f, k, nu: moments.chi(f, k, 2 * nu) / f.power(2 * nu, f.number(k) / 2)
-    ),
-    "ncf": Family(moments.noncentral_f, lambda k, m, n, nc: n > 2 * k),
-    "ncx2": Family(moments.noncentral_chi2),
+    "nakagami": Family(lambda f, k, nu: chi(f, k, 2 * nu) / f.power(2 * nu, f.number(k) / 2)),
+    "ncf": Family(noncentral_f, lambda k, m, n, nc: n > 2 * k),
+    "ncx2": Family(noncentral_chi2),
     "powerlaw": Family(lambda f, k, a: a / (a + k)),
     "t": Family(
-        lambda f, k, df: moments.normal(f, k) * (df / 2) ** (k // 2) / falling(df / 2 - 1, k // 2),
+        lambda f, k, df: normal(f, k) * (df / 2) ** (k // 2) / falling(df / 2 - 1, k // 2),
         lambda k, df: df > k,
     ),
-    "trapezoid": Family(moments.trapezoid, has_kinks_at_shapes=True),
-    "wald": Family(lambda f, k: moments.inverse_gaussian(f, k, f.number(1))),
+    "trapezoid": Family(trapezoid, has_kinks_at_shapes=True),
+    "wald": Family(lambda f, k: inverse_gaussian(f, k, f.number(1))),
     # Counts.
     "bernoulli": Family(lambda f, k, p: p),
     "betabinom": Family(
@@ -274,7 +337,7 @@ FAMILIES: dict[str | None, Family] = {
             lambda j, M, n, N: falling(n, j) * falling(N, j) / (falling(M, j) or 1)
         )
     ),
-    "logser": Family(moments.log_series),
+    "logser": Family(log_series),
     "nbinom": Family(
         by_factorial_moments(lambda j, n, p: rising(n, j) * ((1 - p) / p) ** j),
         transform=lambda f, s, n, p: f.power(p / (1 - (1 - p) * f.exp(-s)), n),

@@ -5,24 +5,28 @@ Both packages use these loops, each with its own function for a single time.
 
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from numeric.arithmetic.precision import Certified, Precision, checked
 from numeric.checks.entries import converted, position
 from numeric.checks.holding import given_moments
 from numeric.errors import ChainError, Place, warn
 from numeric.labels import Labels
-from numeric.laws.discounts import Discount
-from numeric.laws.kinds import is_numeric_law
-from numeric.laws.law import NoMoment
+from numeric.laws.kinds import Time, is_numeric_law, law_of
+from numeric.laws.law import Ball, Estimate, Law, NoMoment, Number, in_intervals
 from numeric.laws.law_text import is_law_text, law_of_text
+from numeric.laws.rounding import ANY_DIGITS, Asked, wanted_digits, working_digits
 from numeric.matrices import Array, Edges, Indices, Mask, Matrix, elementwise, entries
 from numeric.model import Model
 from numeric.values.numbers import each
+from numeric.values.scalars import Irrational
 
 CAN_BE_NEGATIVE = "a distribution of a holding time can be negative, which a time cannot."
+_LEAST_EXPONENT = -(10**6)  # of 2, in a discount that is held as a fraction
+_MORE_BITS = (200, 4000, 400_000)  # tried in turn, since 1 - f cancels as far as the rate is small
 
 
 class Moments(NamedTuple):
@@ -34,6 +38,16 @@ class Moments(NamedTuple):
 
     times: dict[str, Any]
     missing_mean: ChainError | None
+
+
+class Discount(NamedTuple):
+    """Of a holding time X: g = (1 - f) / r and f = E[e^(-rX)], as fractions or as formulas.
+
+    Both have a small relative error, so that a tiny rate loses nothing in 1 - f.
+    """
+
+    time: Number
+    factor: Number
 
 
 def moments_of(
@@ -158,3 +172,68 @@ def require_no_higher_moments(times: dict[str, Any]) -> None:
         raise ChainError(
             Place(argument="higher_moments"), " is not needed with distributions. Leave it out."
         )
+
+
+def numeric_discount(time: Time, rate: Fraction, precision: Precision) -> Discount:
+    """Of a fixed time or a distribution, to the digits that the precision needs."""
+    law, precision = law_of(time), checked(precision)
+    if (factor := law.transform(rate)) is None:
+        return _discount_by_quadrature(law, rate, precision)
+    if isinstance(factor, Fraction):
+        return Discount((1 - factor) / rate, factor)
+    return _discount_in_intervals(law, rate, precision)
+
+
+def _discount_ball(law: Law, rate: Fraction, is_factor: bool) -> Ball:
+    """An interval around f, or else around g, as narrow as FLINT's precision."""
+    from flint import arb, ctx
+
+    bits = ctx.prec
+    for more in _MORE_BITS:
+        with ctx.workprec(bits + more):
+            f = law.transform(rate)
+            assert isinstance(f, arb)
+            value = f if is_factor else (1 - f) / in_intervals().number(rate)
+            if value.rel_accuracy_bits() >= bits:
+                return value
+    raise ChainError("its discount is too close to 1 to be worked out")
+
+
+def _discount_in_intervals(law: Law, rate: Fraction, precision: Asked) -> Discount:
+    from numeric.arithmetic.balls import Balls
+
+    if precision == "exact":
+        raise ChainError("its discount is not a fraction, so no result would be exact.", ANY_DIGITS)
+    digits = working_digits(precision)
+
+    def number(is_factor: bool) -> Irrational:
+        ball = partial(_discount_ball, law, rate, is_factor)
+        mantissa, exponent = map(int, ball().mid().man_exp())
+        if exponent < _LEAST_EXPONENT:  # only a bound, which floats take as 0
+            return Irrational.of(mantissa * Fraction(2) ** _LEAST_EXPONENT, 0, ball)
+        return Irrational.of(mantissa * Fraction(2) ** exponent, digits, ball)
+
+    with Balls(digits, 2).working():
+        return Discount(number(is_factor=False), number(is_factor=True))
+
+
+def _discount_by_quadrature(law: Law, rate: Fraction, precision: Asked) -> Discount:
+    """Quadrature takes the time from the law's origin. The wait for that is discounted apart."""
+    r = float(rate)
+    integrands = (lambda x: -np.expm1(-r * x) / r, lambda x: np.exp(-r * x))
+    found = [law.expectation(g) for g in integrands]
+    digits = Estimate.of(1.0, max(error / value if value else 1 for value, error in found)).digits
+    known = f"the discount of this distribution is known to about {digits} digits"
+    if precision == "exact" or isinstance(precision, Certified) or not digits:
+        raise ChainError(
+            f"{known}, so no result would be exact or certified. Give it as one of sympy.stats"
+        )
+    if digits < wanted_digits(precision):
+        warn(f"{known}, and the result is no better.")
+    g, f = (Fraction(value) for value, _ in found)
+    if not law.origin:
+        return Discount(g, f)
+    wait = _discount_in_intervals(law_of(law.origin), rate, precision)
+    if not wait.factor.digits and isinstance(precision, int):
+        raise ChainError("its discount is too small to be held, except as the float 0")
+    return Discount(wait.time + wait.factor * g, wait.factor * f)

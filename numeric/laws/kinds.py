@@ -6,8 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from numeric.laws.closed_moments import in_intervals
-from numeric.laws.law import Ball, Estimate, Law
+from numeric.laws.law import Ball, Estimate, Law, in_intervals
 from numeric.laws.scipy_laws import Mixture, ScipyLaw
 from numeric.laws.tails import FloatLaw, listed_law
 from numeric.values.scalars import to_fraction, to_text

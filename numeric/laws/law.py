@@ -1,22 +1,25 @@
-"""What the package may ask of the law of a time."""
+"""What the package may ask of the law of a time, and the numbers in which a law answers."""
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from functools import cache
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from numeric.errors import ChainError
 from numeric.laws.tails import FloatLaw, Function
 from numeric.matrices import Array
-from numeric.values.scalars import to_fraction
+from numeric.values.scalars import Irrational, to_fraction
 
 if TYPE_CHECKING:
     from flint import arb
 
 Ball: TypeAlias = "arb"  # one of FLINT's intervals
+Number: TypeAlias = Any  # one of FLINT's fractions or intervals, or a sympy expression
 
 FLOAT_ERROR = 1e-15  # the least relative error that is claimed for a result of quadrature
+MOST_FACTORS = 1000  # of a product that is worked out exactly; a longer one is enclosed
 
 
 class Estimate(NamedTuple):
@@ -140,3 +143,46 @@ class Law(ABC):
         """Its rate, if it is exponential."""
         erlang = self.stages
         return erlang.rate if erlang and erlang.stages == 1 and not erlang.shift else None
+
+
+class Functions(NamedTuple):
+    """What closed forms need of a number type, besides +, -, × and ÷."""
+
+    number: Callable[[Fraction | int], Number]
+    gamma: Callable[[Number], Number]
+    exp: Callable[[Number], Number]
+    log: Callable[[Number], Number]
+    zeta: Callable[[Number], Number]
+    power: Callable[[Number, Number], Number]
+
+
+@cache
+def in_intervals() -> Functions:
+    """Special functions that give a fraction where there is one, and otherwise an Arb ball."""
+    from flint import arb, fmpq
+
+    def gamma(x: Number) -> Number:
+        if isinstance(x, arb):
+            return x.gamma()
+        is_factorial = x.q == 1 and x < MOST_FACTORS
+        return fmpq(math.factorial(int(x) - 1)) if is_factorial else arb.gamma_fmpq(x)
+
+    def power(x: Number, y: Number) -> Number:
+        is_product = isinstance(y, fmpq) and y.q == 1 and abs(y) < MOST_FACTORS
+        return x ** int(y) if is_product else arb(x) ** y
+
+    return Functions(
+        number=lambda x: x.ball() if type(x) is Irrational else fmpq(x.numerator, x.denominator),
+        gamma=gamma,
+        exp=lambda x: arb(x).exp(),
+        log=lambda x: arb(x).log(),
+        zeta=lambda x: arb(x).zeta(),
+        power=power,
+    )
+
+
+def shifted(moment: Callable[[int], Number], order: int, loc: Number, scale: Number) -> Number:
+    """E[(loc + scale Y)^order], from the function that gives E[Yᵏ] for k ≥ 1."""
+    orders = [order] if loc == 0 else range(1, order + 1)
+    terms = (math.comb(order, k) * loc ** (order - k) * scale**k * moment(k) for k in orders)
+    return loc**order + sum(terms)

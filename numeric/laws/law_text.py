@@ -12,9 +12,9 @@ from inspect import signature
 from typing import NamedTuple, TypeAlias
 
 from numeric.errors import ChainError, listed, quoted
-from numeric.laws.closed_moments import Functions, Number, in_intervals
 from numeric.laws.families import FAMILIES, SCIPY, Parameters, Spelling
 from numeric.laws.kinds import FIXED, FixedTime
+from numeric.laws.law import Functions, Number, in_intervals
 from numeric.laws.scipy_forms import Distribution, checked_start, frozen, parameter_names
 from numeric.laws.tails import RANGE
 from numeric.limits import MAX_CELL

@@ -1,24 +1,30 @@
-"""The race of one state's clocks in numbers: who wins with what chance, and after what time."""
+"""The race of one state's clocks in numbers: who wins with what chance, and after what time.
+
+The integrals E[Xⁿ; clock j wins] are fractions in a race of Erlang clocks that all start together,
+and in one of clocks whose survival functions are polynomials piece by piece: fixed, uniform and
+triangular times. Any other race goes to `race_integrals`.
+"""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
-from functools import cached_property
-from itertools import combinations
+from functools import cached_property, partial
+from itertools import combinations, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from numeric.errors import ChainError
-from numeric.laws.exact_races import as_erlangs, erlang_integral, exact_integral
 from numeric.laws.kinds import Time, law_of
-from numeric.laws.law import Atoms, Estimate, Law, no_moment
+from numeric.laws.law import Atoms, Erlang, Estimate, Law, no_moment
 from numeric.laws.race_integrals import FloatRace
 from numeric.laws.scipy_forms import frozen
 from numeric.laws.tails import EPSILON, FloatLaw, Function, Times, discrete_law, simplest
-from numeric.values.scalars import brief
+from numeric.values.scalars import brief, to_fraction
 
 LEAST_CHANCE = Fraction(1, 10**280)  # below it, quadrature in floats underflows
+_MOST_STAGES = 200  # of the Erlang clocks of one race
+_MOST_POLYNOMIALS = 12  # clocks in one race, whose work grows as the fourth power of their number
 
 
 class Outcome(NamedTuple):
@@ -49,7 +55,11 @@ class Race:
     @cached_property
     def exactly(self) -> Callable[[int, int], Fraction] | None:
         """From j and n to E[Xⁿ; clock j wins], if that is a fraction."""
-        return exact_integral(self.laws)
+        if (first := self.laws[0].stages) and (erlangs := as_erlangs(self.laws, first.shift)):
+            return partial(_of_shifted_erlangs, erlangs, first.shift)
+        corners = [x.corners for x in self.laws if x.corners]
+        is_polynomial = len(corners) == len(self.laws) <= _MOST_POLYNOMIALS
+        return partial(_of_trapezoids, corners) if is_polynomial else None
 
     @cached_property
     def in_floats(self) -> FloatRace:
@@ -110,7 +120,7 @@ class WinningTime(Law):
     def transform(self, s: Fraction) -> Fraction | None:
         if not (erlangs := as_erlangs(self.race.laws)):
             return None
-        return sum(erlang_integral(erlangs, j, 0, s) for j in self.winners) / self.chance.value
+        return sum(_erlang_integral(erlangs, j, 0, s) for j in self.winners) / self.chance.value
 
     @cached_property
     def atoms(self) -> list[Atoms]:
@@ -227,10 +237,8 @@ def _first_shared_atom(first: FloatLaw, second: FloatLaw) -> Fraction | None:
 
 def _summing_to_one(outcomes: list[Outcome | None]) -> list[Outcome | None]:
     """The outcomes with their sum made 1. What it missed 1 by counts against their digits."""
-    if (total := sum(x.chance for x in outcomes if x)) == 1:
-        digits = math.inf
-    else:
-        digits = Estimate.of(1.0, float(abs(total - 1))).digits
+    total = sum(x.chance for x in outcomes if x)
+    digits = math.inf if total == 1 else Estimate.of(1.0, float(abs(total - 1))).digits
     if not min(digits, *(x.digits for x in outcomes if x and x.chance >= LEAST_CHANCE)):
         raise ChainError(
             "floats cannot tell which of these clocks rings first: it turns on times within 1e-300 "
@@ -238,3 +246,57 @@ def _summing_to_one(outcomes: list[Outcome | None]) -> list[Outcome | None]:
             "Use less extreme shapes, or give the chances and the holding times to Chain"
         )
     return [x and Outcome(x.chance / total, x.time, min(x.digits, digits)) for x in outcomes]
+
+
+def as_erlangs(clocks: Sequence[Law], shift: Fraction = Fraction(0)) -> list[Erlang]:
+    """The clocks as stages after this shift; or none, unless all are such and have few stages."""
+    found = [x.stages for x in clocks if x.stages and x.stages.shift == shift]
+    is_short = sum(x.stages - 1 for x in found) <= _MOST_STAGES
+    return found if len(found) == len(clocks) and is_short else []
+
+
+def _erlang_integral(
+    clocks: Sequence[Erlang], j: int, order: int = 0, discount_rate: Fraction = Fraction(0)
+) -> Fraction:
+    """E[Xⁿ e^(-rX); clock j wins]. The integrand is a polynomial times e^(-Λt)."""
+    stages, rate, _ = clocks[j]
+    polynomial = np.array([rate**stages / math.factorial(stages - 1)])
+    for rival in (*clocks[:j], *clocks[j + 1 :]):
+        survival = [rival.rate**k / math.factorial(k) for k in range(rival.stages)]
+        polynomial = np.convolve(polynomial, np.array(survival))
+    total = discount_rate + sum(x.rate for x in clocks)
+    terms = enumerate(polynomial, start=stages - 1 + order)
+    return sum((c * math.factorial(k) / total ** (k + 1) for k, c in terms), Fraction(0))
+
+
+def _of_shifted_erlangs(clocks: Sequence[Erlang], shift: Fraction, j: int, order: int) -> Fraction:
+    moment = partial(_erlang_integral, clocks, j)
+    powers = range(order + 1) if shift else [order]
+    return sum((math.comb(order, k) * shift ** (order - k) * moment(k) for k in powers), Fraction())
+
+
+def _of_trapezoids(clocks: Sequence[Sequence[Fraction]], j: int, order: int) -> Fraction:
+    from flint import fmpq, fmpq_poly
+
+    t, corners = fmpq_poly([0, 1]), [[fmpq(*x.as_integer_ratio()) for x in c] for c in clocks]
+
+    def survival(k: int, after: fmpq) -> fmpq_poly:
+        """Clock k's, as the polynomial that holds from this time to its next corner."""
+        a, b, c, d = corners[k]
+        if not a <= after < d:
+            return fmpq_poly([int(after < a)])
+        height = 2 / (d + c - b - a)
+        if after < b:
+            return 1 - height * (t - a) ** 2 / (2 * (b - a))
+        return height * ((c + d) / 2 - t if after < c else (d - t) ** 2 / (2 * (d - c)))
+
+    def weight(after: fmpq) -> fmpq_poly:
+        rivals = (survival(k, after) for k in range(len(clocks)) if k != j)
+        return math.prod(rivals, start=t**order)
+
+    start, *_, end = corners[j]
+    total = weight(start)(start) if start == end else fmpq(0)
+    for a, b in pairwise(sorted({x for own in corners for x in own if start <= x <= end})):
+        area = (survival(j, a).derivative() * weight(a)).integral()
+        total += area(a) - area(b)
+    return to_fraction(total)

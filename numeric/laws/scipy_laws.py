@@ -16,9 +16,19 @@ import numpy as np
 
 from numeric.errors import warn
 from numeric.laws import float_laws, quadrature
-from numeric.laws.closed_moments import Functions, Number, in_intervals, shifted
 from numeric.laws.families import SCIPY
-from numeric.laws.law import FLOAT_ERROR, Ball, Erlang, Estimate, Law, no_moment
+from numeric.laws.law import (
+    FLOAT_ERROR,
+    Ball,
+    Erlang,
+    Estimate,
+    Functions,
+    Law,
+    Number,
+    in_intervals,
+    no_moment,
+    shifted,
+)
 from numeric.laws.race_integrals import FloatRace
 from numeric.laws.scipy_forms import (
     FAILURES,

@@ -13,8 +13,7 @@ from numeric.checks.entries import noise, to_numbers
 from numeric.checks.holding import moments
 from numeric.errors import ChainError, Place
 from numeric.inputs.start import Start, checked_start
-from numeric.laws.discounts import numeric_discount
-from numeric.laws.holding import discounts_of, laws_or_fixed_times
+from numeric.laws.holding import discounts_of, laws_or_fixed_times, numeric_discount
 from numeric.matrices import Array, Mask
 from numeric.model import Model, Moment
 from numeric.values.numbers import Numbers, each

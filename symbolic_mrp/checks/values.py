@@ -15,8 +15,7 @@ from numeric.errors import ChainError, Place, issue, listed, quoted, warn
 from numeric.inputs.clocks import each_clock
 from numeric.inputs.given import Given
 from numeric.inputs.numerical import checked_model, with_moments
-from numeric.laws.discounts import Discount, numeric_discount
-from numeric.laws.holding import has_laws, is_clock, moments_of
+from numeric.laws.holding import Discount, has_laws, is_clock, moments_of, numeric_discount
 from numeric.laws.kinds import is_distribution, law_of
 from numeric.laws.law import NoMoment
 from numeric.laws.races import WinningTime

@@ -12,8 +12,8 @@ from typing import TypeAlias
 import sympy
 from sympy import Rational, erfc, exp, gamma, log, oo, polygamma, sqrt, uppergamma
 
-from numeric.laws.closed_moments import Functions
 from numeric.laws.families import FAMILIES
+from numeric.laws.law import Functions
 from numeric.laws.law_text import Standard
 from symbolic_mrp.field.kinds import Expression
 

@@ -7,8 +7,7 @@ import sympy
 from sympy import exp
 
 from numeric.errors import ChainError, quoted, warn
-from numeric.laws.discounts import Discount
-from numeric.laws.holding import CAN_BE_NEGATIVE
+from numeric.laws.holding import CAN_BE_NEGATIVE, Discount
 from numeric.laws.kinds import is_distribution, law_of
 from numeric.laws.law import Law, no_moment
 from numeric.laws.rounding import shortfall, working_digits

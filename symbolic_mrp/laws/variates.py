@@ -7,8 +7,7 @@ import sympy
 
 from numeric.errors import ChainError, quoted, warn
 from numeric.laws import families as in_numbers
-from numeric.laws.closed_moments import shifted
-from numeric.laws.law import no_moment
+from numeric.laws.law import no_moment, shifted
 from symbolic_mrp.analysis.integrals import integral, series
 from symbolic_mrp.field.budget import attempt
 from symbolic_mrp.field.kinds import Expression, Symbol

@@ -24,8 +24,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.polynomial import legendre
 
-from numeric.evolution.renewal.inverse import inverse
-from numeric.evolution.renewal.kernel import REACHED, Kernel, Step
+from numeric.evolution.renewal.kernel import REACHED, Kernel, Step, inverse
 from numeric.evolution.renewal.laws import Density
 from numeric.matrices import Array
 

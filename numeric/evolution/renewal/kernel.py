@@ -17,12 +17,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from numeric.evolution.renewal.inverse import inverse
 from numeric.evolution.renewal.jumps import Jump
 from numeric.evolution.renewal.laws import Density, Part, parts_of
 from numeric.laws.kinds import law_of
 from numeric.limits import require_memory
-from numeric.matrices import Indices
+from numeric.matrices import Array, Indices
 
 REACHED, NOT_REACHED = range(2)  # the groups of states, for a hitting time
 
@@ -186,3 +185,29 @@ def _least_times(steps: list[Step], target: int) -> dict[int, Fraction]:
             for step in entering[j]:
                 heapq.heappush(heap, (time + step.delay, step.source))
     return least
+
+
+def inverse(K: Array, exits: Array) -> Array:
+    """(I - K)⁻¹ by state reduction, from K as n×n blocks of p×p. K's diagonal is not read.
+
+    The exits E_i = I - Σ_j K_ij are given, found without subtracting. Removing state k takes
+
+        S_k = E_k + Σ_{j≠k} K_kj,    K_ij += K_ik S_k⁻¹ K_kj,    E_i += K_ik S_k⁻¹ E_k,
+
+    so I - K_kk is never formed, and an exit of 1e-15 keeps its digits.
+    """
+    n, p = exits.shape[:2]
+    # A row of blocks holds the right side, which starts as I, then its exit, and then K.
+    flat = K.transpose(0, 2, 1, 3).reshape(n * p, n * p)
+    rows = np.hstack([np.eye(n * p), exits.reshape(n * p, p), flat])
+    X, K = rows[:, : n * p], rows[:, (n + 1) * p :]
+    for k in reversed(range(n)):
+        own, end = slice(k * p, (k + 1) * p), (n + 1 + k) * p
+        S = rows[own, n * p : end].reshape(p, k + 1, p).sum(axis=1)
+        rows[own, :end] = np.linalg.solve(S, rows[own, :end])
+        entering = np.flatnonzero(K[: k * p, own].any(axis=1))
+        rows[entering, :end] += K[entering, own] @ rows[own, :end]
+    for k in range(1, n):
+        own = slice(k * p, (k + 1) * p)
+        X[own] += K[own, : k * p] @ X[: k * p]
+    return X.copy()
