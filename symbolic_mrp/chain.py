@@ -7,8 +7,6 @@ from contextlib import suppress
 from numbers import Number
 from typing import Any, Self, TypeVar
 
-import numpy as np
-
 from numeric.arithmetic import precision as precisions
 from numeric.arithmetic.precision import Precision
 from numeric.chain import (
@@ -28,6 +26,7 @@ from numeric.inputs.clocks import listed_clocks
 from numeric.inputs.given import Given
 from numeric.inputs.rules import MOST_STATES, Rule, from_rule
 from numeric.labels import Labels
+from numeric.laws.holding import means_do_not_fix
 from numeric.laws.law import NoMoment
 from numeric.matrices import (
     Array,
@@ -368,17 +367,16 @@ def extended(
     return _assembled(Chain, checked(typed_of(chain), True, order, needed, more))
 
 
-def fixed_times(chain: Chain, what: str) -> Any:
-    """The mean holding times, if the second moments say that there is no spread about them."""
+def laws_of(chain: Chain, what: str) -> Any:
+    """The distributions; or the means, if the second moments say that the times are fixed."""
+    if (laws := model_of(chain).laws) is not None:
+        return laws
     process = process_of(chain)
     if len(process.model.holding) > 1:
         pairs = zip(process.moment(1), process.moment(2), strict=True)
         if all(x is None or (np.asarray(x * x) == np.asarray(y)).all() for x, y in pairs):
             return typed_of(chain).times["holding"]
-    raise ChainError(
-        f"mean holding times alone do not fix {what}. Give each holding time "
-        "as a distribution, or give the chain by its rates if they are exponential."
-    )
+    raise means_do_not_fix(what)
 
 
 def reduced_chain(arrays: list[Array], labels: Labels, field: ShapingField) -> Chain:

@@ -14,7 +14,7 @@ from numeric.checks.holding import moments, with_variance
 from numeric.errors import Caveat, ChainError, issue, quoted, warn
 from numeric.inputs.given import Given, require_timed_loops, with_remedies
 from numeric.laws import holding as laws
-from numeric.laws.kinds import Time, is_distribution, is_numeric_law, law_of
+from numeric.laws.kinds import Time, is_numeric_law, law_of
 from numeric.laws.law import Estimate
 from numeric.laws.rounding import Asked, Rounded, shortfall, shortfall_of_chances, working_digits
 from numeric.matrices import Edges, Mask, elementwise
@@ -74,8 +74,8 @@ def with_moments(
         # One digit less, since a second moment is the sum of two rounded terms.
         return Irrational.of(value, known - 1, partial(law.moment_ball, k))
 
-    is_whole_law = laws.is_clock if model.clocks else is_numeric_law
-    times, missing = laws.moments_of(model.laws, order, model.labels, needed, is_whole_law, moment)
+    are_clocks = model.clocks is not None
+    times, missing = laws.moments_of(model.laws, order, model.labels, needed, moment, are_clocks)
     exact = {what: Numbers.from_fractions(values) for what, values in times.items()}
     entries.require_nonnegative(exact["holding"], model.labels, _NOT_A_TIME, what="holding")
     mean, *higher = (
@@ -125,7 +125,7 @@ def _rounded_means(model: Model, digits: int | None) -> Any:
         return estimate.value
 
     assert model.laws is not None
-    times, missing = laws.moments_of(model.laws, 1, model.labels, None, is_distribution, mean)
+    times, missing = laws.moments_of(model.laws, 1, model.labels, None, mean)
     issue(missing)
     return times["holding"]
 

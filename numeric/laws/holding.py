@@ -19,12 +19,13 @@ from numeric.laws.kinds import Time, is_numeric_law, law_of
 from numeric.laws.law import Ball, Estimate, Law, NoMoment, Number, in_intervals
 from numeric.laws.law_text import is_law_text, law_of_text
 from numeric.laws.rounding import ANY_DIGITS, Asked, wanted_digits, working_digits
-from numeric.matrices import Array, Edges, Indices, Mask, Matrix, elementwise, entries
+from numeric.matrices import Array, Edges, Indices, Mask, Matrix, at, elementwise, entries
 from numeric.model import Model
 from numeric.values.numbers import each
 from numeric.values.scalars import Irrational
 
 CAN_BE_NEGATIVE = "a distribution of a holding time can be negative, which a time cannot."
+_TAKEN_AS_FIXED = ": a plain time among distributions is taken as fixed, and not as a mean."
 _LEAST_EXPONENT = -(10**6)  # of 2, in a discount that is held as a fraction
 _MORE_BITS = (200, 4000, 400_000)  # tried in turn, since 1 - f cancels as far as the rate is small
 
@@ -55,12 +56,13 @@ def moments_of(
     order: int,
     labels: Labels,
     needed: Mask | None,
-    is_law: Callable[[Any], bool],
     moment: Callable[[Any, int], Any],
+    are_clocks: bool = False,
 ) -> Moments:
     """The moments up to this order. A state that is not `needed` has powers of its mean.
 
-    `moment` takes a law or a plain time. Beside laws, a plain time is taken as fixed.
+    `moment` takes a law or a plain time. A plain time is taken as fixed, with a warning unless it
+    comes from a clock.
     """
     items, known, missing, fixed = entries(times), {}, None, None
     result, orders = np.empty((order, items.size), dtype=object), range(1, order + 1)
@@ -82,12 +84,45 @@ def moments_of(
                 if is_needed:
                     missing = missing or fault
         result[:, flat] = known[key]
-        if needs_higher and fixed is None and known[key][0] != 0 and not is_law(item):
+        if needs_higher and fixed is None and known[key][0] != 0 and _is_plain(item):
             fixed = flat
-    if fixed is not None:
-        warn_of_fixed_time(position(times, fixed, labels, "holding"))
+    if fixed is not None and not are_clocks:
+        warn(position(times, fixed, labels, "holding"), _TAKEN_AS_FIXED)
     mean, *higher = (_in_place_of(times, x) for x in result)
     return Moments(given_moments(mean, dict(enumerate(higher, start=2))), missing)
+
+
+class StepTimes:
+    """The holding times before some steps of a chain, which go from `rows` to `cols`."""
+
+    def __init__(self, model: Model, times: Matrix, rows: Indices, cols: Indices) -> None:
+        self._model, self._rows, self._cols = model, rows, cols
+        self._is_by_state = len(times.shape) == 1
+        self.given = list(times[rows] if self._is_by_state else at(times, rows, cols))
+
+    def converted(self, convert: Callable[[Any], Any]) -> list[Any]:
+        """`convert` of each, called once for each distinct one. Its errors get their place."""
+        known = {}
+        for k, time in enumerate(self.given):
+            if id(time) not in known:
+                try:
+                    known[id(time)] = convert(time)
+                except ChainError as error:
+                    raise error.within(self._place(k)) from None
+        return [known[id(time)] for time in self.given]
+
+    def warn_of_fixed(self, times: list[Any]) -> None:
+        """Of the first plain time above 0 among laws. `times` are those given, or converted."""
+        if self._model.laws is not None and self._model.clocks is None:
+            fixed = (k for k, time in enumerate(times) if _is_plain(time) and time != 0)
+            if (k := next(fixed, None)) is not None:
+                warn(self._place(k), _TAKEN_AS_FIXED)
+
+    def _place(self, k: int) -> Place:
+        i, j = self._model.labels[self._rows[k]], self._model.labels[self._cols[k]]
+        if self._is_by_state:
+            return Place(argument="holding", state=i)
+        return Place(argument="holding", row=i, column=j)
 
 
 def discounts_of(
@@ -101,21 +136,21 @@ def discounts_of(
         if not needed[state] or time == 0:
             continue
         try:
-            key = str(time) if is_plain(time) else id(time)
+            key = str(time) if _is_plain(time) else id(time)
             g[k], f[k] = known[key] = known.get(key) or discount(time)
         except ChainError as error:
             raise error.within(position(times, k, model.labels, "holding")) from None
-        fixed = k if fixed is None and is_plain(time) else fixed
+        fixed = k if fixed is None and _is_plain(time) else fixed
     if fixed is not None and model.laws is not None and model.clocks is None:
-        warn_of_fixed_time(position(times, fixed, model.labels, "holding"))
+        warn(position(times, fixed, model.labels, "holding"), _TAKEN_AS_FIXED)
     return _in_place_of(times, g), _in_place_of(times, f)
 
 
-def is_plain(time: object) -> bool:
+def _is_plain(time: object) -> bool:
     """Whether it is a number or a formula, and not a law."""
     if is_numeric_law(time) or hasattr(time, "pspace") or hasattr(time, "laplace_transform"):
         return False  # the second is one of sympy.stats, and the third one of symbolic_mrp
-    return all(map(is_plain, getattr(time, "args", ())))
+    return all(map(_is_plain, getattr(time, "args", ())))
 
 
 def laws_or_fixed_times(model: Model, what: str = "a discounted total") -> Matrix:
@@ -126,7 +161,11 @@ def laws_or_fixed_times(model: Model, what: str = "a discounted total") -> Matri
         means, seconds = (model.exact_times(order) for order in (1, 2))
         if (entries(means) ** 2 == entries(seconds)).all():
             return means
-    raise ChainError(
+    raise means_do_not_fix(what)
+
+
+def means_do_not_fix(what: str) -> ChainError:
+    return ChainError(
         f"mean holding times alone do not fix {what}. Give each holding time as a "
         "distribution, or give the chain by its rates if they are exponential."
     )
@@ -151,15 +190,6 @@ def _in_place_of(times: Matrix, values: Array) -> Matrix:
 def source_states(times: Matrix) -> Indices:
     """The state in which each of the stored times is spent."""
     return times.rows if isinstance(times, Edges) else np.indices(times.shape)[0].ravel()
-
-
-def warn_of_fixed_time(place: Place) -> None:
-    warn(place, ": a plain time among distributions is taken as fixed, and not as a mean.")
-
-
-def is_clock(time: object) -> bool:
-    """For `moments_of`: among clocks a plain time is the whole law, and needs no warning."""
-    return True
 
 
 def has_laws(times: Any, is_law: Callable[[Any], object]) -> bool:

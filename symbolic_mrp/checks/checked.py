@@ -81,8 +81,8 @@ def _checked(
     times, distributions, missing = given.times, None, None
     if given.clocks or (times and any_laws.has_laws(times["holding"], laws.is_law)):
         any_laws.require_no_higher_moments(times)
-        distributions, is_law = times["holding"], any_laws.is_clock if given.clocks else laws.is_law
-        times, missing = any_laws.moments_of(distributions, order, labels, needed, is_law, _moment)
+        distributions, raced = times["holding"], given.clocks is not None
+        times, missing = any_laws.moments_of(distributions, order, labels, needed, _moment, raced)
         # A missing mean stands as a Fraction, which the field takes only as an expression.
         times = {what: elementwise(partial(each, to_expression), x) for what, x in times.items()}
 

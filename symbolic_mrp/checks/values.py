@@ -15,7 +15,7 @@ from numeric.errors import ChainError, Place, issue, listed, quoted, warn
 from numeric.inputs.clocks import each_clock
 from numeric.inputs.given import Given
 from numeric.inputs.numerical import checked_model, with_moments
-from numeric.laws.holding import Discount, has_laws, is_clock, moments_of, numeric_discount
+from numeric.laws.holding import Discount, has_laws, moments_of, numeric_discount
 from numeric.laws.kinds import is_distribution, law_of
 from numeric.laws.law import NoMoment
 from numeric.laws.races import WinningTime
@@ -128,11 +128,8 @@ def in_numbers(typed: Given, precision: Precision | None, order: int, needed: Ma
             f"this chain has the unknown law {listed(unknown, show=quoted)}. Say what it is, as in "
             f'chain.subs({{{quoted(unknown[0])}: "~Exp(rate=1)"}}), or ask for formulas.'
         )
-    clocks, distributions, missing = typed.clocks, None, None
-    by_quadrature = clocks and (
-        is_in_floats(precision) or has_laws(typed.times["holding"], _is_found_in_floats)
-    )
-    if clocks and by_quadrature and (model := model_in_floats(clocks, typed.labels)):
+    clocks, labels, distributions, missing = typed.clocks, typed.labels, None, None
+    if clocks and _is_for_floats(typed, precision) and (model := model_in_floats(clocks, labels)):
         return with_moments(model, order, needed, precision)
     digits = digits_of(precision)
     rounded = []
@@ -153,8 +150,8 @@ def in_numbers(typed: Given, precision: Precision | None, order: int, needed: Ma
             raise NoMoment(*error.parts) from None
 
     if clocks or (typed.times and has_laws(typed.times["holding"], _is_law_of_sympy)):
-        distributions, is_law = typed.times["holding"], is_clock if clocks else laws.is_law
-        times, missing = moments_of(distributions, order, typed.labels, needed, is_law, moment)
+        distributions = typed.times["holding"]
+        times, missing = moments_of(distributions, order, labels, needed, moment, bool(clocks))
         typed = typed._replace(times=times)
     formulas, typed = typed.matrix, _each(typed, number)
     if rounded:
@@ -162,7 +159,7 @@ def in_numbers(typed: Given, precision: Precision | None, order: int, needed: Ma
     if rounded and precision is None:
         kept = FLOAT_DIGITS + SPARE_DIGITS
         warn(f"{quoted(rounded[0])} is irrational, and is kept to {kept} digits.")
-    matrix = dense(typed.matrix) if typed.labels.count <= DENSE_UP_TO else typed.matrix
+    matrix = dense(typed.matrix) if labels.count <= DENSE_UP_TO else typed.matrix
     model = checked_model(typed._replace(matrix=matrix, clocks=None), "decimal")
     if model.laws is not None:
         return with_moments(model, order, needed, precision)
@@ -177,8 +174,10 @@ def _is_law_of_sympy(time: Any) -> bool:
     return isinstance(time, Fixed) or bool(random_variables(time))
 
 
-def _is_found_in_floats(time: Any) -> bool:
-    return isinstance(time, WinningTime)
+def _is_for_floats(typed: Given, precision: Precision | None) -> bool:
+    """Whether its clocks go by quadrature: floats are asked for, or a race has no formula."""
+    times = typed.times["holding"]
+    return is_in_floats(precision) or has_laws(times, lambda x: isinstance(x, WinningTime))
 
 
 def is_in_floats(precision: Precision | None) -> bool:

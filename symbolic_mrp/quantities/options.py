@@ -20,7 +20,7 @@ from numeric.process import Process
 from numeric.quantities.options import OptionReader, each_at
 from numeric.values.numbers import Numbers, each, each_distinct
 from numeric.values.scalars import to_fraction
-from symbolic_mrp.chain import Chain, extended, field_of, fixed_times, process_of
+from symbolic_mrp.chain import Chain, extended, field_of, laws_of, process_of
 from symbolic_mrp.checks.rows import require_nonnegative
 from symbolic_mrp.field.kinds import Expression
 from symbolic_mrp.laws.moments import discount
@@ -96,7 +96,7 @@ class FormulaReader(OptionReader):
 
     def discounts(self, rate: object, needed: Mask) -> tuple[Moment, ...]:
         model, r = self.model, self.expression(rate)
-        times = fixed_times(self.chain, "a discounted total") if model.laws is None else model.laws
+        times = laws_of(self.chain, "a discounted total")
         found = discounts_of(model, times, needed, lambda time: discount(time, r))
         g, f = (elementwise(lambda x: each(to_expression, x), x) for x in found)
         held = {

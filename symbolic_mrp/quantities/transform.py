@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import sympy
@@ -12,7 +12,7 @@ from numeric.chain import ChainLike, model_of
 from numeric.errors import ChainError, Place, quoted
 from numeric.inputs.start import Start
 from numeric.labels import States
-from numeric.laws.holding import is_plain, warn_of_fixed_time
+from numeric.laws.holding import StepTimes
 from numeric.matrices import Array, Edges, Indices, Mask, at, block, row_sums
 from numeric.process import Process
 from numeric.quantities.hitting import reach_probabilities
@@ -21,7 +21,7 @@ from numeric.quantities.quantity import Axis, Quantity, with_checked_keywords
 from numeric.solvers.transient_system import TransientSystem
 from numeric.threads import one_at_a_time
 from numeric.values.numbers import each
-from symbolic_mrp.chain import Chain, as_chain, field_of, fixed_times, typed_of
+from symbolic_mrp.chain import Chain, as_chain, field_of, laws_of, typed_of
 from symbolic_mrp.checks.values import symbols_of
 from symbolic_mrp.field.kinds import Expression, Symbol
 from symbolic_mrp.laws import moments as laws
@@ -172,27 +172,7 @@ def _of_steps(chain: Chain, rows: Indices, cols: Indices, s: Symbol) -> Array:
     model = model_of(chain)
     if not model.holding:
         return np.full(len(rows), sympy.S.One if model.rates else s)
-    times: Any = (
-        fixed_times(chain, "the law of a passage time") if model.laws is None else model.laws
-    )
-    by_state = len(times.shape) == 1
-    times, result = times[rows] if by_state else at(times, rows, cols), np.empty(len(rows), object)
-
-    def place(k: int) -> Place:
-        i, j = model.labels[rows[k]], model.labels[cols[k]]
-        if by_state:
-            return Place(argument="holding", state=i)
-        return Place(argument="holding", row=i, column=j)
-
-    known: dict[int, Expression] = {}
-    for k, time in enumerate(times):
-        try:
-            if id(time) not in known:
-                known[id(time)] = transform(time if laws.is_law(time) else to_expression(time), s)
-        except ChainError as error:
-            raise error.within(place(k)) from None
-        result[k] = known[id(time)]
-    fixed = [k for k, time in enumerate(times) if is_plain(time) and time != 0]
-    if fixed and model.laws is not None and model.clocks is None:
-        warn_of_fixed_time(place(fixed[0]))
-    return result
+    steps = StepTimes(model, laws_of(chain, "the law of a passage time"), rows, cols)
+    found = steps.converted(lambda x: transform(x if laws.is_law(x) else to_expression(x), s))
+    steps.warn_of_fixed(steps.given)
+    return np.fromiter(found, object)

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from numeric.arithmetic.precision import Precision, checked
-from numeric.errors import ChainError, Place, held_warnings
-from numeric.laws.holding import laws_or_fixed_times, warn_of_fixed_time
+from numeric.errors import ChainError, held_warnings
+from numeric.laws.holding import StepTimes, laws_or_fixed_times
 from numeric.laws.kinds import Time, is_distribution, is_numeric_law, law_of
 from numeric.laws.rounding import working_digits
-from numeric.matrices import Array, Edges, Indices, Mask, at
+from numeric.matrices import Array, Edges, Indices, Mask
 from numeric.model import Model
 from numeric.process import Process
 from numeric.quantities import hitting
@@ -77,21 +77,10 @@ def jumps_of(model: Model, states: Mask) -> list[Jump]:
     if model.chance_digits < math.inf:  # what such a row lacks is noise
         looping = looping[model.diagonal.approx[looping] > 0]
     rows, cols = np.append(moves.rows, looping), np.append(moves.cols, looping)
-    held = times[rows] if len(times.shape) == 1 else at(times, rows, cols)
-    chances = np.append(moves.values, loops[looping])
-    jumps, read = [], {}
-    for i, j, chance, time in zip(rows.tolist(), cols.tolist(), chances, list(held), strict=True):
-        if id(time) not in read:
-            try:
-                read[id(time)] = time, _checked_time(time, model)
-            except ChainError as error:
-                raise error.within(_place(model, i, j)) from None
-        if chance:
-            jumps.append(Jump(i, j, Fraction(chance), read[id(time)][1]))
-    fixed = [x for x in jumps if not is_numeric_law(x.time) and x.time]
-    if fixed and model.laws is not None and model.clocks is None:
-        warn_of_fixed_time(_place(model, fixed[0].source, fixed[0].target))
-    return jumps
+    chances, steps = np.append(moves.values, loops[looping]), StepTimes(model, times, rows, cols)
+    held = steps.converted(lambda time: _checked_time(time, model))
+    steps.warn_of_fixed(held)
+    return list(map(Jump, rows.tolist(), cols.tolist(), map(Fraction, chances), held))
 
 
 def require_time_to_pass(model: Model, states: Mask) -> None:
@@ -128,9 +117,3 @@ def _checked_time(time: Time, model: Model) -> Time:
             "this distribution can be negative, which a time cannot. Use one that starts at 0"
         )
     return time
-
-
-def _place(model: Model, i: int, j: int) -> Place:
-    if model.per_transition:
-        return Place(argument="holding", row=model.labels[i], column=model.labels[j])
-    return Place(argument="holding", state=model.labels[i])
