@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from numeric.arithmetic.precision import Certified, Precision, checked
+from numeric.arithmetic.precision import Certified, FloatFormat, Precision, checked
 from numeric.errors import Caveat, ChainError, ChainWarning, Remedy, issue
 from numeric.laws.law import Estimate
 from numeric.limits import FLOAT_DIGITS
@@ -33,8 +33,10 @@ class Rounded(Numbers):
 
 def digits_of(precision: Precision | None) -> int | None:
     """To how many digits an irrational entry is worked out; None if it must be a fraction."""
-    kind = "float64" if precision is None else checked(precision)
-    return kind if isinstance(kind, int) else FLOAT_DIGITS if "float" in str(kind) else None
+    kind = checked("float64" if precision is None else precision)
+    if isinstance(kind, FloatFormat):
+        return FLOAT_DIGITS
+    return kind if isinstance(kind, int) else None
 
 
 def working_digits(precision: Asked) -> int:
@@ -52,32 +54,28 @@ def wanted_digits(precision: Asked) -> float:
 def shortfall(estimate: Estimate, order: int, precision: Asked) -> Caveat | None:
     """The error or the warning for a moment that does not have the digits that are asked for."""
     _, digits, closed = estimate
-    if digits == float("inf") or (closed and precision not in ("exact", None)):
+    if digits == math.inf or (closed and precision not in ("exact", None)):
         return None
-    what = {1: "mean", 2: "variance"}.get(order, f"moment of order {order}")
-    known = f"the {what} of this distribution is known to about {digits} digits"
-    if precision == "exact" or isinstance(precision, Certified):
-        if closed:
-            return ChainError(
-                f"the {what} of this distribution is not a fraction, so no result would be exact.",
-                ANY_DIGITS,
-            )
-        return ChainError(
-            f"{known}, so no result would be exact or certified.", Remedy({"precision": "float64"})
-        )
-    if wanted_digits(precision) <= digits:
-        return None
-    return ChainWarning(f"{known}, and the result is no better.")
+    name = {1: "mean", 2: "variance"}.get(order, f"moment of order {order}")
+    what = f"the {name} of this distribution is"
+    if closed and precision == "exact":
+        return ChainError(f"{what} not a fraction, so no result would be exact.", ANY_DIGITS)
+    return _too_few_digits(what, digits, precision)
 
 
 def shortfall_of_chances(digits: float, precision: Asked) -> Caveat | None:
     """The error or the warning for the chances of a race, if they have too few digits."""
-    if precision is None or wanted_digits(precision) <= digits:
+    if precision is None:
         return None
-    known = f"the chances of these clocks are known to about {digits} digits"
-    more = "For more, use symbolic_mrp.Chain.from_clocks."
-    if wanted_digits(precision) < math.inf:
-        return ChainWarning(f"{known}, and the result is no better. {more}")
-    return ChainError(
-        f"{known}, so no result would be exact or certified.", Remedy({"precision": "float64"})
-    )
+    advice = " For more, use symbolic_mrp.Chain.from_clocks."
+    return _too_few_digits("the chances of these clocks are", digits, precision, advice)
+
+
+def _too_few_digits(what: str, digits: float, precision: Asked, advice: str = "") -> Caveat | None:
+    if wanted_digits(precision) <= digits:
+        return None
+    known = f"{what} known to about {digits} digits"
+    if precision == "exact" or isinstance(precision, Certified):
+        in_floats = Remedy({"precision": "float64"})
+        return ChainError(f"{known}, so no result would be exact or certified.", in_floats)
+    return ChainWarning(f"{known}, and the result is no better.{advice}")

@@ -267,10 +267,8 @@ class RenewalSolver:
     @cached_property
     def _goes_on(self) -> Mask:
         """The states for which z is not 0: a step with a density leads to a state that is left."""
-        n = self.kernel.n
-        return np.array(
-            [any(x.density and x.target < n for x in own) for own in self.kernel.leaving]
-        )
+        n, leaving = self.kernel.n, self.kernel.leaving
+        return np.array([any(x.density and x.target < n for x in own) for own in leaving])
 
 
 def _complete(chances: Array, errors: Array) -> None:
@@ -304,9 +302,10 @@ def reported(
     """
     require_no_proof(precision)
     precision = checked(precision)
-    aim = (
-        precision if isinstance(precision, int) else OTHER_DIGITS if precision == "float32" else aim
-    )
+    if isinstance(precision, int):
+        aim = precision
+    elif precision == "float32":
+        aim = OTHER_DIGITS
     if len(places):
         _warn_if_short(Estimates(*(x.reshape(len(places), -1) for x in found)), aim, what, places)
     if precision in ("float32", "float64"):
