@@ -7,6 +7,8 @@ from contextlib import suppress
 from numbers import Number
 from typing import Any, Self, TypeVar
 
+import numpy as np
+
 from numeric.arithmetic import precision as precisions
 from numeric.arithmetic.precision import Precision
 from numeric.chain import (
@@ -281,11 +283,9 @@ class Chain(Structure, Typeset):
         for order, times in enumerate(_moments(self), start=1):
             named[r"\mu", f"^{{({order})}}" if order > 1 else ""] = self._shown(dense(times), "")
         printer = Printer(literal=True)
-        blocks = [
-            block
-            for (name, above), x in named.items()
-            for block in of_array(x, name, style.width, printer, above, axes_of(x))
-        ]
+        blocks: list[Block] = []
+        for (name, above), x in named.items():
+            blocks += of_array(x, name, style.width, printer, above, axes_of(x))
         if aligned(blocks[:1], style.width).count(r"\begin") == 1:  # no matrix shows the states
             *others, last = map(label, self.states)
             yield [Equation(r"\text{states}", [*(f"{x}," for x in others), last])]
@@ -406,7 +406,8 @@ def _lacks_a_mean(model: Model) -> bool:
 
 def _moments(chain: Chain) -> Iterator[Any]:
     """Of the holding times, each by state or by transition; none if a law has no mean."""
-    if _lacks_a_mean((process := process_of(chain)).model):
+    process = process_of(chain)
+    if _lacks_a_mean(process.model):
         return
     for order in range(1, len(process.model.holding) + 1):
         staying, moving = process.moment(order)

@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 import sympy
+from sympy import Lambda
 
 from numeric.diagrams import captions
 from numeric.diagrams.captions import Caption
@@ -84,11 +85,5 @@ def _of_variable(variable: Expression) -> Caption:
     sympys = getattr(law, "_argnames", ())
     family, *names = FORMULAS.get(family, UNKNOWN).caption or (family, *sympys)
     pairs = zip(names, law.args, strict=False)
-    return captions.of_law(
-        family,
-        {
-            k: caption_of(x)
-            for k, x in pairs
-            if isinstance(x, sympy.Expr) and not isinstance(x, sympy.Lambda)
-        },
-    )
+    shown = [(k, x) for k, x in pairs if isinstance(x, sympy.Expr) and not isinstance(x, Lambda)]
+    return captions.of_law(family, {k: caption_of(x) for k, x in shown})

@@ -1,6 +1,6 @@
 """What a diagram shows, before anything has a place: its nodes and its arrows."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -87,20 +87,25 @@ def contents_of(
     `weights` has the loops on its diagonal, and `times` go by state or by transition. `write` makes
     a caption of any of their entries, and of a clock.
     """
-    absorbing = model.graph.absorbing
-    nodes = []
+
+    def timed(time: Any) -> Caption:
+        return captions.of_time(write(time))
+
+    absorbing, nodes, arrows = model.graph.absorbing, [], []
     for i, name in enumerate(model.labels.all):
         lines = [captions.of_name(name)]
         if times is not None and not model.per_transition and not absorbing[i] and not model.clocks:
-            lines.append(captions.of_time(write(_entry(times, i))))
+            lines.append(timed(entries(times)[i]))
         nodes.append(Node(name, tuple(lines), bool(absorbing[i])))
-    if model.clocks:
-        return Contents(nodes, list(_of_clocks(model.clocks, write)))
-    arrows = []
+    if clocks := model.clocks:
+        for i, j, own in zip(clocks.rows, clocks.cols, clocks.values, strict=True):
+            arrows.append(Arrow(int(i), int(j), captions.joined(map(timed, own), " ")))
+        return Contents(nodes, arrows)
     for i, j in _transitions(model, loops):
-        parts = [write(_entry(weights, i, j))]
+        place = np.array([i]), np.array([j])
+        parts = [write(at(weights, *place)[0])]
         if times is not None and model.per_transition:
-            parts.append(captions.of_time(write(_entry(times, i, j))))
+            parts.append(timed(at(times, *place)[0]))
         arrows.append(Arrow(i, j, captions.joined(parts, " ")))
     return Contents(nodes, arrows)
 
@@ -147,12 +152,3 @@ def _transitions(model: Model, loops: bool) -> list[tuple[int, int]]:
         shown = np.where(model.graph.absorbing, loops, stays)
         pairs += [(i, i) for i in np.flatnonzero(shown).tolist()]
     return sorted(pairs)
-
-
-def _of_clocks(clocks: Edges, write: Callable[[Any], Caption]) -> Iterator[Arrow]:
-    for i, j, own in zip(clocks.rows.tolist(), clocks.cols.tolist(), clocks.values, strict=True):
-        yield Arrow(i, j, captions.joined([captions.of_time(write(x)) for x in own], " "))
-
-
-def _entry(values: Any, i: int, j: int | None = None) -> Any:
-    return values[i] if j is None else at(values, np.array([i]), np.array([j]))[0]

@@ -166,11 +166,9 @@ def _spread_out(
 
 def _through_a_node(contents: Contents, nodes: list[Box], curves: list[Curve]) -> bool:
     """Whether any arrow touches a node other than its own two."""
-    lines = [curve.points(3) for curve in curves]
+    lines = [(x.points(3), arrow[:2]) for x, arrow in zip(curves, contents.arrows, strict=True)]
     for m, box in enumerate(nodes):
-        passing = [
-            x for x, (i, j, _) in zip(lines, contents.arrows, strict=True) if m not in (i, j)
-        ]
+        passing = [line for line, ends in lines if m not in ends]
         if passing and box.distance(np.concatenate(passing)).min() < 2:
             return True
     return False
@@ -282,9 +280,8 @@ def _cost_of_arrows(curve: Curve, others: Array) -> float:
     line = curve.at(_STEPS)
     starts, ends = others[:, :-1].ravel(), others[:, 1:].ravel()
     middles, margin = (starts + ends) / 2, abs(ends - starts) / 2 + 4
-    near = (abs(middles.real - line.real.mean()) < np.ptp(line.real) + margin) & (
-        abs(middles.imag - line.imag.mean()) < np.ptp(line.imag) + margin
-    )
+    near = abs(middles.real - line.real.mean()) < np.ptp(line.real) + margin
+    near &= abs(middles.imag - line.imag.mean()) < np.ptp(line.imag) + margin
     if not near.any():
         return 0.0
     starts, ends = starts[near], ends[near]
@@ -310,14 +307,11 @@ def _placed(
         total = fixed_costs + _OVERLAP * (gaps < 0.5).sum(axis=1) + (gaps < 3).sum(axis=1) / 2
         chosen[k] = int(total.argmin())
         centres[k], costs[k] = candidates[chosen[k]], float(total.min())
-    spots = [
-        Spot(
-            Box(complex(centre), 2 * half.real, 2 * half.imag),
-            float(_ALONG[choice // len(_SIDES)]),
-            list(_SIDES)[choice % len(_SIDES)],
-        )
-        for centre, half, choice in zip(centres, halves, chosen, strict=True)
-    ]
+    spots = []
+    for centre, half, choice in zip(centres, halves, chosen, strict=True):
+        box = Box(complex(centre), 2 * half.real, 2 * half.imag)
+        along, side = divmod(choice, len(_SIDES))
+        spots.append(Spot(box, float(_ALONG[along]), list(_SIDES)[side]))
     return spots, costs
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 from collections.abc import Iterator
+from functools import partial
 from html import escape
 from typing import TYPE_CHECKING
 
@@ -61,12 +62,11 @@ def to_image(geometry: Geometry, kind: str) -> bytes:
     with style.context("default"):  # whatever the user has set for plots
         figure = Figure(inches)
         on_page = Affine2D().translate(-low.real, -low.imag).scale(1 / 72) + figure.dpi_scale_trans
+        patch = partial(PathPatch, transform=on_page, snap=False)
         for path in _strokes(geometry):
-            figure.add_artist(
-                PathPatch(path, fill=False, lw=_STROKE, transform=on_page, snap=False)
-            )
+            figure.add_artist(patch(path, fill=False, lw=_STROKE))
         for path in filled:
-            figure.add_artist(PathPatch(path, color="black", lw=0, transform=on_page, snap=False))
+            figure.add_artist(patch(path, color="black", lw=0))
         dots = min(_DOTS_PER_INCH, _MOST_PIXELS / max(inches))
         undated = {"CreationDate": None} if kind == "pdf" else None
         figure.savefig(image := io.BytesIO(), format=kind, dpi=dots, metadata=undated)
@@ -125,9 +125,8 @@ def _svg_caption(caption: Caption, centre: complex) -> str:
     if not lettering(caption).is_text:
         return f'<path d="{_path_data(_outline(caption, centre))}"><title>{text}</title></path>'
     slant = ' font-style="italic"' if is_italic(caption) else ""
-    return (
-        f'<text x="{centre.real:.1f}" y="{-_start(caption, centre).imag:.1f}"{slant}>{text}</text>'
-    )
+    baseline = -_start(caption, centre).imag
+    return f'<text x="{centre.real:.1f}" y="{baseline:.1f}"{slant}>{text}</text>'
 
 
 def _path_data(path: Path) -> str:

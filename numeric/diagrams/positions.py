@@ -129,9 +129,8 @@ def _row(contents: Contents, neighbours: Neighbours) -> tuple[list[int], list[in
 def _only_returns(contents: Contents, line: list[int]) -> bool:
     """Whether the arrows that skip along the line, if any, are several returns to one state."""
     place = {node: k for k, node in enumerate(line)}
-    skips = [
-        j for i, j, _ in contents.arrows if {i, j} <= set(line) and abs(place[i] - place[j]) > 1
-    ]
+    within = [(i, j) for i, j, _ in contents.arrows if i in place and j in place]
+    skips = [j for i, j in within if abs(place[i] - place[j]) > 1]
     return len(line) > 2 and len(skips) != 1 and len(set(skips)) <= 1
 
 

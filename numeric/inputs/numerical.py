@@ -35,8 +35,8 @@ def checked_model(given: Given, floats: str) -> Model:
 
 def _model(given: Given, floats: str) -> Model:
     numbers = entries.to_numbers(given.matrix, given.labels, floats)
-    if isinstance(numbers.approx, Edges) and not (stored := numbers.approx.values != 0).all():
-        numbers = numbers.rearranged(lambda matrix: matrix.where(stored))
+    if isinstance(numbers.approx, Edges) and not (kept := numbers.approx.values != 0).all():
+        numbers = numbers.rearranged(lambda matrix: matrix.where(kept))
     rule = rows.rates if given.rates else rows.probabilities
     found = rule(rows.Rows.of(numbers, given.labels), entries.noise(given.matrix), given.repair)
     model, times = Model(*found, rates=given.rates, clocks=given.clocks), given.times
@@ -78,9 +78,8 @@ def with_moments(
     times, missing = laws.moments_of(model.laws, order, model.labels, needed, moment, are_clocks)
     exact = {what: Numbers.from_fractions(values) for what, values in times.items()}
     entries.require_nonnegative(exact["holding"], model.labels, _NOT_A_TIME, what="holding")
-    mean, *higher = (
-        _first_shortfall(model, estimates, k, needed, precision) for k in range(1, order + 1)
-    )
+    orders = range(1, order + 1)
+    mean, *higher = (_first_shortfall(model, estimates, k, needed, precision) for k in orders)
     holding = moments(exact, model.weights.approx)
     result = replace(model, holding=holding, caveats=(missing or mean, *higher))
     return _with_caveat_on_chances(result, precision)

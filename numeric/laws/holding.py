@@ -98,7 +98,7 @@ class StepTimes:
     def __init__(self, model: Model, times: Matrix, rows: Indices, cols: Indices) -> None:
         self._model, self._rows, self._cols = model, rows, cols
         self._is_by_state = len(times.shape) == 1
-        self.given = list(times[rows] if self._is_by_state else at(times, rows, cols))
+        self.given = list(entries(times)[rows] if self._is_by_state else at(times, rows, cols))
 
     def converted(self, convert: Callable[[Any], Any]) -> list[Any]:
         """`convert` of each, called once for each distinct one. Its errors get their place."""
@@ -199,9 +199,8 @@ def has_laws(times: Any, is_law: Callable[[Any], object]) -> bool:
 
 def require_no_higher_moments(times: dict[str, Any]) -> None:
     if len(times) > 1:
-        raise ChainError(
-            Place(argument="higher_moments"), " is not needed with distributions. Leave it out."
-        )
+        place = Place(argument="higher_moments")
+        raise ChainError(place, " is not needed with distributions. Leave it out.")
 
 
 def numeric_discount(time: Time, rate: Fraction, precision: Precision) -> Discount:

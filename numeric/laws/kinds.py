@@ -11,9 +11,7 @@ from numeric.laws.scipy_laws import Mixture, ScipyLaw
 from numeric.laws.tails import FloatLaw, listed_law
 from numeric.values.scalars import to_fraction, to_text
 
-Time: TypeAlias = (
-    object  # a number or its text, a FixedTime, a distribution of scipy.stats or a Law
-)
+Time: TypeAlias = object  # a number or its text, a FixedTime, a Law, or one of scipy.stats
 
 FIXED = "Fixed"  # in the text of a law, a time with no spread
 

@@ -167,9 +167,8 @@ def _kept(value: Number) -> Number:
     if not 1 / RANGE < abs(value) < RANGE:
         raise ChainError("a parameter of this law is beyond the range of floats")
     mantissa, exponent = map(int, value.mid().man_exp())
-    return Parameter.of(
-        mantissa * Fraction(2) ** exponent, math.inf if value.is_exact() else _DIGITS
-    )
+    digits = math.inf if value.is_exact() else _DIGITS
+    return Parameter.of(mantissa * Fraction(2) ** exponent, digits)
 
 
 def _arguments(text: str) -> list[str]:
@@ -201,10 +200,9 @@ def _parameters(form: Callable[..., Parameters]) -> list[str]:
 def _usage(family: str | None) -> str:
     if family is None:
         return "Name each parameter as scipy does"
-    forms = (
-        ", ".join(f"{x}=..." for x in _parameters(form)) for form in _SPELLINGS[family][1].forms
-    )
-    return "Write " + " or ".join(f"~{family}({x})" for x in forms)
+    forms = map(_parameters, _SPELLINGS[family][1].forms)
+    calls = (", ".join(f"{name}=..." for name in names) for names in forms)
+    return "Write " + " or ".join(f"~{family}({x})" for x in calls)
 
 
 def _surely(comparison: object) -> bool:

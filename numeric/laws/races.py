@@ -104,11 +104,11 @@ class WinningTime(Law):
     def _estimated(self, order: int) -> Estimate:
         if self.race.exactly:
             return Estimate(self._exactly(order) / self.chance.value, closed=False)
-        # The mean is taken from the start, and the second moment about the mean.
-        centre = self.origin if order == 1 else self.moment(1).value if order == 2 else Fraction(0)
-        value, error = self.race.in_floats.mean(
-            self.winners, self.chance, lambda x: x**order, centre, grows=True
-        )
+        centre = self.origin if order == 1 else Fraction(0)
+        if order == 2:  # taken about the mean, so that a small variance keeps its digits
+            centre = self.moment(1).value
+        race = self.race.in_floats
+        value, error = race.mean(self.winners, self.chance, lambda x: x**order, centre, grows=True)
         if math.isinf(value) or error > value:
             raise no_moment(order)
         found = Estimate.of(value, error)

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from numeric.errors import warn
-from numeric.laws import float_laws, quadrature
+from numeric.laws import float_laws, quadrature, scipy_forms
 from numeric.laws.families import SCIPY
 from numeric.laws.law import (
     FLOAT_ERROR,
@@ -30,18 +30,7 @@ from numeric.laws.law import (
     shifted,
 )
 from numeric.laws.race_integrals import FloatRace
-from numeric.laws.scipy_forms import (
-    FAILURES,
-    HISTOGRAM,
-    LISTED,
-    Distribution,
-    Form,
-    checked_start,
-    density_of,
-    exactly,
-    form_of,
-    parameter_names,
-)
+from numeric.laws.scipy_forms import FAILURES, HISTOGRAM, LISTED, Distribution, Form, exactly
 from numeric.laws.tails import FloatLaw, Function, mixed_law
 from numeric.limits import MAX_EXPONENT
 from numeric.threads import quietly
@@ -56,8 +45,8 @@ class ScipyLaw(Law):
     """The distribution `given`, which is loc + scale Y. It has been checked to be one law."""
 
     def __init__(self, given: Distribution) -> None:
-        self.can_be_negative = checked_start(given) < 0
-        self.given, self.form = given, form_of(given)
+        self.can_be_negative = scipy_forms.checked_start(given) < 0
+        self.given, self.form = given, scipy_forms.form_of(given)
         self.family = self.form.family
 
     def __reduce__(self) -> tuple[type, tuple[Distribution]]:
@@ -119,7 +108,8 @@ class ScipyLaw(Law):
         if not (self.family.transform and self.has_closed_transform):
             return None
         f = in_intervals()
-        rate, loc, scale, *shapes = map(f.number, (s, *self.form[2:4], *self.form.exact_shapes))
+        rate, loc, scale = map(f.number, (s, self.form.loc, self.form.scale))
+        shapes = map(f.number, self.form.exact_shapes)
         value = self.family.transform(f, rate * scale, *shapes)
         value = value * f.exp(-rate * loc) if self.form.loc else value
         return value if hasattr(value, "rad") else to_fraction(value)
@@ -130,7 +120,7 @@ class ScipyLaw(Law):
 
     def expectation(self, g: Function) -> tuple[float, float]:
         if self._alone is None:
-            return quadrature.expectation(g, density_of(self.given))
+            return quadrature.expectation(g, scipy_forms.density_of(self.given))
         total = Estimate(Fraction(1)) if self.corners else self._alone.chance((0,))
         return self._alone.mean((0,), total, g, self.origin)
 
@@ -138,7 +128,7 @@ class ScipyLaw(Law):
         if hasattr(self.given, "typed_as"):
             return self.given.typed_as
         name, shapes, loc, scale, _ = self.form
-        if name is None or (names := parameter_names(name)) is None:
+        if name is None or (names := scipy_forms.parameter_names(name)) is None:
             return None
         if (digits := self._parameter_digits) < math.inf:
             warn(f"a parameter of a law was saved to {digits} digits, and not exactly.")
@@ -211,10 +201,8 @@ class Mixture(ScipyLaw):
         if self._is_closed:
             return super()._variance(f)
         mean = self.raw_moment(1, f)
-        return sum(
-            f.number(p) * (x._variance(f) + _square(x.raw_moment(1, f) - mean))
-            for p, x in self._parts
-        )
+        spreads = ((p, x._variance(f) + _square(x.raw_moment(1, f) - mean)) for p, x in self._parts)
+        return sum(f.number(p) * spread for p, spread in spreads)
 
 
 def _square(x: Number) -> Number:
@@ -300,7 +288,7 @@ def _checked_float(
         if not (hasattr(law, "pdf") or hasattr(law, "pmf")):  # there is nothing to check it by
             value, error = claimed, 0
         with suppress(*FAILURES):
-            density = density_of(law)
+            density = scipy_forms.density_of(law)
             mean = quadrature.expectation(lambda x: x, density)[0] if about_mean else 0
             value, error = quadrature.expectation(lambda x: (x - mean) ** order, density)
     if not math.isfinite(value + error):

@@ -98,16 +98,11 @@ def discrete_law(low: Fraction, high: Fraction | float, atoms: Array, masses: Ar
     def tail(side: int, at: Times) -> Array:
         return sums_around(masses, np.searchsorted(atoms, at.since(low), side="right"))[side]
 
-    return FloatLaw(
-        partial(tail, 0),
-        partial(tail, 1),
-        lambda at, dt: np.zeros(np.shape(at.x)),
-        low,
-        high,
-        atoms=atoms,
-        masses=masses,
-        error=abs(math.fsum(masses) - 1),
-    )
+    def density(at: Times, dt: Array | float) -> Array:
+        return np.zeros(np.shape(at.x))
+
+    cdf, sf, error = partial(tail, 0), partial(tail, 1), abs(math.fsum(masses) - 1)
+    return FloatLaw(cdf, sf, density, low, high, atoms=atoms, masses=masses, error=error)
 
 
 def listed_law(times: list[Fraction], masses: Array) -> FloatLaw:

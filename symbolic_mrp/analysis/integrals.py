@@ -153,9 +153,8 @@ def _sample(total: Expression) -> tuple[dict[Symbol, Expression], Expression] | 
         tried += 1
         try:
             there = total.xreplace(point)
-            if there.limits[0][1] < there.limits[0][2] and (
-                value := _value(there, _CHECKED_DIGITS, 3 * CALLS)
-            ):
+            _, low, high = there.limits[0]
+            if low < high and (value := _value(there, _CHECKED_DIGITS, 3 * CALLS)):
                 return point, sympy.Expr._from_mpmath(value, 53)
         except Divergent:
             diverged += 1

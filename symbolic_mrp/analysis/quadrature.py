@@ -68,9 +68,8 @@ def kinks(f: Expression, t: Symbol, low: Expression, high: Expression) -> list[E
         differences += [a - b for a in sides for b in sides]
     lines = (x.as_poly(t) for x in differences if x.free_symbols == {t})
     roots = {-x.nth(0) / x.nth(1) for x in lines if x is not None and x.degree() == 1}
-    return sorted(
-        x for x in roots if (x - low).is_extended_positive and (high - x).is_extended_positive
-    )
+    above = (x for x in roots if (x - low).is_extended_positive)
+    return sorted(x for x in above if (high - x).is_extended_positive)
 
 
 def _branches(x: Expression) -> list[Expression]:

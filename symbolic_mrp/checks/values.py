@@ -28,7 +28,6 @@ from numeric.values.numbers import each
 from symbolic_mrp.field.kinds import Expression, Symbol
 from symbolic_mrp.field.powers import substituted
 from symbolic_mrp.laws import moments as laws
-from symbolic_mrp.laws.moments import discount
 from symbolic_mrp.laws.numeric_laws import model_in_floats, numeric_law
 from symbolic_mrp.laws.typed_laws import to_time
 from symbolic_mrp.laws.unknown_laws import Fixed, UnknownLaw
@@ -137,7 +136,8 @@ def in_numbers(typed: Given, precision: Precision | None, order: int, needed: Ma
     def number(value: Expression) -> Any:
         if is_distribution(value) or isinstance(value, Fraction):  # numeric takes those as they are
             return value
-        rounded.extend([] if value.is_Rational else [value])
+        if not value.is_Rational:
+            rounded.append(value)
         return approximately(value, digits)
 
     def moment(time: Any, k: int) -> Fraction:
@@ -189,16 +189,14 @@ def _discount_in_numbers(time: Any, rate: Fraction, precision: Precision) -> Dis
     """The discount of a holding time that is one of sympy.stats, as fractions."""
     if is_distribution(time):
         return numeric_discount(time, rate, precision)
-    return Discount(
-        *(approximately(x, digits_of(precision)) for x in discount(time, to_expression(rate)))
-    )
+    formulas = laws.discount(time, to_expression(rate))
+    return Discount(*(approximately(x, digits_of(precision)) for x in formulas))
 
 
 def target_named(name: Any, symbols: ByName[Symbol], typed: Given) -> Expression:
     """A symbol, or an unknown function's value such as F(T)."""
-    is_call = (
-        isinstance(name, str) and name.endswith(")") and name not in symbols and not whole(name)
-    )
+    has_brackets = isinstance(name, str) and name.endswith(")")
+    is_call = has_brackets and name not in symbols and not whole(name)
     if not (is_call or getattr(name, "is_Function", False)):
         return symbol_named(name, symbols, "values")
     target = to_expression(name, symbols)

@@ -137,7 +137,9 @@ class Field(Variables, Arithmetic):
         if not all(g.xreplace(positive).is_positive for g in used):
             return None
         num, den = ({c > 0 for c in part.coeffs()} for part in (ratio.num, ratio.den))
-        return None if len(num) > 1 or len(den) > 1 else 1 if num == den else -1
+        if len(num) > 1 or len(den) > 1:  # terms of both signs
+            return None
+        return 1 if num == den else -1
 
     def size(self, ratio: Ratio) -> float:
         """Roughly how large it is when its symbols are about 1."""

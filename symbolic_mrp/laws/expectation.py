@@ -129,7 +129,7 @@ def _of_extreme(g: Expression, variates: Variates) -> Expression | None:
     times += [Max(*fixed)] if fixed else []
     if len(times) > _MOST_IN_A_MAX:
         raise ChainError(f"a Max may have at most {_MOST_IN_A_MAX} times in it")
-    subsets = (x for size in range(len(times)) for x in combinations(times, size + 1))
+    subsets = (x for size in range(1, len(times) + 1) for x in combinations(times, size))
     return -sum((-1) ** len(x) * _expected(h.xreplace({t: Min(*x)}), variates) for x in subsets)
 
 

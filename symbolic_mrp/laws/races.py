@@ -30,7 +30,6 @@ from symbolic_mrp.analysis import integrals
 from symbolic_mrp.analysis.quadrature import Divergent
 from symbolic_mrp.field.kinds import Expression, Symbol
 from symbolic_mrp.laws import moments as laws
-from symbolic_mrp.laws.moments import has_closed_transform, transform
 from symbolic_mrp.laws.typed_laws import random_variable
 from symbolic_mrp.laws.unknown_laws import FormulaLaw, UnknownLaw
 from symbolic_mrp.laws.variates import Lifetime, Variate, as_line
@@ -110,10 +109,10 @@ class _Race:
         """∫₀ᵀ tⁿ exp(-decay t) S(t) dt."""
         if len(self.others) == 1 and not self.fixed:
             law, lifetime = self.clocks[self.others[0]], self.lifetimes[self.others[0]]
-            by_transform = has_closed_transform(law) or lifetime.survival is None
+            by_transform = laws.has_closed_transform(law) or lifetime.survival is None
             if by_transform and not is_distribution(law):
                 z = _variable("z")
-                return (-1) ** n * ((1 - transform(law, z)) / z).diff(z, n).subs(z, decay)
+                return (-1) ** n * ((1 - laws.transform(law, z)) / z).diff(z, n).subs(z, decay)
         return self._piecewise(self.t**n * exp(-decay * self.t))
 
     def _piecewise(self, g: Expression, ringing: int | None = None) -> Expression:
@@ -167,11 +166,9 @@ class WinningFormula(FormulaLaw):
 
 def race(ways: Sequence[Sequence[Any]]) -> list[Outcome | None]:
     """The outcome of each way out of a state, given its clocks; None for one that never wins."""
-    entered = [
-        (way, clock)
-        for way, clocks in enumerate(ways)
-        for clock in (clocks if any(map(laws.is_law, clocks)) else dict.fromkeys(clocks))
-    ]
+    # Equal fixed times that lead the same way count once.
+    distinct = [own if any(map(laws.is_law, own)) else dict.fromkeys(own) for own in ways]
+    entered = [(way, clock) for way, own in enumerate(distinct) for clock in own]
     if len(entered) > 1:
         entered = [entered[k] for k in _Race([x for _, x in entered]).contenders()]
     clocks = tuple(clock for _, clock in entered)
@@ -263,9 +260,8 @@ def _exponential_terms(f: Expression, t: Symbol) -> list[tuple[Any, int, Any]] |
         return None
     terms = []
     for (k, *powers), c in polynomial.terms():
-        exponent = sympy.Add(
-            *(power * x.exp for power, x in zip(powers, exponentials, strict=True))
-        )
+        factors = zip(powers, exponentials, strict=True)
+        exponent = sympy.Add(*(power * x.exp for power, x in factors))
         terms.append((c * exp(exponent.xreplace({t: _ZERO})), k, -exponent.diff(t)))
     return None if any(c.has(t) for c, _, _ in terms) else terms
 

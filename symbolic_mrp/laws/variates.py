@@ -121,9 +121,8 @@ class Variate(NamedTuple):
             raise no_moment(order)
         if exists != sympy.true:
             said = exists.xreplace({x: sympy.Symbol(x.name) for x in exists.atoms(sympy.Dummy)})
-            warn(
-                f"the moment of order {order} of {quoted(self.variable)} is finite only if {said}."
-            )
+            what = f"the moment of order {order} of {quoted(self.variable)}"
+            warn(f"{what} is finite only if {said}.")
         value = shifted(lambda k: closed(IN_SYMPY, k, *shapes), order, loc, scale)
         return value if loc == 0 and self.is_continuous else attempt(value.factor) or value
 

@@ -59,9 +59,8 @@ def solve(kernel: Kernel, h: Fraction, cells: int) -> Array:
     laws = {(x.delay, x.density) for x in kernel.steps}
     blocks = {law: _blocks(*law, h, cells) for law in laws}
     b, K0 = np.zeros((n, cells, TERMS, kernel.columns)), np.zeros((n, n, TERMS, TERMS))
-    exits = np.array(
-        [np.zeros((TERMS, TERMS)) if steps else np.eye(TERMS) for steps in kernel.leaving[:n]]
-    )
+    exits = np.zeros((n, TERMS, TERMS))
+    exits[[not steps for steps in kernel.leaving[:n]]] = np.eye(TERMS)
     for i, j, chance, delay, density in kernel.steps:
         own = blocks[delay, density]
         b[i, :, :, kernel.groups[i]] += chance * own.sf
@@ -199,13 +198,8 @@ def _shift_polynomials() -> tuple[Array, Array]:
     whole = overlaps(zero, one, zero)
     A = [[(a - b) / y for a, b in zip(whole, overlaps(y, one, -y), strict=True)] for y in points]
     B = [[b / y for b in overlaps(zero, y, 1 - y)] for y in points]
-    values, norms = (
-        fmpq_mat([[p(y) for p in P] for y in points]),
-        np.sqrt(2 * np.arange(len(P)) + 1),
-    )
+    values = fmpq_mat([[p(y) for p in P] for y in points])
+    norms = np.sqrt(2 * np.arange(len(P)) + 1)
     scale = np.outer(norms[:TERMS], norms[:TERMS]) / norms[:, None, None]
-    first, second = (
-        np.array(values.solve(fmpq_mat(x)).tolist(), dtype=float).reshape(scale.shape) * scale
-        for x in (A, B)
-    )
-    return first, second
+    first, second = (np.array(values.solve(fmpq_mat(x)).tolist(), dtype=float) for x in (A, B))
+    return first.reshape(scale.shape) * scale, second.reshape(scale.shape) * scale

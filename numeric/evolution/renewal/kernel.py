@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from numeric.evolution.renewal.jumps import Jump
-from numeric.evolution.renewal.laws import Density, Part, parts_of
+from numeric.evolution.renewal.laws import Density, parts_of
 from numeric.laws.kinds import law_of
 from numeric.limits import require_memory
 from numeric.matrices import Array, Indices
@@ -42,6 +42,10 @@ class Step(NamedTuple):
     @property
     def mean(self) -> float:
         return float(self.delay) + (self.density.mean if self.density else 0)
+
+    @property
+    def variance(self) -> float:
+        return self.density.variance if self.density else 0.0
 
 
 class Entry(NamedTuple):
@@ -85,10 +89,8 @@ class Kernel:
 
 def steps_of(jumps: list[Jump]) -> list[Step]:
     """The same transitions, split into the parts of their holding times."""
-    parts: dict[int, list[Part]] = {}
-    for jump in jumps:
-        if id(jump.time) not in parts:
-            parts[id(jump.time)] = parts_of(law_of(jump.time))
+    times = {id(x.time): x.time for x in jumps}
+    parts = {key: parts_of(law_of(time)) for key, time in times.items()}
     return [
         Step(i, j, float(chance * part.chance), part.delay, part.density)
         for i, j, chance, time in jumps

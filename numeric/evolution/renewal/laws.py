@@ -111,9 +111,8 @@ class Density:
             noise = 16 * EPSILON / width * np.ptp(values, axis=1)  # from rounding the nodes
             is_rough = np.abs(values @ _LAST_TERMS).max(axis=1) > _SMOOTH * largest + noise
             is_rough &= largest > NEGLIGIBLE
-            again = (
-                is_rough & (width > _NARROWEST) & (sum(map(len, starts)) + len(a) < _MOST_PANELS)
-            )
+            has_room = sum(map(len, starts)) + len(a) < _MOST_PANELS
+            again = is_rough & (width > _NARROWEST) & has_room
             starts.append(a[~again])
             rough.append((is_rough & (width <= _NARROWEST))[~again])
             masses.append(largest[~again])

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from numeric.evolution.renewal import galerkin
-from numeric.evolution.renewal.kernel import Kernel, Step
+from numeric.evolution.renewal.kernel import Kernel
 from numeric.evolution.renewal.laws import common_divisor
 from numeric.laws.tails import EPSILON
 from numeric.limits import fits_in_memory
@@ -195,7 +195,7 @@ def ripples_of(kernel: Kernel) -> list[Ripple]:
     if not steps:
         return []
     sources, targets = np.array([x[:2] for x in steps]).T
-    chances, means, variances = np.array([(x.chance, x.mean, _variance(x)) for x in steps]).T
+    chances, means, variances = np.array([(x.chance, x.mean, x.variance) for x in steps]).T
     regular, found = variances < (_REGULAR * means) ** 2, []
 
     def repeat(chosen: Mask, weights: Array) -> tuple[float, float]:
@@ -219,7 +219,3 @@ def ripples_of(kernel: Kernel) -> list[Ripple]:
             decay, blur = np.log(np.maximum(losses, 1)) / max(length, mean)
             found.append(Ripple(mean, period, decay, blur))
     return found
-
-
-def _variance(step: Step) -> float:
-    return step.density.variance if step.density else 0.0

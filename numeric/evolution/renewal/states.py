@@ -59,12 +59,11 @@ def _by_stages(
     kind, steps = checked(precision), list(map(chain.time, times))
     in_floats = kind in ("float32", "float64")
     finer = kind + _GUARD if isinstance(kind, int) else "float64" if in_floats else kind
-    found = np.stack(
-        [markov_chances(chain.model, steps, chain.start(x), finer) for x in starts], axis=1
-    )
+    by_start = [markov_chances(chain.model, steps, chain.start(x), finer) for x in starts]
+    found = np.stack(by_start, axis=1)
     found = found if in_floats else each(stored_value, found)
     totals = np.zeros((*found.shape[:2], len(chain.first_stages)), found.dtype)
     np.add.at(totals.T, chain.owners, found.T)
-    return (
-        totals.astype(str(kind)) if in_floats else at_precision(each(Fraction, totals), kind, True)
-    )
+    if in_floats:
+        return totals.astype(str(kind))
+    return at_precision(each(Fraction, totals), kind, True)

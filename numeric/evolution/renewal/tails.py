@@ -154,10 +154,8 @@ class RenewalTails:
         chain = self._stages
         assert chain is not None
         T = np.array(chain.owners) == self._jumps.n
-        start = chain.start(self._jumps.start)
-        return Tails(
-            chain.model, HittingProblem(chain.model.graph, T, np.zeros_like(T), start=start)
-        )
+        start, avoided = chain.start(self._jumps.start), np.zeros_like(T)
+        return Tails(chain.model, HittingProblem(chain.model.graph, T, avoided, start=start))
 
     @cached_property
     def _typical_time(self) -> float:

@@ -58,9 +58,8 @@ def unfolded(jumps: list[Jump], size: int, chance_digits: float) -> Unfolded | N
         return None
     runs: dict[tuple[int, object], list[Jump]] = defaultdict(list)
     for jump in jumps:  # the jumps that share a state and a time share their stages
-        runs[jump.source, jump.time if isinstance(jump.time, Fraction) else id(jump.time)].append(
-            jump
-        )
+        time = jump.time if isinstance(jump.time, Fraction) else id(jump.time)
+        runs[jump.source, time].append(jump)
     found = _stages([run[0].time for run in runs.values()])
     if found is None or sum(count for count, _ in found[0]) > _MOST_STAGES + 4 * len(runs):
         return None
