@@ -69,7 +69,7 @@ class Certified:
     digits: int
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "digits", _checked_digits(self.digits))
+        object.__setattr__(self, "digits", checked_count(self.digits, "digits", MAX_DIGITS))
 
 
 Precision: TypeAlias = str | int | Certified | type | np.dtype[Any]  # as a user gives it
@@ -114,18 +114,19 @@ def checked(precision: object) -> CheckedPrecision:
     if isinstance(precision, Certified | WorkingDigits):
         return precision
     if isinstance(precision, numbers.Integral):
-        return WorkingDigits(_checked_digits(precision))
+        return WorkingDigits(checked_count(precision, "digits", MAX_DIGITS))
     raise ChainError(
         f'{quoted(precision)} is not a precision. Use "float32", "float64", "exact", '
         "a number of digits such as 50, or Certified(50)."
     )
 
 
-def _checked_digits(digits: Any) -> int:
-    whole = isinstance(digits, numbers.Integral) and not isinstance(digits, bool)
-    if not (whole and 1 <= digits <= MAX_DIGITS):
-        raise ChainError(f"digits must be a whole number from 1 to {MAX_DIGITS:,}, not {digits!r}.")
-    return int(digits)
+def checked_count(count: Any, name: str, most: int) -> int:
+    """A whole number from 1 to `most`, such as the digits or the order of a moment."""
+    is_whole = isinstance(count, numbers.Integral) and not isinstance(count, bool)
+    if not (is_whole and 1 <= count <= most):
+        raise ChainError(f"{name} must be a whole number from 1 to {most:,}, not {count!r}.")
+    return int(count)
 
 
 def converted(

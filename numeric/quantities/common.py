@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from numeric.errors import ChainError, listed, quoted
+from numeric.errors import ChainError, Remedy, listed, quoted
 from numeric.labels import States
 from numeric.matrices import Indices, Mask
 from numeric.model import Model
@@ -48,6 +48,20 @@ def only_closed_class(
             f"{named_classes(model, closed)}. {remedy}"
         )
     return closed[0]
+
+
+def require_irreducible(model: Model, what: str, remedy: str | Remedy) -> None:
+    if not model.graph.is_irreducible:
+        classes = named_classes(model, model.graph.classes)
+        fault = f"{what} are those of an irreducible chain, and this one has the classes {classes}."
+        raise ChainError(fault, remedy)
+
+
+def require_time(model: Model, states: Indices, what: str, *remedies: Remedy) -> None:
+    """Refuse something per unit of time, in a closed class where no time passes."""
+    if not model.takes_time[states].any():
+        fault = f"every holding time among {model.labels.quoted(states)} is 0"
+        raise ChainError(f"{fault}, so there is no {what}. Give a positive one.", *remedies)
 
 
 def require_markov_chain(model: Model, what: str) -> None:

@@ -7,41 +7,30 @@ from numeric.arithmetic.precision import Answer, Precision
 from numeric.chain import ChainLike
 from numeric.errors import ChainError, Remedy
 from numeric.matrices import Array, dense, diagonal, with_diagonal
-from numeric.model import Model
 from numeric.process import Process
-from numeric.quantities.common import named_classes
+from numeric.quantities.common import require_irreducible
 from numeric.quantities.quantity import Axis, Quantity
 from numeric.solvers import choose
+
+_FOR_VISITS = Remedy(
+    {"visits": True}, "For the fundamental matrix of an absorbing chain,", "", "expected_visits"
+)
 
 
 def deviations(process: Process, plus_pi: bool = False) -> Answer:
     """d_ij = π_j (Σ_k π_k h_kj - h_ij), where H is M with 0 on its diagonal; or that plus π_j."""
-    _require_irreducible_markov_chain(process.model)
+    if process.model.holding:
+        raise ChainError(
+            "Z and D are those of a Markov chain, and a renewal process has holding times. For its "
+            "jump chain, leave them out; if they are exponential, give the chain by its rates."
+        )
+    require_irreducible(process.model, "Z and D", _FOR_VISITS)
     process.require_square(process.n)
     M = choose.passage_times(process, dense(process.W), process.mu)
     pi, H = process.mu / diagonal(M), with_diagonal(M, None)
     from_pi = (pi[:, None] * H).sum(axis=0) + process.full(int(plus_pi), 1)
     gain = process.full(1, process.n, 1) * (pi * from_pi)
     return Answer(process.arithmetic.signed_difference(gain, pi * H))
-
-
-def _require_irreducible_markov_chain(model: Model) -> None:
-    graph = model.graph
-    if model.holding:
-        raise ChainError(
-            "Z and D are those of a Markov chain, and a renewal process has holding times. For its "
-            "jump chain, leave them out; if they are exponential, give the chain by its rates."
-        )
-    if not graph.is_irreducible:
-        raise ChainError(
-            "Z and D are those of an irreducible chain, and this one has the classes "
-            f"{named_classes(model, graph.classes)}.",
-            Remedy(
-                {"visits": True},
-                "For the fundamental matrix of an absorbing chain,",
-                function="expected_visits",
-            ),
-        )
 
 
 DEVIATION_MATRIX = Quantity(

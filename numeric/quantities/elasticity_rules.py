@@ -72,7 +72,7 @@ def of_chance(process: Process, problem: HittingProblem) -> list[Answer]:
     return system.answers(system.change(y, h, nothing), Signed(nothing))
 
 
-def of_share(process: Process, state: int, embedded: bool) -> list[Answer]:
+def of_share(process: Process, state: int, embedded: bool, **_: object) -> list[Answer]:
     """The share is the state's own holding time, over the time from one visit to the next."""
     model, own = process.model, process.graph.mask(np.array([state]))
     only_closed_class(model, "the stationary distribution")

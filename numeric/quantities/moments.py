@@ -1,14 +1,14 @@
 """The spread of a hitting time."""
 
 import math
-import numbers
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from numeric.arithmetic.base import LOSS
-from numeric.arithmetic.precision import Answer, Precision
+from numeric.arithmetic.precision import Answer, Precision, checked_count
 from numeric.chain import ChainLike
 from numeric.checks.rows import Rows
 from numeric.errors import ChainError, Place, Remedy, warn
@@ -30,7 +30,6 @@ from numeric.model import Model
 from numeric.process import Process
 from numeric.quantities import hitting
 from numeric.quantities.deterministic import deterministic_states
-from numeric.quantities.hitting import conditioned
 from numeric.quantities.hitting_problem import HITTING_OPTIONS, HittingProblem, checked_hitting
 from numeric.quantities.quantity import Axis, Quantity
 from numeric.solvers.transient_system import TransientSystem
@@ -39,15 +38,9 @@ from numeric.values.scalars import brief
 
 _TINY = 1e-10  # a variance over μ², or a chance of staying, that a row's rounding may decide
 _TOLERATED = 32  # roundoffs in an estimate of the error, which is seldom a quarter of it
-
 _PROBES = 3  # random perturbations, which show how far rounding can move each d_ij
 
-
-def checked_order(order: int) -> int:
-    whole = isinstance(order, numbers.Integral) and not isinstance(order, bool)
-    if not (whole and 1 <= order <= MAX_ORDER):
-        raise ChainError(f"order must be a whole number from 1 to {MAX_ORDER:,}, not {order!r}.")
-    return int(order)
+checked_order = partial(checked_count, name="order", most=MAX_ORDER)
 
 
 def moment(process: Process, problem: HittingProblem, order: int) -> Answer:
@@ -74,7 +67,8 @@ def variances(process: Process, problem: HittingProblem) -> Answer:
     result = process.full(0, process.n)
     if arithmetic.bounded and (lost := spread & ((second - first**2) * LOSS <= second)).any():
         if h is not None:
-            system = TransientSystem(process, inside, conditioned(system.weights, h, inside))
+            weights = hitting.conditioned(system.weights, h, inside)
+            system = TransientSystem(process, inside, weights)
         found, error = _total_variances(process, system, loops, first)
         if not np.all((error < _TOLERATED * found)[lost[inside]]):
             raise Undecided

@@ -23,7 +23,7 @@ from numeric.matrices import (
 )
 from numeric.model import Model
 from numeric.process import FOR_TARGETS, Process
-from numeric.quantities.common import named_classes
+from numeric.quantities.common import require_irreducible
 from numeric.quantities.quantity import with_checked_keywords
 from numeric.reduction.step import Stage, stages
 from numeric.solvers.choose import evaluate
@@ -108,11 +108,7 @@ def reduction_steps(chain: ChainLike, precision: Precision = "float64") -> list[
 
 def all_stages(process: Process) -> list[Stage]:
     """The stages of the reduction of an irreducible process, from N states down to 1."""
-    if not process.graph.is_irreducible:
-        raise ChainError(
-            "the steps are those of an irreducible chain, and this one has the classes "
-            f"{named_classes(process.model, process.graph.classes)}. Censor it to a closed class."
-        )
+    require_irreducible(process.model, "the steps", " Censor it to a closed class.")
     size = process.n**3 / 3 * process.arithmetic.entry_size
     require_memory(size, f"all {process.n:,} stages", "Use censor for a single one.")
     P, loops, mu = process.jumps

@@ -8,7 +8,7 @@ import numpy as np
 from numeric.arithmetic.floats import Floats
 from numeric.arithmetic.precision import Answer, Precision
 from numeric.chain import ChainLike
-from numeric.errors import ChainError, Remedy
+from numeric.errors import Remedy
 from numeric.inputs.start import Start
 from numeric.limits import require_memory
 from numeric.matrices import Array, Indices, block, dense, diagonal, row_sums
@@ -22,6 +22,7 @@ from numeric.quantities.common import (
     has_few_closed_classes,
     means_in_the_long_run,
     only_closed_class,
+    require_time,
 )
 from numeric.quantities.options import OptionReader
 from numeric.quantities.quantity import Axis, Quantity
@@ -31,6 +32,7 @@ from numeric.values.failures import OutOfRange
 from numeric.values.numbers import Numbers
 
 METHODS = (*passage.METHODS, "gth")
+_EMBEDDED = Remedy({"embedded": True}, "For the jump chain,")
 
 
 def distribution(
@@ -69,7 +71,7 @@ def kemeny_constant(process: Process) -> Answer:
     states = only_closed_class(process.model, "Kemeny's constant")
     if len(states) == 1:
         return Answer(process.full(0, 1))
-    _require_time(process, states)
+    require_time(process.model, states, "time to share", _EMBEDDED)
     mu = process.mu[states]
     M = choose.passage_times(process, process.among(process.graph.mask(states)), mu)
     return Answer((mu / diagonal(M) * M[0])[1:].sum(keepdims=True))
@@ -86,7 +88,7 @@ def _from_a_start(process: Process, embedded: bool, method: str, start: Numbers)
 
 def _shares(process: Process, states: Indices, embedded: bool, method: str) -> Array:
     if not embedded:
-        _require_time(process, states)
+        require_time(process.model, states, "time to share", _EMBEDDED)
     weights = (process.steps if embedded else process.mu)[states]
     if method == "auto" and process.arithmetic.bounded and weights.min() > 0:
         try:
@@ -131,16 +133,6 @@ def _between_visits(process: Process, states: Indices, k: int) -> tuple[Transien
     return TransientSystem(process, others), dense(block(process.W, own, others))[0]
 
 
-def _require_time(process: Process, states: Indices) -> None:
-    model = process.model
-    if not model.takes_time[states].any():
-        raise ChainError(
-            f"every holding time among {model.labels.quoted(states)} is 0, so there is no time to "
-            "share. Give a positive one.",
-            Remedy({"embedded": True}, "For the jump chain,"),
-        )
-
-
 def _checked(reader: OptionReader, embedded: bool = False, method: str = "auto") -> dict[str, Any]:
     return {"method": checked_method(method, METHODS), "embedded": checked_flag(embedded)}
 
@@ -161,9 +153,7 @@ STATIONARY = Quantity(
     moments=means_in_the_long_run,
     stacks=True,
     in_limbs=has_few_closed_classes,
-    elasticity_rule=lambda process, state, embedded, **_: elasticity_rules.of_share(
-        process, state, embedded
-    ),
+    elasticity_rule=elasticity_rules.of_share,
 )
 STATIONARY_DISTRIBUTIONS = replace(
     STATIONARY,

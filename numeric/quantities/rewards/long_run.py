@@ -17,6 +17,7 @@ from numeric.quantities.common import (
     means_in_the_long_run,
     named_classes,
     only_closed_class,
+    require_time,
 )
 from numeric.quantities.moments import require_moments
 from numeric.quantities.options import OptionReader
@@ -72,16 +73,8 @@ def _heavy_first(process: Process, states: Indices) -> Indices:
 
 def _visits(process: Process, states: Indices) -> Array:
     """The visits to the states of a closed class, for each visit to the first of them."""
-    _require_time(process, states)
+    require_time(process.model, states, "reward per unit of time")
     return balance(process, states)
-
-
-def _require_time(process: Process, states: Indices) -> None:
-    if not process.model.takes_time[states].any():
-        raise ChainError(
-            f"every holding time among {process.labels.quoted(states)} is 0, so there is no reward "
-            "per unit of time. Give a positive one."
-        )
 
 
 def _per_unit_of_time(process: Process, states: Indices, visits: Array, b: Signed) -> Signed:
@@ -101,7 +94,7 @@ def _over_the_ends(process: Process, start: Numbers, b: Signed) -> Signed:
     reached = graph.reached(start.approx > 0)
     single = reached & graph.absorbing  # these may be very many, so they are done at once
     if (timeless := single & ~process.model.takes_time).any():
-        _require_time(process, np.flatnonzero(timeless))
+        require_time(process.model, np.flatnonzero(timeless), "reward per unit of time")
     weights = process.everywhere(single, chances[single] / process.mu[single])
     for states in (x for x in graph.closed if len(x) > 1 and reached[x[0]]):
         visits = _visits(process, states)
