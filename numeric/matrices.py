@@ -139,6 +139,11 @@ def elementwise(function: Callable[[Array], Array], matrix: Any) -> Any:
     return function(matrix)
 
 
+def with_entries(matrix: Matrix, values: Array) -> Any:
+    """A matrix that stores these values in the places where `matrix` stores its own."""
+    return replace(matrix, values=values) if isinstance(matrix, Edges) else values
+
+
 def dense(matrix: Matrix) -> Array:
     """The matrix as an array. One that is dense already is not copied."""
     if not isinstance(matrix, Edges):

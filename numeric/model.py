@@ -24,12 +24,14 @@ from numeric.matrices import (
     reordered,
     row_sums,
     with_diagonal,
+    with_entries,
 )
 from numeric.structure import Graph
 from numeric.values.numbers import Numbers, RowDivision, each_distinct, nearest_floats
 
 _EPSILON = float(np.finfo(np.float64).eps)
 _NEARLY_ONE = 1 - 1e-6  # further from 1 than rounding takes a sum
+_ZERO = np.array(Fraction(0))
 
 
 class Moment(NamedTuple):
@@ -64,6 +66,11 @@ class Model:
     @property
     def per_transition(self) -> bool:
         return bool(self.holding) and self.holding[0].moving is not None
+
+    @property
+    def in_steps(self) -> bool:
+        """Whether time is discrete, so that every step takes the time 1."""
+        return not (self.rates or self.holding)
 
     @property
     def description(self) -> str:
@@ -108,9 +115,9 @@ class Model:
         It is whatever makes the row sum to 1, unless it has a holding time of its own: then
         noise in the other entries must not give weight to that time, and the row is rescaled.
         """
-        return (
-            self._whole_rows[1] if self.per_transition else remainder(self.weights, self.diagonal)
-        )
+        if self.per_transition:
+            return self._whole_rows[1]
+        return remainder(self.weights, self.diagonal)
 
     def moment(self, order: int) -> Moment:
         """A moment of the holding times, for a question that uses it.
@@ -127,9 +134,7 @@ class Model:
         staying, moving = self.moment(order)
         if moving is None:
             return staying.exact()
-        return with_diagonal(
-            elementwise(lambda _: moving.exact(), self.weights.approx), staying.exact()
-        )
+        return with_diagonal(with_entries(self.weights.approx, moving.exact()), staying.exact())
 
     def weight(self, i: int, j: int) -> Numbers:
         """That of one transition, as an array of one entry."""
@@ -142,7 +147,7 @@ class Model:
         move, pattern = partial(reordered, order=order), self.weights.approx
 
         def by_transition(values: Array) -> Array:
-            return entries(move(elementwise(lambda _: values, pattern)))
+            return entries(move(with_entries(pattern, values)))
 
         return replace(
             self,
@@ -227,9 +232,5 @@ def remainder(weights: Numbers, written: Numbers) -> Numbers:
     approx = np.where(agrees, hint, np.maximum(rest, 0))
     small = is_small_remainder(W)
     if (lost := small & ~agrees if weights.floats else small).any():
-        approx[lost] = nearest_floats(
-            np.maximum(1 - weights.exact_sums(lost), np.array(Fraction(0)))
-        )
-    return weights.derived(
-        approx, lambda W: np.maximum(Fraction(1) - row_sums(W), np.array(Fraction(0)))
-    )
+        approx[lost] = nearest_floats(np.maximum(1 - weights.exact_sums(lost), _ZERO))
+    return weights.derived(approx, lambda W: np.maximum(Fraction(1) - row_sums(W), _ZERO))

@@ -8,7 +8,7 @@ import numpy as np
 
 from numeric.arithmetic.base import LOSS, Arithmetic, mild_difference
 from numeric.errors import ChainError, Remedy
-from numeric.matrices import Array, Mask, elementwise, entries
+from numeric.matrices import Array, Mask, elementwise, entries, with_entries
 from numeric.values.failures import OutOfRange, Undecided
 from numeric.values.numbers import Numbers
 from numeric.values.wide import WideArray, added, scaled
@@ -119,7 +119,7 @@ class Wide(Arithmetic):
             exact = numbers.rearranged(lambda matrix: entries(matrix)[outside]).exact()
             e[outside] = [x.numerator.bit_length() - x.denominator.bit_length() for x in exact]
             m[outside] = [x / Fraction(2) ** int(k) for x, k in zip(exact, e[outside], strict=True)]
-        return elementwise(lambda _: WideArray.of(m, e, self.dtype), numbers.approx)
+        return with_entries(numbers.approx, WideArray.of(m, e, self.dtype))
 
     def export(self, values: Any, probability: bool) -> Array:
         m, e = values.parts()

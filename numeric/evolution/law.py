@@ -105,13 +105,13 @@ class HittingDistribution:
 
     def pdf(self, t: object) -> Any:
         """The density, in continuous time. It leaves out the jumps that fixed times make."""
-        if not (self._model.rates or self._model.holding):
+        if self._model.in_steps:
             raise ChainError("in discrete time there is no density. Use pmf.")
         return self._at(DENSITY, t)
 
     def pmf(self, k: object) -> Any:
         """P(τ = k), in discrete time."""
-        if self._model.rates or self._model.holding:
+        if not self._model.in_steps:
             raise ChainError("in continuous time there is a density. Use pdf.")
         return self._at(DENSITY, k)
 

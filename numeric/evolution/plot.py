@@ -23,10 +23,9 @@ _FAR_APART = 1000  # the end of the axis, over the shortest time scale
 
 
 def draw(tails: Tails | RenewalTails, ax: Any) -> Any:
-    model, problem = tails.model, tails.problem
+    in_steps, problem = tails.model.in_steps, tails.problem
     if replace(problem, conditional=True).infinite[0] or not problem.open.any():
         raise ChainError("there is nothing to draw: the process is not on its way to the targets.")
-    in_steps = not (model.rates or model.holding)
     shortest, early, end = _time_scales(tails)
     is_wide = end > _FAR_APART * shortest and end > 30 * early
 

@@ -52,7 +52,7 @@ def transition_probabilities(
     """
     model = as_model(chain, precision)
     given = exact_values(time, "time")
-    times = [checked_time(t, model.rates or bool(model.holding)) for t in given.flat]
+    times = [checked_time(t, not model.in_steps) for t in given.flat]
     chances = None if start is None else checked_start(start, model.labels)
     solve = state_chances if model.holding else markov_chances
     found = solve(model, times, chances, precision)

@@ -24,9 +24,9 @@ from numeric.matrices import (
     by_column,
     by_row,
     dense,
-    elementwise,
     entries,
     row_sums,
+    with_entries,
 )
 from numeric.process import Process
 from numeric.quantities.common import only_closed_class
@@ -144,7 +144,7 @@ class _Changes:
     def answers(self, transitions: Signed, holding: Signed) -> list[Answer]:
         values = self.arithmetic.net(*transitions.parts())
         if not isinstance(self.process.weights.approx, Edges):
-            values = dense(elementwise(lambda _: values, self.W))
+            values = dense(with_entries(self.W, values))
         return [
             Answer(x, probability=True) for x in (values, self.arithmetic.net(*holding.parts()))
         ]

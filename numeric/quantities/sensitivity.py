@@ -13,7 +13,7 @@ from numeric.errors import ChainError, Place, listed, quoted
 from numeric.inputs.start import Start
 from numeric.labelled import LabelledResult
 from numeric.labels import Labels
-from numeric.matrices import Array, Edges, elementwise
+from numeric.matrices import Array, Edges, with_entries
 from numeric.model import Model
 from numeric.process import Process
 from numeric.quantities.hitting import HITTING_PROBABILITIES, HITTING_TIMES
@@ -140,7 +140,7 @@ def elasticities(
     if values.dtype != object and not arguments.get("conditional"):  # rounding may pass the ends
         values, holding = (np.clip(x, -1, 1, out=x) for x in (values, holding))
     if isinstance(pattern := model.weights.approx, Edges):
-        values = _for_user(elementwise(lambda _: values, pattern))
+        values = _for_user(with_entries(pattern, values))
     return Elasticities(values, holding, model)
 
 

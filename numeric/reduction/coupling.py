@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from numeric.matrices import Array, Edges, Indices, Matrix, at, elementwise
+from numeric.matrices import Array, Edges, Indices, Matrix, at, elementwise, with_entries
 from numeric.reduction import ordering
 from numeric.reduction.absorb import redirect
 from numeric.reduction.elimination import Reserve
@@ -129,4 +129,4 @@ def _by_fronts(P: Edges, exits: Array, b: Array, reserve: Reserve) -> Edges:
         A[size:, size:] = known.pop(number, 0)
         values[edges] = _restore(blocks, A)[entries]
         known |= {child: A[np.ix_(near[:-1], near[:-1])] for child, near in below.items()}
-    return elementwise(lambda _: values, P)
+    return with_entries(P, values)

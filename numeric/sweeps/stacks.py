@@ -13,7 +13,7 @@ import numpy as np
 
 from numeric.arithmetic.base import LOSS, Arithmetic
 from numeric.arithmetic.floats import Floats
-from numeric.matrices import Array, Edges, Indices, Mask, elementwise, entries
+from numeric.matrices import Array, Edges, Indices, Mask, elementwise, entries, with_entries
 from numeric.model import Model, Moment, SettledModel
 from numeric.reduction import halving
 from numeric.reduction.absorb import LONG_BATCH
@@ -71,7 +71,7 @@ class Stack:
             totals = np.where(self._sums > 0, self._sums, 1)
             W = aligned(self.W / totals[:, None])
             loops = np.where(self._sums == 0, 1, self.diagonal / totals)
-        weights = Numbers(pattern, lambda: elementwise(lambda _: stacked(W), pattern))
+        weights = Numbers(pattern, lambda: with_entries(pattern, stacked(W)))
         diagonal = Numbers(like.diagonal.approx, lambda: stacked(loops))
         model = SettledModel(weights, diagonal, like.labels, like.holding, like.rates, like.laws)
         if (times := self.holding) is None:

@@ -22,6 +22,7 @@ from numeric.matrices import (
     elementwise,
     entries,
     row_sums,
+    with_entries,
 )
 from numeric.values.scalars import Irrational, exact_sum, nearest_float, to_fraction, to_ratio
 
@@ -177,7 +178,7 @@ def _sums_of_repeated(matrix: Matrix, binary: bool) -> Array | None:
         if (common := math.lcm(common, x.denominator)).bit_length() > _SHORT:
             return None
     numerators = each(lambda x: x.numerator * (common // x.denominator), exact)[which]
-    sums = row_sums(elementwise(lambda _: numerators, matrix))
+    sums = row_sums(with_entries(matrix, numerators))
     return each(cache(lambda total: Fraction(total, common)), sums)
 
 

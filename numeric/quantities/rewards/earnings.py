@@ -5,7 +5,7 @@ jump. With rates, each right side is that of the jump chain times q_i, as in the
 """
 
 from numeric.arithmetic.signed import Signed
-from numeric.matrices import Array, Edges, at, elementwise, row_sums
+from numeric.matrices import Array, Edges, at, row_sums, with_entries
 from numeric.process import Process
 from numeric.quantities.hitting import onward
 from numeric.quantities.rewards.given import RewardModel
@@ -58,7 +58,7 @@ class Earnings:
         staying, moving = moment
         if moving is None:
             return staying[self.rows]
-        return self.on_jumps(elementwise(lambda _: moving, self.process.W), staying)
+        return self.on_jumps(with_entries(self.process.W, moving), staying)
 
     def on_jumps(self, moving: Array | Edges, staying: Array | None) -> Array:
         """The entries of a matrix on the rewarded jumps. Its diagonal is by default that of P."""

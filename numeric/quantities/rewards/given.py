@@ -22,7 +22,6 @@ from numeric.values.scalars import brief
 # One number, a list by state, a matrix by transition, or a dictionary.
 Rewards: TypeAlias = Iterable[object] | float | Fraction | Decimal
 REWARDS = Place(argument="rewards")
-
 DISCOUNT_RATE = Place(argument="discount_rate")
 
 
@@ -123,9 +122,8 @@ def _of_dictionary(items: list[tuple[Any, Any]], labels: Labels) -> PlacedReward
         if not isinstance(key, tuple) or labels.named(key) is not None:
             states = _positions(key, labels)
             if twice := by_state.keys() & states:
-                raise ChainError(
-                    REWARDS, f" names {labels.quoted(sorted(twice))} twice. Add them up."
-                )
+                names = labels.quoted(sorted(twice))
+                raise ChainError(REWARDS, f" names {names} twice. Add them up.")
             by_state |= dict.fromkeys(states, amount)
         elif len(key) in (2, 3):
             labels.warn_if_like_a_state(key, "rewards")
@@ -228,9 +226,8 @@ def checked_rewards(reader: OptionReader, rewards: Rewards) -> RewardModel:
     for (i, j), same in groupby(range(len(partial)), ends.__getitem__):
         chosen = list(same)
         if fault := reader.fault_of_parts(given.parts[chosen], i, j):
-            raise ChainError(
-                jump(partial[chosen[0]]), f": {fault}. A part is a term of the weight."
-            )
+            place = jump(partial[chosen[0]])
+            raise ChainError(place, f": {fault}. A part is a term of the weight.")
     return RewardModel(
         by_state, given.rows, given.cols, amounts, given.partial, parts.gain, given.named
     )
@@ -245,8 +242,8 @@ def checked_discount_rate(reader: OptionReader, rate: Any) -> Numbers | None:
         raise ChainError(
             DISCOUNT_RATE, f": {quoted(rate)} is negative. Give a rate from 0 up, such as 0.03."
         )
-    in_steps = not (reader.model.rates or reader.model.holding)
-    if in_steps and (number := reader.as_fraction(rate)) is not None and 2 * number > 1:
+    number = reader.as_fraction(rate) if reader.model.in_steps else None
+    if number is not None and 2 * number > 1:
         as_rate = f" For a factor of {brief(number)}, give {brief(1 / number - 1)}."
         warn(
             DISCOUNT_RATE,
