@@ -162,47 +162,39 @@ class Problem(NamedTuple):
 _HUNTER = "Hunter (2016), section 10"  # who has them from Harrod and Plemmons (1984)
 _OURS = "a family of this library"
 
-PROBLEMS: Mapping[str, Problem] = MappingProxyType(
-    {
-        "TP1": Problem(_tp1, "the closed class of TP1_original", _HUNTER),
-        "TP1_original": Problem(
-            partial(_matrix, _TP1_ORIGINAL), "reducible: 1, 3, 4 and 8 are transient", _HUNTER
-        ),
-        "TP2": Problem(
-            partial(_matrix, _TP2), "three weakly coupled blocks; (3,3) corrected", _HUNTER
-        ),
-        "TP3": Problem(partial(_matrix, _TP3), "four nearly absorbing states", _HUNTER),
-        "TP4": Problem(tp4, "two blocks coupled by epsilon", _HUNTER, {"epsilon": "1e-7"}),
-        **{
-            f"TP4{k}": Problem(partial(tp4, Fraction(1, 10**e)), f"TP4, epsilon = 1e-{e}", _HUNTER)
-            for k, e in enumerate((1, 3, 5, 7), start=1)
-        },
-        "blocks": Problem(
-            _blocks,
-            "a ring of blocks; times grow as 1/epsilon",
-            _OURS,
-            {"blocks": 3, "size": 4, "epsilon": "1e-30"},
-        ),
-        "walk": Problem(
-            _walk, "a biased walk; times grow geometrically", _OURS, {"n": 30, "up": "0.1"}
-        ),
-        "graded": Problem(
-            _graded, "entries spread over many decades", _OURS, {"n": 12, "decades": 20}
-        ),
-        "ehrenfest": Problem(
-            _ehrenfest,
-            "period 2; recurrence times up to 2^balls",
-            "the Ehrenfest urn",
-            {"balls": 40},
-        ),
-        "haddad": Problem(
-            _haddad,
-            "ends with chances p and 1 - p, after iterations seem settled",
-            "Haddad and Monmege's chain, in the Quantitative Verification Benchmark Set",
-            {"n": 20, "p": "0.7"},
-        ),
-    }
-)
+_PROBLEMS = {
+    "TP1": Problem(_tp1, "the closed class of TP1_original", _HUNTER),
+    "TP1_original": Problem(
+        partial(_matrix, _TP1_ORIGINAL), "reducible: 1, 3, 4 and 8 are transient", _HUNTER
+    ),
+    "TP2": Problem(partial(_matrix, _TP2), "three weakly coupled blocks; (3,3) corrected", _HUNTER),
+    "TP3": Problem(partial(_matrix, _TP3), "four nearly absorbing states", _HUNTER),
+    "TP4": Problem(tp4, "two blocks coupled by epsilon", _HUNTER, {"epsilon": "1e-7"}),
+    **{
+        f"TP4{k}": Problem(partial(tp4, Fraction(1, 10**e)), f"TP4, epsilon = 1e-{e}", _HUNTER)
+        for k, e in enumerate((1, 3, 5, 7), start=1)
+    },
+    "blocks": Problem(
+        _blocks,
+        "a ring of blocks; times grow as 1/epsilon",
+        _OURS,
+        {"blocks": 3, "size": 4, "epsilon": "1e-30"},
+    ),
+    "walk": Problem(
+        _walk, "a biased walk; times grow geometrically", _OURS, {"n": 30, "up": "0.1"}
+    ),
+    "graded": Problem(_graded, "entries spread over many decades", _OURS, {"n": 12, "decades": 20}),
+    "ehrenfest": Problem(
+        _ehrenfest, "period 2; recurrence times up to 2^balls", "the Ehrenfest urn", {"balls": 40}
+    ),
+    "haddad": Problem(
+        _haddad,
+        "ends with chances p and 1 - p, after iterations seem settled",
+        "Haddad and Monmege's chain, in the Quantitative Verification Benchmark Set",
+        {"n": 20, "p": "0.7"},
+    ),
+}
+PROBLEMS: Mapping[str, Problem] = MappingProxyType(_PROBLEMS)
 """Each name, with its `trait`, its `source`, and its `parameters` at their defaults."""
 
 

@@ -102,12 +102,10 @@ def plot_matrix(values: object, chain: Structure | None = None, ax: Any = None) 
     ax = axes(ax, (5, 4))
     colours = import_extra("matplotlib", "plot").colormaps["viridis"].with_extremes(bad="0.85")
     height, width = shown.shape
-    image = ax.imshow(
-        np.ma.masked_invalid(shown), cmap=colours, extent=(0.5, width + 0.5, height + 0.5, 0.5)
-    )
-    ax.figure.colorbar(
-        image, ax=ax, label="accurate digits" if isinstance(values, Digits) else "log₁₀ of the time"
-    )
+    extent = (0.5, width + 0.5, height + 0.5, 0.5)
+    image = ax.imshow(np.ma.masked_invalid(shown), cmap=colours, extent=extent)
+    label = "accurate digits" if isinstance(values, Digits) else "log₁₀ of the time"
+    ax.figure.colorbar(image, ax=ax, label=label)
     for axis, count in ((ax.xaxis, width), (ax.yaxis, height)):
         if count <= _LABELLED_UP_TO:
             names = map(str, range(1, count + 1)) if chain is None else chain.states

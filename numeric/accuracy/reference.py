@@ -46,17 +46,16 @@ class Reference(NamedTuple):
         return cls(chain, precision.digits, METHOD, M, shares[0] if len(shares) == 1 else shares)
 
     def to_json(self) -> str:
-        return to_json(
-            {
-                "format": json_chain.REFERENCE,
-                "version": json_chain.VERSION,
-                "digits": self.digits,
-                "method": self.method,
-                "chain": json_chain.to_value(model_of(self.chain)),
-                "stationary": each(to_text, self.stationary).tolist(),
-                "passage_times": each(to_text, self.passage_times).tolist(),
-            }
-        )
+        contents = {
+            "format": json_chain.REFERENCE,
+            "version": json_chain.VERSION,
+            "digits": self.digits,
+            "method": self.method,
+            "chain": json_chain.to_value(model_of(self.chain)),
+            "stationary": each(to_text, self.stationary).tolist(),
+            "passage_times": each(to_text, self.passage_times).tolist(),
+        }
+        return to_json(contents)
 
 
 def write_reference(chain: ChainLike, path: str | os.PathLike[str], digits: int = 50) -> Reference:

@@ -169,9 +169,8 @@ def _appendix() -> LabelledResult:
             values.append([f"{scale:.0E}" if label[0] == "m" else "", text, ours, verdict])
     count = sum(row[-1] == "same" for row in values)
     title = f"Appendix 2: M and π in double precision ({count} of {len(values)} as printed)"
-    return LabelledResult(
-        np.array(values, dtype=object), labels, ["scale", "printed", "ours", "ours is"], title
-    )
+    names = ["scale", "printed", "ours", "ours is"]
+    return LabelledResult(np.array(values, dtype=object), labels, names, title)
 
 
 @cache

@@ -27,8 +27,6 @@ _MOST_STATES = {"egth": 200, "kohlas": 200, "LU per target": 400}  # they take O
 
 Method: TypeAlias = Callable[[Chain, str], object]  # from a chain and a float type to a result
 
-# The usual ways to M, which subtract. They use scipy, as numpy.linalg does float32 in float64.
-
 
 class _Score(float):
     def __str__(self) -> str:
@@ -197,6 +195,9 @@ def _nearest(value: Decimal, dtype: np.dtype[Any]) -> Any:
         return first
     near = (first, np.nextafter(first, dtype.type(0)), np.nextafter(first, np.finfo(dtype).max))
     return min(near, key=lambda x: abs(Fraction(float(x)) - Fraction(value)))
+
+
+# The usual ways to M, which subtract. They use scipy, as numpy.linalg does float32 in float64.
 
 
 def kemeny_snell(P: Array, mu: Array) -> Array:

@@ -125,7 +125,7 @@ class Arithmetic(ABC):
 
     def narrow_width(self) -> Any:
         """The relative width below which an iteration has enclosed its limit closely enough."""
-        if not self.costly:
+        if not self.costly:  # floats with long exponents cannot enclose it, so intervals take over
             raise Undecided
         raise ChainError(
             "this is the root of a polynomial, and seldom a fraction, so it cannot be exact.",

@@ -1,7 +1,6 @@
 """The least time by which the targets are reached with a given chance."""
 
 import math
-from decimal import Decimal
 from fractions import Fraction
 
 from numeric.arithmetic.base import IN_DIGITS
@@ -11,13 +10,7 @@ from numeric.evolution.tails import CDF, DENSITY, SF, Tails
 from numeric.limits import FLOAT_DIGITS
 from numeric.quantities.times import Exact
 from numeric.solvers.in_time.uniformized import log2, uniform_rate
-from numeric.values.scalars import (
-    decimal_context,
-    nearest_float,
-    round_to_digits,
-    stored_value,
-    to_fraction,
-)
+from numeric.values.scalars import decimal_context, nearest_float, round_to_digits, stored_value
 
 _CLOSE = 1e-11  # a relative gap that floats are not trusted to see
 _LEAST_IN_FLOATS = 1e-290  # a smaller chance is too near the end of their range
@@ -56,8 +49,7 @@ class Quantile:
         return t if self.in_floats else self._to_many_digits(t, lost)
 
     def _value(self, t: Exact, precision: Precision, which: int | None = None) -> Fraction:
-        found = self.tails.at(self.tail if which is None else which, [t], precision)[0]
-        return Fraction(found) if isinstance(found, float | Decimal) else stored_value(found)
+        return stored_value(self.tails.at(self.tail if which is None else which, [t], precision)[0])
 
     def _slope(self, t: Fraction, precision: Precision) -> Fraction:
         """The relative change of the chance, for a relative change of t."""
@@ -133,7 +125,7 @@ class Quantile:
         while gap(2 * low) < 0:
             low *= 2
         factor = brentq(lambda x: gap(low * Fraction(x)), 1, 2, xtol=1e-16, maxiter=1000)
-        return low * to_fraction(factor, True)
+        return low * Fraction(factor)
 
     def _to_many_digits(self, t: Fraction, lost: int) -> Fraction:
         """By Newton's method. A certified result must then lie between the two nearest ties."""

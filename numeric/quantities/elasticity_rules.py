@@ -145,9 +145,8 @@ class _Changes:
         values = self.arithmetic.net(*transitions.parts())
         if not isinstance(self.process.weights.approx, Edges):
             values = dense(with_entries(self.W, values))
-        return [
-            Answer(x, probability=True) for x in (values, self.arithmetic.net(*holding.parts()))
-        ]
+        of_holding = self.arithmetic.net(*holding.parts())
+        return [Answer(values, probability=True), Answer(of_holding, probability=True)]
 
     def _dense_leads(self, x: Array, b: Array) -> tuple[Array, Array]:
         inside, n = self.inside, len(x)

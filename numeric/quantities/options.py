@@ -51,10 +51,9 @@ class OptionReader:
         """For each holding time X of the needed states, E[∫₀ˣ e^(-rt) dt] and E[e^(-rX)]."""
         model, discount = self.model, self.model.discount or numeric_discount
         discount = partial(discount, rate=to_fraction(rate), precision=self.precision)
-        g, f = discounts_of(model, laws_or_fixed_times(model), needed, discount)
-        return moments(
-            {"g": Numbers.from_fractions(g), "f": Numbers.from_fractions(f)}, model.weights.approx
-        )
+        exact = discounts_of(model, laws_or_fixed_times(model), needed, discount)
+        g, f = map(Numbers.from_fractions, exact)
+        return moments({"g": g, "f": f}, model.weights.approx)
 
 
 def each_at(convert: Callable[[Any], Any], values: Array, place: Callable[[int], Place]) -> Array:

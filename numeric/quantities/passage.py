@@ -56,9 +56,8 @@ def _to_closed(process: Process, size: int, method: str) -> tuple[Indices, Indic
         H = times.copy()
         H[classes, np.arange(size)] = 0
         entering = process.product(block(process.W, sources, closed), H[closed])
-        times[sources] = TransientSystem(process, sources, may_iterate=method == "auto").solve(
-            process.mu[sources][:, None] + entering
-        )
+        system = TransientSystem(process, sources, may_iterate=method == "auto")
+        times[sources] = system.solve(process.mu[sources][:, None] + entering)
     rows = np.flatnonzero(number >= 0)
     return rows[:, None], classes[number[rows]], times[rows]
 

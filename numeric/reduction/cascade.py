@@ -23,7 +23,6 @@ from numeric.reduction.ordering import class_ranks
 Reduce: TypeAlias = Callable[[Edges, Array], System]  # from weights and exits
 
 _BATCH = 128  # stages: few enough to stay in the cache
-
 _SMALL, _SMALL_IN_FLOATS = 4, 32  # states in a class, up to which classes are reduced as a batch
 
 

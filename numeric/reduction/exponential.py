@@ -23,7 +23,7 @@ def terms_needed(log2_C: float, log2_share: float, bits: int) -> int:
     step = log2_C + log2_share
 
     def is_enough(m: int) -> bool:
-        return log2_C + m * step - _log2_factorial(m + 1) < -bits
+        return log2_C + m * step - math.lgamma(m + 2) / math.log(2) < -bits
 
     most = 1
     while not is_enough(most):  # the bound rises with m, and then falls for good
@@ -65,7 +65,3 @@ def normalised(E: Array, unit: Array | float) -> Array:
     """Scale each row of E, in place, to sum to `unit`."""
     E /= E.sum(axis=-1, keepdims=True) / unit
     return E
-
-
-def _log2_factorial(n: int) -> float:
-    return math.lgamma(n + 1) / math.log(2)

@@ -83,9 +83,8 @@ class Lumped:
             return None
         rows, cols = np.indices(in_b.shape).reshape(2, -1)
         right_side = _Terms(rows, cols, in_b.ravel(), np.ones_like(rows))
-        holds = _rows_agree(right_side, b_values, block) and _rows_agree(
-            A._replace(cols=block[A.cols]), values, block
-        )
+        by_block = A._replace(cols=block[A.cols])
+        holds = _rows_agree(right_side, b_values, block) and _rows_agree(by_block, values, block)
         return block if holds else None
 
     def _first_colours(self, residues: Array) -> Array | None:
@@ -118,9 +117,8 @@ class Lumped:
         """The weights and exits of the blocks: those of one state, or on the left their totals."""
         edges, first = self.edges, _first_states(block)
         state = edges.cols if left else edges.rows
-        edges = edges.where(
-            (first[block[state]] == state) & (block[edges.rows] != block[edges.cols])
-        )
+        is_between = block[edges.rows] != block[edges.cols]
+        edges = edges.where((first[block[state]] == state) & is_between)
         W = Edges.collect((len(first),) * 2, block[edges.rows], block[edges.cols], edges.values)
         if not left:
             return W, self.exits[first]
@@ -164,9 +162,7 @@ def _rows_agree(terms: _Terms, values: Array, block: Indices) -> bool:
     rest = rest.where(rest.values != 0)
     cols, which = np.divmod(kinds[rest.cols], len(values))
     sums: dict[tuple[int, int], list[tuple[int, int]]] = {}
-    for i, j, k, times in zip(
-        *(a.tolist() for a in (rest.rows, cols, which, rest.values)), strict=True
-    ):
+    for i, j, k, times in np.column_stack([rest.rows, cols, which, rest.values]).tolist():
         sums.setdefault((i, j), []).append((k, times))
     return not any(sum(values[k] * times for k, times in x) for x in set(map(tuple, sums.values())))
 

@@ -5,14 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from numeric.arithmetic.floats import Floats
-from numeric.matrices import (
-    Array,
-    Mask,
-    Matrix,
-    block,
-    entries,
-    row_sums,
-)
+from numeric.matrices import Array, Mask, Matrix, block, entries, row_sums
 from numeric.process import Process
 from numeric.solvers import choose
 from numeric.solvers.task import Task

@@ -107,8 +107,8 @@ class _Runner:
         """Yields how many members each step has done. The first bad member raises the error."""
         left = np.ones(chunk.stop - chunk.start, dtype=bool)
         stack = self.members.stack(chunk) if self.stacks else None
-        for group in stack.groups() if stack else ():
-            if stack and len(group) > _FEW:
+        if stack is not None:
+            for group in (x for x in stack.groups() if len(x) > _FEW):
                 with suppress(ChainError):  # then each is left to say so itself
                     left[done := self._together(stack, group, chunk.start)] = False
                     yield len(done)

@@ -21,7 +21,6 @@ from numeric.values.numbers import Numbers
 
 _LIMITS = np.finfo(np.float64)
 _MOST = 1e300  # so that no sum of a row overflows
-
 _FLOATS = Floats(np.dtype(np.float64))
 _IN_CACHE = 50_000  # entries of the matrices that are halved at once
 

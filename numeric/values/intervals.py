@@ -11,6 +11,8 @@ from numeric.values.failures import Undecided
 from numeric.values.numbers import each, each_distinct
 from numeric.values.objects import ObjectArray, flint_product
 
+Shift = Array | int  # an exponent of 2: one for all the entries, or one for each
+
 NO_FRACTION, _ZERO = fmpq(0), arb(0)
 _LONGEST_BITS = 2000  # of a fraction that is still kept apart from its interval
 
@@ -27,13 +29,13 @@ class BallArray(ObjectArray):
         return 3e7 / max(1, flint.ctx.prec / 256) ** 1.5  # roughly, as the bits grow
 
 
-def to_floats(values: Array, shift: Array | int = 0) -> Array:
+def to_floats(values: Array, shift: Shift = 0) -> Array:
     """Floats close to the midpoints of some intervals times 2 to the `shift`."""
     values = np.asarray(values)
     return each(float, values * _powers_of_two(shift) if np.any(shift) else values, np.float64)
 
 
-def to_balls(values: Array, shift: Array | int = 0) -> Array:
+def to_balls(values: Array, shift: Shift = 0) -> Array:
     """Floats times 2 to the `shift`, as intervals with no radius."""
     balls = np.fromiter(map(arb, values.ravel().tolist()), object, values.size)
     return balls.reshape(values.shape) * _powers_of_two(shift)
@@ -44,7 +46,7 @@ def power_of_two(exponent: int) -> arb:
     return arb(2) ** int(exponent)
 
 
-def _powers_of_two(exponents: Array | int) -> Array:
+def _powers_of_two(exponents: Shift) -> Array:
     return each_distinct(power_of_two, np.atleast_1d(exponents))
 
 

@@ -21,7 +21,6 @@ from numeric.values.scalars import brief
 CALL = 1e6  # operations of a matrix product in floats, which take as long as the calls in a step
 _RESULT_BITS = 64  # those of a float64, and a few more
 _UNIT_BITS = 500  # the square of the unit is still a float64
-
 _TOLERATED = 1e4  # times the noise of a row, as a relative change of its diagonal: 1e-8 in float64
 
 

@@ -214,9 +214,8 @@ class _Corrector:
                 break
             self.budget.charge(_RESIDUAL)
             guess = Pair(x, np.zeros_like(x))
-            guess = guess.plus(
-                self.guesser.solve(self.equations.residual(b, guess).value, x, _TOLERANCE)
-            )
+            residual = self.equations.residual(b, guess).value
+            guess = guess.plus(self.guesser.solve(residual, x, _TOLERANCE))
             noise = _NOISE * x * max(1, (guess.high / x).max())
             if (guess.high > 10 * noise).all():
                 return guess

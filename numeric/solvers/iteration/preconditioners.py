@@ -38,9 +38,8 @@ class GaussSeidel:
 def _reversed(matrix: Any) -> Any:
     """The matrix with its states in reverse, which turns an upper triangle into a lower one."""
     last, starts = matrix.shape[0] - 1, matrix.nnz - matrix.indptr[::-1]
-    return type(matrix)(
-        (matrix.data[::-1].copy(), last - matrix.indices[::-1], starts), matrix.shape
-    )
+    values, cols = matrix.data[::-1].copy(), last - matrix.indices[::-1]
+    return type(matrix)((values, cols, starts), matrix.shape)
 
 
 def _in_place(L: Any) -> Substitution:

@@ -26,6 +26,7 @@ from numeric.solvers.refinement.guesses import DEPTH, HEADROOM, RoughSystem, gue
 from numeric.solvers.refinement.residuals import Approximation, BallApproximation, LimbApproximation
 from numeric.solvers.task import InTurn, Task
 from numeric.values.failures import Unproved
+from numeric.values.intervals import Shift
 from numeric.values.limbs.array import LimbArray
 
 _FEWEST_STATES = 32  # fewer are reduced as quickly
@@ -128,12 +129,7 @@ class _Refiner:
         return self._refined(b, left, guess.first[:, None], guess.shifts[:, None], guess.solve)
 
     def _refined(
-        self,
-        b: Array,
-        left: bool,
-        first: Array,
-        shift: Array | int,
-        rough: Callable[[Array], Array],
+        self, b: Array, left: bool, first: Array, shift: Shift, rough: Callable[[Array], Array]
     ) -> Array:
         """The proved solution, from a first guess and a rough solver in units of 2^-shift."""
         terms = self.rough_totals * np.abs(first)  # the size of those in A y

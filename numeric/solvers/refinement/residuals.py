@@ -12,7 +12,7 @@ from flint import arb, arb_mat
 
 from numeric.matrices import Array, Edges, Matrix, elementwise
 from numeric.values.failures import Unproved
-from numeric.values.intervals import to_array, to_balls, to_floats
+from numeric.values.intervals import Shift, to_array, to_balls, to_floats
 from numeric.values.limbs import conversion, integers
 from numeric.values.limbs.array import NOTHING, OUTWARD, LimbArray
 from numeric.values.limbs.integers import BASE
@@ -32,12 +32,12 @@ class Approximation(ABC):
 
     @abstractmethod
     def __init__(
-        self, W: Matrix, totals: Any, left: bool, b: Any, first: Array, shift: Array | int
+        self, W: Matrix, totals: Any, left: bool, b: Any, first: Array, shift: Shift
     ) -> None: ...
 
     @staticmethod
     @abstractmethod
-    def to_floats(values: Any, shift: Array | int = 0) -> Array:
+    def to_floats(values: Any, shift: Shift = 0) -> Array:
         """Floats close to the midpoints of some intervals times 2 to the `shift`."""
 
     @staticmethod
@@ -68,7 +68,7 @@ class BallApproximation(Approximation):
     to_floats = staticmethod(to_floats)
 
     def __init__(
-        self, W: Matrix, totals: Array, left: bool, b: Array, first: Array, shift: Array | int
+        self, W: Matrix, totals: Array, left: bool, b: Array, first: Array, shift: Shift
     ) -> None:
         W = elementwise(np.asarray, W.T if left else W)
         self.W = W if isinstance(W, Edges) else arb_mat(W.tolist())
@@ -123,13 +123,7 @@ class LimbApproximation(Approximation):
     log2 = staticmethod(conversion.log2)
 
     def __init__(
-        self,
-        W: Matrix,
-        totals: LimbArray,
-        left: bool,
-        b: LimbArray,
-        first: Array,
-        shift: Array | int,
+        self, W: Matrix, totals: LimbArray, left: bool, b: LimbArray, first: Array, shift: Shift
     ) -> None:
         (n, copies), self.places = b.shape, b.places + 1  # one more, since many jumps magnify r
         self.shape, b, sizes = (copies, n), b.T.reshape(-1), np.abs(first.T.ravel())
@@ -170,9 +164,8 @@ class LimbApproximation(Approximation):
             return
         place = max(math.ceil(-math.log(largest, BASE)), 0)
         finest = math.ceil(-math.log(np.abs(step / self.sizes).max() * _RESOLVED, BASE))
-        limbs = integers.from_floats(
-            step * float(BASE) ** place, min(finest, self.places) + 1 - place
-        )
+        length = min(finest, self.places) + 1 - place
+        limbs = integers.from_floats(step * float(BASE) ** place, length)
         self.y = integers.added(self.y, [self.zero] * place + limbs)
         # The later limbs of a step come to less than one unit of its first.
         self.y_bound += (np.abs(limbs[0]) + (step != 0)) * float(BASE) ** -place
