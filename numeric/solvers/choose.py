@@ -279,7 +279,8 @@ def _split(task: Task) -> System:
     from numeric.solvers.splitting import SplitSystem
 
     if not isinstance(task.W, Edges):
-        raise Undecided  # so that fractions take over
+        log.choice("That was left to fractions, since they solve a dense system more quickly.")
+        raise Undecided
     return SplitSystem(task)
 
 
@@ -395,7 +396,13 @@ def named_balance(process: Process, inside: Mask, method: str) -> Array:
 
 
 def passage_times(process: Process, W: Array, mu: Array, method: str = "auto") -> Array:
-    """M for irreducible weights W. A first axis may be a batch."""
+    """M for irreducible weights W, by the first of these that suits. A first axis may be a batch.
+
+    a named method      its kernel
+    fractions, sweeps   the solver that the arithmetic has of its own
+    large, intervals    refining a guess in floats, if that gives a proof
+    any other           halving
+    """
     arithmetic, n, is_named = process.arithmetic, W.shape[-1], method != "auto"
     if W.ndim > 2 and (is_named or arithmetic.costly):  # only halving in floats gains by a batch
         pairs = zip(W, mu, strict=True)
