@@ -12,6 +12,7 @@ moved.forward(
     {
         "symbolic_mrp.algebra": "symbolic_mrp.field",
         "symbolic_mrp.algebra.root_sums": "symbolic_mrp.analysis.root_sums",
+        "symbolic_mrp.closed_forms.evaluation": "symbolic_mrp.closed_forms.form",
         "symbolic_mrp.notation.races": "symbolic_mrp.laws.races",
         "symbolic_mrp.notation.unknown_laws": "symbolic_mrp.laws.unknown_laws",
     }

@@ -2,25 +2,22 @@
 
 import numbers
 from collections.abc import Callable, Iterator
-from functools import cache, cached_property, partial
-from typing import Any
+from functools import cache, cached_property
+from typing import NamedTuple
 
 import numpy as np
 import sympy
+from numpy.typing import ArrayLike
 
-from numeric.arithmetic.precision import Precision
-from numeric.chain import ChainLike
+from numeric.arithmetic.base import Arithmetic
+from numeric.arithmetic.precision import Answer, Precision
+from numeric.chain import ChainLike, as_model
 from numeric.errors import ChainError, Remedy, quoted
+from numeric.matrices import Array, dense
+from numeric.process import Process
+from numeric.solvers.choose import evaluate
 from symbolic_mrp.closed_forms import proof
-from symbolic_mrp.closed_forms.evaluation import Values, at_arrays, at_chain
-from symbolic_mrp.closed_forms.polynomials import (
-    MAX_REDUCED,
-    Edge,
-    Solution,
-    Terms,
-    by_forests,
-    by_reduction,
-)
+from symbolic_mrp.closed_forms.polynomials import Edge, Solution, Terms, solution_for
 from symbolic_mrp.closed_forms.written import Notation, Written, equations
 from symbolic_mrp.derivation.steps import Steps
 from symbolic_mrp.field.kinds import Expression
@@ -31,6 +28,13 @@ from symbolic_mrp.typeset.layout import Block
 MAX_N = 7
 MAX_STEPS = 5
 MAX_SHOWN = 4  # in a notebook
+
+
+class Values(NamedTuple):
+    """The jump chain's π, and M."""
+
+    pi: Array
+    M: Array
 
 
 def closed_form(n: int, holding: bool = True) -> "ClosedForm":
@@ -71,7 +75,7 @@ def closed_form(n: int, holding: bool = True) -> "ClosedForm":
             f"{MAX_N} states.",
             Remedy({}, "A chain with fewer symbols can be larger:", function="passage_times"),
         )
-    return ClosedForm(by_reduction(n) if n <= MAX_REDUCED else by_forests(n), bool(holding))
+    return ClosedForm(solution_for(n), bool(holding))
 
 
 class ClosedForm(Typeset):
@@ -87,13 +91,14 @@ class ClosedForm(Typeset):
 
     def __init__(self, solution: Solution, holding: bool) -> None:
         self._solution, self.n, self.holding = solution, solution.n, holding
+        self._product = cache(_product)
 
     def __repr__(self) -> str:
         kind = "renewal process" if self.holding else "Markov chain"
         terms = len(self._solution.delta(0))
         return f"<closed form of a {kind} on {self.n} states: {terms:,} terms in each Δ_j>"
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return closed_form, (self.n, self.holding)
 
     @cached_property
@@ -103,9 +108,7 @@ class ClosedForm(Typeset):
 
     @cached_property
     def mu(self) -> FixedResult:
-        return FixedResult(
-            [sympy.Symbol(f"mu_{k + 1}") if self.holding else 1 for k in range(self.n)]
-        )
+        return FixedResult(sympy.symbols(f"mu_1:{self.n + 1}") if self.holding else [1] * self.n)
 
     @cached_property
     def deltas(self) -> FixedResult:
@@ -128,7 +131,7 @@ class ClosedForm(Typeset):
 
         return FixedResult([[numerator(i, j) / self.deltas[j] for j in states] for i in states])
 
-    def verify(self, M: Any = None, pi: Any = None) -> proof.Proof:
+    def verify(self, M: ArrayLike | None = None, pi: ArrayLike | None = None) -> proof.Proof:
         """Prove m_ij = μ_i + Σ_{k≠j} p_ik m_kj and πP = π, as identities of polynomials.
 
         Up to n = 6, it also holds the reduction against the tree and forest formulas.
@@ -169,7 +172,21 @@ class ClosedForm(Typeset):
         >>> closed_form(2).evaluate([[0.9, 0.1], [0.5, 0.5]], "exact").M[0]
         array([Fraction(6, 5), Fraction(10, 1)], dtype=object)
         """
-        return at_chain(self._solution, self.holding, chain, precision)
+        model = as_model(chain, precision)
+        if model.n != self.n or not model.graph.is_irreducible:
+            raise ChainError(
+                f"this form is for an irreducible chain on {self.n} states. "
+                "numeric.passage_times takes any chain."
+            )
+        if not self.holding and (model.holding or model.rates):
+            raise ChainError(f"the chain has holding times. Use closed_form({self.n}).")
+
+        def problem(arithmetic: Arithmetic) -> list[Answer]:
+            process = Process(model, arithmetic)
+            pi, M = self._values(dense(process.jumps.P), process.jumps.mu, process.full(1, 1))
+            return [Answer(pi, probability=True), Answer(M)]
+
+        return Values(*evaluate(problem, precision))
 
     def to_numpy(self) -> Callable[..., Values]:
         """A function f(P, mu=1) of float arrays, which gives π and M.
@@ -183,7 +200,7 @@ class ClosedForm(Typeset):
         >>> f([[[0, a], [0.5, 0]] for a in (0.1, 0.2)]).M[:, 0, 1]
         array([10.,  5.])
         """
-        return partial(at_arrays, self._solution, self.holding)
+        return self._at_arrays
 
     def steps(self) -> Steps:
         """The derivation: P⁽ⁿ⁾, μ⁽ⁿ⁾, S(n), q, v and R, as `reduction_steps` gives them.
@@ -200,6 +217,53 @@ class ClosedForm(Typeset):
         P = np.array([[_p(i, j) for j in range(self.n)] for i in range(self.n)])
         return Steps.of_symbols(P, np.array(list(self.mu)), self)
 
+    def _at_arrays(self, P: ArrayLike, mu: ArrayLike = 1) -> Values:
+        """π and M from the formulas, in floats. Leading axes of P and mu are a batch."""
+        P, mu, n = np.asarray(P, dtype=float), np.asarray(mu, dtype=float), self.n
+        if P.shape[-2:] != (n, n) or mu.shape[-1:] not in ((), (n,)):
+            raise ChainError(
+                f"the shapes must end in ({n}, {n}) and ({n},), not {P.shape} and {mu.shape}."
+            )
+        if not all(np.all((x >= 0) & (x < np.inf)) for x in (P[..., ~np.eye(n, dtype=bool)], mu)):
+            raise ChainError("P and mu must be finite, and not negative.")
+        if not self.holding and np.any(mu != 1):
+            raise ChainError(f"this form has no holding times. Use closed_form({n}).")
+        try:
+            batch = np.broadcast_shapes(P.shape[:-2], mu.shape[:-1])
+        except ValueError:
+            raise ChainError(
+                f"the batches differ: P has the shape {P.shape}, and mu {mu.shape}."
+            ) from None
+        P, mu = np.broadcast_to(P, (*batch, n, n)), np.broadcast_to(mu, (*batch, n))
+        try:
+            with np.errstate(all="raise"):
+                return self._values(P, mu, np.ones(1))
+        except FloatingPointError:
+            raise ChainError(
+                "a chain is reducible, or a product leaves the range of float64. "
+                "numeric.passage_times handles both."
+            ) from None
+
+    def _values(self, P: Array, mu: Array, one: Array) -> Values:
+        """π and M at numbers. Like the reduction, it only adds, multiplies and divides."""
+
+        def value(terms: Terms) -> Array:
+            products = np.empty_like(mu, shape=(*mu.shape[:-1], len(terms)), order="C")
+            products[...] = one
+            for factor in zip(*terms, strict=True):
+                rows, columns = np.transpose(factor)
+                products = products * P[..., rows, columns]
+            return products.sum(axis=-1, keepdims=True)
+
+        def weights(i: int, j: int) -> Array:
+            return np.concatenate([value(self._solution.terms(i, j, k)) for k in range(self.n)], -1)
+
+        deltas, M = weights(0, 0), np.empty_like(P, order="C")
+        for i, j in np.ndindex(self.n, self.n):
+            total = ((deltas if i == j else weights(i, j)) * mu).sum(axis=-1, keepdims=True)
+            M[..., i, j : j + 1] = total / deltas[..., j : j + 1]
+        return Values(deltas / deltas.sum(axis=-1, keepdims=True), M)
+
     def _equations(self, style: Style) -> Iterator[Block]:
         return equations(self._solution, self.holding, style.width, style.superscripts)
 
@@ -210,10 +274,6 @@ class ClosedForm(Typeset):
     def _total(self) -> Expression:
         return self._sum(self._solution.all_terms(0, 0))
 
-    @cached_property
-    def _product(self) -> Callable[[tuple[Edge, ...]], Expression]:
-        return cache(lambda term: sympy.Mul(*(_p(*edge) for edge in term), evaluate=False))
-
     def _sum(self, terms: Terms) -> Expression:
         # Sorted, they are in sympy's own order, which it would take a hundred times longer to find.
         return sympy.Add(*map(self._product, sorted(terms)), evaluate=False)
@@ -222,6 +282,10 @@ class ClosedForm(Typeset):
 def written_out(form: ClosedForm, notation: Notation) -> Written:
     """The sums of a closed form, term by term, in a notation."""
     return Written(form._solution, form.holding, notation)
+
+
+def _product(edges: tuple[Edge, ...]) -> Expression:
+    return sympy.Mul(*(_p(*edge) for edge in edges), evaluate=False)
 
 
 @cache

@@ -72,6 +72,10 @@ class Solution:
         return [term for k in range(self.n) for term in self.terms(i, j, k)]
 
 
+def solution_for(n: int) -> Solution:
+    return by_reduction(n) if n <= MAX_REDUCED else by_forests(n)
+
+
 @cache
 def by_reduction(n: int) -> Solution:
     """Run EGTH's step 1 on symbols. Every entry comes out over Δ_1."""
@@ -80,9 +84,8 @@ def by_reduction(n: int) -> Solution:
     column = egth.first_column(P, np.array([Ratio(mu) for mu in ring.mu]))
     first_mu = len(ring.edges)
     numerators = [m.num * (column[0].den / m.den) for m in column]
-    return Solution.from_column(
-        ring, [[m.derivative(first_mu + k) for k in range(n)] for m in numerators]
-    )
+    weights = [[m.derivative(first_mu + k) for k in range(n)] for m in numerators]
+    return Solution.from_column(ring, weights)
 
 
 @cache
@@ -98,11 +101,9 @@ def by_forests(n: int) -> Solution:
                     column[i][k].append(edges)
 
     def polynomial(terms: Terms) -> Polynomial:
-        rest = (0,) * n
-        powers = (
-            tuple(int(edge in term) for edge in ring.edges) + rest for term in map(set, terms)
-        )
-        return ring.context.from_dict(dict.fromkeys(powers, 1))
+        of_mu = (0,) * n
+        of_p = (tuple(int(edge in term) for edge in ring.edges) for term in map(set, terms))
+        return ring.context.from_dict({powers + of_mu: 1 for powers in of_p})
 
     return Solution.from_column(ring, [list(map(polynomial, row)) for row in column])
 

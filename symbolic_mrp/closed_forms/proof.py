@@ -6,18 +6,13 @@ from typing import Any
 
 import numpy as np
 import sympy
+from numpy.typing import ArrayLike
 
 from numeric.errors import ChainError
-from symbolic_mrp.closed_forms.polynomials import (
-    MAX_REDUCED,
-    Edge,
-    Ring,
-    Solution,
-    by_forests,
-    by_reduction,
-)
+from symbolic_mrp.closed_forms import polynomials
+from symbolic_mrp.closed_forms.polynomials import Edge, Ring, Solution, by_forests, by_reduction
 from symbolic_mrp.field.field import Field
-from symbolic_mrp.field.kinds import Expression, FormulaMatrix
+from symbolic_mrp.field.kinds import Expression, FormulaMatrix, Polynomial
 from symbolic_mrp.notation.expressions import merging_of_namesakes, own_symbols, to_expression
 
 
@@ -31,9 +26,8 @@ class Proof:
         return all(self.checks.values())
 
     def __repr__(self) -> str:
-        return "\n".join(
-            f"{'proved' if ok else 'FALSE '}  {name}" for name, ok in self.checks.items()
-        )
+        lines = (f"{'proved' if ok else 'FALSE '}  {name}" for name, ok in self.checks.items())
+        return "\n".join(lines)
 
 
 def of_solution(solution: Solution, holding: bool) -> Proof:
@@ -42,24 +36,26 @@ def of_solution(solution: Solution, holding: bool) -> Proof:
     ring, deltas = Ring(n), [solution.delta(j) for j in range(n)]
     mu = ring.mu if holding else [1] * n
 
-    def column(j: int) -> list[Any]:
+    def column(j: int) -> list[Polynomial]:
         return [sum(solution.weights[i, j, k] * mu[k] for k in range(n)) for i in range(n)]
 
     checks = {
         "equation (30)": all(_solves_30(ring.p, mu, j, column(j), deltas[j]) for j in range(n)),
         "πP = π": _balances(ring.p, deltas),
     }
-    if n <= MAX_REDUCED:
+    if n <= polynomials.MAX_REDUCED:
         checks["the reduction and the forests agree"] = solution == by_reduction(n) == by_forests(n)
     return Proof(checks)
 
 
-def of_formulas(P: FormulaMatrix, mu: Any, M: Any, pi: Any) -> Proof:
+def of_formulas(
+    P: FormulaMatrix, mu: FormulaMatrix, M: ArrayLike | None, pi: ArrayLike | None
+) -> Proof:
     """Check a user's formulas for the general chain P. They may use its p_ii too."""
     n = P.rows
     diagonal = {sympy.Symbol(f"p_{i + 1}{i + 1}"): P[i, i] for i in range(n)}
 
-    def read(given: Any, size: int) -> list[Expression]:
+    def read(given: ArrayLike | None, size: int) -> list[Expression]:
         items = [] if given is None else np.array(given, dtype=object).ravel().tolist()
         if given is not None and len(items) != size:
             raise ChainError(f"{size} formulas are needed here, not {len(items)}.")

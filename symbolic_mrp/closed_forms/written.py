@@ -72,10 +72,8 @@ class Written:
 
     def _sum(self, terms: Terms) -> list[str]:
         p, times = self.notation.p, self.notation.times
-        products = (
-            times.join(p.format(i + 1, j + 1) for i, j in t) for t in sorted(terms, key=_order)
-        )
-        return added([[product or "1"] for product in products])
+        factors = ([p.format(i + 1, j + 1) for i, j in term] for term in sorted(terms, key=_order))
+        return added([[times.join(product) or "1"] for product in factors])
 
 
 def _order(term: tuple[Edge, ...]) -> tuple[object, ...]:
