@@ -12,7 +12,7 @@ from numeric.threads import one_at_a_time
 from symbolic_mrp.analysis.limits import first_terms
 from symbolic_mrp.chain import as_chain, field_of
 from symbolic_mrp.checks.values import symbol_named
-from symbolic_mrp.definitions import Using, checked_definitions, needed_by, rewritten
+from symbolic_mrp.definitions import Definitions, Using, checked_definitions, needed_by, rewritten
 from symbolic_mrp.families.expansions import with_sums_cut
 from symbolic_mrp.field.kinds import Expression, FormulaLike, FormulaMatrix, Symbol
 from symbolic_mrp.notation.expressions import (
@@ -26,7 +26,6 @@ from symbolic_mrp.notation.names import ByName
 from symbolic_mrp.results import Result, named, naming_of
 from symbolic_mrp.shaping.shaping_field import ShapingField
 from symbolic_mrp.shaping.tidying import differences, each_case, tidied
-from symbolic_mrp.shaping.using import Definitions
 
 Formulas = Expression | FormulaMatrix | str
 

@@ -29,7 +29,7 @@ from symbolic_mrp.cli.reports.sections import (
     written,
 )
 from symbolic_mrp.closed_forms.written import SYMPY, TEXT
-from symbolic_mrp.definitions import checked_definitions, needed_by
+from symbolic_mrp.definitions import Definitions, checked_definitions, needed_by
 from symbolic_mrp.families.quantities import QUANTITIES, formula_for
 from symbolic_mrp.field.kinds import Expression, Symbol
 from symbolic_mrp.formulas import entries_of, in_names, is_infinity
@@ -39,7 +39,6 @@ from symbolic_mrp.quantities.in_time import is_in_steps, read_time
 from symbolic_mrp.quantities.transform import GENERATING_FUNCTION, LAPLACE_TRANSFORM
 from symbolic_mrp.results import Result
 from symbolic_mrp.shaping.shaping_field import ShapingField
-from symbolic_mrp.shaping.using import Definitions
 from symbolic_mrp.typeset import arrays
 from symbolic_mrp.typeset.displayed import Style, equations_of
 from symbolic_mrp.typeset.printer import Printer, plain

@@ -18,12 +18,12 @@ from symbolic_mrp.cli.arguments.request import Request
 from symbolic_mrp.cli.reports import output, titles
 from symbolic_mrp.closed_forms.form import ClosedForm, written_out
 from symbolic_mrp.closed_forms.written import SYMPY, TEXT, Notation
+from symbolic_mrp.definitions import Definitions
 from symbolic_mrp.derivation.narrative import Name, RuleFormatter
 from symbolic_mrp.derivation.steps import END, START, Steps, derivation_paragraphs, result_of
 from symbolic_mrp.field.kinds import Expression, FormulaMatrix
 from symbolic_mrp.quantities.deriving import typeset_symbol
 from symbolic_mrp.results import Result, axes_of, named, naming_of
-from symbolic_mrp.shaping.using import Definitions
 from symbolic_mrp.typeset import arrays
 from symbolic_mrp.typeset.displayed import Style, equations_of
 from symbolic_mrp.typeset.layout import Block, aligned
