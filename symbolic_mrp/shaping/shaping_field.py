@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, cmp_to_key
+from itertools import compress
 from typing import TypeAlias
 
 import numpy as np
@@ -11,17 +12,18 @@ import sympy
 from numeric import progress
 from numeric.matrices import Array
 from symbolic_mrp.field.budget import CALLS, attempt
+from symbolic_mrp.field.factors import factored
 from symbolic_mrp.field.field import Elimination, Field
-from symbolic_mrp.field.kinds import Expression
+from symbolic_mrp.field.kinds import Expression, Polynomial
 from symbolic_mrp.field.ratio import Ratio
 from symbolic_mrp.shaping import pieces, terms
 from symbolic_mrp.shaping.decimals import is_small_decimal
 from symbolic_mrp.shaping.lengths import PLUS
-from symbolic_mrp.shaping.long_sums import LongSums
 from symbolic_mrp.shaping.merged_powers import with_bases_merged, with_quotients_merged
 from symbolic_mrp.shaping.pieces import Piece
 from symbolic_mrp.shaping.quotients import Quotient, QuotientShaper
 from symbolic_mrp.shaping.shape import Shaper
+from symbolic_mrp.shaping.terms import LONG
 from symbolic_mrp.shaping.traced import Traced
 
 # The limits within which sympy is asked to cancel radicals.
@@ -31,7 +33,63 @@ _MOST_OPERATIONS = 100  # in one generator
 _LARGE_RESULT = 4000  # terms in all its entries
 _BUDGET, _BUDGET_IF_LARGE = 500, 12  # terms of a polynomial that is searched for a better shape
 
+_sympys_order = cmp_to_key(sympy.Basic.compare)
+
 Shape: TypeAlias = tuple[float, Expression]  # a formula, after its printed length
+
+
+class LongSums:
+    """Takes the long factors out of the polynomials of one result, which share many of them.
+
+    A dense chain on six states has a hundred thousand terms in its results. sympy would sort and
+    simplify each as it is built, which takes a hundred times longer than the reduction.
+    """
+
+    def __init__(self, generators: Sequence[Expression]) -> None:
+        self.generators = generators
+        self._splits: dict[str, tuple[Polynomial, list[Expression]]] = {}
+        self._sums: dict[str, Expression] = {}
+
+    def split(self, polynomial: Polynomial) -> tuple[Polynomial, list[Expression]]:
+        """What is left to be shaped, and the long factors as expressions."""
+        if len(polynomial) <= LONG:
+            return polynomial, []
+        if (key := str(polynomial)) not in self._splits:  # FLINT's polynomials have no hash
+            long = [(f, k) for f, k in factored(polynomial)[1] if self._is_long_and_plain(f)]
+            for f, k in long:
+                polynomial /= f**k
+            self._splits[key] = polynomial, [self._sum(f) ** k for f, k in long]
+        return self._splits[key]
+
+    def _is_long_and_plain(self, f: Polynomial) -> bool:
+        """Whether it is in symbols alone, with no minus sign, so that it has only one shape."""
+        used = (g for g, degree in zip(self.generators, f.degrees(), strict=False) if degree)
+        return len(f) > LONG and all(g.is_Symbol for g in used) and min(f.coeffs()) > 0
+
+    def _sum(self, f: Polynomial) -> Expression:
+        if (key := str(f)) not in self._sums:
+            self._sums[key] = self._built(f)
+        return self._sums[key]
+
+    def _built(self, f: Polynomial) -> Expression:
+        """f as the very object that sympy would make, with factors and terms in sympy's order."""
+        variables, factors, terms = range(len(self.generators)), {}, []
+        for powers, c in zip(f.monoms(), map(int, f.coeffs()), strict=True):
+            terms.append((c, [(k, int(powers[k])) for k in compress(variables, powers)]))
+        for k, n in {power for _, powers in terms for power in powers}:
+            factors[k, n] = self.generators[k] ** n
+        order = sorted(factors, key=lambda power: _sympys_order(factors[power]))
+        in_order, rank = [factors[x] for x in order], {x: place for place, x in enumerate(order)}
+        ranked = [(c, sorted(map(rank.__getitem__, powers))) for c, powers in terms]
+        ranked.sort(key=lambda term: (len(term[1]) + (term[0] != 1), term[0] == 1, term))
+        products = []
+        for c, places in ranked:
+            parts = ([] if c == 1 else [sympy.Integer(c)]) + [in_order[place] for place in places]
+            products.append(sympy.Mul._from_args(parts, is_commutative=True))
+        progress.advance(0)
+        if all(x.is_Mul for x in products):
+            return sympy.Add._from_args(products, is_commutative=True)
+        return sympy.Add(*products)
 
 
 class ShapingField(Field):
@@ -84,13 +142,13 @@ class ShapingField(Field):
         if not rest:
             return result
         long_sums, budget = LongSums(self.generators), budget if self.regroups else 0
-        plain, *others = (
-            self._shapes_after(x, rest, long_sums, budget) for x in (None, *self._eliminations)
-        )
+        plain = self._shapes_after(None, rest, long_sums, budget)
+        others = [self._shapes_after(x, rest, long_sums, budget) for x in self._eliminations]
 
         def price(shapes: dict[int, Shape]) -> float:  # p alone beats p and q
             return sum(size + len(x.free_symbols) * len(others) for size, x in shapes.values())
 
+        # The price visits every term, so it is not asked of a lone candidate.
         best = min([plain, *(plain | x for x in others)], key=price) if others else plain
         return [best[k][1] if k in best else x for k, x in enumerate(result)]
 
@@ -103,7 +161,10 @@ class ShapingField(Field):
         if self._has_radicals and self._has_few_radicals(ratio):
             found = attempt(lambda: _radicals_cancelled(self._unshaped(ratio)), 20 * CALLS)
             if found is not None:
-                return _shaped_with_radicals(found[0], found[1], self.typed)
+                field = ShapingField([*found, *self.typed], self.typed)
+                field._has_radicals = False  # they are cancelled
+                num, den = map(field.converted, found)
+                return field.expression(num / den)
         return None
 
     def _shapes_after(
@@ -166,9 +227,8 @@ class ShapingField(Field):
         """The pieces to write results in. Where 1 - p has replaced q, it is shown as q."""
         if elimination is None:
             return self._pieces
-        named = [
-            Piece(terms.from_flint(x), self.generators[k]) for k, x in elimination.values.items()
-        ]
+        replaced = elimination.values.items()
+        named = [Piece(terms.from_flint(value), self.generators[k]) for k, value in replaced]
         return [x for x in (*self._pieces, *named) if len(x.terms) > 1]
 
     def _monomial(self, monomial: terms.Monomial) -> Expression:
@@ -221,11 +281,3 @@ def _radicals_cancelled(expression: Expression) -> list[Expression]:
     cancelled = sympy.factor(sympy.cancel(expression, extension=True))
     rationalised = sympy.together(sympy.radsimp(cancelled, symbolic=False))
     return list(map(sympy.expand, sympy.fraction(rationalised)))
-
-
-def _shaped_with_radicals(
-    num: Expression, den: Expression, typed: Iterable[Expression]
-) -> Expression:
-    field = ShapingField([num, den, *typed], typed)
-    field._has_radicals = False
-    return field.expression(field.converted(num) / field.converted(den))

@@ -20,17 +20,17 @@ Monomial: TypeAlias = tuple[tuple[int, int], ...]  # each variable, with its pow
 Terms: TypeAlias = tuple[tuple[Monomial, int], ...]  # each monomial, with its coefficient
 
 ONE: Terms = (((), 1),)
+LONG = 500  # terms: a longer sum is built and printed as it comes, with no search for its shape
 
 
 def from_flint(polynomial: Polynomial, variables: list[int] | None = None) -> Terms:
     """FLINT's polynomial as Terms. `variables` renumbers its variables."""
     names = variables or range(polynomial.context().nvars())
-    return tuple(
-        sorted(
-            (tuple((x, int(k)) for x, k in zip(names, powers, strict=True) if k), int(c))
-            for powers, c in polynomial.terms()
-        )
-    )
+    found = []
+    for powers, c in polynomial.terms():
+        monomial = tuple((x, int(k)) for x, k in zip(names, powers, strict=True) if k)
+        found.append((monomial, int(c)))
+    return tuple(sorted(found))
 
 
 def to_flint(f: Terms, variables: list[int]) -> Polynomial:
@@ -140,11 +140,8 @@ def sparse_quotient(f: Terms, g: Terms) -> tuple[Terms, Terms]:
     """
     quotient: list[tuple[Monomial, int]] = []
     while True:
-        votes = Counter(
-            (shift, c)
-            for shift, c in ((times(m, n, -1), c // d) for m, c in f for n, d in g if c % d == 0)
-            if all(k > 0 for _, k in shift)
-        )
+        ratios = ((times(m, n, -1), c // d) for m, c in f for n, d in g if c % d == 0)
+        votes = Counter((shift, c) for shift, c in ratios if all(k > 0 for _, k in shift))
         if not votes or 2 * votes[term := max(sorted(votes), key=votes.__getitem__)] <= len(g):
             return gathered(quotient), f
         quotient.append(term)

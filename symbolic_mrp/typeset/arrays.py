@@ -19,7 +19,7 @@ from numeric.values.numbers import each
 from symbolic_mrp.field.kinds import Expression
 from symbolic_mrp.field.variables import Variables
 from symbolic_mrp.notation.expressions import merging_of_namesakes, to_expression
-from symbolic_mrp.shaping.long_sums import LONG
+from symbolic_mrp.shaping.terms import LONG
 from symbolic_mrp.typeset import layout
 from symbolic_mrp.typeset.layout import Block, Equation, width
 from symbolic_mrp.typeset.order import WAVES
@@ -87,18 +87,15 @@ def of_array(
         equations = [whole]
     else:
         pairs = zip(subscripts, grid.flat, strict=True)
-        equations = [
-            equation(f"{stem}_{{{k}}}{above}", x)
-            for k, x in pairs
-            if x != 0 or (zeros and not printer.literal)
-        ]
+        keeps_0 = zeros and not printer.literal
+        equations = [equation(f"{stem}_{{{k}}}{above}", x) for k, x in pairs if x != 0 or keeps_0]
     yield from layout.batches(equations or [Equation(name + above, ["0"])])
     sums = []
     for left, total in shared:
         del printer.named[total]
         sums.append(equation(left, total))
         printer.name(total, left)
-    yield from layout.batches(sums) if sums else ()
+    yield from layout.batches(sums)
     yield from of_definitions(definitions, line, printer)
 
 
@@ -110,7 +107,7 @@ def of_definitions(
     for name, value in definitions.items():
         left = ("" if equations else r"\text{where} \quad ") + printer.entry(name)
         equations.append(Equation(left, printer.pieces(value, line - width(left) - 40)))
-    yield from layout.batches(equations) if equations else ()
+    yield from layout.batches(equations)
 
 
 def _as_matrix(
@@ -200,17 +197,18 @@ def _name_shared_parts(
             if part.is_Add:
                 inner_first.append(part)
 
+    def deserves_a_name(total: Expression) -> bool:
+        if len(total.args) > LONG or total.has(*printer.named):  # a recursion is named throughout
+            return True
+        recurring_parts = sum(uses[x] > 1 for x in total.atoms(sympy.Add) - {total})
+        size = width(printer.doprint(total)) * (1 + 2 * recurring_parts)
+        is_discriminant = total in radicands and uses[total] > 2 and size > _LONG_RADICAND
+        return is_discriminant or (size > _LONG and size * (uses[total] - 1) > _SAVING)
+
     for formula in formulas:
         visit(formula)
     for total in inner_first:
-        if len(total.args) > LONG and uses[total] > 1:
-            printer.name(total, "A_{1}")
-            continue
-        size = width(printer.doprint(total)) if uses[total] > 1 else 0
-        size *= 1 + 2 * sum(uses[x] > 1 for x in total.atoms(sympy.Add) - {total}) if size else 0
-        nests = uses[total] > 1 and total.has(*printer.named)  # so a recursion is named throughout
-        is_discriminant = total in radicands and uses[total] > 2 and size > _LONG_RADICAND
-        if is_discriminant or nests or (size > _LONG and size * (uses[total] - 1) > _SAVING):
+        if uses[total] > 1 and deserves_a_name(total):
             printer.name(total, "A_{1}")  # as wide as its name will be
     for q in with_roots:
         printer.name(q, "")

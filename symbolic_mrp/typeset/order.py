@@ -4,7 +4,6 @@ import math
 import re
 from collections.abc import Callable, Mapping
 from functools import lru_cache
-from typing import Any
 
 import sympy
 
@@ -13,12 +12,14 @@ from symbolic_mrp.analysis.root_sums import Root
 from symbolic_mrp.field.kinds import Expression
 from symbolic_mrp.notation import names
 from symbolic_mrp.shaping.decimals import is_small_decimal
-from symbolic_mrp.shaping.long_sums import LONG
 from symbolic_mrp.shaping.pieces import is_count, is_mode, is_negative
+from symbolic_mrp.shaping.terms import LONG
 
 _TIMES = re.compile(r"t|T|tau|Delta( .)?")  # they come after the rate: λt. Δ t would read as Δt.
 _VARIABLES = {"z": 1, "s": -1}  # of a transform, and whether their powers rise or fall
 WAVES = (sympy.cos, sympy.sin, sympy.cosh, sympy.sinh)
+
+_Place = tuple[bool, list[int | str]]
 
 
 def terms_in_order(total: Expression) -> list[Expression]:
@@ -43,7 +44,7 @@ def terms_in_order(total: Expression) -> list[Expression]:
 def factors_in_order(factors: list[Expression]) -> list[Expression]:
     """Numbers, counts with their sums, other symbols, times, sums and functions: 2n(n-1)λt(1-p)."""
 
-    def rank(factor: Expression) -> tuple[int, Any]:
+    def rank(factor: Expression) -> tuple[int, object]:
         base = factor.base if factor.is_Pow else factor
         if len(base.args) > LONG:  # it is too slow to look into
             return 5, (math.inf, str(len(base.args)))
@@ -87,7 +88,7 @@ def _is_sum_less_a_number(terms: list[Expression]) -> bool:
     return bool(number.is_Number and number < 0 and is_plain)
 
 
-def _decay(term: Expression) -> tuple[bool, Any]:
+def _decay(term: Expression) -> tuple[bool, bool | Expression]:
     """A sort key that puts square roots after plain terms, and then exp(-t) before exp(-2t)."""
     factors = sympy.Mul.make_args(term)
     if not (modes := list(filter(is_mode, factors))):
@@ -100,7 +101,7 @@ def _decay(term: Expression) -> tuple[bool, Any]:
     return True, -value if value.is_Float else 0
 
 
-def _rates(term: Expression) -> list[Any]:
+def _rates(term: Expression) -> list[_Place]:
     """A sort key that puts exp(-λ₁t) before exp(-λ₂t), whatever their coefficients are."""
     modes = filter(is_mode, sympy.Mul.make_args(term))
     return sorted(_place(x) for mode in modes if mode.func is sympy.exp for x in mode.free_symbols)
@@ -114,7 +115,7 @@ def powers_of(term: Expression) -> Mapping[Expression, Expression]:
 
 
 @lru_cache(maxsize=4096)
-def _term_key(term: Expression) -> Any:
+def _term_key(term: Expression) -> tuple[object, ...]:
     powers = {x: k for x, k in powers_of(term).items() if not (x.is_Add and is_count(x))}
     if any(k.is_negative for k in powers.values()):  # a ratio goes by its symbols
         powers = {x: k for x, k in powers.items() if not x.is_Add} or powers
@@ -160,7 +161,7 @@ def _stem(symbol: Expression) -> str:
 
 
 @lru_cache(maxsize=4096)
-def _place(base: Expression) -> tuple[bool, list[Any]]:
+def _place(base: Expression) -> _Place:
     """A sort key for symbols: μ first, p_2 before p_10, and k_2 before k_-1."""
     text = ("~" if base.is_Add else "") + getattr(base, "name", str(base))
     parts = re.split(r"(\d+)", text.lstrip("\\"))

@@ -19,8 +19,8 @@ from numeric.values.scalars import integer_text, to_text
 from symbolic_mrp.field.kinds import Expression
 from symbolic_mrp.notation.expressions import parts_of
 from symbolic_mrp.shaping.decimals import digits_and_exponent, is_small_decimal
-from symbolic_mrp.shaping.long_sums import LONG
 from symbolic_mrp.shaping.pieces import is_mode, is_negative
+from symbolic_mrp.shaping.terms import LONG
 from symbolic_mrp.typeset import indexed, symbols
 from symbolic_mrp.typeset.indexed import as_derivative, with_plain_variable
 from symbolic_mrp.typeset.layout import enclosed, width
