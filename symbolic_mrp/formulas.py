@@ -172,10 +172,8 @@ def _read(formulas: Formulas, known: ByName[Symbol]) -> Expression | Result:
 def _each_formula(
     formulas: Formulas, function: Callable[[Expression], Expression]
 ) -> Expression | Result:
-    entries = entries_of(formulas)
-    return _with_entries(
-        formulas, [x if x is sympy.oo or x is -sympy.oo else function(x) for x in entries]
-    )
+    found = [x if x is sympy.oo or x is -sympy.oo else function(x) for x in entries_of(formulas)]
+    return _with_entries(formulas, found)
 
 
 def _with_entries(result: Formulas, entries: Sequence[Expression]) -> Expression | Result:

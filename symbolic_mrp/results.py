@@ -1,7 +1,7 @@
 """sympy matrices that know their states, and that a notebook shows as mathematics."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import sympy
@@ -10,6 +10,7 @@ from numeric.errors import ChainError, printable, quoted
 from numeric.labels import Labels
 from numeric.matrices import Array
 from symbolic_mrp.definitions import to_state
+from symbolic_mrp.field.kinds import Expression, FormulaMatrix
 from symbolic_mrp.notation.expressions import merging_of_namesakes, symbols_in
 from symbolic_mrp.notation.names import ByName
 from symbolic_mrp.notation.parse import parse
@@ -30,13 +31,13 @@ class Naming(NamedTuple):
 class _Shown(Typeset):
     _naming = Naming()
 
-    def _equations(self: Any, style: Style) -> Iterator[Block]:
+    def _equations(self: FormulaMatrix, style: Style) -> Iterator[Block]:
         printer = Printer(max(self.shape) if style.superscripts else None)
         name = style.name or self._naming.symbol
         values, stated = to_state(self, style.using)
         return of_array(values, name, style.width, printer, axes=axes_of(self), definitions=stated)
 
-    def subs(self: Any, *args: Any, **kwargs: Any) -> Any:
+    def subs(self: FormulaMatrix, *args: Any, **kwargs: Any) -> Any:
         """sympy's `subs`, but any spelling finds a symbol, and text is parsed, not evaluated."""
         if len(args) == 2:
             args = ([args],)
@@ -51,17 +52,15 @@ class _Shown(Typeset):
             args = (dict(pairs) if hasattr(given, "items") or isinstance(given, set) else pairs,)
         return super().subs(*args, **kwargs)  # type: ignore[misc]
 
-    def _summary_if_huge(self: Any) -> str | None:
+    def _summary_if_huge(self: FormulaMatrix) -> str | None:
         huge = is_huge(self) or not len(self)
         return f"A {self.rows} by {self.cols} matrix of formulas" if huge else None
 
-    def _repr_mimebundle_(self: Any, **_: Any) -> dict[str, str]:
+    def _repr_mimebundle_(self: FormulaMatrix, **_: object) -> dict[str, str]:
         """Both forms for Jupyter. A huge matrix gets a summary for its plain text too."""
         brief = f"<{self.rows}×{self.cols} matrix of long formulas>"
-        return {
-            "text/plain": brief if is_huge(self) else repr(self),
-            "text/latex": self._repr_latex_(),
-        }
+        text = brief if is_huge(self) else repr(self)
+        return {"text/plain": text, "text/latex": self._repr_latex_()}
 
 
 class Result(_Shown, sympy.MutableDenseMatrix):  # type: ignore[misc]
@@ -80,11 +79,10 @@ class Result(_Shown, sympy.MutableDenseMatrix):  # type: ignore[misc]
             return str(sympy.sstr(self))
         labels = list(map(printable, axes.rows))
         size = max(map(len, labels))
-        return "\n".join(
-            f"{x:{size}}  {plain(y)}" for x, y in zip(labels, self.flat(), strict=True)
-        )
+        rows = zip(labels, self.flat(), strict=True)
+        return "\n".join(f"{label:{size}}  {plain(x)}" for label, x in rows)
 
-    def applyfunc(self, f: Any) -> "Result":
+    def applyfunc(self, f: Callable[[Expression], Expression]) -> "Result":
         """Apply f to each entry. The result keeps the states, but not the quantity's symbol."""
         return named(super().applyfunc(f), self._naming._replace(symbol=""))
 
@@ -131,11 +129,11 @@ def named(result: Result, naming: Naming) -> Result:
     return result
 
 
-def naming_of(matrix: Any) -> Naming:
+def naming_of(matrix: FormulaMatrix) -> Naming:
     return getattr(matrix, "_naming", Naming())
 
 
-def axes_of(matrix: Any) -> Axes:
+def axes_of(matrix: FormulaMatrix) -> Axes:
     """The labels of a result's axes; none if they are 1 to N, or if its shape has changed."""
     _, rows, columns = naming_of(matrix)
     if rows is None or len(matrix) != rows.count * (columns.count if columns else 1):
@@ -145,7 +143,7 @@ def axes_of(matrix: Any) -> Axes:
     return Axes(rows.all, columns.all if columns else None, columns is None)
 
 
-def _position(key: Any, labels: Labels) -> Any:
+def _position(key: object, labels: Labels) -> object:
     """The position for a label. An integer or a slice is left for sympy to read."""
     if isinstance(key, list):
         return [_position(x, labels) for x in key]
@@ -156,7 +154,7 @@ def _position(key: Any, labels: Labels) -> Any:
     return key
 
 
-def _meant_by(old: Any, symbols: set[sympy.Symbol]) -> list[Any]:
+def _meant_by(old: object, symbols: set[sympy.Symbol]) -> list[object]:
     """The symbols that have this name, or else another spelling of it; or else `old` itself."""
     if not (isinstance(old, str) or type(old) is sympy.Symbol):
         return [old]

@@ -69,12 +69,12 @@ class Inversion:
         if degree == 1:
             return self._of_one_root(poles, time)
         of_roots = self._of_two_roots if degree == 2 else self._of_many_roots
-        terms = [
-            (self._weight(time, j), of_roots(poles.q, c, time - j if self.in_steps else time))
-            for j, c in enumerate(poles.c)
-            if c
-        ]
-        return sympy.Add(*(product_of(*x) for x in terms))
+        terms = []
+        for j, c in enumerate(poles.c):
+            if c:
+                modes = of_roots(poles.q, c, time - j if self.in_steps else time)
+                terms.append(product_of(self._weight(time, j), modes))
+        return sympy.Add(*terms)
 
     def _weight(self, time: Expression, j: int) -> Expression:
         return sympy.binomial(time, j) if self.in_steps else time**j / math.factorial(j)
@@ -108,9 +108,8 @@ class Inversion:
         terms = [(j, c, self._weight(time, j)) for j, c in enumerate(poles.c) if c]
         if self.in_steps:
             return sympy.Add(*(product_of(x, *self._power(c, root, time - j)) for j, c, x in terms))
-        return product_of(
-            *self._sum([(c, x) for _, c, x in terms]), self._mode(self._factors(root), time)
-        )
+        polynomial = self._sum([(c, x) for _, c, x in terms])
+        return product_of(*polynomial, self._mode(self._factors(root), time))
 
     def _sum(self, terms: list[tuple[Ratio, Expression]]) -> Factors:
         """Σ c x as factors, with what the coefficients c share in front."""
@@ -140,9 +139,8 @@ class Inversion:
             parity = math.prod((-1) ** x for x in time.as_coeff_Add())
             even, odd = 1 + parity, 1 - parity
             parts = ((c0, even, time / 2), (c1, odd, (time + 1) / 2))
-            return sympy.Add(
-                *(product_of(x, *self._power(c, -q0 / q2, n)) for c, x, n in parts if c)
-            )
+            terms = [product_of(x, *self._power(c, -q0 / q2, n)) for c, x, n in parts if c]
+            return sympy.Add(*terms)
         if sign == 1 or (self.in_steps and sign is None):
             terms = []
             for side in (1, -1):

@@ -15,9 +15,10 @@ from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import sympy
+from flint import fmpz
 
 from numeric.errors import ChainError, quoted
 from symbolic_mrp.analysis.inversion import root_sum_series
@@ -133,15 +134,14 @@ class _Expander:
     def _dominant(self, polynomial: Polynomial, field: Field) -> Expression:
         """The terms of the largest scale."""
         varying = [k for k, g in enumerate(field.generators) if self._varies(g)]
-        by_powers: dict[tuple[int, ...], dict[Any, Any]] = defaultdict(dict)
+        by_powers: dict[tuple[int, ...], dict[tuple[int, ...], fmpz]] = defaultdict(dict)
         for powers, c in polynomial.terms():
             rest = tuple(0 if k in varying else n for k, n in enumerate(powers))
             by_powers[tuple(int(powers[k]) for k in varying)][rest] = c
         groups = defaultdict(list)
         for exponents, terms in by_powers.items():
-            monomial = sympy.Mul(
-                *(field.generators[k] ** n for k, n in zip(varying, exponents, strict=True))
-            )
+            pairs = zip(varying, exponents, strict=True)
+            monomial = sympy.Mul(*(field.generators[k] ** n for k, n in pairs))
             groups[self._scale(monomial)].append((monomial, terms))
         while groups:
             largest, undecided = self._largest(list(groups))
@@ -247,10 +247,8 @@ class _Expander:
         while self._growth(term := self.leading(exponent)) >= 0:
             if len(factors) == _MOST_DIVERGENT:
                 raise _NoExpansion
-            is_power = not self._varies(term / self.ell)
-            factors.append(
-                self.x ** (-term / self.ell) if is_power else sympy.exp(_cancelled(term))
-            )
+            k = -term / self.ell  # the term is k log x
+            factors.append(sympy.exp(_cancelled(term)) if self._varies(k) else self.x**k)
             exponent -= term
         return sympy.Mul(*factors, self._taylor(sympy.exp, sympy.S.Zero, exponent, length))
 

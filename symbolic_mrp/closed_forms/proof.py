@@ -36,7 +36,7 @@ def of_solution(solution: Solution, holding: bool) -> Proof:
     ring, deltas = Ring(n), [solution.delta(j) for j in range(n)]
     mu = ring.mu if holding else [1] * n
 
-    def column(j: int) -> list[Polynomial]:
+    def column(j: int) -> list[Polynomial | int]:
         return [sum(solution.weights[i, j, k] * mu[k] for k in range(n)) for i in range(n)]
 
     checks = {

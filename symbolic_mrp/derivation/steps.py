@@ -12,8 +12,10 @@ from numeric.reduction.step import Stage, stages
 from numeric.values.numbers import each
 from symbolic_mrp.chain import field_of, process_of
 from symbolic_mrp.derivation.narrative import Paragraph, RuleFormatter, paragraphs
+from symbolic_mrp.field.kinds import Expression
+from symbolic_mrp.field.ratio import Ratio
 from symbolic_mrp.quantities.deriving import formulas_of, one_chain
-from symbolic_mrp.results import Naming, as_matrix
+from symbolic_mrp.results import Naming, Result, as_matrix
 from symbolic_mrp.shaping.shaping_field import ShapingField
 from symbolic_mrp.typeset.arrays import Axes, of_array
 from symbolic_mrp.typeset.displayed import Style, Typeset, equations_of, is_huge
@@ -62,7 +64,7 @@ class Steps(Typeset, Sequence[Stage]):
     def __init__(
         self, reduced: list[Stage], field: ShapingField, form: Typeset | None = None
     ) -> None:
-        def shown(matrix: Array, vector: Array, pivot: Any) -> tuple[Any, Any, Any]:
+        def shown(matrix: Array, vector: Array, pivot: Ratio) -> tuple[Result, Result, Expression]:
             P, mu = (as_matrix(field.export(x)) for x in (matrix, vector))
             return P, mu, field.expression(pivot)
 

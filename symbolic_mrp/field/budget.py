@@ -8,7 +8,7 @@ import inspect
 import sys
 from collections.abc import Callable
 from types import FrameType
-from typing import Any, TypeVar
+from typing import TypeVar
 
 Value = TypeVar("Value")
 
@@ -40,7 +40,7 @@ def within_budget(work: Callable[[], Value], calls: int = CALLS) -> Value:
     """
     caller, left = sys._getframe(), calls
 
-    def count(frame: FrameType, event: str, argument: Any) -> None:
+    def count(frame: FrameType, event: str, argument: object) -> None:
         nonlocal left
         left -= 1
         if left < 0 and _may_stop(frame, caller):

@@ -6,13 +6,15 @@ from flint import fmpq_mpoly_ctx
 
 from symbolic_mrp.field.kinds import Polynomial
 
+Factors = list[tuple[Polynomial, int]]  # each with its power
+
 _FEW_TERMS = 200
 _MOST_TERMS = 20_000
 _MOST_BITS = 20_000_000  # in all the coefficients
 _MOST_DEGREE, _MOST_DEGREE_IN_ONE_VARIABLE = 128, 1000
 
 
-def factored(polynomial: Polynomial) -> tuple[int, list[tuple[Polynomial, int]]]:
+def factored(polynomial: Polynomial) -> tuple[int, Factors]:
     """An integer, and the irreducible factors with their powers. Each factor leads with a plus.
 
     Factors only make a formula shorter, so a polynomial that is past the limits stays whole.
@@ -34,9 +36,7 @@ def factored(polynomial: Polynomial) -> tuple[int, list[tuple[Polynomial, int]]]
     return int(content), [(factor, int(power)) for factor, power in factors]
 
 
-def _factored_over_the_rationals(
-    polynomial: Polynomial,
-) -> tuple[int, list[tuple[Polynomial, int]]]:
+def _factored_over_the_rationals(polynomial: Polynomial) -> tuple[int, Factors]:
     integers = polynomial.context()
     rationals = fmpq_mpoly_ctx.get(integers.names(), "lex")
     number, factors = polynomial.leading_coefficient(), []

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from contextlib import suppress
-from typing import Any
 
 from flint.utils.flint_exceptions import DomainError
 
@@ -27,23 +26,21 @@ class Ratio:
     def __init__(self, num: Polynomial, den: Polynomial | None = None) -> None:
         self.num, self.den = num, num.context().constant(1) if den is None else den
 
-    def _like(self, other: Any) -> Any:
-        if isinstance(other, int):
-            return Ratio(self.num.context().constant(other))
-        return other if isinstance(other, Ratio) else None
+    def _like(self, other: Ratio | int) -> Ratio:
+        return Ratio(self.num.context().constant(other)) if isinstance(other, int) else other
 
     def __bool__(self) -> bool:
         return not self.num.is_zero()
 
-    def __eq__(self, other: Any) -> bool:
-        other = self._like(other)
-        return other is not None and self.num == other.num and self.den == other.den
+    def __eq__(self, other: object) -> bool:
+        other = self._like(other) if isinstance(other, int) else other
+        return isinstance(other, Ratio) and self.num == other.num and self.den == other.den
 
     def __neg__(self) -> Ratio:
         return Ratio(-self.num, self.den)
 
-    def __add__(self, other: Any) -> Ratio:
-        if (other := self._like(other)) is None:
+    def __add__(self, other: Ratio | int) -> Ratio:
+        if not isinstance(other := self._like(other), Ratio):
             return NotImplemented
         if not (self and other):
             return self or other
@@ -52,8 +49,8 @@ class Ratio:
         _, num, shared = _common(num, shared)
         return Ratio(num, product(product(mine, theirs), shared))
 
-    def __mul__(self, other: Any) -> Ratio:
-        if (other := self._like(other)) is None:
+    def __mul__(self, other: Ratio | int) -> Ratio:
+        if not isinstance(other := self._like(other), Ratio):
             return NotImplemented
         if not (self and other):
             return self and other
@@ -66,17 +63,17 @@ class Ratio:
         sign = 1 if self.num.leading_coefficient() > 0 else -1
         return Ratio(sign * self.den, sign * self.num)
 
-    def __truediv__(self, other: Any) -> Ratio:
+    def __truediv__(self, other: Ratio | int) -> Ratio:
         other = self._like(other)
-        return NotImplemented if other is None else self * other.inverse()
+        return self * other.inverse() if isinstance(other, Ratio) else NotImplemented
 
-    def __rtruediv__(self, other: Any) -> Ratio:
+    def __rtruediv__(self, other: Ratio | int) -> Ratio:
         return self.inverse() * other
 
-    def __sub__(self, other: Any) -> Ratio:
+    def __sub__(self, other: Ratio | int) -> Ratio:
         return self + -other
 
-    def __rsub__(self, other: Any) -> Ratio:
+    def __rsub__(self, other: Ratio | int) -> Ratio:
         return -self + other
 
     __radd__, __rmul__ = __add__, __mul__

@@ -3,7 +3,8 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from typing import Any, SupportsInt, TypeAlias
+from fractions import Fraction
+from typing import SupportsInt, TypeAlias
 
 import sympy
 from flint import fmpz_mpoly_ctx
@@ -42,11 +43,10 @@ class Variables:
         for (base, exponent, group), variable in zip(groups, self.context.gens(), strict=False):
             unit = _unit(group, exponent)
             self.generators.append(base ** (exponent * unit))
-            self._variables |= {
-                (base, exponent, k): (Ratio(variable), int(k / unit)) for k in group
-            }
+            for k in group:
+                self._variables[base, exponent, k] = Ratio(variable), int(k / unit)
 
-    def constant(self, value: Any) -> Ratio:
+    def constant(self, value: int | Fraction | Expression) -> Ratio:
         """A rational number."""
         return Ratio(*(self.context.constant(int(x)) for x in (value.numerator, value.denominator)))
 

@@ -4,7 +4,6 @@ import re
 import sys
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
 
 import sympy
 
@@ -16,7 +15,7 @@ from symbolic_mrp.notation.parse import parse
 from symbolic_mrp.notation.usage import Usage
 
 
-def own_symbols(inputs: Any) -> ByName[Symbol]:
+def own_symbols(inputs: object) -> ByName[Symbol]:
     """The sympy symbols anywhere in the inputs, by name, so that text can refer to them."""
     found: dict[str, Symbol] = {}
     pending = [inputs]
@@ -82,7 +81,7 @@ def parts_of(formulas: Iterable[object]) -> set[Expression]:
 
 
 def to_expression(
-    value: Any, known: Mapping[str, Symbol] | None = None, usage: Usage | None = None
+    value: object, known: Mapping[str, Symbol] | None = None, usage: Usage | None = None
 ) -> Expression:
     """An entry as an expression. Text is parsed, and a float is the decimal that prints it."""
     if isinstance(value, str):
@@ -104,13 +103,11 @@ def to_expression(
 
 
 def texts_among(values: Iterable[object]) -> set[str]:
-    parts = (
-        x for value in values for x in (value.weights if isinstance(value, Parallel) else [value])
-    )
-    return {x for x in parts if isinstance(x, str)}
+    groups = (value.weights if isinstance(value, Parallel) else [value] for value in values)
+    return {x for group in groups for x in group if isinstance(x, str)}
 
 
-def random_variables(value: Any) -> set[Expression]:
+def random_variables(value: object) -> set[Expression]:
     """The sympy.stats variables in a value, found without importing that slow module."""
     stats = sys.modules.get("sympy.stats.rv")
     return value.atoms(stats.RandomSymbol) if stats and isinstance(value, sympy.Basic) else set()
@@ -148,7 +145,7 @@ def _variates(item: sympy.Basic) -> set[Symbol]:
     return {x.symbol for x in random_variables(item)}
 
 
-def _rational(value: Any) -> Expression:
+def _rational(value: object) -> Expression:
     if isinstance(value, sympy.Float) and value._prec <= 53 and sympy.Float(float(value)) == value:
         value = float(value)  # sympy would print only 15 of its digits
     number = to_fraction(value)

@@ -8,7 +8,7 @@ atom    = number | name | function ["^" signed] arguments | "\\frac" argument ar
 
 import re
 from collections.abc import Callable, Mapping
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import sympy
 
@@ -79,7 +79,9 @@ class _Parser:
     def fail(self, problem: str, place: int | None = None) -> NoReturn:
         raise fault(self.text, problem, self.next.place if place is None else place)
 
-    def placed(self, place: int, build: Callable[..., Expression], *arguments: Any) -> Expression:
+    def placed(
+        self, place: int, build: Callable[..., Expression], *arguments: object
+    ) -> Expression:
         try:
             result = build(*arguments)
         except ChainError as error:

@@ -43,6 +43,7 @@ def tokens(text: str, increments: bool = True) -> list[Token]:
             place, sized = match.end(), match.re is _SIZE
             spaced = spaced or not sized
             continue
+        is_bracket = sized and plain[place] == "["  # \left[S\right] is no concentration [S]
         if match := _DIGITS_AS_ARGUMENTS.match(plain, place):  # \frac12 is not \frac{12}
             found.append(Token("command", match[1], place, spaced))
             found += [Token("number", match[k], match.start(k)) for k in (2, 3) if match[k]]
@@ -50,9 +51,7 @@ def tokens(text: str, increments: bool = True) -> list[Token]:
         elif match := _EULER.match(plain, place):
             found.append(Token("command", r"\e", place, spaced))
             end = match.end()
-        elif not (sized and plain[place] == "[") and (
-            named := names.scan(plain, place, increments)
-        ):
+        elif not is_bracket and (named := names.scan(plain, place, increments)):
             name, end = named
             if odd := [c for c in name.text if unicodedata.category(c) in ("No", "Nl", "Lm")]:
                 raise fault(text, f"{quoted(odd[0])} has no meaning in a formula", place)

@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 import numeric
+from numeric.matrices import Array
 from numeric.output import tex
 from numeric.reduction import egth, gth, kohlas, step
 from numeric.values.numbers import each
 from symbolic_mrp.closed_forms.form import closed_form
 from symbolic_mrp.field.field import Field
-from symbolic_mrp.field.kinds import Expression
+from symbolic_mrp.field.kinds import Expression, FormulaMatrix
 from symbolic_mrp.field.ratio import Ratio
 from symbolic_mrp.notation.parse import parse
 from symbolic_mrp.paper.printed import Printed, Verdict
@@ -59,14 +60,14 @@ def _meanings(N: int) -> tuple[Field, dict[str, Ratio]]:
     form, markov = closed_form(N), closed_form(N, holding=False).M
     field, meanings = Field([*form.P, *form.mu, *form.M, *markov]), {}
 
-    def define(name: str, values: Any, *superscripts: str) -> Any:
+    def define(name: str, values: Array | Ratio, *superscripts: str) -> Array:
         values = np.asarray(values, dtype=object)
         for index, x in np.ndenumerate(values):
             for superscript in superscripts or ("",):
                 meanings[name + "".join(str(i + 1) for i in index) + superscript] = x
         return values
 
-    def ratios(matrix: Any) -> Any:
+    def ratios(matrix: FormulaMatrix) -> Array:
         return each(field.ratio, np.array(matrix))
 
     P, mu = ratios(form.P), ratios(form.mu)[:, 0]

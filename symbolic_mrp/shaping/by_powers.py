@@ -2,11 +2,11 @@
 
 from collections import defaultdict
 from itertools import combinations
-from typing import Any
 
 import sympy
+from flint import fmpz
 
-from symbolic_mrp.field.factors import factored
+from symbolic_mrp.field.factors import Factors, factored
 from symbolic_mrp.field.kinds import Expression, Polynomial, Symbol
 from symbolic_mrp.field.ratio import Ratio
 from symbolic_mrp.shaping.shaping_field import ShapingField
@@ -29,16 +29,15 @@ def by_powers(
         for f, power in _joined([x for x in factored(polynomial)[1] if x[0].degrees()[k]]):
             first = (parts := coefficients_in(f, k))[(min if ascending else max)(parts)]
             sign = -1 if first.num.coeffs()[-1] < 0 else 1
-            terms = (
-                product_of(*signed_factors(sign * c, field), variable**n) for n, c in parts.items()
-            )
+            coefficients = {n: signed_factors(sign * c, field) for n, c in parts.items()}
+            terms = (product_of(*c, variable**n) for n, c in coefficients.items())
             factors.append(sympy.Add(*terms) ** (side * power))
             whole = Ratio((sign * f) ** power)
             rest = rest * whole if side > 0 else rest / whole
     return product_of(*signed_factors(ratio / rest, field), *factors)
 
 
-def _joined(factors: list[tuple[Polynomial, int]]) -> list[tuple[Polynomial, int]]:
+def _joined(factors: Factors) -> Factors:
     """Multiply together factors whose product is no longer: (2 - z)(2 + z) is 4 - z²."""
     for (i, (f, m)), (j, (g, n)) in combinations(enumerate(factors), 2):
         if m == n and min(len(f), len(g)) > 1 and len(f * g) <= max(len(f), len(g)):
@@ -57,7 +56,7 @@ def signed_factors(coefficient: Ratio, field: ShapingField) -> tuple[Expression,
 
 def coefficients_in(f: Polynomial, k: int) -> dict[int, Ratio]:
     """The coefficient in f of each power of generator k."""
-    parts: dict[int, dict[Any, Any]] = defaultdict(dict)
+    parts: dict[int, dict[tuple[int, ...], fmpz]] = defaultdict(dict)
     for powers, c in f.terms():
         parts[int(powers[k])][(*powers[:k], 0, *powers[k + 1 :])] = c
     return {n: Ratio(f.context().from_dict(terms)) for n, terms in parts.items()}

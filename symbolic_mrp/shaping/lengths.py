@@ -63,6 +63,13 @@ class Product(NamedTuple):
         factors = tuple(item for item in powers.items() if item[1])
         return Product(self.number * other.number**power, factors)
 
+    def __neg__(self) -> Product:
+        return Product(-self.number, self.factors)
+
+    @property
+    def summands(self) -> tuple[Product, ...]:
+        return self.bare_sum.terms if self.bare_sum else (self,)
+
     @property
     def bare_sum(self) -> Sum | None:
         """The sum that it is, if it is nothing more."""
@@ -78,9 +85,8 @@ def alone(total: Sum) -> Product:
 
 def symbols_in(product: Product) -> int:
     """How many times a variable is written."""
-    return sum(
-        1 if isinstance(x, int) else sum(map(symbols_in, x.terms)) for x, _ in product.factors
-    )
+    bases = (x for x, _ in product.factors)
+    return sum(1 if isinstance(x, int) else sum(map(symbols_in, x.terms)) for x in bases)
 
 
 def denominators_in(product: Product) -> set[Sum]:
@@ -148,9 +154,8 @@ class TreeWriter:
             letters = sum(sizes[x] + POWER if k > 1 else sizes[x] for x, k in monomial)
             total += max(_digits(c) + letters, 1)
         minuses = sum(c < 0 for _, c in f)
-        plain = minuses and (
-            (len(f) == 2 and not f[0][0]) or self.counts.issuperset(terms.variables_of(f))
-        )
+        is_number_and_term = len(f) == 2 and not f[0][0]
+        plain = minuses and (is_number_and_term or self.counts.issuperset(terms.variables_of(f)))
         length = total + PLUS * (len(f) - 1) + minuses * ((PLAIN_MINUS if plain else MINUS) - PLUS)
         if len(f) >= LONG_SERIES and terms.is_geometric(f):
             return min(length, SIGMA + sum(sizes[x] + POWER for x in terms.variables_of(f)))
@@ -160,7 +165,7 @@ class TreeWriter:
         return Sum(tuple(Product(Fraction(c), m) for m, c in f), self.flat_length(f))
 
     def sum(self, parts: Iterable[Product]) -> Sum:
-        found = [x for part in parts for x in (part.bare_sum.terms if part.bare_sum else [part])]
+        found = [x for part in parts for x in part.summands]
         length, depth = PLUS * (len(found) - 1), 0
         is_plain = len(found) == 2 and any(not term.factors for term in found)
         for term in found:
@@ -180,7 +185,7 @@ class TreeWriter:
 
         Factors are taken out for as long as that lowers the `measure`, by default the length.
         """
-        found = [x for part in parts for x in (part.bare_sum.terms if part.bare_sum else [part])]
+        found = [x for part in parts for x in part.summands]
         if len(found) == 1:
             return found[0]
         measure, uses = measure or self.length, defaultdict(list)
@@ -201,25 +206,25 @@ class TreeWriter:
 
     def expression(self, product: Product, inner: bool = False) -> Expression:
         number = sympy.Rational(product.number.numerator, product.number.denominator)
-        rest = [
-            (self.shown[x] if isinstance(x, int) else self._sum(x)) ** k for x, k in product.factors
-        ]
+        rest = [self._expression_of(x) ** k for x, k in product.factors]
         if self.exponentials:
             rest = with_bases_merged(rest)
         if inner and number != 1 and len(rest) == 1 and rest[0].is_Add:
             return sympy.Mul(number, rest[0], evaluate=False)  # or sympy would multiply it out
         return sympy.Mul(number, *rest)
 
-    def _sum(self, total: Sum) -> Expression:
-        if total not in self._written:
-            parts = [self.expression(x, True) for x in total.terms]
+    def _expression_of(self, base: int | Sum) -> Expression:
+        if isinstance(base, int):
+            return self.shown[base]
+        if base not in self._written:
+            parts = [self.expression(x, True) for x in base.terms]
             merged = sympy.Add(*parts)
             lost = len(merged.args) < sum(len(sympy.Add.make_args(x)) for x in parts)
             # 1 + (1 - p) + (1 - p)² must not become 2 - p + (1 - p)².
-            self._written[total] = (
-                sympy.Add(*parts, evaluate=False) if lost and len(parts) > 2 else merged
-            )
-        return self._written[total]
+            if lost and len(parts) > 2:
+                merged = sympy.Add(*parts, evaluate=False)
+            self._written[base] = merged
+        return self._written[base]
 
 
 def _shared(products: Sequence[Product]) -> Product:
@@ -232,9 +237,9 @@ def _shared(products: Sequence[Product]) -> Product:
 
 def _digits(number: int) -> float:
     """The printed length of a coefficient. 1 is not written."""
-    return (
-        0.0 if abs(number) == 1 else 1.0 + int((abs(number).bit_length() - 0.5) * _DIGITS_IN_A_BIT)
-    )
+    if abs(number) == 1:
+        return 0.0
+    return 1.0 + int((abs(number).bit_length() - 0.5) * _DIGITS_IN_A_BIT)
 
 
 def _size(expression: Expression) -> float:

@@ -11,7 +11,8 @@ from symbolic_mrp.shaping import terms
 from symbolic_mrp.shaping.terms import Terms
 
 MOST_TERMS = 8  # of a piece
-# A chain does not say which of its symbols are counts, so there the customary letters are the hint.
+# The customary letters of a count. Nothing else tells that the n of a lone formula is large, and
+# so n - 1 is positive, or that the rate nλ is not to be printed as λn. They never change a value.
 _COUNTS = ("n", "m", "N", "K", "W")
 
 

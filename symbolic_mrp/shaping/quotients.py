@@ -73,9 +73,9 @@ class QuotientShaper:
     def _shortest(self, entry: Quotient) -> Product:
         """The best of the shapes that leave each factor of the denominator as it is."""
         num, den, whole = entry
-        if whole is None:
-            return self._fraction(num, den)
         fraction = self._fraction(num, den)
+        if whole is None:
+            return fraction
         best = self._split(num, den)
         if not self.is_thorough:
             return best
@@ -109,7 +109,7 @@ class QuotientShaper:
             for u, piece in self.shaper.pieces.items()
             if piece.complement and not is_nested(piece.shown)
         }
-        return self.writer.sum(opposites.get(x, x._replace(number=-x.number)) for x in total.terms)
+        return self.writer.sum(opposites.get(x, -x) for x in total.terms)
 
     def _with_denominators_turned(self, trees: list[Product]) -> list[Product]:
         """Move leading minuses into a difference below the bar, in all the entries at once."""
@@ -184,7 +184,7 @@ class QuotientShaper:
         if 2 * len(rest) > len(num) + 1 and not terms.has_structure(rest):
             return None
         other = self.shaper.shortest(rest).times(self.shaper.shortest(den), -1)
-        found = alone(self.writer.sum([Product(Fraction(1)), other._replace(number=-other.number)]))
+        found = alone(self.writer.sum([Product(Fraction(1)), -other]))
         saved = self.length(fraction) - self.length(found)
         return found if saved > (1 - _COMPLEMENT) * self.length(self.shaper.shortest(num)) else None
 
@@ -201,11 +201,8 @@ class QuotientShaper:
         return self._step(value) if value.length < _HOPEFUL * self.length(rival) else None
 
     def _step(self, value: Ratio) -> Product:
-        if id(value) not in self._steps:
-            self._steps[id(value)] = self._find_step(value)
-        return self._steps[id(value)]
-
-    def _find_step(self, value: Ratio) -> Product:
+        if id(value) in self._steps:
+            return self._steps[id(value)]
         options = []
         operation = value.operation if isinstance(value, Traced) else None
         if operation is None or len(value.num) + len(value.den) <= _SHORT:
@@ -218,7 +215,8 @@ class QuotientShaper:
                 options.append(first.times(others[0]))
             else:
                 options.append(Product(Fraction(1)).times(first, -1))
-        return min(options, key=self.length)
+        self._steps[id(value)] = min(options, key=self.length)
+        return self._steps[id(value)]
 
     def _nested(self, group: list[Quotient], factor: Terms, best: list[Product]) -> list[Product]:
         """The reduction's steps for all these entries, if those are far shorter than `best`."""
@@ -298,7 +296,7 @@ def _price_of_unit(unit: Monomial, total: Product, group: list[Quotient]) -> tup
     formula reads best with few symbols in all, and with no fraction inside another.
     """
     first = _symbols(terms.shifted(group[0].num, unit, -1))
-    parts = total.bare_sum.terms if total.bare_sum else [total]
+    parts = total.summands
     nested = [t for t in parts if any(isinstance(x, Sum) and x.has_bar for x, _ in t.factors)]
     if len(group) > 1:
         return symbols_in(total), bool(nested), first

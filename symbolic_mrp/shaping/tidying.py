@@ -10,7 +10,7 @@ import sympy
 
 from symbolic_mrp.field.kinds import Expression
 from symbolic_mrp.shaping.decimals import digits_and_exponent
-from symbolic_mrp.shaping.pieces import is_mode, is_negative, typed_sums
+from symbolic_mrp.shaping.pieces import is_mode, is_negative, is_nested, typed_sums
 from symbolic_mrp.shaping.shaping_field import ShapingField
 
 _MERGED = 0.75  # of the marks of a sum of modes, before one fraction is better
@@ -57,8 +57,9 @@ def differences(formula: Expression) -> set[Expression]:
 
     def is_piece(total: Expression) -> bool:
         plus = [x for x in total.args if not is_negative(x)]
-        simple = all(next(typed_sums(x), None) is None for x in total.args)
-        return simple and len(plus) == 1 and (len(total.args) == 2 or plus[0].is_Number)
+        return (
+            not is_nested(total) and len(plus) == 1 and (len(total.args) == 2 or plus[0].is_Number)
+        )
 
     return set(filter(is_piece, typed_sums(formula)))
 
@@ -72,19 +73,17 @@ def denominators(formula: Expression) -> frozenset[Expression]:
 def _no_longer(shapes: Sequence[Expression], given: Sequence[Expression]) -> list[Expression]:
     """Each new shape, unless the given one is shorter; and that then keeps its denominators too."""
     pairs = list(zip(shapes, given, strict=True))
-    stays = [
-        length_of(old) < length_of(new) or _is_well_written_in_time(old, new) for new, old in pairs
-    ]
+    stays = [_is_better(old, new) for new, old in pairs]
     lost = [denominators(old) - denominators(new) for new, old in pairs]
     kept = frozenset[Expression]().union(*compress(lost, stays))
-    return [
-        old if is_shorter or sums & kept else new
-        for (new, old), is_shorter, sums in zip(pairs, stays, lost, strict=True)
-    ]
+    choices = zip(shapes, given, stays, lost, strict=True)
+    return [old if is_better or sums & kept else new for new, old, is_better, sums in choices]
 
 
-def _is_well_written_in_time(formula: Expression, other: Expression) -> bool:
-    """Whether it has terms such as c exp(-λt) or c r^k, and merging them would save little."""
+def _is_better(formula: Expression, other: Expression) -> bool:
+    """Whether it is shorter; or has terms such as c exp(-λt) that the other merges for little."""
+    if length_of(formula) < length_of(other):
+        return True
     terms = sympy.Add.make_args(formula)
     has_modes = any(is_mode(x) for term in terms for x in sympy.Mul.make_args(term))
     saves_little = length_of(other).marks > _MERGED * length_of(formula).marks

@@ -11,6 +11,8 @@ from numeric.output import tex
 _EQUATIONS_TO_A_BLOCK = 100  # TeX holds a whole alignment in memory
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|\S")
 _CASES = re.compile(r"\\begin\{cases\}(.*?)\\end\{cases\}")  # as wide as its widest row
+_END_OF_ROW = re.compile(r"\\\\(?:\[2ex\])?")
+_DIGIT, _LETTER, _CAPITAL = 5.0, 6.1, 8.4  # points
 _WIDTHS = {
     **dict.fromkeys([r"\left", r"\right", r"\bigl", r"\bigr", r"\big"], 2.5),
     **dict.fromkeys([r"\mathrm", r"\text", r"\boldsymbol", r"\operatorname"], 0),
@@ -41,9 +43,7 @@ Block = list[Equation] | Words  # the equations are aligned at their equals sign
 def width(latex: str) -> float:
     """The estimated width of LaTeX, in points. Words are cached, since a long sum repeats them."""
     if r"\begin{cases}" in latex:
-        latex = _CASES.sub(
-            lambda match: max(re.split(r"\\\\(?:\[2ex\])?", match[1]), key=width), latex
-        )
+        latex = _CASES.sub(lambda match: max(_END_OF_ROW.split(match[1]), key=width), latex)
     words = list(map(_width_of_word, latex.split(" ")))
     return _measured(latex) if None in words else sum(filter(None, words))
 
@@ -69,9 +69,9 @@ def _measured(latex: str) -> float:
             if tokens and tokens[-1] in ("_", "^") and tokens.pop():
                 script = max(script, atom())
             return 0.8 * script + 0.5
-        return _WIDTHS.get(
-            token, 5.0 if token.isdigit() else 8.4 if token.lstrip("\\")[:1].isupper() else 6.1
-        )
+        if token.isdigit():
+            return _DIGIT
+        return _WIDTHS.get(token, _CAPITAL if token.lstrip("\\")[:1].isupper() else _LETTER)
 
     def row() -> float:
         total = 0.0
@@ -145,7 +145,7 @@ def added(summands: list[list[str]]) -> list[str]:
 
 def batches(equations: list[Equation]) -> Iterator[Block]:
     """Split equations into blocks that TeX can hold. If one is very long, each goes alone."""
-    longest = max(len(equation.pieces) for equation in equations)
+    longest = max((len(equation.pieces) for equation in equations), default=0)
     size = 1 if longest > 60 else _EQUATIONS_TO_A_BLOCK
     return (equations[k : k + size] for k in range(0, len(equations), size))
 

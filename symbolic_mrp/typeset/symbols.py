@@ -14,6 +14,7 @@ _SAFE = {
     *"mathrm mathit mathsf text textrm operatorname boldsymbol rm prime ast star dagger".split(),
     *"pm mp circ infty to rightarrow leftarrow uparrow downarrow min max langle rangle".split(),
 }
+_SAFE_CHARACTER = re.compile(r"[A-Za-z0-9 {}_^,.+\-*/<>='()\[\]|]")
 _WITH_AN_ARGUMENT = {x for x in _SAFE if x in names.ACCENTS or re.match("math|text|op|bold", x)}
 _SUFFIX = re.compile(r"(.+?)(bar|hat|tilde|ddot|dot|vec|check|breve|prime)")  # as sympy has them
 _TOKEN = re.compile(r"\\([A-Za-z]+)|\\_|(.)", re.S)
@@ -43,9 +44,7 @@ def is_mathematics(latex: str) -> bool:
     in_text = re.findall(r"\\text(?:rm)?\s*\{([^}]*)", latex)
     for match in _TOKEN.finditer(latex):
         command, c = match.groups()
-        if command not in (None, *_SAFE) or (
-            c and not re.match(r"[A-Za-z0-9 {}_^,.+\-*/<>='()\[\]|]", c)
-        ):
+        if command not in (None, *_SAFE) or (c and not _SAFE_CHARACTER.match(c)):
             return False
         if c in ("_", "^", "}") and (wanted or c in scripts[-1]):
             return False
