@@ -6,8 +6,6 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from numeric.arithmetic.precision import Precision, checked
 from numeric.checks import entries, rows
 from numeric.checks.holding import moments, with_variance
@@ -17,11 +15,11 @@ from numeric.laws import holding as laws
 from numeric.laws.kinds import Time, is_numeric_law, law_of
 from numeric.laws.law import Estimate
 from numeric.laws.rounding import Asked, Rounded, shortfall, shortfall_of_chances, working_digits
-from numeric.matrices import Edges, Mask, elementwise
+from numeric.matrices import Edges, Mask
 from numeric.matrices import entries as stored
 from numeric.model import Model
 from numeric.values.numbers import Numbers
-from numeric.values.scalars import Irrational
+from numeric.values.scalars import Irrational, to_fraction
 
 _NOT_A_TIME = "A time cannot be."
 
@@ -43,11 +41,16 @@ def _model(given: Given, floats: str) -> Model:
     times = times and times | {"holding": laws.with_laws_read(times["holding"], given.labels)}
     if given.clocks or (times and laws.has_laws(times["holding"], is_numeric_law)):
         laws.require_no_higher_moments(times)
-        model = with_moments(replace(model, laws=elementwise(np.copy, times["holding"])), 1)
+        kept = entries.converted(times["holding"], _with_text_read, given.labels, "holding")
+        model = with_moments(replace(model, laws=kept), 1)
     elif times:
         model = _with_times(model, times, floats)
     require_timed_loops(given, model)
     return model
+
+
+def _with_text_read(time: Time) -> Time:
+    return to_fraction(time) if isinstance(time, str) else time
 
 
 def with_moments(

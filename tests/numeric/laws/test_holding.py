@@ -46,3 +46,12 @@ def test_one_time_with_a_spread_keeps_the_means_from_being_fixed_times():
     assert str(transformed(chain(4))[0]) == "exp(-3*s)"
     with pytest.raises(ChainError, match="alone do not fix"):
         transformed(chain(5))
+
+
+def test_a_time_of_0_among_laws_may_be_text():
+    times = (["~Exp(rate=2)", zero, "~Exp(rate=1)"] for zero in ("0", 0))
+    typed, plain = (
+        numeric.expected_reward(chain, [1, 5, 2], precision="exact", discount_rate=1)
+        for chain in (numeric.Chain(RING, x) for x in times)
+    )
+    assert typed.tolist() == plain.tolist() == [1.5, 1.75, 1.75]
