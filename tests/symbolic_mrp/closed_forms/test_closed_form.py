@@ -128,3 +128,17 @@ def test_the_general_steps():
     assert sympy.cancel(steps[2].mu[0] - closed_form(3).M[0, 0]) == 0
     assert steps.approaches[1, 3].R == D3 / (p21 + p23)
     assert sympy.cancel(steps.approaches[1, 3].v[0] - mu1 - p12 * mu2 / (p21 + p23)) == 0
+
+
+def test_the_form_of_a_markov_chain_refuses_rates():
+    chain = numeric.Chain.from_rates([[0, 2], [3, 0]])
+    with pytest.raises(ChainError, match="has holding times"):
+        closed_form(2, holding=False).evaluate(chain)
+
+
+@pytest.mark.parametrize("bad", [-0.25, np.inf, np.nan])
+def test_arrays_must_be_finite_and_not_negative(bad):
+    f = closed_form(2).to_numpy()
+    for P, mu in (([[0, bad], [0.5, 0]], 1), ([[0, 0.5], [0.5, 0]], [1, bad])):
+        with pytest.raises(ChainError, match="finite, and not negative"):
+            f(P, mu)

@@ -142,3 +142,7 @@ def test_in_a_typed_matrix(text):
     assert [Q[0, 1], Q[0, 2], Q[1, 2], Q[2, 1]] == list(
         map(parse, ["k_+", "p'", "k_-1", "k_1*[S]"])
     )
+
+
+def test_a_sized_bracket_is_no_concentration():
+    assert parse(r"\left[S\right] + [S]") == Symbol("S") + Symbol("[S]")

@@ -183,3 +183,7 @@ def test_tidy_keeps_the_value_and_is_never_longer(formula, is_multiplied_out):
     found = tidy(formula)
     assert found.xreplace(POINT) == parse(plain(found)).xreplace(POINT) == value
     assert length_of(found).marks <= length_of(formula).marks
+
+
+def test_radicals_cancel_across_the_bar():
+    assert tidy("(a^2 - 2)/((a - sqrt(2))(b + 1))") == parse("(a + sqrt(2))/(b + 1)")

@@ -25,6 +25,9 @@ SHORT, MIDDLE, LONG, OTHER = (sum(sympy.symbols(s)) for s in ("a:b", "a:d", "a:l
         ([sympy.sqrt(MIDDLE) * x**k for k in (1, 2)], []),
         ([sympy.sqrt(MIDDLE) * x**k for k in (1, 2, 3)], [("A", MIDDLE)]),
         ([sympy.sqrt(SHORT) * x**k for k in (1, 2, 3)], []),
+        # A sum counts for more if a part of it recurs too.
+        ([(x + z * SHORT) * w for w in (x, y, z)], []),
+        ([SHORT, *((x + z * SHORT) * w for w in (x, y, z))], [("A", x + z * SHORT)]),
         # What recurs only within a named sum is written once, and so needs no name.
         ([x * (1 + z * LONG), y * (1 + z * LONG)], [("A", 1 + z * LONG)]),
         (
