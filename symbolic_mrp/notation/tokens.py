@@ -43,7 +43,7 @@ def tokens(text: str, increments: bool = True) -> list[Token]:
             place, sized = match.end(), match.re is _SIZE
             spaced = spaced or not sized
             continue
-        is_bracket = sized and plain[place] == "["  # \left[S\right] is no concentration [S]
+        is_bracket = sized and plain[place] == "["  # \big[S] is no concentration [S]
         if match := _DIGITS_AS_ARGUMENTS.match(plain, place):  # \frac12 is not \frac{12}
             found.append(Token("command", match[1], place, spaced))
             found += [Token("number", match[k], match.start(k)) for k in (2, 3) if match[k]]

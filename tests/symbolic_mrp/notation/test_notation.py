@@ -145,4 +145,4 @@ def test_in_a_typed_matrix(text):
 
 
 def test_a_sized_bracket_is_no_concentration():
-    assert parse(r"\left[S\right] + [S]") == Symbol("S") + Symbol("[S]")
+    assert parse(r"\big[S] + [S]") == Symbol("S") + Symbol("[S]")
