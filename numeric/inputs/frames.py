@@ -11,7 +11,7 @@ from numeric.errors import ChainError, held_warnings, warn
 from numeric.inputs.columns import ends
 from numeric.inputs.labelled import TOTAL, layout
 from numeric.inputs.shapes import cells_of, counts_from_zero, is_frame
-from numeric.labels import Labels, label_of, matched
+from numeric.labels import Labels, label_of, matched, require_distinct
 from numeric.matrices import Array
 from numeric.values.numbers import each
 from numeric.values.scalars import nearest_float, to_fraction
@@ -50,7 +50,13 @@ def _without_reset_index(frame: Any) -> Any:
         return frame
     first = frame.columns[0]
     is_reset = direction(first, frame.columns.name) and ends(list(map(str, frame.columns))) is None
-    return frame.set_index(first) if is_reset else frame
+    return _indexed_by_first_column(frame) if is_reset else frame
+
+
+def _indexed_by_first_column(frame: Any) -> Any:
+    if frame.columns.duplicated(keep=False)[0]:  # pandas would take every column of that name
+        require_distinct(list(frame.columns))
+    return frame.set_index(frame.columns[0])
 
 
 def is_matrix(frame: Any) -> bool:
@@ -126,14 +132,17 @@ def _completed_pivot(frame: Any) -> Any:
     never_left = [
         x for x in targets if label_of(x).casefold() not in sources and not TOTAL.fullmatch(str(x))
     ]
-    return frame.reindex(columns=[*frame.columns, *never_left]) if never_left else frame
+    if not never_left:
+        return frame
+    require_distinct(columns := [*frame.columns, *never_left])
+    return frame.reindex(columns=columns)
 
 
 def _with_labels_as_index(frame: Any) -> Any:
     """The frame indexed by its first column, if read_csv left the row labels there."""
     is_wide = frame.shape[1] > frame.shape[0] > 0 and counts_from_zero(frame.index)
     if is_wide and set(map(label_of, frame.iloc[:, 0])) <= set(map(label_of, frame.columns[1:])):
-        return frame.set_index(frame.columns[0])
+        return _indexed_by_first_column(frame)
     return frame
 
 

@@ -28,6 +28,7 @@ Move: TypeAlias = tuple[Hashable, Hashable]
 Step: TypeAlias = tuple[Move, Time | None, int]  # a move, its wait, and the observation it is from
 
 END = "end"  # the state of those that have finished
+NO_PAIR = "no subject has two consecutive states, so there is no pair to count."
 _WHOLE = re.compile(r"(0|-?[1-9][0-9]{0,17})(?:\.0+)?")
 _AS_FINISHED = Remedy({"finished": True}, "If each has finished at its last state,")
 
@@ -60,7 +61,7 @@ def estimate(seen: Observations, events: bool, finished: bool) -> Estimate:
             warn(f"subjects with an open last spell have not finished: {still_open:,} of them.")
     counts, waits = _totals(seen, steps)
     if not counts:
-        raise ChainError("no subject has two consecutive states, so there is no pair to count.")
+        raise ChainError(NO_PAIR)
     if missing := sum(None in move for move, _, _ in steps):
         warn(f"left out {_pairs(missing)} with a missing state.")
     require_one_spelling([x for x in counts if x[1] != end], are_observed=True)

@@ -9,6 +9,7 @@ import numpy as np
 from numeric.errors import ChainError, Place, Remedy, issue, listed, quoted, warn
 from numeric.inputs.columns import ends
 from numeric.inputs.observations import headings, layouts, panels, paths, visits
+from numeric.inputs.observations.counting import NO_PAIR
 from numeric.inputs.observations.dates import are_times
 from numeric.inputs.observations.headings import GLANCE, STATE, SUBJECT, TIME, Table
 from numeric.inputs.observations.histories import Observations
@@ -135,6 +136,8 @@ def _names_columns(header: list[str]) -> bool:
 
 def _of_table(table: Table, columns: Sequence[object] | None, events: bool) -> Observations:
     """The observations in a table, whose text is taken without spaces around it, as in a file."""
+    if not any(map(len, table.cells)):
+        raise ChainError(NO_PAIR)
     cells = [[x.strip() or x if isinstance(x, str) else x for x in own] for own in table.cells]
     table = Table([re.sub(r"^Unnamed: \d+$", "", x.strip()) for x in table.header], cells)
     found = layouts.layout_of(table, columns, events) or layouts.by_position(table, events)

@@ -238,3 +238,17 @@ def test_other_types_of_float32_are_read_as_float32(package, dtype):
     plain = pd.DataFrame([[0.1, 0.9], [0.7, 0.3]], dtype="float32")
     truth = exactly([["1/10", "9/10"], ["7/10", "3/10"]])
     assert exactly(package.Chain(plain.astype(dtype)).P) == truth
+
+
+@both
+@pytest.mark.parametrize(
+    "frame",
+    [
+        pd.DataFrame([[1, 0.5, 0.5], [2, 0.2, 0.8]], columns=[1, 1, 2]),
+        pd.DataFrame([[0, 0.5, 0.5]], columns=pd.Index(["from", "from", "a"], name="to")),
+        pd.DataFrame(np.eye(2), pd.Index([1, 2], name="to"), pd.Index([1, 1], name="from")),
+    ],
+)
+def test_a_repeated_column_name_is_refused(package, frame):
+    with pytest.raises(ChainError, match="is used twice"):
+        package.Chain(frame)

@@ -218,3 +218,12 @@ def test_short_sequences_are_not_taken_for_a_panel(histories):
 def test_a_panel_of_numbers_with_a_fault_is_not_taken_for_sequences():
     with pytest.raises(ChainError, match="is both in"):
         Chain.from_observations([[1, 0, 0], [1, 1, 0], [1, 2, 1], [2, 0, 0], [2, 1, 1], [2, 1, 0]])
+
+
+@pytest.mark.parametrize(
+    "data", [{"id": [], "time": [], "state": []}, {"from": [], "to": []}, [{}]]
+)
+@pytest.mark.parametrize("events", [False, True])
+def test_empty_columns_are_refused(data, events):
+    with pytest.raises(ChainError, match="no pair to count"):
+        Chain.from_observations(data, events=events)
