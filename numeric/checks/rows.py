@@ -235,17 +235,8 @@ def _rescaled(rows: Rows, chosen: Mask) -> Rows:
     least = min(x.min(where=x > 0, initial=1) for x in (entries(W), d))
     if not least / max(divisors.max(), 1) >= np.finfo(np.float64).tiny:  # beyond float64
         exact = totals()
-        return Rows(
-            Numbers.from_fractions(divide_rows(weights.exact(), exact)),
-            Numbers.from_fractions(loops.exact() / exact),
-            labels,
-        )
-    return Rows(
-        weights.derived(
-            divide_rows(W, divisors),
-            lambda exact: divide_rows(exact, totals()),
-            RowDivision(weights, loops, ~chosen),
-        ),
-        loops.derived(d / divisors, lambda exact: exact / totals()),
-        labels,
-    )
+        moves, stays = divide_rows(weights.exact(), exact), loops.exact() / exact
+        return Rows(Numbers.from_fractions(moves), Numbers.from_fractions(stays), labels)
+    division = RowDivision(weights, loops, ~chosen)
+    scaled = weights.derived(divide_rows(W, divisors), lambda x: divide_rows(x, totals()), division)
+    return Rows(scaled, loops.derived(d / divisors, lambda x: x / totals()), labels)

@@ -29,12 +29,10 @@ _PACKED: dict[bytes, Callable[..., Any]] = {
 }
 _MEMORY_PER_BYTE = 10.0  # of a file: a rough allowance for its text, its cells and their floats
 _TOO_LARGE = "Save it as .npy, or in a sparse format."
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-]
+_MARKS = {  # that of UTF-32 may start with that of UTF-16, so it comes first
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+}
 
 
 class Contents(NamedTuple):
@@ -136,8 +134,8 @@ def _another(encoding: str, when: str = "") -> Remedy:
 
 
 def _marked_encoding(data: bytes) -> str | None:
-    for mark, name in _MARKS:
-        if data.startswith(mark):
+    for name, marks in _MARKS.items():
+        if data.startswith(marks):
             return name
     even, odd = data[0:2000:2], data[1:2000:2]  # UTF-16 without a mark has a 0 beside each digit
     if odd.count(0) > len(odd) / 2 > even.count(0):

@@ -12,6 +12,7 @@ from numeric.files.reading import as_written
 from numeric.files.source import Options
 from numeric.files.tables.rows import Row, filled_rows
 from numeric.files.tables.sheet import rows_of
+from numeric.inputs.columns import are_counting
 from numeric.labels import Labels, matched
 from numeric.matrices import dense
 from numeric.values.numbers import Numbers
@@ -54,7 +55,7 @@ def _vector(rows: list[Row], labels: Labels) -> list[str] | None:
     times, names = [x[-1] for x in cells], [row.first for row in rows]
     if len(cells[0]) == 1:
         return times
-    counting = any(names == [str(k + first) for k in range(n)] for first in (0, 1))
+    counting = are_counting(names)
     is_labelled = sorted(names) == sorted(labels.all)
     if n == 2 and not titled and not rows[0].is_word:
         if counting or is_labelled:

@@ -15,14 +15,8 @@ from numeric.checks.entries import to_numbers
 from numeric.checks.evidence import near
 from numeric.errors import ChainError, Place, Remedy, listed, quoted, warn
 from numeric.files.contents import Contents, Readable, decode
-from numeric.files.formats import prism
-from numeric.files.formats.detection import (
-    BINARY_READERS,
-    FORMATS,
-    TEXT_READERS,
-    binary_format,
-    text_format,
-)
+from numeric.files.formats import detection, prism
+from numeric.files.formats.detection import BINARY_READERS, FORMATS, TEXT_READERS
 from numeric.files.source import Options, Source
 from numeric.files.tables.triples import from_places
 from numeric.inputs import shapes
@@ -183,9 +177,8 @@ def _without_percentages(found: Source, options: Options) -> Source:
     if 2 * near(sums, 100).sum() <= np.count_nonzero(sums) or not np.isfinite(sums).all():
         return found
     if isinstance(matrix, np.ndarray):
-        matrix = Numbers(
-            approx if approx.dtype.kind == "f" else approx.astype(float), None, "decimal"
-        )
+        in_floats = approx if approx.dtype.kind == "f" else approx.astype(float)
+        matrix = Numbers(in_floats, None, "decimal")
 
     def scaled(values: Array) -> Array:
         return np.where(np.abs(values) < 1e-320, values, values / 100)  # a tiny entry stays an edge
@@ -202,7 +195,7 @@ def as_written(contents: Contents, options: Options) -> Source:
     if options.format not in (None, *FORMATS):
         raise ChainError(f"{quoted(options.format)} is not a format. Use {listed(FORMATS, 12)}.")
     data, suffix, name = contents
-    format = binary_format(data, suffix) if options.format in (None, "edges") else None
+    format = detection.binary_format(data, suffix) if options.format in (None, "edges") else None
     format = format or options.format
     if format in BINARY_READERS:
         if isinstance(data, str):
@@ -211,7 +204,7 @@ def as_written(contents: Contents, options: Options) -> Source:
             )
         return BINARY_READERS[format](data, options)
     text = decode(data, options.encoding)
-    format = format or text_format(text, suffix)
+    format = format or detection.text_format(text, suffix)
     if format == "tra" and name:
         return _with_its_companions(text, Path(name), options)
     return TEXT_READERS[format](text, options)

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from numeric.files.source import Options, Reward
 from numeric.files.tables.rows import Row, filled_rows, warn_of_empty_rewards
 from numeric.files.tables.sheet import Sheet, rows_of, without_currency
 from numeric.files.tables.square import label
-from numeric.inputs.columns import ends
+from numeric.inputs.columns import are_counting, ends
 from numeric.labels import Labels, matched
 from numeric.matrices import Edges, entries
 from numeric.values.numbers import Numbers
@@ -25,12 +25,11 @@ from numeric.values.numbers import Numbers
 _OF_PRISM = re.compile(rb"\W*#\s*(Reward structure|(State|Transition) rewards)\b")
 LIST, BY_LABEL = "a list in the order of the states", "a reward for each label"
 MATRIX, JUMPS = "a matrix by transition", "a list of transitions"
+Found: TypeAlias = tuple[list[Reward], str]  # and their layout, in words
 _WORD = re.compile(r"[^\W\d_]{3}")  # as a heading has, and a formula seldom does
 
 
-def read_rewards(
-    source: Contents, states: Sequence[str], options: Options
-) -> tuple[list[Reward], str]:
+def read_rewards(source: Contents, states: Sequence[str], options: Options) -> Found:
     """The rewards that a file lists, and its layout in words, such as "a matrix by transition"."""
     with source.named():
         rewards, layout = _read(source, states, options)
@@ -46,7 +45,7 @@ def require_each_once(rewards: list[Reward]) -> None:
             raise ChainError(f"the reward of {place} is given twice. Give it once.")
 
 
-def _read(source: Contents, states: Sequence[str], options: Options) -> tuple[list[Reward], str]:
+def _read(source: Contents, states: Sequence[str], options: Options) -> Found:
     data, suffix, _ = source
     options = Options(encoding=options.encoding, decimal=options.decimal)
     if suffix in (".srew", ".trew", ".rew") or (isinstance(data, bytes) and _OF_PRISM.match(data)):
@@ -68,9 +67,7 @@ def _read(source: Contents, states: Sequence[str], options: Options) -> tuple[li
     return _of_array(values, states if found.states is None else list(map(str, found.states)))
 
 
-def _of_sheets(
-    sheets: list[Sheet], states: Sequence[str], options: Options
-) -> tuple[list[Reward], str]:
+def _of_sheets(sheets: list[Sheet], states: Sequence[str], options: Options) -> Found:
     sheets = [without_currency(x, None, states) for x in sheets]
     tables = {x.name: rows for x in sheets if (rows := filled_rows(rows_of(x, options)))}
     if not tables:
@@ -81,10 +78,10 @@ def _of_sheets(
     return _of_rows(tables.popitem()[1], states)
 
 
-def _of_json(value: object, states: Sequence[str]) -> tuple[list[Reward], str]:
+def _of_json(value: object, states: Sequence[str]) -> Found:
     """A list, a list of rows, {state: reward}, {from: {to: reward}}, or records of from and to."""
     if isinstance(value, dict):
-        return list(_of_dictionary(value)), "a reward for each label"
+        return list(_of_dictionary(value)), BY_LABEL
     if isinstance(value, list) and value and all(isinstance(x, dict) for x in value):
         keys = list(value[0])
         if len(keys) != 3 or not (pair := ends(keys)) or any(set(x) != set(keys) for x in value):
@@ -103,7 +100,7 @@ def _of_dictionary(value: dict[str, Any]) -> Iterator[Reward]:
             yield Reward(state, None, str(own))
 
 
-def _of_array(values: Any, states: Sequence[str]) -> tuple[list[Reward], str]:
+def _of_array(values: Any, states: Sequence[str]) -> Found:
     n = len(states)
     if hasattr(values, "tocoo"):
         values = values.tocoo()
@@ -121,7 +118,7 @@ def _of_array(values: Any, states: Sequence[str]) -> tuple[list[Reward], str]:
     return [Reward(states[i], states[j], str(x)) for i, j, x in triples], MATRIX
 
 
-def _of_rows(rows: list[Row], states: Sequence[str]) -> tuple[list[Reward], str]:
+def _of_rows(rows: list[Row], states: Sequence[str]) -> Found:
     """The rewards, and the one layout that fits them.
 
     The sums of rewards show nothing, so the rules for the table of a chain do not serve here.
@@ -174,7 +171,7 @@ class _Table:
         text = label(row.cell(j))
         return next((x for x in (text, re.sub(r"\.0+$", "", text)) if x in self.known), None)
 
-    def with_zeros(self, rewards: list[Reward], layout: str) -> tuple[list[Reward], str]:
+    def with_zeros(self, rewards: list[Reward], layout: str) -> Found:
         """With 0 for each empty cell. Outside a matrix, that gets a warning."""
         if layout != MATRIX and not all(x.amount for x in rewards):
             warn_of_empty_rewards([x for x in self.rows[-len(rewards) :] if x.filled < self.width])
@@ -295,9 +292,8 @@ class _Table:
     def _has_an_index(self) -> bool:
         """Whether the first column counts the lines, under an empty name beside state or from."""
         top, *body = self.rows
-        counts = any(all(x.cell(0) == str(k) for k, x in enumerate(body, i)) for i in (0, 1))
         is_header = not (top.cell(0) or top.count or self.state(top, 1))
-        return self.width > 2 and is_header and counts
+        return self.width > 2 and is_header and are_counting([x.cell(0) for x in body])
 
     def _column(self, rows: list[Row], j: int) -> list[str] | None:
         """The states in a column; or None, if a cell of it names none."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, TypeVar
 
 from numeric.advice import MOST_REMEDIES
-from numeric.errors import AmbiguousInput, Remedy, listed, quoted
+from numeric.errors import AmbiguousInput, Remedy, listed, quoted, warn
 
 T = TypeVar("T")
 
@@ -107,3 +107,9 @@ def choose(found: Sequence[tuple[str, str, T]], wanted: int | str | None, what: 
     lead = f"there are {len(found)}" if wanted is None else f"{quoted(wanted)} is not one of the"
     ways = (Remedy({"table": k + 1}) for k in range(min(len(found), MOST_REMEDIES)))
     raise AmbiguousInput(f"{lead} {what}: {choices}.", *ways)
+
+
+def warn_of_unused(kind: str, names: list[str], may_be_times: list[str]) -> None:
+    """Warn of variables or keys that hold numbers, and are no part of the chain."""
+    remedies = [Remedy({"holding": x}, "For holding times,") for x in may_be_times]
+    warn(f"left out: the {kind} {listed(names, show=quoted)}.", *remedies[:MOST_REMEDIES])

@@ -84,6 +84,11 @@ def may_be_times(name: str) -> bool:
     return bool(_TIME_WORD.search(words)) and not _SPREAD_WORD.search(words)
 
 
+def are_counting(cells: list[str]) -> bool:
+    """Whether the cells are 0, 1, 2, ... or 1, 2, 3, ..., as an index is."""
+    return any(all(x == str(k) for k, x in enumerate(cells, first)) for first in (0, 1))
+
+
 def chosen(header: Sequence[str], names: Sequence[object], holding: object) -> Columns:
     """The columns that the user has named, or numbered from 1."""
     if isinstance(names, str) or not 2 <= len(names) <= 4:
@@ -119,13 +124,9 @@ def guessed(
     named = [j for j in others if WEIGHT.fullmatch(header[j])]
     named = named or [j for j in (*candidates, *texts) if CLOCK.fullmatch(header[j])]
     if len(weights := named or others) > 1:
-        choices = (
-            Remedy(
-                {"columns": (header[source], header[target], header[j])},
-                f"If {quoted(header[j])} has them,",
-            )
-            for j in likely_weights(header, weights)
-        )
+        likely = (header[j] for j in likely_weights(header, weights))
+        both = header[source], header[target]
+        choices = (Remedy({"columns": (*both, x)}, f"If {quoted(x)} has them,") for x in likely)
         names = listed([header[j] for j in weights], show=quoted)
         raise AmbiguousInput(f"any of the columns {names} could have the weights.", *choices)
     return Columns(source, target, weights[0] if weights else None, times)
@@ -146,12 +147,10 @@ def doubts(
         if not (WEIGHT.fullmatch(name) or CLOCK.fullmatch(name)):
             yield ChainWarning(f"the column {quoted(name)} was taken as the weights.")
     for j in (j for j in numeric if j not in columns):
-        warning = ChainWarning(f"left out: the column {quoted(header[j] or j + 1)}.")
+        as_times = []
         if columns.holding is None and may_be_times(header[j]):
-            warning = warning.offering(
-                Remedy({"holding": header[j]}, "If it has the holding times,")
-            )
-        yield warning
+            as_times = [Remedy({"holding": header[j]}, "If it has the holding times,")]
+        yield ChainWarning(f"left out: the column {quoted(header[j] or j + 1)}.", *as_times)
 
 
 def require_one_chain(

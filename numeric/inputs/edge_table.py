@@ -69,11 +69,6 @@ class EdgeTable(NamedTuple):
         columns = list(map(list, zip_longest(*lines)))
         return cls(*columns, *([None] * len(lines) for _ in cls._fields[len(columns) :]))
 
-    @classmethod
-    def of_columns(cls, cells: Sequence[Sequence[object]], chosen: Sequence[int | None]) -> Self:
-        """From some of the columns of a wider table."""
-        return cls(*([None] * len(cells[0]) if j is None else cells[j] for j in chosen))
-
     def pairs(self) -> Iterator[tuple[Any, Any]]:
         return zip(self.sources, self.targets, strict=True)
 

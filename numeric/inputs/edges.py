@@ -82,9 +82,8 @@ def diagram(
         untimed = [i for i in range(labels.count) if (i, i) not in times]
     elif shapes.is_dictionary(holding) or is_series(holding):
         holding = _by_state(holding, places, labels)
-    return Diagram(
-        _matrix(places, weights), holding, labels, undirected or not is_weighted, untimed
-    )
+    is_walk = undirected or not is_weighted
+    return Diagram(_matrix(places, weights), holding, labels, is_walk, untimed)
 
 
 def with_clocks(edges: object, states: Iterable[object] | None) -> tuple[EdgeTable, Labels]:
@@ -219,14 +218,10 @@ def _of_columns(
     """The edges, and `holding` unless it named a column."""
     named = holding if isinstance(holding, str) and holding in header else None
     times = named, IN_PYTHON.time_column(header, pair)
-    others = [
-        j
-        for j, name in enumerate(header)
-        if j not in pair and (name == named or not graphs.DECORATION.fullmatch(name))
-    ]
-    candidates = [
-        j for j in others if _is_known(header[j]) or header[j] in times or _has_values(cells[j])
-    ]
+    drawn = {j for j, x in enumerate(header) if x != named and graphs.DECORATION.fullmatch(x)}
+    others = [j for j in range(len(header)) if j not in pair and j not in drawn]
+    known = {j for j in others if _is_known(header[j]) or header[j] in times}
+    candidates = [j for j in others if j in known or _has_values(cells[j])]
     texts = [j for j in others if j not in candidates and None not in cells[j]]
     if all(columns.HOLDING.fullmatch(header[j]) or header[j] in times for j in candidates):
         for j in [j for j in texts if _is_description(header[j], cells[j])]:
@@ -240,7 +235,7 @@ def _of_columns(
         raise ChainError(
             EDGES, ": ", *error.offering().parts, " Keep only the one that you mean."
         ) from None
-    table = EdgeTable.of_columns(cells, found)
+    table = EdgeTable(*([None] * len(cells[0]) if j is None else cells[j] for j in found))
     are_clocks = found.weight is not None and any(map(_is_law, table.weights))
     for warning in columns.doubts(header, found, candidates, is_sure=are_clocks):
         warn(*warning.parts)

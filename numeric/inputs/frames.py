@@ -97,12 +97,10 @@ def square(
     values = cells_of(frame)
     if is_pivot:  # a pair that never occurs is left empty
         values = np.where(frame.isna().to_numpy(), 0, values)
-    rows: list[Any] | None = _names(frame.index, frame.columns)
-    columns: list[Any] | None = _names(frame.columns, frame.index)
-    if _lacks_labels(frame.index, frame.columns):
-        rows = None
-    if _lacks_labels(frame.columns, frame.index):
-        columns = None
+    rows, columns = (
+        None if _lacks_labels(axis, other) else _names(axis, other)
+        for axis, other in ((frame.index, frame.columns), (frame.columns, frame.index))
+    )
     side, top = (names and list(map(label_of, names)) for names in (rows, columns))
     with held_warnings() as said:  # they are dropped if it has no square
         found = layout(_as_floats(values), side, top, holding)
@@ -128,10 +126,8 @@ def _completed_pivot(frame: Any) -> Any:
     if direction_of_axes(frame) > 0:
         return frame
     sources = {label_of(x).casefold() for x in _names(frame.columns, frame.index)}
-    targets = _names(frame.index, frame.columns)
-    never_left = [
-        x for x in targets if label_of(x).casefold() not in sources and not TOTAL.fullmatch(str(x))
-    ]
+    targets = [x for x in _names(frame.index, frame.columns) if not TOTAL.fullmatch(str(x))]
+    never_left = [x for x in targets if label_of(x).casefold() not in sources]
     if not never_left:
         return frame
     require_distinct(columns := [*frame.columns, *never_left])

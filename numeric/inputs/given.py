@@ -100,9 +100,8 @@ def from_edges(
     found = edges.diagram(listed, holding, states, rates, undirected)
     repair = repair or ("rescale" if found.is_walk and not rates else None)
     times = _times(found.holding, higher_moments, found.labels)
-    given = _require_no_times_with_rates(
-        Given(found.matrix, found.labels, times, repair, rates, found.untimed_loops, None)
-    )
+    given = Given(found.matrix, found.labels, times, repair, rates, found.untimed_loops, None)
+    _require_no_times_with_rates(given)
     inputs = given_moments(holding, higher_moments) if holding is not None else {}
     if states is None:
         _warn_of_lists(given, inputs)

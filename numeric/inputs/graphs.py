@@ -1,7 +1,7 @@
 """networkx's graphs, and its views and exports of them. They are known by their attributes."""
 
 import re
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from numeric.inputs import columns
@@ -71,10 +71,8 @@ def _of_networkx(value: Any, owner: Any) -> Graph:
 
 def _of_attributes_by_edge(value: Mapping[Any, Any]) -> Graph | None:
     """{(i, j): {"weight": w}}. Only the inner names tell it from {i: {j: w}} with tuples as i."""
-    if not value or not all(
-        isinstance(key, tuple) and len(key) in (2, 3) and isinstance(data, Mapping)
-        for key, data in value.items()
-    ):
+    are_edges = all(isinstance(key, tuple) and len(key) in (2, 3) for key in value)
+    if not (value and are_edges and all(isinstance(x, Mapping) for x in value.values())):
         return None
     names = {name for data in value.values() for name in data}
     known = (columns.WEIGHT, columns.HOLDING, DECORATION, _MEASURE)
@@ -98,9 +96,9 @@ def _of_adjacency(value: Mapping[Any, Any]) -> Graph | None:
     return Graph(list(value), edges, undirected) if edges else None
 
 
-def _parallel(data: Attributes) -> Iterator[Attributes]:
+def _parallel(data: Attributes) -> Iterable[Attributes]:
     by_key = bool(data) and all(isinstance(x, Mapping) for x in data.values())
-    yield from data.values() if by_key else [data]
+    return data.values() if by_key else [data]
 
 
 def _ends_in_attributes(edge: object) -> bool:

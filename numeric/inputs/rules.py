@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from contextlib import suppress
 from functools import cache
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -26,15 +26,6 @@ MOST_STATES = 2_000_000
 _PLAIN = (float, int)
 _BYTES_PER_BYTE = 20.0  # of a state's name: a rough allowance for its label and its moves
 _BATCH = 256  # states between two looks at the limits
-
-
-class _Explored(NamedTuple):
-    """The states in the order found, how many moves each has, and where those go."""
-
-    states: list[Hashable]
-    counts: list[int]
-    targets: list[int]
-    weights: list[Any]
 
 
 def _is_zero_number(weight: object) -> bool:
@@ -79,9 +70,11 @@ def from_rule(
 
 def _explored(
     rule: Rule, start: Hashable, limit: int, is_zero: Callable[[Any], bool], cost: Callable[[], int]
-) -> _Explored:
-    found = states, counts, targets, weights = _Explored([start], [], [], [])
-    place = {start: 0}
+) -> tuple[list[Hashable], list[int], list[int], list[Any]]:
+    """The states in the order found, how many moves each has, and their targets and weights."""
+    states, place = [start], {start: 0}
+    counts, weights = [], []
+    targets: list[int] = []
     for state in states:  # which grows as it is read
         try:
             moves: Any = rule(state)
@@ -106,7 +99,7 @@ def _explored(
         if len(states) > limit or not len(counts) % _BATCH:
             _require_closing(states, limit, cost())
             progress.advance(_BATCH)
-    return found
+    return states, counts, targets, weights
 
 
 def _require_closing(states: list[Hashable], limit: int, cost: int) -> None:

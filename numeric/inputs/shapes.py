@@ -164,14 +164,16 @@ def container(value: Any, what: str) -> Any:
     if not any(map(_is_list, rows)):
         return as_array(rows, (len(rows),))
     rows = [list(row) if _is_list(row) else [row] for row in rows]
-    for number, row in enumerate(rows, start=1):
-        if len(row) != len(rows[0]):
-            raise ChainError(
-                Place(argument=what),
-                f": row {number} has {len(row)} entries, and row 1 has {len(rows[0])}. "
-                "Give every row an entry for each state.",
-            )
+    if len(set(map(len, rows))) > 1:
+        raise ragged(rows).within(Place(argument=what))
     return as_array(list(chain.from_iterable(rows)), (len(rows), len(rows[0])))
+
+
+def ragged(rows: list[list[Any]]) -> ChainError:
+    """The error for rows that are not all of one length."""
+    k = next(k for k, row in enumerate(rows) if len(row) != len(rows[0]))
+    lengths = f"row {k + 1} has {len(rows[k])} entries, and row 1 has {len(rows[0])}"
+    return ChainError(f"{lengths}. Give every row an entry for each state.")
 
 
 def _is_list(value: object) -> bool:

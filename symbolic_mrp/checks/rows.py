@@ -200,9 +200,8 @@ def _with_exit(W: Edges, whole: int, sums: _Sums) -> Edges:
     signs = list(map(sums.field.sign, lacks))
     for i, sign in enumerate(signs):
         if sign == -1 and not sums.is_near(i, whole, sums.noise):
-            fault = (
-                f" has {sums.field.expression(-lacks[i])} too much, and nothing left for an exit."
-            )
+            excess = sums.field.expression(-lacks[i])
+            fault = f" has {excess} too much, and nothing left for an exit."
             raise RowSumError(Place(row=sums.labels[i]), fault)
     leaving = np.flatnonzero([sign in (1, None) for sign in signs])
     return W + Edges(W.shape, leaving, np.full(len(leaving), len(signs)), lacks[leaving])

@@ -8,14 +8,14 @@ from typing import IO, Any
 
 import numpy as np
 
-from numeric.advice import MOST_REMEDIES
-from numeric.errors import ChainError, Remedy, listed, quoted, warn
+from numeric.errors import ChainError, listed, quoted
 from numeric.files.contents import damaged, members
-from numeric.files.source import Options, Source, choose
+from numeric.files.source import Options, Source, choose, warn_of_unused
 from numeric.labels import label_of
 from numeric.limits import require_memory, require_room_for_states
 from numeric.threads import quietly
 
+_SAVE_ALONE = "Save the matrix alone, as sparse."
 _LABELS = ("states", "labels", "statenames")
 
 
@@ -50,17 +50,11 @@ def read_mat(data: bytes, options: Options) -> Source:
             count = math.prod(map(int, shape))
             is_sparse = kind == "sparse" or (kind == "logical" and count > 1100 * len(data))
             size = 8.0 * (max(shape) if is_sparse else count)
-            require_memory(
-                size, f"the variable {quoted(name)}", "Save the matrix alone, as sparse."
-            )
+            require_memory(size, f"the variable {quoted(name)}", _SAVE_ALONE)
         with quietly():  # of its own names for strings and tables
             loaded = loadmat(io.BytesIO(data), spmatrix=False)
-        variables = {
-            name: _sound(x)
-            for k, value in loaded.items()
-            if k[:2] != "__"
-            for name, x in _fields(k, value)
-        }
+        own = (x for k, value in loaded.items() if k[:2] != "__" for x in _fields(k, value))
+        variables = {name: _sound(x) for name, x in own}
     return _from_variables(variables, options)
 
 
@@ -130,9 +124,8 @@ def _from_variables(variables: dict[str, Any], options: Options) -> Source:
     numeric = {k: x for k, x in variables.items() if k not in used and x.dtype.kind in "iuf"}
     spare = [k for k, x in numeric.items() if math.prod(x.shape) != 1 or x.sum() != n]  # nor just n
     if spare:
-        fitting = (k for k in spare if math.prod(variables[k].shape) == n or _last(k) == "mu")
-        remedies = [Remedy({"holding": k}, "For holding times,") for k in fitting if not times]
-        warn(f"left out: the variable {listed(spare, show=quoted)}.", *remedies[:MOST_REMEDIES])
+        fitting = [k for k in spare if math.prod(variables[k].shape) == n or _last(k) == "mu"]
+        warn_of_unused("variable", spare, [] if times else fitting)
     states = None if labels is None else [_name(x) for x in np.ravel(variables[labels])]
     held = None if times is None else variables[times]
     held = held.item() if held is not None and held.shape == (1, 1) else held

@@ -180,9 +180,8 @@ def _split(lines: Texts, separator: str | None) -> Iterator[tuple[int, list[str]
             yield number, [bare or inner.replace('""', '"') for inner, bare in _WORD.findall(line)]
         else:
             try:
-                cells = next(
-                    csv.reader(continued(line), delimiter=separator, skipinitialspace=True)
-                )
+                reader = csv.reader(continued(line), delimiter=separator, skipinitialspace=True)
+                cells = next(reader)
             except (csv.Error, ValueError, TypeError) as error:
                 raise ChainError(
                     Place(line=number), f": {error}. Check its quotation marks."

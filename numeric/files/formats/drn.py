@@ -41,10 +41,7 @@ def read(text: str, options: Options) -> Source:
     placeholders = dict(re.findall(r"(?m)^\s*(\$\d+)\s*:\s*(.*\S)", fields.get("placeholders", "")))
     first_line = head.count("\n") + 1
     model = _model(body, first_line)
-    if len(model.starts) != n:
-        raise ChainError(
-            f"it declares {n:,} states and has {len(model.starts):,}. Is it cut short?"
-        )
+    triples.require_count(n, len(model.starts), "states")
     rows = np.repeat(np.arange(n), np.diff([*model.starts, len(model.targets)]))
     cols = triples.positions(model.targets, 0, n, model.lines.__getitem__)
     values = [placeholders.get(x, x) for x in model.values] if placeholders else model.values

@@ -12,10 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from numeric.advice import MOST_REMEDIES
 from numeric.checks.evidence import TRANSPOSE
-from numeric.errors import ChainError, Remedy, listed, quoted, warn
-from numeric.files.source import Options, Source, choose
+from numeric.errors import ChainError, listed, quoted, warn
+from numeric.files.source import Options, Source, choose, warn_of_unused
 from numeric.files.tables import cells, edge_list, table_selection, triples
 from numeric.files.tables.sheet import Line, Sheet
 from numeric.files.tables.square import assemble
@@ -34,7 +33,6 @@ VERSION_WITH_LAWS = 2  # written only if it is needed, since older releases cann
 _RATES = ("q", "rates", "generator")
 _TIMES = ("holding", "mu")
 _KNOWN = (*_TIMES, "higher_moments", "states", "labels", "nodes", "groups")
-_NO_OPTIONS = Options()
 
 
 def loads(text: str) -> Any:
@@ -81,9 +79,8 @@ def _labelled(index: object, header: object, data: object, options: Options) -> 
 
 def _of_keys(value: dict[str, Any], options: Options) -> Source:
     """A matrix under one key, with its states and its holding times under others."""
-    found = [
-        (k, quoted(k), k) for k, x in value.items() if k.lower() not in _KNOWN and _is_matrix(x)
-    ]
+    unknown = (k for k in value if k.lower() not in _KNOWN)
+    found = [(k, quoted(k), k) for k in unknown if _is_matrix(value[k])]
     if not found:
         keys = listed(list(value), show=quoted) or "any key"
         raise ChainError(f'there is no matrix under {keys}. Put its rows under "P".')
@@ -97,18 +94,10 @@ def _of_keys(value: dict[str, Any], options: Options) -> Source:
     usual = _TIMES[:1] if is_rates or options.rates else _TIMES  # beside rates, mu is one of them
     name = next((k for k in (options.holding, *usual) if isinstance(k, str) and k in value), None)
     if spare := _spare_keys(value, name, source):
-        warn(
-            f"left out: the key {listed(spare, show=quoted)}.",
-            *(
-                Remedy({"holding": k}, "For holding times,")
-                for k in spare[:MOST_REMEDIES]
-                if not name
-            ),
-        )
+        warn_of_unused("key", spare, [] if name else spare)
     higher = value.get("higher_moments") or {}
     if not isinstance(higher, dict) or not all(re.fullmatch("[0-9]{1,4}", k) for k in higher):
         raise ChainError('"higher_moments" must map each order to its moments, as in {"2": [...]}.')
-    rates = is_rates or (False if "format" in value else None)
     moments = {int(order): _times(x) for order, x in higher.items()}
     return replace(
         source,
@@ -117,7 +106,7 @@ def _of_keys(value: dict[str, Any], options: Options) -> Source:
         groups=_groups(value, source),
         left_out=(*source.left_out, *map(quoted, spare)),
         higher_moments=moments or None,
-        rates=rates,
+        rates=is_rates or (False if "format" in value else None),
         holding_name=name or source.holding_name,
     )
 
@@ -234,10 +223,9 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def _is_nested(value: object) -> bool:
     """Whether the value is a matrix of the form {"sun": {"rain": 0.1, ...}, ...}."""
     rows = value.values() if isinstance(value, dict) else ()
-    return bool(rows) and all(
-        isinstance(row, dict) and not any(isinstance(x, dict | list) for x in row.values())
-        for row in rows
-    )
+    if not (rows and all(isinstance(row, dict) for row in rows)):
+        return False
+    return not any(isinstance(x, dict | list) for row in rows for x in row.values())
 
 
 def _is_sparse(value: object) -> bool:
@@ -250,12 +238,12 @@ def _is_matrix(value: object) -> bool:
     return _is_sparse(value) or _is_nested(value)
 
 
-def _matrix(value: Any, options: Options = _NO_OPTIONS) -> Source:
+def _matrix(value: Any, options: Options) -> Source:
     if _is_sparse(value):
         n = triples.count(str(value["size"]), 1)
         lines = list(enumerate(_lists(value["entries"]), start=1))
         triples.require_fields(lines, [3], "[row, column, value]")
-        sources, targets = triples.coordinates(lines, 0, n, None)
+        sources, targets = triples.coordinates(lines, 0, n)
         return Source(triples.from_triples(n, sources, targets, [entry[2] for _, entry in lines]))
     if _is_nested(value):
         _note_orientation(value, options.transpose)
@@ -322,4 +310,4 @@ def _names(value: object) -> list[str] | None:
 
 
 def _times(value: object) -> Any:
-    return _matrix(value).matrix.written() if _is_sparse(value) else value
+    return _matrix(value, Options()).matrix.written() if _is_sparse(value) else value

@@ -1,5 +1,7 @@
 """MatrixMarket. scipy's reader would round the decimals."""
 
+import re
+
 import numpy as np
 
 from numeric.errors import ChainError, quoted
@@ -7,17 +9,15 @@ from numeric.files.source import Options, Source
 from numeric.files.tables import triples
 from numeric.limits import require_room_for_states
 
+_BANNER = re.compile(
+    r"\S+ \S+ (coordinate|array) (real|double|(unsigned-)?integer|pattern) (general|symmetric)"
+)
+
 
 def read(text: str, options: Options) -> Source:
     banner = text.lstrip().partition("\n")[0]
     words, lines = banner.lower().split(), triples.fields(text, "%")
-    if (
-        len(words) != 5
-        or words[2] not in ("coordinate", "array")
-        or words[3] not in ("real", "double", "integer", "unsigned-integer", "pattern")
-        or words[4] not in ("general", "symmetric")
-        or not lines
-    ):
+    if not (lines and _BANNER.fullmatch(" ".join(words))):
         raise ChainError(
             f"{quoted(banner)} does not start a real matrix that is general or symmetric."
         )
@@ -35,14 +35,12 @@ def read(text: str, options: Options) -> Source:
         pattern = words[3] == "pattern"
         form = "row column" if pattern else "row column value"
         triples.require_fields(lines, [len(form.split())], form)
-        rows, cols = triples.coordinates(lines, 1, n, triples.count(size[2], number, "entries"))
+        triples.require_count(triples.count(size[2], number, "entries"), len(lines))
+        rows, cols = triples.coordinates(lines, 1, n)
         texts = ["1" if pattern else cells[2] for _, cells in lines]
     else:
         texts = [cell for _, cells in lines for cell in cells]
-        if len(texts) != (expected := n * (n + 1) // 2 if symmetric else n * n):
-            raise ChainError(
-                f"it declares {expected:,} entries and has {len(texts):,}. Is it cut short?"
-            )
+        triples.require_count(n * (n + 1) // 2 if symmetric else n * n, len(texts))
         cols, rows = np.triu_indices(n) if symmetric else np.divmod(np.arange(n * n), n)
     if symmetric:
         mirrored = np.flatnonzero(rows != cols)

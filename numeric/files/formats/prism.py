@@ -22,7 +22,8 @@ UNNAMED = "unnamed"  # what a reward model without a name is called
 
 
 def read(text: str, options: Options) -> Source:
-    whole, (text, *others) = text, _SECTION.split(text)
+    whole = text
+    text, *others = _SECTION.split(whole)
     sections = dict(zip(others[::2], others[1::2], strict=True))
     lines, declared = triples.fields(text, "#"), KIND.match(text)
     if not lines:
@@ -38,13 +39,14 @@ def read(text: str, options: Options) -> Source:
         )
     lines = _by_entries(lines)
     triples.require_fields(lines, [3, 4], "from to value [action]")
-    if declared and declared[2]:
-        rows, cols = triples.coordinates(lines, 0, MAX_STATES, None)
-        n, count = int(max(rows.max(initial=0), cols.max(initial=0))) + 1, None
+    if declared and declared[2]:  # Storm gives the kind in place of the sizes
+        rows, cols = ends = triples.coordinates(lines, 0, MAX_STATES)
+        n = int(ends.max(initial=0)) + 1
     else:
         triples.require_fields([(number, head)], [2], "states transitions")
-        n, count = triples.count(head[0], number), triples.count(head[1], number, "transitions")
-    rows, cols = triples.coordinates(lines, 0, n, count)
+        n = triples.count(head[0], number)
+        triples.require_count(triples.count(head[1], number, "transitions"), len(lines))
+        rows, cols = triples.coordinates(lines, 0, n)
     rates = kind == "ctmc" if kind else bool(options.rates)
     source = numbered_chain(n, rows, cols, [cells[2] for _, cells in lines], rates)
     source = replace(source, rewards=_reward_models(whole, range(n)))
@@ -84,7 +86,7 @@ def _reward_models(text: str, states: Sequence[object]) -> dict[str, Callable[[]
     for mark, end in zip(marks, [*(x.start() for x in marks[1:]), len(text)], strict=False):
         if mark[1] == "Reward structure":
             name = mark[0].partition("structure")[2].strip(' ":') or None
-        if "eward" in mark[1] and (lines := triples.fields(text[mark.end() : end], "#")):
+        if "reward" in mark[1].lower() and (lines := triples.fields(text[mark.end() : end], "#")):
             above = text.count("\n", 0, mark.end())
             models.setdefault(name or UNNAMED, []).append([(above + k, x) for k, x in lines])
     return {name: partial(_rewards, sections, states) for name, sections in models.items()}
@@ -100,7 +102,7 @@ def _rewards(sections: list[Lines], states: Sequence[object]) -> list[Reward]:
         by_state = all(len(cells) == 2 for _, cells in lines[:1])
         triples.require_fields(lines, [2] if by_state else [3, 4], "state [target] reward")
         ends = [(k, [cells[0], cells[0 if by_state else 1]]) for k, cells in lines]
-        rows, cols = triples.coordinates(ends, 0, len(states), None)
+        rows, cols = triples.coordinates(ends, 0, len(states))
         for i, j, (number, cells) in zip(rows, cols, lines, strict=True):
             key = str(states[i]), None if by_state else str(states[j])
             if key in rewards:
@@ -123,8 +125,7 @@ def _without_sizes(lines: Lines, n: int) -> Lines:
         return lines
     if size != n:
         raise ChainError(Place(line=number), f" declares {size:,} states, and the chain has {n:,}.")
-    if count != len(body):
-        raise ChainError(f"it declares {count:,} rewards and has {len(body):,}. Is it cut short?")
+    triples.require_count(count, len(body), "rewards")
     return body
 
 

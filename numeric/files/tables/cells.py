@@ -10,6 +10,7 @@ from itertools import compress
 import numpy as np
 
 from numeric.errors import AmbiguousInput, ChainError, Remedy, quoted
+from numeric.inputs.shapes import ragged
 from numeric.limits import MAX_CELL
 from numeric.matrices import Array
 from numeric.values.numbers import Numbers
@@ -93,12 +94,8 @@ def _floats(texts: list[str]) -> Array:
 def numbers(texts: Sequence[Sequence[str]]) -> Numbers:
     """A matrix from its rows."""
     rows = [list(row) for row in texts]
-    for number, row in enumerate(rows, start=1):
-        if len(row) != len(rows[0]):
-            raise ChainError(
-                f"row {number} has {len(row)} entries, and row 1 has {len(rows[0])}. "
-                "Give every row an entry for each state."
-            )
+    if len(set(map(len, rows))) > 1:
+        raise ragged(rows)
     approx = np.array(list(map(floats, rows)))
     return Numbers(approx, lambda: np.array(rows, dtype=object))
 

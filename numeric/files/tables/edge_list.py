@@ -91,11 +91,8 @@ def read(rows: list[Row], options: Options, with_rest: bool = False) -> Reading:
     are_clocks = _are_clocks(name, table.weights)
     source, warnings, *_ = from_edges(table, are_clocks)
 
-    unused = [
-        j
-        for j, x in enumerate(header)
-        if j not in columns and x not in options.reward_names and any(cells[j])
-    ]
+    spare = (j for j in range(len(header)) if j not in columns and any(cells[j]))
+    unused = [j for j in spare if header[j] not in options.reward_names]
     left_out += [f"the column {quoted(header[j] or j + 1)}" for j in unused]
     if not options.columns:
         numeric = [j for j in unused if _has_amounts(cells[j], header[j])]
@@ -235,20 +232,16 @@ def _columns(rows: list[Row], options: Options) -> tuple[list[str], list[Row], C
         is_weighted = top.stop > left + 2 and header[left + 2] not in options.reward_names
         columns = Columns(left, left + 1, left + 2 if is_weighted else None)
         return header[: left + 3], body, columns
-    others = [j for j, name in enumerate(header) if name and j not in pair]
-    weighty = [j for j in others if WEIGHT.fullmatch(header[j])]
-    others = [
-        j
-        for j in others
-        if header[j] not in options.reward_names or weighty == [j] or _is_time(header[j], options)
-    ]
-    candidates = [
-        j
-        for j in others
-        if WEIGHT.fullmatch(header[j])
-        or len(others) == 1
-        or _has_amounts([row.cell(j) for row in body], header[j])
-    ]
+    named = [j for j, name in enumerate(header) if name and j not in pair]
+    weighty = [j for j in named if WEIGHT.fullmatch(header[j])]
+    rewards = {j for j in named if header[j] in options.reward_names}
+    only_rewards = {j for j in rewards if weighty != [j] and not _is_time(header[j], options)}
+    others = [j for j in named if j not in only_rewards]
+
+    def may_be_weights(j: int) -> bool:
+        return j in weighty or _has_amounts([row.cell(j) for row in body], header[j])
+
+    candidates = others if len(others) == 1 else list(filter(may_be_weights, others))
     texts = [j for j in others if j not in candidates and any(row.cell(j) for row in body)]
     times = options.holding, IN_FILES.time_column(header, pair)
     return header, body, rules.guessed(header, pair, candidates, texts, times)

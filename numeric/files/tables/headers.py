@@ -15,28 +15,13 @@ from numeric.errors import AmbiguousInput, ChainError, ChainWarning, Place, Reme
 from numeric.files.source import Options, Reward
 from numeric.files.tables import edge_list
 from numeric.files.tables.cells import is_failed_number
-from numeric.files.tables.rows import (
-    Row,
-    filled_rows,
-    labels_column,
-    rectangle,
-    warn_of_empty_rewards,
-)
+from numeric.files.tables.rows import Row, filled_rows, warn_of_empty_rewards
 from numeric.files.tables.square import Reading, assemble, has_sums_of_a_chain, label
 from numeric.inputs.labelled import TOTAL
 from numeric.matrices import entries
+from numeric.values.numbers import Numbers
 
-LABELS = {
-    "both": (True, True),
-    "columns": (True, False),
-    "rows": (False, True),
-    "none": (False, False),
-}
-_WHERE = {
-    (True, True): "on the rows and the columns",
-    (True, False): "on the columns",
-    (False, True): "on the rows",
-}
+LABELS = ("both", "columns", "rows", "none")
 _MOST_PADDED = 1000  # cells, so that a long column of words does not become a huge square
 _CORNER = re.compile(r"(?i)(from|to|state|source|origin|name|label|id|row|index)s?\b.*")
 
@@ -49,14 +34,13 @@ class _Candidate(NamedTuple):
 
 def interpret(block: list[Row], options: Options) -> Reading:
     if options.labels not in (None, *LABELS):
-        raise ChainError(f"labels must be one of {listed(list(LABELS), show=quoted)}.")
+        raise ChainError(f"labels must be one of {listed(LABELS, show=quoted)}.")
     block = _labels_first(block)
     filled = filled_rows(block)
     candidates, errors = [], []
     only = options.labels or ("both" if _has_lone_corner(filled) else None)
-    for name, (header, side) in LABELS.items():
-        if only not in (None, name):
-            continue
+    for name in [only] if only else LABELS:
+        header, side = name in ("both", "columns"), name in ("both", "rows")
         try:
             if options.labels or _could_be_labels(filled, header, side):
                 reading = _split_off_labels(block, header, side, options)
@@ -85,7 +69,7 @@ def _takes_labels_for_formulas(candidate: _Candidate) -> bool:
 def _labels_first(block: list[Row]) -> list[Row]:
     """Move the column of row labels to the front. It is the one that repeats the header."""
     top, *body = filled_rows(block)
-    if len(body) < 2 or top.count or (j := labels_column(top, body)) is None:
+    if len(body) < 2 or top.count or (j := _column_of_labels(top, body)) is None:
         return block
     start = min(row.start for row in (top, *body))
     if j == start or all(row.first in top.texts for row in body):
@@ -212,7 +196,7 @@ def _split_off_labels(block: list[Row], header: bool, side: bool, options: Optio
         )
     if side and right <= _MOST_PADDED:
         body = [_widened(row, right) if row.filled == 1 else row for row in body]
-    matrix = rectangle(body, left + margin, right)
+    matrix = _rectangle(body, left + margin, right)
     reading = assemble(matrix, names, columns and list(map(label, columns)), options)
     warnings = list(reading.warnings)
     rewards = dict(reading.source.rewards)
@@ -224,7 +208,8 @@ def _split_off_labels(block: list[Row], header: bool, side: bool, options: Optio
     source = replace(reading.source, rates=corner.lower() == "rates" or None, rewards=rewards)
     if header or side:
         is_plain = reading.matched and not top.count and not source.rowless
-        source = replace(source, how=(f"labels {_WHERE[header, side]}", *source.how))
+        sides = [name for name, has in (("the rows", side), ("the columns", header)) if has]
+        source = replace(source, how=(f"labels on {' and '.join(sides)}", *source.how))
         has_unasked_times = source.holding_name not in (None, options.holding)
         reading = reading._replace(is_plain=is_plain and not has_unasked_times)
     return reading._replace(source=source, warnings=warnings)
@@ -286,3 +271,30 @@ def _with_empty_rows(rows: list[Row], body: list[Row], n: int, width: int) -> li
     first, last = rows.index(body[0]), rows.index(body[-1]) + 1
     before = _empty_before(n - (last - first), first, len(rows) - last)
     return body if before is None else rows[first - before :][:n]
+
+
+def _column_of_labels(top: Row, body: list[Row]) -> int | None:
+    """The first column in which each row has a different word of the header, not its own name."""
+    names = set(top.texts)
+    for j in (j for j, cell in enumerate(body[0].written) if cell in names):
+        cells = {row.cell(j) for row in body}
+        if len(cells) == len(body) and cells <= names - {top.cell(j)}:
+            return j
+    return None
+
+
+def _rectangle(rows: list[Row], start: int, stop: int) -> Numbers:
+    """These columns of the rows. A row that ends too soon has lost a cell, we cannot tell which."""
+    for row in rows:
+        if len(row.written) < stop or row.stop > stop:
+            found = (row.stop if row.stop > stop else len(row.written)) - start
+            raise ChainError(
+                Place(line=row.number),
+                f" has {max(found, 0)} entries, and not {stop - start}. "
+                "Give every row an entry for each state.",
+            )
+    plain = [row.plain for row in rows]
+    return Numbers(
+        np.array([row.values[start:stop] for row in rows]).reshape(len(rows), stop - start),
+        lambda: np.array([cells[start:stop] for cells in plain], dtype=object),
+    )

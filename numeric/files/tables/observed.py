@@ -29,7 +29,6 @@ from numeric.inputs.observations.counting import Estimate, estimate
 from numeric.inputs.observations.headings import Table
 from numeric.inputs.observations.histories import Observations
 from numeric.inputs.observations.layouts import Layout
-from numeric.inputs.observations.visits import SAMPLE
 from numeric.values.numbers import Numbers
 from numeric.values.scalars import to_text
 
@@ -52,7 +51,7 @@ def find(rows: list[Row], options: Options) -> list[Row] | None:
         elif is_asked and not is_header:
             is_named = _heads_paths(row) or _heads_visits(rows[k:])
             is_header = bool(is_named) and _has_header(rows[k:], options)
-        if is_header and not (is_asked and _have_states(rows[:k], rows[k:SAMPLE])):
+        if is_header and not (is_asked and _have_states(rows[:k], rows[k : visits.HEADER_SAMPLE])):
             found = _without_notes(_without_footer(rows[k:]))
             return found if is_asked or _is_recognised(found, options) else None
     return _without_footer(rows) if is_asked and rows else None
@@ -118,9 +117,7 @@ def _sequences(rows: list[Row], options: Options) -> tuple[Observations, str]:
 def _with_paths_rejoined(rows: list[Row]) -> list[Row]:
     """A column of paths, if the file's separator has split them: "a", ">", "b" is one cell."""
     is_headed = rows[0].filled == 1 and _heads_paths(rows[0]) and not rows[0].start
-    has_arrows = any(
-        map(paths.ARROW.fullmatch, (x for row in rows[: headings.GLANCE] for x in row.texts))
-    )
+    has_arrows = any(paths.ARROW.fullmatch(x) for row in rows[: headings.GLANCE] for x in row.texts)
     if not has_arrows and not (is_headed and any(row.filled > 1 for row in rows)):
         return rows
     mark = " " if has_arrows else " > "
@@ -200,7 +197,7 @@ def _heads_paths(row: Row) -> bool:
 
 
 def _heads_visits(rows: list[Row]) -> bool | None:
-    return visits.heads_visits([row.written for row in rows[:SAMPLE]])
+    return visits.heads_visits([row.written for row in rows[: visits.HEADER_SAMPLE]])
 
 
 def _has_header(rows: list[Row], options: Options) -> bool:
@@ -224,10 +221,8 @@ def _has_header(rows: list[Row], options: Options) -> bool:
     if not body:  # the header of an empty table, or one sequence
         is_wide = headings.SUBJECT.fullmatch(top.first) and visits.visits_in(top.written)
         return bool(is_wide or paths.PATH.fullmatch(top.first))
-    data = (
-        row for row in body if row.written != top.written or top.filled == 1
-    )  # no second header
-    if not {x for row in data for x in row.written}.isdisjoint(filter(None, top.written)):
+    unlike_top = (row for row in body if row.written != top.written or top.filled == 1)
+    if not {x for row in unlike_top for x in row.written}.isdisjoint(filter(None, top.written)):
         return False
     if _is_header(top, top.filled) or _heads_paths(top):
         return True
@@ -243,7 +238,7 @@ def has_layout(rows: list[Row]) -> bool:
         found = find(rows, Options(observations=True)) or rows
         if _heads_visits(found) and headings.may_head_observations(found[0].written):
             return True
-        table = _table(_with_paths_rejoined(found[:SAMPLE]), _heads_paths(found[0]))
+        table = _table(_with_paths_rejoined(found[: visits.HEADER_SAMPLE]), _heads_paths(found[0]))
         return any(paths.separator(table, j) for j in range(min(len(table.cells), 20)))
     except ChainError:
         return False

@@ -1,4 +1,4 @@
-"""Rows of cells, and a rectangle cut from them."""
+"""Rows of cells, each with its text and its numbers."""
 
 from __future__ import annotations
 
@@ -8,10 +8,9 @@ from itertools import groupby, islice, repeat
 
 import numpy as np
 
-from numeric.errors import ChainError, Place, listed, warn
+from numeric.errors import listed, warn
 from numeric.files.tables.cells import floats
 from numeric.matrices import Array
-from numeric.values.numbers import Numbers
 
 MOST_TITLES = 12  # lines at the top of a file among which its header is sought
 _BATCH = 512  # lines whose columns are parsed together
@@ -123,30 +122,3 @@ def warn_of_empty_rewards(rows: Sequence[Row]) -> None:
     """In a column of rewards, an empty cell may be an amount that is not known."""
     if rows:
         warn(f"an empty reward was taken as 0: line {listed([row.number for row in rows])}.")
-
-
-def labels_column(top: Row, body: list[Row]) -> int | None:
-    """The first column in which each row has a different word of the header, not its own name."""
-    names = set(top.texts)
-    for j in (j for j, cell in enumerate(body[0].written) if cell in names):
-        cells = {row.cell(j) for row in body}
-        if len(cells) == len(body) and cells <= names - {top.cell(j)}:
-            return j
-    return None
-
-
-def rectangle(rows: list[Row], start: int, stop: int) -> Numbers:
-    """These columns of the rows. A row that ends too soon has lost a cell, we cannot tell which."""
-    for row in rows:
-        if len(row.written) < stop or row.stop > stop:
-            found = (row.stop if row.stop > stop else len(row.written)) - start
-            raise ChainError(
-                Place(line=row.number),
-                f" has {max(found, 0)} entries, and not {stop - start}. "
-                "Give every row an entry for each state.",
-            )
-    plain = [row.plain for row in rows]
-    return Numbers(
-        np.array([row.values[start:stop] for row in rows]).reshape(len(rows), stop - start),
-        lambda: np.array([cells[start:stop] for cells in plain], dtype=object),
-    )

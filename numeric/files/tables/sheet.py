@@ -66,14 +66,17 @@ class Range(NamedTuple):
         )
 
 
-def cropped(sheet: Sheet, part: Range) -> Sheet:
-    """Only the cells in the range."""
-    start, stop = part.columns.start, part.columns.stop
-    lines = [Line(k, cells[start:stop]) for k, cells in sheet.lines if k in part.rows]
-    return sheet._replace(lines=lines, columns=sheet.columns[start:stop])
+def asked_for(sheet: Sheet, options: Options) -> Sheet:
+    """Only the cells that `range` and `where` choose."""
+    if options.range is not None and not sheet.name:  # a workbook crops its own sheets
+        part = Range.of(options.range)
+        kept = slice(part.columns.start, part.columns.stop)
+        lines = [Line(k, cells[kept]) for k, cells in sheet.lines if k in part.rows]
+        sheet = sheet._replace(lines=lines, columns=sheet.columns[kept])
+    return _selected(sheet, options.where) if options.where else sheet
 
 
-def selected(sheet: Sheet, where: Mapping[str, object]) -> Sheet:
+def _selected(sheet: Sheet, where: Mapping[str, object]) -> Sheet:
     """Only the lines that have these values, with the columns of those values emptied."""
     if not isinstance(where, Mapping):
         raise ChainError(
@@ -93,7 +96,7 @@ def selected(sheet: Sheet, where: Mapping[str, object]) -> Sheet:
     return sheet._replace(lines=lines)
 
 
-def with_only_states(sheet: Sheet, columns: Sequence[object]) -> Sheet | None:
+def _with_only_states(sheet: Sheet, columns: Sequence[object]) -> Sheet | None:
     """A matrix's labelled rows, in the named columns. None, if the names label no rows."""
     names = set(map(str, columns))
     top = next((k for k, x in enumerate(sheet.lines) if names and names <= set(x.cells)), None)
@@ -110,11 +113,8 @@ def with_only_states(sheet: Sheet, columns: Sequence[object]) -> Sheet | None:
     if ends(header) or (side := next(filter(labels_rows, range(len(header))), None)) is None:
         return None
     kept = [j for j, name in enumerate(header) if j == side or name in names]
-    labelled = [line for line in body if line.cell(side)]
-    lines = [
-        Line(k, [cells[j] for j in kept if j < len(cells)])
-        for k, cells in (Line(number, header), *labelled)
-    ]
+    rows = [Line(number, header), *(line for line in body if line.cell(side))]
+    lines = [Line(k, [cells[j] for j in kept if j < len(cells)]) for k, cells in rows]
     return sheet._replace(lines=lines, columns=[sheet.columns[j] for j in kept])
 
 
@@ -139,27 +139,29 @@ def _having(lines: list[Line], j: int, name: str, wanted: object) -> list[Line]:
     return found
 
 
-def with_names_as_written(sheet: Sheet, options: Options) -> Options:
-    """The options with their names of columns in the case that the sheet has: COST for cost."""
+def with_named_columns(sheet: Sheet, options: Options) -> tuple[Sheet, Options]:
+    """The sheet with plain amounts for rewards, and only the states that `columns` names.
+
+    The options get their names of columns in the case that the sheet has: COST for cost.
+    """
     names = [x for line in sheet.lines[:MOST_TITLES] for x in line.cells[:200]]
     columns = options.columns
     if columns and not isinstance(columns, str):
         columns = [spelled_as_in(names, x) if isinstance(x, str) else x for x in columns]
     rewards = [spelled_as_in(names, x) for x in options.reward_names]
-    return replace(options, columns=columns, reward_names=rewards)
+    sheet = without_currency(sheet, rewards)
+    if matrix := _with_only_states(sheet, columns or ()):
+        sheet, columns = matrix, None
+    return sheet, replace(options, columns=columns, reward_names=rewards)
 
 
 def without_currency(
     sheet: Sheet, names: Sequence[str] | None, states: Sequence[str] = ()
 ) -> Sheet:
     """With 2,500.50 for $2,500.50 in the columns of these names, or with None in all of them."""
-    named = (
-        j
-        for x in sheet.lines[:MOST_TITLES]
-        for j, cell in enumerate(x.cells)
-        if cell in (names or ())
-    )
-    if not (columns := set(named)) and names is not None:
+    titles = (cell for line in sheet.lines[:MOST_TITLES] for cell in enumerate(line.cells))
+    columns = {j for j, title in titles if title in (names or ())}
+    if not columns and names is not None:
         return sheet
     signs: dict[int, set[str]] = defaultdict(set)
 

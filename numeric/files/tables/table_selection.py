@@ -9,17 +9,7 @@ from numeric.files.source import Options, Source, choose
 from numeric.files.tables import blocks, edge_list, observed, suggestions
 from numeric.files.tables.blocks import Block, Stripped
 from numeric.files.tables.rows import Row, filled_rows
-from numeric.files.tables.sheet import (
-    Range,
-    Sheet,
-    cropped,
-    has_arms,
-    rows_of,
-    selected,
-    with_names_as_written,
-    with_only_states,
-    without_currency,
-)
+from numeric.files.tables.sheet import Sheet, asked_for, has_arms, rows_of, with_named_columns
 from numeric.files.tables.square import Reading
 
 
@@ -65,11 +55,7 @@ def _tables(sheet: Sheet, options: Options) -> list[Table]:
     """The tables on a sheet. An error is kept as a table, so that other sheets are still read."""
     try:
         with_rest = has_arms(sheet)
-        sheet = _asked_for(sheet, options)
-        options = with_names_as_written(sheet, options)
-        sheet = without_currency(sheet, options.reward_names)
-        if matrix := with_only_states(sheet, options.columns or ()):
-            sheet, options = matrix, replace(options, columns=None)
+        sheet, options = with_named_columns(asked_for(sheet, options), options)
         rows = rows_of(sheet, options)
         if seen := observed.find(filled_rows(rows), options):
             block = Block(seen, observed.read(seen, options))
@@ -83,15 +69,9 @@ def _tables(sheet: Sheet, options: Options) -> list[Table]:
         return [Table(Block([], error), sheet, Stripped([]))]
 
 
-def _asked_for(sheet: Sheet, options: Options) -> Sheet:
-    if options.range is not None and not sheet.name:  # a workbook crops its own sheets
-        sheet = cropped(sheet, Range.of(options.range))
-    return selected(sheet, options.where) if options.where else sheet
-
-
 def _as_a_whole(sheets: list[Sheet], options: Options) -> Table:
     """The first sheet with cells as one table, to show what is wrong where none was found."""
-    for sheet in (_asked_for(sheet, options) for sheet in sheets):
+    for sheet in (asked_for(sheet, options) for sheet in sheets):
         if rows := filled_rows(rows_of(sheet, options)):
             return Table(blocks.attempt(rows, options), sheet, Stripped(rows))
     what = "it" if options.range is None else "that range"

@@ -56,12 +56,13 @@ def count(text: str, line: int, what: str = "states") -> int:
     return int(text)
 
 
-def coordinates(lines: Lines, first: int, n: int, declared: int | None) -> Indices:
+def require_count(declared: int, found: int, what: str = "entries") -> None:
+    if declared != found:
+        raise ChainError(f"it declares {declared:,} {what} and has {found:,}. Is it cut short?")
+
+
+def coordinates(lines: Lines, first: int, n: int) -> Indices:
     """The rows and columns, from 0, of lines that start with two state numbers."""
-    if declared not in (None, len(lines)):
-        raise ChainError(
-            f"it declares {declared:,} entries and has {len(lines):,}. Is it cut short?"
-        )
     ends = [cell for _, cells in lines for cell in cells[:2]]
     return positions(ends, first, n, lambda k: lines[k // 2][0]).reshape(-1, 2).T
 
@@ -84,10 +85,8 @@ def positions(cells: list[str], first: int, n: int, line_of: Callable[[int], int
 
 def fields(text: str, comment: str) -> Lines:
     """The numbered lines that are neither blank nor comments, split at white space."""
-    lines = ((number, line.split()) for number, line in enumerate(text.split("\n"), start=1))
-    return [
-        (number, cells) for number, cells in lines if cells and not cells[0].startswith(comment)
-    ]
+    lines = enumerate(map(str.split, text.split("\n")), start=1)
+    return [(k, cells) for k, cells in lines if cells and not cells[0].startswith(comment)]
 
 
 def require_fields(lines: Lines, allowed: Sequence[int], form: str) -> None:

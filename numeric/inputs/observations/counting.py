@@ -14,12 +14,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from numeric.checks.spellings import require_one_spelling, require_one_spelling_of_subjects
 from numeric.errors import ChainError, Part, Remedy, listed, quoted, warn
-from numeric.inputs.observations.histories import (
-    Histories,
-    Observations,
-    Time,
-    histories_of,
-)
+from numeric.inputs.observations.histories import Histories, Observations, Time, histories_of
 from numeric.inputs.shapes import is_missing
 from numeric.labels import label_of
 from numeric.values.scalars import brief
@@ -74,9 +69,7 @@ def estimate(seen: Observations, events: bool, finished: bool) -> Estimate:
     departures: dict[Hashable, Time] = defaultdict(int)
     for (source, _), n in counts.items():
         departures[source] += n
-    means = {
-        move: Fraction(waits[move], n) for move, n in counts.items() if found.stays is not None
-    }
+    means = {} if found.stays is None else {x: Fraction(waits[x], n) for x, n in counts.items()}
     edges = [(i, j, Fraction(n, departures[i]), means.get((i, j))) for (i, j), n in counts.items()]
     one = Fraction(1)
     edges += [(x, x, one, one if means else None) for x in states if x not in departures]

@@ -10,15 +10,7 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any, NamedTuple, TypeAlias
 
-from numeric.errors import (
-    AmbiguousInput,
-    ChainError,
-    Part,
-    Place,
-    Remedy,
-    quoted,
-    warn,
-)
+from numeric.errors import AmbiguousInput, ChainError, Part, Place, Remedy, quoted, warn
 from numeric.inputs.observations import dates
 from numeric.inputs.observations.dates import Scale
 from numeric.inputs.shapes import is_missing

@@ -11,7 +11,7 @@ from functools import cache, partial
 from typing import Any, NamedTuple
 
 from numeric.errors import AmbiguousInput, ChainError, ChainWarning, Remedy, listed, quoted
-from numeric.inputs.columns import WEIGHT, may_be_times, position
+from numeric.inputs.columns import WEIGHT, are_counting, may_be_times, position
 from numeric.inputs.frames import direction
 from numeric.inputs.observations import dates, panels, paths, visits
 from numeric.inputs.observations.headings import COUNT, END, STATE, SUBJECT, TIME, Table
@@ -138,9 +138,8 @@ def start_with_names(rows: Sequence[Sequence[object]]) -> bool:
     if len(firsts) < 3 or len(set(firsts)) < len(firsts):
         return False
     rest = {str(x) for row in rows for x in row[1:]}
-    counts = any(firsts == [str(k + i) for k in range(len(firsts))] for i in (0, 1))
     unseen = len(set(firsts) - rest)
-    return 2 * unseen > len(firsts) or (counts and unseen > 0)
+    return 2 * unseen > len(firsts) or (unseen > 0 and are_counting(firsts))
 
 
 def _chosen(table: Table, columns: Sequence[object]) -> Layout:

@@ -162,9 +162,8 @@ def names_of(table: Table, roles: Roles) -> tuple[str, ...]:
 
 
 def observations(table: Table, roles: Roles, is_chosen: bool) -> Observations:
-    subjects, origins = (
-        None if j is None else table.cells[j] for j in (roles.subject, roles.origin)
-    )
+    subjects = None if roles.subject is None else table.cells[roles.subject]
+    origins = None if roles.origin is None else table.cells[roles.origin]
     times, ends, durations = (
         None if j is None else table.numbers(j) for j in (roles.time, roles.end, roles.duration)
     )
@@ -269,9 +268,8 @@ def _with_durations(table: Table, roles: Roles, durations: list[int], events: bo
     is_panel = roles.time is not None and not (events or table.is_named(roles.time, START))
     if roles.end is not None or is_panel or not durations:
         return [roles]
-    return [
-        roles._replace(duration=j) for j in (durations if roles.time is None else durations[:1])
-    ]
+    rivals = durations if roles.time is None else durations[:1]
+    return [roles._replace(duration=j) for j in rivals]
 
 
 def _with_a_spare_column(table: Table, roles: Roles) -> Iterator[Roles]:

@@ -91,7 +91,7 @@ def _of_rows(
     is_named = _names_columns(top) or any(x in top for x in columns or () if x)
     if is_named and all(top) and rows[1:] and _is_only_in_the_first(rows):
         return _of_table(_table(top, _transposed(rows[1:])), columns, events)
-    if visits.heads_visits([list(map(str, row)) for row in rows[: visits.SAMPLE]]):
+    if visits.heads_visits([list(map(str, row)) for row in rows[: visits.HEADER_SAMPLE]]):
         if not headings.may_head_observations(top):
             warn("the first row was taken as a header. If it has states, use a dictionary.")
         return _of_table(_table(list(map(str, rows[0])), _transposed(rows[1:])), columns, events)

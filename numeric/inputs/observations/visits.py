@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import Any
 
 from numeric.errors import ChainError
-from numeric.inputs.columns import WEIGHT
+from numeric.inputs.columns import WEIGHT, are_counting
 from numeric.inputs.observations import dates
 from numeric.inputs.observations.headings import (
     COUNT,
@@ -21,7 +21,7 @@ from numeric.inputs.observations.headings import (
     Table,
 )
 
-SAMPLE = 1000  # lines that are enough to tell a header from them
+HEADER_SAMPLE = 1000  # lines that are enough to tell a header from them
 
 _NUMBERED = re.compile(r"(\D*)(\d{1,9})(\D*)")  # wave1, a15, 2020_status
 _MONTH = re.compile(r"([A-Za-z]{3})[-. ](\d\d)")  # Jul.93, as R and Excel write a month
@@ -77,9 +77,8 @@ def _may_have_states(table: Table, columns: list[int]) -> bool:
     if len(columns) == 2 and len(table.header) > widest and not is_named:
         return False
     filled = [j for j in columns if table.sample(j)]
-    is_measured = any(
-        FRACTIONAL.fullmatch(str(x)) for j in filled for x in table.sample(j)[:GLANCE]
-    )
+    first_cells = (str(x) for j in filled for x in table.sample(j)[:GLANCE])
+    is_measured = any(FRACTIONAL.fullmatch(x) for x in first_cells)
     return not is_measured and (len(set(map(table.has_times, filled))) == 1 or share(table, filled))
 
 
@@ -99,10 +98,8 @@ def with_shared_words(table: Table) -> list[int]:
 def with_the_same_states(table: Table, group: list[int]) -> list[int]:
     """The other columns, not of ids, times or counts, half of whose values are states here."""
     states = set().union(*map(table.values, group))
-    unknown = (
-        j for j in table.spare(*group) if not table.is_named(j, SUBJECT, TIME, COUNT, WEIGHT)
-    )
-    others = {j: table.values(j) for j in unknown}
+    known = SUBJECT, TIME, COUNT, WEIGHT
+    others = {j: table.values(j) for j in table.spare(*group) if not table.is_named(j, *known)}
     return [j for j, own in others.items() if 2 * len(own & states) >= len(own) > 0]
 
 
@@ -129,8 +126,7 @@ def heads_visits(rows: Sequence[Sequence[str]]) -> bool | None:
     if set(names).isdisjoint(below):
         are_alike = _form(names[0]) in map(_form, set(below)) and "" not in before
         return None if is_a_table and are_alike else is_a_table
-    counts = [str(k) for k in range(len(names) + 1)]
-    if names not in (counts[:-1], counts[1:]):
+    if not are_counting(names):
         return False
     if others:
         is_like_the_ids = len({_form(row[0]) for row in rows if row}) == 1
