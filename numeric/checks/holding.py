@@ -43,10 +43,8 @@ def moments(times: dict[str, Numbers], weights: Matrix) -> tuple[Moment, ...]:
             moving = numbers.rearranged(lambda matrix: aligned(matrix, weights).copy())
             result.append(Moment(numbers.rearranged(diagonal), moving))
         if (result[-1].moving is None) != (result[0].moving is None):
-            raise ChainError(
-                Place(argument=what),
-                " must be given as the means are: per state, or per transition.",
-            )
+            fault = " must be given as the means are: per state, or per transition."
+            raise ChainError(Place(argument=what), fault)
     return tuple(result)
 
 

@@ -128,10 +128,8 @@ def load(contents: Contents, options: Options) -> Source:
             )
     if None not in (options.rates, found.rates) and options.rates != found.rates:
         kind = "rates" if found.rates else "probabilities"
-        raise ChainError(
-            f"the file says that it holds {kind}.",
-            Remedy({"rates": found.rates}, meaning="or nothing"),
-        )
+        fault = f"the file says that it holds {kind}."
+        raise ChainError(fault, Remedy({"rates": found.rates}, meaning="or nothing"))
     names = (spelled_as_in(found.rewards, x) for x in options.reward_names)
     if used := [x for x in names if x in found.rewards]:
         found = found.noting(f"rewards from {listed(used, show=quoted)}")
@@ -286,10 +284,8 @@ def _require_nothing_beside_clocks(found: Source, options: Options) -> None:
     given = {x: getattr(options, x) for x in ("rates", "repair", "transpose", "undirected")}
     given |= {"holding": found.holding is not None, "higher_moments": found.higher_moments}
     if name := next((name for name, value in given.items() if value), None):
-        raise ChainError(
-            Place(argument=name),
-            " does not go with a list of clocks, which fix chances and times. Leave it out.",
-        )
+        fault = " does not go with a list of clocks, which fix chances and times. Leave it out."
+        raise ChainError(Place(argument=name), fault)
 
 
 def has_formulas(found: Source) -> bool:

@@ -92,10 +92,8 @@ def are_counting(cells: list[str]) -> bool:
 def chosen(header: Sequence[str], names: Sequence[object], holding: object) -> Columns:
     """The columns that the user has named, or numbered from 1."""
     if isinstance(names, str) or not 2 <= len(names) <= 4:
-        raise ChainError(
-            Place(argument="columns"),
-            f": name the source, the target and the weight, not {quoted(names)}.",
-        )
+        fault = f": name the source, the target and the weight, not {quoted(names)}."
+        raise ChainError(Place(argument="columns"), fault)
 
     found = [position(header, name) for name in names]
     if len(set(found)) < len(found):

@@ -220,10 +220,8 @@ def require_timed_loops(given: Given, model: Model) -> None:
     """Refuse a loop that a repair added, if times by transition have none for it."""
     for i in given.untimed_loops:
         if model.diagonal.approx[i] > FLOAT64_NOISE and not model.graph.absorbing[i]:
-            raise ChainError(
-                Place(state=model.labels[i]),
-                " may step to itself, and that step has no holding time. List it as an edge.",
-            )
+            fault = " may step to itself, and that step has no holding time. List it as an edge."
+            raise ChainError(Place(state=model.labels[i]), fault)
 
 
 class pointing_to_edges:

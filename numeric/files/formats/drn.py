@@ -61,10 +61,8 @@ def _model(body: str, first_line: int) -> _Model:
     for number, line in enumerate(map(str.strip, body.split("\n")), start=first_line):
         if line.startswith("state") and (state := _STATE.fullmatch(line)):
             if state[1] != str(len(starts)):
-                raise ChainError(
-                    Place(line=number),
-                    f": state {len(starts)} should come next, and not {quoted(state[1])}.",
-                )
+                fault = f": state {len(starts)} should come next, and not {quoted(state[1])}."
+                raise ChainError(Place(line=number), fault)
             for name in _labels(state[2]):
                 groups[name].append(len(starts))
             starts.append(len(targets))

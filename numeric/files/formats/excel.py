@@ -102,10 +102,8 @@ def _load(data: bytes, options: Options, part: Range) -> list[_Cells]:
         sheets = openpyxl.load_workbook(io.BytesIO(data), read_only=True).worksheets
         names = [sheet.title for sheet in sheets]
         if part.sheet and part.sheet not in names:
-            raise ChainError(
-                Place(argument="range"),
-                f": there is no sheet {quoted(part.sheet)}, but {listed(names, show=quoted)}.",
-            )
+            fault = f": there is no sheet {quoted(part.sheet)}, but {listed(names, show=quoted)}."
+            raise ChainError(Place(argument="range"), fault)
         with zipfile.ZipFile(io.BytesIO(data)) as archive:  # XlsxWriter stores 0 for each formula
             stale = bool(re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml")))
         if options.table in names:

@@ -32,11 +32,8 @@ def read(text: str, options: Options) -> Source:
     kind = (declared[1] or declared[2]).lower() if declared else None
     require_no_choices("mdp" if len(head) == 3 and all(map(str.isdigit, head)) else kind)
     if kind is None and options.rates is None:
-        raise AmbiguousInput(
-            "the file does not say whether its values are probabilities or rates.",
-            Remedy({"rates": True}),
-            Remedy({"rates": False}),
-        )
+        fault = "the file does not say whether its values are probabilities or rates."
+        raise AmbiguousInput(fault, Remedy({"rates": True}), Remedy({"rates": False}))
     lines = _by_entries(lines)
     triples.require_fields(lines, [3, 4], "from to value [action]")
     if declared and declared[2]:  # Storm gives the kind in place of the sizes

@@ -135,11 +135,8 @@ def decimal_mark(cells: Iterable[str], given: str | None, european: bool) -> str
     if padded and "." in padded and "." in shown and not (is_settled or 3 in places):
         unclear, shown = padded, set()  # among semicolons, 7.5 may be a slip beside 1.200 for 1200
     if unclear and len(shown) != 1:
-        raise AmbiguousInput(
-            f"in {quoted(unclear)}, the mark could be a decimal mark or could group thousands.",
-            Remedy({"decimal": ","}),
-            Remedy({"decimal": "."}),
-        )
+        fault = f"in {quoted(unclear)}, the mark could be a decimal mark or could group thousands."
+        raise AmbiguousInput(fault, Remedy({"decimal": ","}), Remedy({"decimal": "."}))
     return given or ("," if shown == {","} else ".")
 
 

@@ -79,10 +79,8 @@ def asked_for(sheet: Sheet, options: Options) -> Sheet:
 def _selected(sheet: Sheet, where: Mapping[str, object]) -> Sheet:
     """Only the lines that have these values, with the columns of those values emptied."""
     if not isinstance(where, Mapping):
-        raise ChainError(
-            Place(argument="where"),
-            f': give a dictionary, as in {{"arm": "old"}}, not {quoted(where)}.',
-        )
+        fault = f': give a dictionary, as in {{"arm": "old"}}, not {quoted(where)}.'
+        raise ChainError(Place(argument="where"), fault)
     lines = sheet.lines
     for name, wanted in where.items():
         top = next((k for k, line in enumerate(lines) if str(name) in line.cells), None)
@@ -128,10 +126,8 @@ def _having(lines: list[Line], j: int, name: str, wanted: object) -> list[Line]:
     keys = list(map(key, wanted if isinstance(wanted, list | tuple | set) else [wanted]))
     if missing := [x for x in keys if x != EVERY and x not in values]:
         known = listed(list(dict.fromkeys(values)), show=quoted)
-        raise ChainError(
-            Place(argument="where"),
-            f": {quoted(name)} is never {quoted(missing[0])}. It has {known}.",
-        )
+        fault = f": {quoted(name)} is never {quoted(missing[0])}. It has {known}."
+        raise ChainError(Place(argument="where"), fault)
     found = [line for line, x in zip(lines, values, strict=True) if x in keys or EVERY in keys]
     if name in _ARMS and len(keys) == 1 and keys[0] not in (values[0], EVERY):
         first = [line for line, x in zip(lines, values, strict=True) if x == values[0]]

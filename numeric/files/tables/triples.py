@@ -49,10 +49,8 @@ def count(text: str, line: int, what: str = "states") -> int:
     if not (text.isascii() and text.isdigit()):
         raise ChainError(Place(line=line), f": {quoted(text)} is not a number of {what}.")
     if len(text) > 18 or (what == "states" and not 1 <= int(text) <= MAX_STATES):
-        raise ChainError(
-            Place(line=line),
-            f" declares {quoted(text)} {what}. A chain may have 1 to {MAX_STATES:,} states.",
-        )
+        fault = f" declares {quoted(text)} {what}. A chain may have 1 to {MAX_STATES:,} states."
+        raise ChainError(Place(line=line), fault)
     return int(text)
 
 
@@ -77,10 +75,9 @@ def positions(cells: list[str], first: int, n: int, line_of: Callable[[int], int
     try:
         return np.fromiter(map(found.__getitem__, cells), dtype=np.intp, count=len(cells))
     except KeyError as error:
-        raise ChainError(
-            Place(line=line_of(cells.index(cell := error.args[0]))),
-            f": {quoted(cell)} is not a state from {first} to {n - 1 + first}.",
-        ) from None
+        cell = error.args[0]
+        fault = f": {quoted(cell)} is not a state from {first} to {n - 1 + first}."
+        raise ChainError(Place(line=line_of(cells.index(cell))), fault) from None
 
 
 def fields(text: str, comment: str) -> Lines:

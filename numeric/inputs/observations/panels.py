@@ -137,10 +137,8 @@ def chosen(table: Table, found: list[int | None]) -> Roles:
     used = [j for j in found if j is not None]
     if not 1 <= len(found) <= 5 or None in (found[-1], *found[2:]) or len(set(used)) < len(used):
         names = listed(["" if j is None else table.name(j) for j in found], show=quoted)
-        raise ChainError(
-            Place(argument="columns"),
-            f": name the subject, the time and the state, each once, and not {names}.",
-        )
+        fault = f": name the subject, the time and the state, each once, and not {names}."
+        raise ChainError(Place(argument="columns"), fault)
     if len(used) == 1:
         return Roles(None, None, used[0])
     if len(found) == 2:
