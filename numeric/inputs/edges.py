@@ -218,7 +218,7 @@ def _of_columns(
     """The edges, and `holding` unless it named a column."""
     named = holding if isinstance(holding, str) and holding in header else None
     times = named, IN_PYTHON.time_column(header, pair)
-    drawn = {j for j, x in enumerate(header) if x != named and graphs.DECORATION.fullmatch(x)}
+    drawn = {j for j, x in enumerate(header) if graphs.DECORATION.fullmatch(x)}
     others = [j for j in range(len(header)) if j not in pair and j not in drawn]
     known = {j for j in others if _is_known(header[j]) or header[j] in times}
     candidates = [j for j in others if j in known or _has_values(cells[j])]
