@@ -7,7 +7,6 @@ from dataclasses import replace
 from types import ModuleType
 from typing import Any, NamedTuple
 
-import symbolic_mrp
 from numeric.chain import Structure, model_of
 from numeric.errors import ChainError, quoted, warn
 from numeric.evolution.law import HITTING_DISTRIBUTION
@@ -52,6 +51,14 @@ QUANTITY_OF: dict[tuple[str, ...], Quantity] = {
     ("reward",): EXPECTED_REWARD,
     ("variance",): HITTING_VARIANCES,
 }
+_OF_A_FAMILY: dict[tuple[str, ...], Quantity] = {
+    ("long_run",): LONG_RUN_REWARD,
+    ("reward",): EXPECTED_REWARD,
+    ("stationary",): STATIONARY,
+    ("chance",): HITTING_PROBABILITIES,
+    ("variance",): HITTING_VARIANCES,
+}
+_ONLY_OF_A_CHAIN = ("at", "transform", "visits", "fundamental", "deviation", "horizon")
 OPTION_OF = {
     "to": "targets",
     "start": "start",
@@ -143,11 +150,18 @@ def given_flags(arguments: Namespace) -> dict[str, Any]:
 
 def parsed(
     arguments: Namespace,
-    model: "Structure | symbolic_mrp.Family",
+    chain: Structure | None,
     table: Mapping[tuple[str, ...], Quantity] = QUANTITY_OF,
 ) -> Request:
-    """The one request that the flags make of a chain or a family, among those in the table."""
-    given, chain = given_flags(arguments), model if isinstance(model, Structure) else None
+    """The one request that the flags make of a chain, or of a family if `chain` is None."""
+    given = given_flags(arguments)
+    if chain is None:
+        # These go first, since the remedy for another flag would lead to the same refusal.
+        has_no_start = "stationary" in given or "long_run" in given
+        for name in given:
+            if name in _ONLY_OF_A_CHAIN or (name == "start" and has_no_start):
+                raise _not_of_a_family(name)
+        table = _OF_A_FAMILY
     for name in ("long_run", "discount_rate", "horizon"):
         if name in given and "reward" not in given:
             raise ChainError(f"{flag(name)} is for a reward. Pass --reward too, or leave it out.")
@@ -212,7 +226,7 @@ def _shares(given: dict[str, Any], arguments: Namespace, chain: Structure | None
 def _taken_options(
     quantity: Quantity, given: Options, choosing: Sequence[str], is_family: bool
 ) -> dict[str, Any]:
-    """The flags as options of the quantity. This is the one place where a flag is refused."""
+    """The flags as options of the quantity. One that it does not take is refused."""
     options, reason = {}, next(iter(choosing or given), "")
     for name, value in given.items():
         if OPTION_OF.get(name) in quantity.options:
@@ -220,9 +234,7 @@ def _taken_options(
         elif quantity in _ONCE_IGNORED.get(name, ()):
             warn(f"{flag(name)} has no effect with {flag(reason)}. Leave it out.")
         elif name not in choosing:
-            if is_family:
-                raise ChainError(f"{flag(name)} does not go with this question about a family.")
-            raise _conflict(reason, name)
+            raise _not_of_a_family(name) if is_family else _conflict(reason, name)
     return options
 
 
@@ -279,6 +291,10 @@ def _conflict(name: str, other: str) -> ChainError:
     if name == other:
         return ChainError(f"{flag(name)} has no effect on this quantity. Leave it out.")
     return ChainError(f"{flag(name)} does not go with {flag(other)}. Leave one out.")
+
+
+def _not_of_a_family(name: str) -> ChainError:
+    return ChainError(f"{flag(name)} does not go with this question about a family.")
 
 
 def _is_sweep(arguments: Namespace) -> bool:

@@ -30,7 +30,7 @@ from symbolic_mrp.cli.reports.sections import (
 )
 from symbolic_mrp.closed_forms.written import SYMPY, TEXT
 from symbolic_mrp.definitions import Definitions, checked_definitions, needed_by
-from symbolic_mrp.families.quantities import QUANTITIES, formula_for
+from symbolic_mrp.families.quantities import formula_for
 from symbolic_mrp.field.kinds import Expression, Symbol
 from symbolic_mrp.formulas import entries_of, in_names, is_infinity
 from symbolic_mrp.notation.expressions import own_symbols
@@ -118,8 +118,7 @@ def _general(arguments: Namespace) -> list[Section]:
 def _of_family(header: re.Match[str], arguments: Namespace) -> list[Section]:
     others = (*_OF_A_CHAIN, *_OF_A_FILE, "steps", "markov", "superscripts", "elasticities")
     family = read_family(header, arguments, [x for x in others if x not in ("set", "rates")])
-    table = {flags: x for flags, x in QUANTITY_OF.items() if x in QUANTITIES}
-    request = parsed(arguments, family, table)
+    request = parsed(arguments, None)
     formula, as_text = formula_for(family, *request), arguments.format == "text"
     # Programs find a family's total reward under the key v, and a chain's under r.
     letter = "v" if request.quantity is EXPECTED_REWARD else request.quantity.symbol

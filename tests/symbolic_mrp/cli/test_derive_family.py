@@ -31,6 +31,12 @@ def test_a_family_may_be_in_a_file(mrp):
     ("arguments", "message"),
     [
         (f"{WALK} --visits", "--visits does not go with"),
+        (f"{WALK} --horizon 3", "--horizon does not go with"),
+        (f"{WALK} --reward i --to 0 --horizon 3", "--horizon does not go with"),
+        (f"{WALK} --visits --long-run", "--visits does not go with"),
+        (f"{WALK} --stationary --from 1", "--from does not go with"),
+        (f"{WALK} --reward i --long-run --from 1", "--from does not go with"),
+        (f"{WALK} --reward i --to 0 --chance", "--chance does not go with"),
         (f"{WALK} --steps", "--steps is not for a family"),
         (f"{WALK} --to n+1", "--to: n + 1 is outside the range"),
         ('"i=0..n; i+1"', "write each move once"),
