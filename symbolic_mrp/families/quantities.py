@@ -259,7 +259,8 @@ def _passes(formula: Expression, question: Question, assumptions: Assumptions) -
 def _with_letters(formula: Expression, question: Question) -> Expression:
     """With plain symbols for its indices, whose letters are not otherwise in use."""
     functions = {x.func.__name__ for x in formula.atoms(sympy.Function)}
-    taken = {*question.moves.symbols, *map(str, formula.free_symbols), *functions}
+    symbols = map(str, formula.atoms(sympy.Symbol))  # also the index of a sum in the user's reward
+    taken = {*question.moves.symbols, *symbols, *functions}
     letters = (x for x in chain("kjlmrs", (f"k_{n}" for n in count(1))) if x not in taken)
     indices = [*map(sums.index_at, range(sums.height(formula))), products.INDEX]
     return formula.xreplace({x: sympy.Symbol(next(letters)) for x in indices})

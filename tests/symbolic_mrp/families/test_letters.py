@@ -76,3 +76,14 @@ def test_two_new_states_are_assumed_to_rise_with_the_alphabet(target, avoided):
     walk = Family("i", 0, "n", {"i+1": 1, "i-1": 1}, rates=True)
     with pytest.warns(match="a < b"):
         hitting_probabilities(walk, target, avoided)
+
+
+@pytest.mark.parametrize("repeated", [sympy.Sum, sympy.Product])
+@pytest.mark.parametrize("letter", "jk")
+def test_an_index_in_the_reward_captures_none_of_ours(repeated, letter):
+    i, index = sympy.symbols(["i", letter])
+    reward = repeated(1 / (i + index), (index, 1, i))
+    formula = long_run_reward(Family("i", 0, "n", {"i+1": 1, "i-1": "i"}, rates=True), reward)
+    weights = [1 / sympy.factorial(x) for x in range(4)]
+    earned = sum(w * reward.subs(i, x).doit() for x, w in enumerate(weights))
+    assert formula.subs("n", 3).doit() == earned / sum(weights)
