@@ -10,22 +10,18 @@ from numeric.errors import Remedy, Wording, printable
 
 _FLAG_OF = {
     "targets": "--to",
-    "avoid": "--avoid",
     "start": "--from",
     "state": "--from",
     "time": "--at",
     "q": "--quantiles",
     "variable": "--transform",
-    "holding": "--holding",
     "higher_moments": "--second-moments",
     "higher_moments[2]": "--second-moments",
     "format": "--input-format",
     "rewards": "--reward",
     "discount_rate": "--discount-rate",
     "long_run": "--long-run",
-    "horizon": "--horizon",
-    "using": "--using",
-    "leading": "--leading",
+    **{name: f"--{name}" for name in ("avoid", "holding", "horizon", "using", "leading")},
     **{name: f"--{name}" for name in ("range", "columns", "where", "observations", "events")},
     **{name: f"--{name}" for name in ("transpose", "undirected", "rates", "positions", "finished")},
 }

@@ -49,22 +49,11 @@ def configure(parser: ArgumentParser, also: str = "") -> None:
         help='mean holding times or laws: "1,2,~Exp(rate=3)", a file, or a column name',
     )
     add("--second-moments", metavar="TIMES", help="their second moments, for --variance")
-    add(
-        "--set",
-        action="extend",
-        nargs="+",
-        default=[],
-        metavar="NAME=VALUE",
-        help="values for symbols",
-    )
-    kind = group.add_mutually_exclusive_group().add_argument
-    kind(
-        "--rates",
-        action="store_const",
-        const=True,
-        help="the entries are rates, in continuous time",
-    )
-    kind("--probabilities", action="store_const", const=False, dest="rates", help="they are not")
+    several: dict[str, Any] = {"action": "extend", "nargs": "+"}
+    add("--set", **several, default=[], metavar="NAME=VALUE", help="values for symbols")
+    kind = partial(group.add_mutually_exclusive_group().add_argument, action="store_const")
+    kind("--rates", const=True, help="the entries are rates, in continuous time")
+    kind("--probabilities", const=False, dest="rates", help="they are not")
     add(
         "--repair",
         choices=REPAIRS,
@@ -91,13 +80,7 @@ def configure(parser: ArgumentParser, also: str = "") -> None:
         metavar="NAME",
         help="from,to,weight and perhaps holding; or subject,time,state; or a matrix's states",
     )
-    add(
-        "--where",
-        action="extend",
-        nargs="+",
-        metavar="COLUMN=VALUE",
-        help="only the lines that have this",
-    )
+    add("--where", **several, metavar="COLUMN=VALUE", help="only the lines that have this")
     add("--table", metavar="WHICH", help="which of several tables, sheets or variables")
     add("--labels", choices=list(LABELS), help="where the labels are")
     add("--decimal", choices=[".", ","], metavar="MARK", help='"." or ","')

@@ -64,11 +64,9 @@ def _prepare(arguments: Namespace) -> None:
 
     path = arguments.output = None if arguments.output == "-" else arguments.output
     kind = arguments.format = arguments.format or (format_of(path) if path else "latex")
-    if arguments.standalone and kind != "latex":
-        raise ChainError(f"--standalone is for LaTeX, and the format is {kind}.")
+    output.require_destination(arguments)
     if kind in ("png", "pdf") and not path:
         raise ChainError(f"--format {kind} needs a file. Pass --output FILE.")
-    output.require_destination(arguments)
 
 
 def _chain(arguments: Namespace) -> "numeric.Chain | symbolic_mrp.Chain | symbolic_mrp.Family":

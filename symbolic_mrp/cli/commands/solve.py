@@ -2,21 +2,18 @@
 
 import re
 from argparse import ArgumentParser, Namespace
+from functools import partial
 
-import numeric
-from numeric.arithmetic.precision import Certified, Precision, checked
+from numeric.arithmetic.precision import Certified, checked
 from numeric.chain import Structure
 from numeric.errors import ChainError, quoted
-from numeric.evolution.law import HITTING_DISTRIBUTION
-from numeric.evolution.probabilities import TRANSITION_PROBABILITIES
 from numeric.laws.rounding import digits_of
 from numeric.output import tex
 from numeric.output.report import Report
 from numeric.quantities.passage import METHODS
 from symbolic_mrp.cli.arguments import inputs
-from symbolic_mrp.cli.arguments.request import Request, configure_request, parsed
-from symbolic_mrp.cli.reports import elasticities, in_time, output, results, tables
-from symbolic_mrp.cli.reports.tables import ResultTable
+from symbolic_mrp.cli.arguments.request import configure_request, parsed
+from symbolic_mrp.cli.reports import output, tables
 
 SUMMARY = "the stationary distribution and the passage times, as numbers"
 EXAMPLES = [
@@ -37,11 +34,20 @@ def configure(parser: ArgumentParser) -> None:
     configure_request(add)
     add("--decay-rate", action="store_true", help="how fast the chance of survival falls at last")
     add("--quasi-stationary", action="store_true", help="that, and the law given survival")
-    in_time.configure(add)
-    add(
+    add_list = partial(add, action="extend", nargs="+")
+    add_list(
+        "--at",
+        metavar="TIME",
+        help="with --to, the chance of getting there by then; without, that of each state",
+    )
+    add_list(
+        "--quantiles",
+        nargs="*",
+        metavar="Q",
+        help=f"the times by which it has these chances; by default {' '.join(tables.QUANTILES)}",
+    )
+    add_list(
         "--sweep",
-        action="extend",
-        nargs="+",
         metavar="NAME=VALUES",
         help="a row for each value of a symbol: p=0.1:0.9:9 for nine values, p=1e-9:1e-3:7:log "
         "for equal ratios, or p=0.1,0.25; several symbols make a grid",
@@ -65,31 +71,13 @@ def run(arguments: Namespace) -> None:
         chain: Structure = inputs.symbolic_chain(arguments)
         solve = sweeping.tables
     else:
-        chain, solve = inputs.numeric_chain(arguments, digits_of(precision)), _tables
+        chain, solve = inputs.numeric_chain(arguments, digits_of(precision)), tables.of_request
     found = solve(parsed(arguments, chain), chain, arguments, precision, figure)
     if isinstance(precision, int) and precision < _MPMATH_SHOWS:
         found = {key: tables.rounded(x, precision) for key, x in found.items()}
     _show(tables.report(chain, found), arguments)
     if figure:
         output.save_figure(figure, arguments.plot)
-
-
-def _tables(
-    request: Request,
-    chain: Structure,
-    arguments: Namespace,
-    precision: Precision,
-    figure: output.Figure,
-) -> dict[str, ResultTable]:
-    """Solve a request for one chain."""
-    if arguments.elasticities:
-        return elasticities.tables(request, chain, arguments, precision)
-    if request.quantity is HITTING_DISTRIBUTION:
-        return in_time.distribution(request, chain, arguments, precision, figure)
-    if request.quantity is TRANSITION_PROBABILITIES:
-        return in_time.of_states(request, chain, precision)
-    solved = results.solved(request, chain, arguments, numeric, precision=precision)
-    return {key: tables.result_table(*x, chain, arguments) for key, x in solved.items()}
 
 
 def _show(report: Report, arguments: Namespace) -> None:

@@ -17,7 +17,7 @@ from symbolic_mrp.cli.arguments.family import family_in, read_family
 from symbolic_mrp.cli.arguments.request import QUANTITY_OF, Request, flag, given_flags, parsed
 from symbolic_mrp.cli.arguments.rewards import symbols_in
 from symbolic_mrp.cli.arguments.settings import by_name, symbol_named
-from symbolic_mrp.cli.reports import elasticities, output, results, tables, titles
+from symbolic_mrp.cli.reports import output, results, tables, titles
 from symbolic_mrp.cli.reports.sections import (
     Section,
     form_formulas,
@@ -212,7 +212,7 @@ def _in_time(
 
 
 def _elasticities(request: Request, chain: symbolic_mrp.Chain) -> Iterator[tuple[Result, str]]:
-    found, words = elasticities.solved(request, chain, symbolic_mrp)
+    found, words = results.elasticities(request, chain, symbolic_mrp)
     yield found.transitions, f"The transitions that control {words}"
     if model_of(chain).holding:
         yield found.holding, f"The mean holding times that control {words}"

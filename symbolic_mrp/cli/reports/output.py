@@ -35,13 +35,13 @@ def prepare(arguments: Namespace) -> None:
         raise ChainError(f"{suffix} is not written. Use .txt, {', '.join(_SUFFIXES)}.")
     default = "latex" if arguments.standalone else "text"
     arguments.format = arguments.format or _SUFFIXES.get(suffix, default)
-    if arguments.standalone and arguments.format != "latex":
-        raise ChainError(f"--standalone is for LaTeX, and the format is {arguments.format}.")
     require_destination(arguments)
 
 
 def require_destination(arguments: Namespace) -> None:
-    """Refuse an --output that cannot be written, or that is one of the inputs."""
+    """Refuse --standalone without LaTeX, and an --output that is an input or cannot be written."""
+    if arguments.standalone and arguments.format != "latex":
+        raise ChainError(f"--standalone is for LaTeX, and the format is {arguments.format}.")
     if (path := arguments.output) is None:
         if sys.stdout is None:
             raise ChainError("standard output is closed. Pass --output FILE.")

@@ -52,6 +52,25 @@ def solved(
     return results
 
 
+def elasticities(
+    request: Request, chain: Structure, package: ModuleType, **precision: Any
+) -> tuple[Any, str]:
+    """The package's elasticities of the value that is requested, and that value in words."""
+    if request.quantity is STATIONARY:
+        if len(request.states) != 1:
+            raise ChainError("--elasticities are of one share. Name its state with --to STATE.")
+        words = f"the stationary share of {request.states[0]}"
+    elif "start" in request.options:
+        words = titles.in_a_sentence(request, chain)
+    else:
+        raise ChainError(
+            "--elasticities are of one value. Pass --from STATE --to STATE, or "
+            "--stationary --to STATE for a share."
+        )
+    function, options = request.function(package), request.options | precision
+    return package.elasticities(function, chain, *request.states, **options), words
+
+
 def single_value(results: dict[str, Solved]) -> Solved | None:
     """The result, if all that was asked for is one value."""
     first, *others = results.values()

@@ -32,9 +32,9 @@ from symbolic_mrp.cli.arguments.settings import (
     symbol_named,
 )
 from symbolic_mrp.cli.messages import say
-from symbolic_mrp.cli.reports import in_time, titles
+from symbolic_mrp.cli.reports import titles
 from symbolic_mrp.cli.reports.output import Figure
-from symbolic_mrp.cli.reports.tables import ResultTable, boxed
+from symbolic_mrp.cli.reports.tables import QUANTILES, ResultTable, boxed, split_at_commas
 from symbolic_mrp.notation.names import ByName
 
 _MOST_NAMED, _MOST_MARKED = 10, 40  # curves in the legend, and points on a curve
@@ -128,7 +128,7 @@ def _of_distribution(request: Request, arguments: Namespace) -> _Columns:
     if arguments.at and arguments.quantiles is not None:
         raise ChainError("with --sweep, --at does not go with --quantiles. Leave one out.")
     request.require_start("the distribution of a time")
-    points = in_time.split_at_commas(arguments.at or arguments.quantiles or in_time.QUANTILES)
+    points = split_at_commas(arguments.at or arguments.quantiles or QUANTILES)
 
     def function(chain: Structure, **options: Any) -> Array:
         law = numeric.hitting_distribution(chain, **options)

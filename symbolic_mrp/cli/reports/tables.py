@@ -6,19 +6,26 @@ from typing import NamedTuple
 
 import numpy as np
 
+import numeric
+from numeric.arithmetic.precision import Precision
 from numeric.chain import Structure, model_of
 from numeric.errors import listed, printable
+from numeric.evolution.law import HITTING_DISTRIBUTION
+from numeric.evolution.probabilities import TRANSITION_PROBABILITIES
 from numeric.labelled import class_names
 from numeric.matrices import Array
 from numeric.output.report import Report
 from numeric.output.table import Table
 from numeric.quantities.quantity import Axis
+from numeric.quantities.sensitivity import SHOWN, ranked
 from numeric.values.numbers import each
 from numeric.values.scalars import to_text
 from symbolic_mrp.cli.arguments.request import Request
-from symbolic_mrp.cli.reports import output, titles
+from symbolic_mrp.cli.reports import output, results, titles
+from symbolic_mrp.cli.reports.output import Figure
 
 _FACTS = ("states", "classes", "closed_classes", "absorbing", "periods")  # of a chain, in JSON
+QUANTILES = ["0.05", "0.25", "0.5", "0.75", "0.95"]
 SINGLE_VALUE = ("start", "quantity")  # the corners of a table that holds one value
 
 
@@ -30,6 +37,24 @@ class ResultTable(NamedTuple):
     columns: Sequence[str]
     rows: Sequence[str] | None = None
     corner: str = "state"
+
+
+def of_request(
+    request: Request,
+    chain: Structure,
+    arguments: Namespace,
+    precision: Precision,
+    figure: Figure,
+) -> dict[str, ResultTable]:
+    """Solve a request for one chain."""
+    if arguments.elasticities:
+        return _of_elasticities(request, chain, arguments, precision)
+    if request.quantity is HITTING_DISTRIBUTION:
+        return _of_distribution(request, chain, arguments, precision, figure)
+    if request.quantity is TRANSITION_PROBABILITIES:
+        return _of_states(request, chain, precision)
+    solved = results.solved(request, chain, arguments, numeric, precision=precision)
+    return {key: result_table(*x, chain, arguments) for key, x in solved.items()}
 
 
 def result_table(
@@ -60,6 +85,74 @@ def _column_name(request: Request, chain: Structure, arguments: Namespace) -> st
     return quantity.unit
 
 
+def _of_distribution(
+    request: Request, chain: Structure, arguments: Namespace, precision: Precision, figure: Figure
+) -> dict[str, ResultTable]:
+    """The tables of the law of a hitting time. Its plot is drawn on the figure, if there is one."""
+    request.require_start("the distribution of a time")
+    law, tables = numeric.hitting_distribution(chain, precision=precision, **request.options), {}
+    if times := split_at_commas(arguments.at or []):
+        names = ["cdf", "sf", "pdf" if chain.is_continuous or model_of(chain).holding else "pmf"]
+        values = np.column_stack([getattr(law, name)(times) for name in names])
+        title = titles.title(request, chain)
+        tables["distribution"] = ResultTable(title, values, names, times, "time")
+    if arguments.quantiles is not None or not times:
+        chances = split_at_commas(arguments.quantiles or QUANTILES)
+        title, values = f"Quantiles of the time {titles.route(request)}", law.ppf(chances)
+        tables["quantiles"] = ResultTable(title, values[:, None], ["time"], chances, "chance")
+    if figure:
+        law.plot(figure.subplots())
+    return tables
+
+
+def _of_states(request: Request, chain: Structure, precision: Precision) -> dict[str, ResultTable]:
+    """The chance of each state at each time: one table from a start, or else one for each time."""
+    times, start = split_at_commas(request.options["time"]), request.options.get("start")
+    P = numeric.transition_probabilities(chain, times, precision, start=start)
+    key = request.quantity.name
+    if start is not None:
+        title = f"Chance of each state, from {titles.origin(request)}, at the time of each column"
+        return {key: ResultTable(title, P.T, times, chain.states)}
+    return {
+        f"{key}({t})" if len(times) > 1 else key: ResultTable(
+            f"Transition probabilities at time {t}, from row to column", matrix, chain.states
+        )
+        for t, matrix in zip(times, P, strict=True)
+    }
+
+
+def split_at_commas(given: list[str]) -> list[str]:
+    """The values of a flag, which spaces or commas may part."""
+    return [x.strip() for text in given for x in text.split(",")]
+
+
+def _of_elasticities(
+    request: Request, chain: Structure, arguments: Namespace, precision: Precision
+) -> dict[str, ResultTable]:
+    """The elasticities as numbers, the largest first."""
+    found, words = results.elasticities(request, chain, numeric, precision=precision)
+    most = SHOWN if output.on_screen(arguments) else None
+
+    def title(subject: str, count: int) -> str:
+        if most is None or count <= most:
+            return f"{subject} that control {words}"
+        rest = f"the largest {most} of {count:,}; --output FILE gets all"
+        return f"{subject} that control {words} ({rest})"
+
+    table = ranked(found, most)
+    heading = title("The transitions", len(model_of(chain).graph.edges.rows))
+    result = {"elasticities": ResultTable(heading, table.values, table.columns, table.rows, "from")}
+    if model_of(chain).holding or arguments.format == "json":
+        order = np.argsort(-np.abs(each(float, found.holding, float)), kind="stable")[:most]
+        result["holding_elasticities"] = ResultTable(
+            title("The mean holding times", len(chain)),
+            boxed(found.holding[order, None]),
+            ["elasticity"],
+            [chain.states[k] for k in order],
+        )
+    return result
+
+
 def boxed(values: Array) -> Array:
     """Each entry as an object. `astype` would give a float32 the digits of a float64."""
     return each(lambda x: x, values)
@@ -74,14 +167,14 @@ def rounded(table: ResultTable, digits: int) -> ResultTable:
     return table._replace(values=each(shown, table.values))
 
 
-def report(chain: Structure, results: dict[str, ResultTable], remark: str = "") -> Report:
+def report(chain: Structure, found: dict[str, ResultTable], remark: str = "") -> Report:
     """The tables, with the structure of the chain above any that covers all its states."""
     tables = {
         key: Table(values, chain.states if rows is None else rows, columns, title, corner)
-        for key, (title, values, columns, rows, corner) in results.items()
+        for key, (title, values, columns, rows, corner) in found.items()
     }
     facts = {key: getattr(chain, key) for key in _FACTS}
-    notes = describe(chain) if any(x.rows is None for x in results.values()) else []
+    notes = describe(chain) if any(x.rows is None for x in found.values()) else []
     return Report(tables, [*notes, remark] if remark else notes, facts)
 
 
