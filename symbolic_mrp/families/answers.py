@@ -1,7 +1,6 @@
 """Each quantity of a family from its recurrence: the long run, and the way to a set of states."""
 
 from collections.abc import Callable
-from functools import partial
 
 import sympy
 
@@ -10,13 +9,13 @@ from numeric.quantities.hitting import HITTING_PROBABILITIES
 from numeric.quantities.moments import HITTING_VARIANCES
 from numeric.quantities.rewards.long_run import LONG_RUN_REWARD
 from numeric.quantities.rewards.totals import EXPECTED_REWARD
-from symbolic_mrp.families.calculus import Calculus, Term
-from symbolic_mrp.families.cases import resolved
+from symbolic_mrp.families.calculus import Calculus
 from symbolic_mrp.families.moves import State
 from symbolic_mrp.families.question import Question
 from symbolic_mrp.families.shaping import shortened
+from symbolic_mrp.families.signs import resolved
 from symbolic_mrp.families.stretch import Kind, Stretch, in_order
-from symbolic_mrp.families.terms import factored, sign_of
+from symbolic_mrp.families.terms import sign_of
 from symbolic_mrp.field.kinds import Expression
 
 _Formula = Callable[[Stretch, Expression, Calculus], Expression]
@@ -132,12 +131,12 @@ class Hitting:
         question = self.question
         # The first step is not discounted, but the exit that stands for a discount acts on it too.
         amount = question.reward * (1 if self.moves.rates else 1 + question.discount_rate)
-        reward: Term = partial(self._counted, amount)
-        return stretch.total(reward, x, calculus)
 
-    def _counted(self, amount: Expression, k: Expression, calculus: Calculus) -> Expression:
-        chance = self._at(self._given, k, calculus) if self.question.conditional else 1
-        return self.moves.at(amount, k) * chance
+        def counted(k: Expression, calculus: Calculus) -> Expression:
+            chance = self._at(self._given, k, calculus) if question.conditional else 1
+            return self.moves.at(amount, k) * chance
+
+        return stretch.total(counted, x, calculus)
 
     def _if_lost(self, end: State) -> Expression:
         """What is added by ending elsewhere than at a target: nothing, or an infinite amount."""
@@ -145,7 +144,7 @@ class Hitting:
             return sympy.oo
         if isinstance(end, str) or end is sympy.oo:
             return sympy.S.Zero
-        amount = factored(resolved(self.moves.at(self.question.reward, end), self.calculus.known))
+        amount = self.kind.value(self.question.reward, end, self.calculus)
         if (sign := sign_of(amount)) is None:
             self.calculus.assumptions.less.add((sympy.S.Zero, amount))
         return sympy.S.Zero if sign == 0 else (sign or 1) * sympy.oo

@@ -49,18 +49,16 @@ class Assumptions:
         for gap in sorted(gaps, key=str):
             if any(_follows(gap, other) for other in gaps - {gap}):
                 gaps.remove(gap)
+        nonzero = self.nonzero - settled
         relations = [
             *(at_most(*renamed(pair, self.letters)) for pair in _strongest(self.sizes)),
-            *self._relations(sympy.Lt, gaps),
-            *self._relations(sympy.Ne, self.nonzero - settled),
+            *sorted((_relation(sympy.Lt, x, self.letters) for x in gaps), key=str),
+            *sorted((_relation(sympy.Ne, x, self.letters) for x in nonzero), key=str),
         ]
         texts = (
             f"{plain(x.lhs)} {_SIGNS.get(x.rel_op, x.rel_op)} {plain(x.rhs)}" for x in relations
         )
         return [*dict.fromkeys(texts), *sorted(self.remarks)]
-
-    def _relations(self, kind: type, gaps: set[Expression]) -> list[Expression]:
-        return sorted((_relation(kind, gap, self.letters) for gap in gaps), key=str)
 
 
 def _strongest(sizes: list[tuple[Expression, Expression]]) -> list[tuple[Expression, Expression]]:

@@ -123,9 +123,6 @@ class BirthDeath(Kind):
             self.require_symbols_in(self.down / self.up)
         return self.escapes(criterion, calculus)
 
-    def gamma(self, lower: Expression, j: Expression, calculus: Calculus) -> Expression:
-        return calculus.product(lambda m, _: self.d(m) / self.b(m), lower + 1, j)
-
 
 class _ToOneStop(Stretch):
     """The states on one side of a stop, which they reach by steps in this direction."""
@@ -184,7 +181,9 @@ class _BetweenStops(Stretch):
 
     def __init__(self, kind: BirthDeath, lower: Expression, upper: Expression) -> None:
         self.kind, self.lower, self.upper, self.ends = kind, lower, upper, {lower, upper}
-        self.gamma = partial(kind.gamma, lower)
+
+    def gamma(self, j: Expression, calculus: Calculus) -> Expression:
+        return calculus.product(lambda m, _: self.kind.d(m) / self.kind.b(m), self.lower + 1, j)
 
     def require_ending(self, calculus: Calculus) -> None:
         for weight in (self.kind.up, self.kind.down):

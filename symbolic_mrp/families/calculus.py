@@ -8,14 +8,18 @@ import sympy
 
 from symbolic_mrp.families import sums
 from symbolic_mrp.families.assumptions import Assumptions
-from symbolic_mrp.families.cases import condition_without, resolved, turning_points
 from symbolic_mrp.families.convergence import series_test, verdict
 from symbolic_mrp.families.inequalities import Inequalities, at_most
 from symbolic_mrp.families.letters import Index
 from symbolic_mrp.families.products import closed_product, infinite_product, open_product
 from symbolic_mrp.families.series import classical_sum, telescoped_sum
 from symbolic_mrp.families.shaping import length, shortened
-from symbolic_mrp.families.signs import has_no_whole_root
+from symbolic_mrp.families.signs import (
+    condition_without,
+    has_no_whole_root,
+    resolved,
+    turning_points,
+)
 from symbolic_mrp.families.terms import factored, like_terms, prime_powers, sign_of
 from symbolic_mrp.field.kinds import Expression, Symbol
 

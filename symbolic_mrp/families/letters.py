@@ -44,6 +44,7 @@ class Index(sympy.Dummy):  # type: ignore[misc]
 
 # Only their order matters: indices are small beside sizes, and large beside chances and rates.
 _TYPICAL = {Variable: 5, Index: 5, NamedState: 50, Size: 100, Population: 200}
+TYPICAL_INDEX = _TYPICAL[Index]
 _TYPICAL_COUNT, _TYPICAL_PARAMETER = 100, sympy.Rational(1, 1000)
 
 

@@ -16,7 +16,6 @@ import sympy
 
 from numeric.errors import ChainError, quoted
 from symbolic_mrp.families.calculus import Calculus, Term
-from symbolic_mrp.families.cases import resolved
 from symbolic_mrp.families.convergence import eventually, series_test, verdict
 from symbolic_mrp.families.moves import Moves, State
 from symbolic_mrp.families.signs import Span, zeros
@@ -77,17 +76,14 @@ class OneWay(Kind):
         return self.escapes(criterion, calculus)
 
     def absorbing(self, calculus: Calculus) -> list[Expression]:
-        def is_zero(weight: Expression, x: Expression) -> bool:
-            return bool(factored(resolved(self.moves.at(weight, x), calculus.known)) == 0)
-
         weights = (self.step, self.returning, *self.exits.values())
         states = {self.far_end, *(x for w in weights if w != 0 for x in self.zeros(w, calculus))}
         return [
             x
             for x in sorted(states - {sympy.oo}, key=sympy.default_sort_key)
-            if (x == self.far_end or is_zero(self.step, x))
-            and (x == self.origin or is_zero(self.returning, x))
-            and all(is_zero(weight, x) for weight in self.exits.values())
+            if (x == self.far_end or self.value(self.step, x, calculus) == 0)
+            and (x == self.origin or self.value(self.returning, x, calculus) == 0)
+            and all(self.value(weight, x, calculus) == 0 for weight in self.exits.values())
         ]
 
     def require_moving(

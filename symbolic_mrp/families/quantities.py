@@ -188,7 +188,11 @@ def _derived(
         else:
             formula = Hitting(question, kind, calculus).formula()
     except Divergent:
-        raise _divergent(question) from None
+        what = "stationary distribution" if question.quantity is STATIONARY else "finite answer"
+        raise ChainError(
+            f"a series diverges for all values of the symbols, so this infinite chain has no "
+            f'{what}. Give its range an end, such as "K".'
+        ) from None
     formula = with_complements(products.with_rising_factorials(formula, calculus.known.symbols))
     _note_denominators(formula, question, calculus)
     return formula, assumptions
@@ -206,14 +210,6 @@ def _positive_factors(moves: Moves) -> frozenset[Expression]:
             leading = [x for x in factors if not x.has(i) or moves.is_infinite]
             found |= {y for x in leading for y in prime_powers(leading_coefficient(x, i))}
     return frozenset(x for x in found if x.free_symbols - moves.sizes)
-
-
-def _divergent(question: Question) -> ChainError:
-    what = "stationary distribution" if question.quantity is STATIONARY else "finite answer"
-    return ChainError(
-        f"a series diverges for all values of the symbols, so this infinite chain has no {what}. "
-        'Give its range an end, such as "K".'
-    )
 
 
 def _note_denominators(formula: Expression, question: Question, calculus: Calculus) -> None:

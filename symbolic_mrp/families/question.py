@@ -11,7 +11,6 @@ from numeric.quantities.common import checked_flag
 from numeric.quantities.quantity import Options, Quantity
 from numeric.quantities.rewards.totals import EXPECTED_REWARD
 from numeric.quantities.stationary import STATIONARY
-from symbolic_mrp.families.cases import turning_points
 from symbolic_mrp.families.inequalities import Inequalities
 from symbolic_mrp.families.letters import (
     NamedState,
@@ -24,7 +23,7 @@ from symbolic_mrp.families.letters import (
     stand_ins,
 )
 from symbolic_mrp.families.moves import STATE_OPTIONS, Moves, State
-from symbolic_mrp.families.signs import landmarks
+from symbolic_mrp.families.signs import landmarks, turning_points
 from symbolic_mrp.families.terms import sign_of
 from symbolic_mrp.field.kinds import Expression
 
@@ -172,11 +171,8 @@ def _with_state(known: Inequalities, state: State, moves: Moves, argument: str) 
         return known
     first, last = moves.first, moves.last
     large = known.with_order(first + 1, last)
-    if (
-        state.has(moves.variable)
-        or large.implies(first - state - 1)
-        or large.implies(state - last - 1)
-    ):
+    is_outside = large.implies(first - state - 1) or large.implies(state - last - 1)
+    if is_outside or state.has(moves.variable):
         raise ChainError(
             Place(argument=argument),
             f": {state} is outside the range {first}..{last}. In a family, a number is a value of "
@@ -193,7 +189,6 @@ def _thresholds(
         point = points[-1]
         # A point such as 1 - p is below the second state, for every value of the parameter.
         is_below = sign_of(point - moves.first - 1) == -1 and not known.is_whole(point)
-        if not (
-            is_below or known.implies(moves.first - point) or known.implies(point - moves.last)
-        ):
+        is_outside = known.implies(moves.first - point) or known.implies(point - moves.last)
+        if not (is_below or is_outside):
             yield points

@@ -8,14 +8,8 @@ from functools import lru_cache
 
 import sympy
 
-from symbolic_mrp.families.letters import typical_value
-from symbolic_mrp.families.terms import (
-    Parts,
-    collected,
-    factored,
-    prime_powers,
-    product_of,
-)
+from symbolic_mrp.families.letters import TYPICAL_INDEX, typical_value
+from symbolic_mrp.families.terms import Parts, collected, factored, prime_powers, product_of
 from symbolic_mrp.field.kinds import Expression
 from symbolic_mrp.shaping.pieces import is_negative, typed_sums
 from symbolic_mrp.shaping.shaping_field import ShapingField
@@ -289,7 +283,8 @@ def _with_binomials(product: Expression) -> Expression:
     for n, times in factorials.items():
         sign = sympy.sign(times)
         opposite = [k for k, other in factorials.items() if other * sign < 0]
-        for k in sorted(opposite, key=lambda k: (length(k), abs(typical_value(k) - 5), str(k))):
+        opposite.sort(key=lambda k: (length(k), abs(typical_value(k) - TYPICAL_INDEX), str(k)))
+        for k in opposite:
             if n - k in opposite and (n - k != k or abs(factorials[k]) > 1):
                 change = sympy.binomial(n, k) * f(k) * f(n - k) / f(n)
                 return _with_binomials(product * change**sign)
@@ -303,14 +298,11 @@ def with_complements(formula: Expression) -> Expression:
     bases = {z for z in bases if z.free_symbols and sympy.denom(z) != 1}
 
     def rewritten(product: Expression) -> Expression:
-        rational = [x for x in product.args if x.is_rational_function()]
-        others = [x for x in product.args if x not in rational]
+        rational = sympy.Mul(*(x for x in product.args if x.is_rational_function()))
+        others = [x for x in product.args if not x.is_rational_function()]
         for z, times in itertools.product(sorted(bases, key=str), (1, -1)):
-            rest = factored(sympy.Mul(*rational) / (1 - z) ** times)
-            if (
-                _length_unless_one(rest) + length(1 - z)
-                < length(sympy.Mul(*rational)) + _SMALL_MARK
-            ):
+            rest = factored(rational / (1 - z) ** times)
+            if _length_unless_one(rest) + length(1 - z) < length(rational) + _SMALL_MARK:
                 return product_of([*others, *sympy.Mul.make_args(rest), (1 - z) ** times])
         return product
 

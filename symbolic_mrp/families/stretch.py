@@ -11,12 +11,18 @@ from sympy.core.function import AppliedUndef
 
 from numeric.errors import ChainError
 from symbolic_mrp.families.calculus import Calculus, Term
-from symbolic_mrp.families.cases import resolved
 from symbolic_mrp.families.convergence import Criterion, eventually, verdict
 from symbolic_mrp.families.inequalities import is_linear
 from symbolic_mrp.families.letters import renamed, typical_value
 from symbolic_mrp.families.moves import Moves, State
-from symbolic_mrp.families.signs import Span, Zero, is_positive, vanishes_in_a_long_span, zeros
+from symbolic_mrp.families.signs import (
+    Span,
+    Zero,
+    is_positive,
+    resolved,
+    vanishes_in_a_long_span,
+    zeros,
+)
 from symbolic_mrp.families.terms import factored
 from symbolic_mrp.field.kinds import Expression
 
@@ -89,6 +95,10 @@ class Kind(ABC):
     def weight(self, state: State) -> Expression:
         return self.moves.weights.get(state, sympy.S.Zero)
 
+    def value(self, formula: Expression, state: Expression, calculus: Calculus) -> Expression:
+        """A formula at a state, with its cases decided and its factors cancelled."""
+        return factored(resolved(self.moves.at(formula, state), calculus.known))
+
     def escapes(self, criterion: Criterion | None, calculus: Calculus) -> bool:
         """Whether the chain is taken to escape, which it does if this series converges."""
         if (escapes := verdict(criterion)) is None and not self.may_escape:
@@ -117,11 +127,8 @@ class Kind(ABC):
             is_inside = known.implies(x - moves.first) and known.implies(moves.last - x)
             return is_inside or moves.is_fixed(x)
 
-        return [
-            x
-            for x in sorted(points - {sympy.oo}, key=sympy.default_sort_key)
-            if is_in_range(x) and factored(resolved(moves.at(weight, x), known)) == 0
-        ]
+        states = sorted(points - {sympy.oo}, key=sympy.default_sort_key)
+        return [x for x in states if is_in_range(x) and self.value(weight, x, calculus) == 0]
 
     def require_positive(
         self, weight: Expression, first: Expression, last: Expression, calculus: Calculus

@@ -7,9 +7,8 @@ import pytest
 import sympy
 from sympy import Max, Min, Piecewise, S
 
-from symbolic_mrp.families.cases import resolved
 from symbolic_mrp.families.inequalities import Inequalities, at_most
-from symbolic_mrp.families.signs import Span, is_positive, landmarks, zeros
+from symbolic_mrp.families.signs import Span, is_positive, landmarks, resolved, zeros
 
 a, c, i, n = sympy.symbols("a c i n")
 TO_N = Span(i, S.Zero, n, Inequalities().with_order(1, n))
