@@ -23,6 +23,12 @@ _EXPANDED = (
 _UNKNOWNS = (AppliedUndef, sympy.Integral, sympy.Sum, sympy.Product, sympy.Derivative, sympy.Subs)
 
 
+class QuotedFormula(str):
+    """A part of an error. It keeps its formula, for a caller that has renamed the symbols."""
+
+    formula: Expression
+
+
 def is_zero(formula: Expression) -> bool:
     """Whether it is 0 for all values. A value shows that it is not, and only a proof that it is.
 
@@ -35,7 +41,9 @@ def is_zero(formula: Expression) -> bool:
     if _is_small(plain):
         with suppress(OverBudget):
             return bool(within_budget(lambda: sympy.simplify(plain, doit=False), 20 * CALLS) == 0)
-    raise ChainError(f"{quoted(formula)} may be 0, and is too long to tell. Simplify the entries.")
+    text = QuotedFormula(quoted(formula))
+    text.formula = formula
+    raise ChainError(text, " may be 0, and is too long to tell. Simplify the entries.")
 
 
 def _is_nonzero_at_a_point(formula: Expression) -> bool:
