@@ -36,6 +36,7 @@ from symbolic_mrp.families.stretch import Kind
 from symbolic_mrp.families.terms import factored, prime_powers, sign_of
 from symbolic_mrp.field.budget import CALLS, OverBudget, within_budget
 from symbolic_mrp.field.kinds import Expression
+from symbolic_mrp.field.zeros import QuotedFormula
 from symbolic_mrp.typeset.printer import plain
 
 _LONG_RUN = (STATIONARY, LONG_RUN_REWARD)
@@ -87,11 +88,18 @@ def _checked_formula(asked: Question) -> tuple[Expression, list[str]]:
     kind = _kind_of(question := asked.in_stand_ins())
     _require_small_members(asked)
     _require_values_far_inside(asked)
-    for closes in _CLOSED:  # a closed form may be 0/0 at an end of the range
-        formula, assumptions = _within_budget(partial(_derived, question, kind, closes))
-        if _passes(formula, question, assumptions):
-            return _with_letters(renamed(formula, question.letters), asked), assumptions.in_words()
-        log.choice("Dropping this form of the formula, since it fails the check on a member.")
+    in_letters = partial(renamed, renaming=question.letters)
+    try:
+        for closes in _CLOSED:  # a closed form may be 0/0 at an end of the range
+            formula, assumptions = _within_budget(partial(_derived, question, kind, closes))
+            if _passes(formula, question, assumptions):
+                return _with_letters(in_letters(formula), asked), assumptions.in_words()
+            log.choice("Dropping this form of the formula, since it fails the check on a member.")
+    except ChainError as error:
+        first, *rest = error.parts
+        if isinstance(first, QuotedFormula):  # in stand-ins
+            raise ChainError(quoted(in_letters(first.formula)), *rest) from None
+        raise
     raise ChainError(
         "no formula was found that agrees with the reduction at every size. Take one size of a "
         "finite range with .chain(values)."

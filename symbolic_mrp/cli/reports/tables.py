@@ -40,11 +40,7 @@ class ResultTable(NamedTuple):
 
 
 def of_request(
-    request: Request,
-    chain: Structure,
-    arguments: Namespace,
-    precision: Precision,
-    figure: Figure,
+    request: Request, chain: Structure, arguments: Namespace, precision: Precision, figure: Figure
 ) -> dict[str, ResultTable]:
     """Solve a request for one chain."""
     if arguments.elasticities:

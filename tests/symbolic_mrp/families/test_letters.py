@@ -6,6 +6,7 @@ import warnings
 import pytest
 import sympy
 
+from numeric import ChainError
 from symbolic_mrp import (
     Family,
     expected_reward,
@@ -87,3 +88,16 @@ def test_an_index_in_the_reward_captures_none_of_ours(repeated, letter):
     weights = [1 / sympy.factorial(x) for x in range(4)]
     earned = sum(w * reward.subs(i, x).doit() for x, w in enumerate(weights))
     assert formula.subs("n", 3).doit() == earned / sum(weights)
+
+
+@pytest.mark.parametrize(
+    ("moves", "message"),
+    [
+        ({"x+1": "sin(13c)^2 + cos(13c)^2", "x-1": 1}, r"cos\(13\*c\).* may be 0"),
+        ({"x+2": "a", "x-1": "b"}, 'moves to "x \\+ 2", "x - 1"'),
+        ({"x+1": "(x - n + 3)^2", "x-1": "b"}, "is 0 at x = n - 3"),
+    ],
+)
+def test_errors_are_in_the_users_letters(moves, message):
+    with pytest.raises(ChainError, match=message):
+        hitting_times(Family("x", 0, "n", moves, rates=True), "n")
