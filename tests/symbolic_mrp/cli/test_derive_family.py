@@ -16,10 +16,15 @@ WALK = '"i=0..n; i+1: 1/2; i-1: 1/2"'
         ("--to n --avoid 0", "i/n"),
         ("--to n --from 0 --set n=4", "20"),
         ("--reward i --long-run", "n/2"),
+        ("--reward i + n --long-run", "3*n/2"),
     ],
 )
 def test_the_flags_ask_what_they_do_of_a_chain(mrp, flags, formula):
     assert mrp(f"derive {WALK} {flags}") == f"{formula}\n"
+
+
+def test_programs_find_a_total_reward_under_v(mrp):
+    assert mrp('derive "i=0..n; i-1: i" --rates --reward i --format csv').split()[1] == "v,i"
 
 
 def test_a_family_may_be_in_a_file(mrp):
@@ -40,6 +45,7 @@ def test_a_family_may_be_in_a_file(mrp):
         (f"{WALK} --steps", "--steps is not for a family"),
         (f"{WALK} --to n+1", "--to: n + 1 is outside the range"),
         ('"i=0..n; i+1"', "write each move once"),
+        ('"i=0..n; i+1: 1/4; i+1: 1/2"', "write each move once"),
         ('"i=0..n; i+1: 2"', "pass --rates"),
     ],
 )

@@ -36,6 +36,10 @@ def test_a_member_has_the_moves_that_stay_in_range_and_the_rest_stays_put():
     assert (12 * chain.P).tolist() == [[5, 0, 6, 1], [0, 10, 0, 2], [0, 0, 9, 3], [0, 0, 0, 12]]
 
 
+def test_a_member_may_have_one_state():
+    assert with_rates({"i+1": 1}).chain({"n": 0}).states == ("0",)
+
+
 def test_a_member_takes_a_formula_for_an_unknown_function():
     chain = with_rates({"i+1": "b(i)"}).chain({"n": 2, "b(i)": "i! + 3i"})
     assert (chain.Q["0", "1"], chain.Q["1", "2"]) == (1, 4)

@@ -101,3 +101,16 @@ def test_an_index_in_the_reward_captures_none_of_ours(repeated, letter):
 def test_errors_are_in_the_users_letters(moves, message):
     with pytest.raises(ChainError, match=message):
         hitting_times(Family("x", 0, "n", moves, rates=True), "n")
+
+
+def test_a_capital_is_assumed_to_be_above_any_small_letter():
+    walk = Family("i", 0, "n", {"i+1": 1, "i-1": 1}, rates=True)
+    with pytest.warns(match="z < B"):
+        hitting_probabilities(walk, "B", "z")
+
+
+def test_a_stand_in_has_the_assumptions_of_its_symbol():
+    i, c = sympy.Symbol("i"), sympy.Symbol("c", integer=True)
+    with pytest.warns(match="c ≥ 1") as caught:
+        hitting_times(Family(i, 0, "n", {i - 1: sympy.Min(i, c)}, rates=True), 0)
+    assert "is whole" not in str(caught[0].message)
