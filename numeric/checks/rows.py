@@ -22,6 +22,7 @@ from numeric.limits import ROUNDING
 from numeric.matrices import (
     Array,
     Edges,
+    Indices,
     Mask,
     Matrix,
     dense,
@@ -86,9 +87,19 @@ class _Sums(RowSums):
             return np.abs(self.totals - whole) <= tolerance
         size = np.abs(self.rows.diagonal.approx, dtype=np.float64)
         result = np.abs(self.totals) <= tolerance * size
-        for i in np.flatnonzero((size > 1e300) | ((size > 0) & (size < 1e-300))):
+        for i in self._beyond_floats():
             result[i] = abs(self.rows.exact_sum(i) / self.rows.exact_diagonal(i)) <= tolerance
         return result
+
+    def are_positive(self) -> Mask:
+        result = self.totals > 0
+        for i in self._beyond_floats():
+            result[i] = self.rows.exact_sum(i) > 0
+        return result
+
+    def _beyond_floats(self) -> Indices:
+        size = np.abs(self.rows.diagonal.approx, dtype=np.float64)
+        return np.flatnonzero((size > 1e300) | ((size > 0) & (size < 1e-300)))
 
     def columns_near(self, whole: int, tolerance: float) -> bool:
         size = whole or np.abs(self.rows.diagonal.approx, dtype=np.float64)
@@ -140,7 +151,7 @@ def rates(rows: Rows, noise: float, repair: str | None) -> Rows:
     require_nonnegative(rows.weights, rows.labels, NOT_A_RATE)
     if repair == "exit":
         sums = _Sums(rows, noise)
-        if (over := ~sums.rows_near(0, noise) & (sums.totals > 0)).any():
+        if (over := ~sums.rows_near(0, noise) & sums.are_positive()).any():
             raise sums.fault(int(over.argmax()), ", so it has nothing left for an exit.")
         rows = _with_exit(rows, 0, sums)
     elif repair is None and rows.diagonal.approx.any():

@@ -232,7 +232,7 @@ def transition_probabilities(chain: ChainLike, time: FormulaLike, *, start: Star
 
 def is_in_steps(model: Model) -> bool:
     """Whether time is a number of steps: the chain has neither rates nor holding times."""
-    return not (model.rates or model.holding)
+    return model.in_steps
 
 
 def require_few_states(inside: Mask, name: str) -> None:

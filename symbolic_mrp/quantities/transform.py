@@ -88,7 +88,7 @@ def hitting_transform(
     field = field_of(reader.chain)
     with progress.shown():
         found = solved_transform(process, problem, *steps.leaking(process, field, s))
-    in_steps = not (model.rates or model.holding)
+    in_steps = model.in_steps
     values = each(lambda x: by_powers(x, field, s, in_steps).xreplace(shown), found)
     if problem.start is not None:
         return values[0]

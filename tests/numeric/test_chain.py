@@ -115,3 +115,9 @@ def test_a_fraction_may_hold_integers_of_numpy(precision):
 
     found, truth = (numeric.hitting_variances(chain(x), 0, precision) for x in (np.int64, int))
     assert list(found) == list(truth)
+
+
+@pytest.mark.parametrize("power", [400, -400])
+def test_rates_beyond_floats_that_exceed_their_diagonal_have_no_exit(power):
+    with pytest.raises(numeric.ChainError, match="nothing left for an exit"):
+        numeric.Chain.from_rates([[f"-1e{power}", f"2e{power}"], [1, -1]], repair="exit")
