@@ -10,6 +10,7 @@ Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
 _logger = logging.getLogger("numeric")
+detail = _logger.debug
 _said: ContextVar[set[tuple[str, ...]] | None] = ContextVar("said", default=None)
 
 

@@ -17,7 +17,7 @@ from numeric.quantities.times import evaluate_with_progress, require_short_fract
 from numeric.solvers.in_time import squaring
 from numeric.solvers.in_time.squaring import require_squares
 from numeric.solvers.in_time.uniformized import UniformizedChain, with_whole_rows
-from numeric.solvers.transient_solver import TransientSolver
+from numeric.solvers.time_course import TimeCourse
 from numeric.values.numbers import Numbers
 
 _ONE_ROW = Remedy({"start": ...}, "For one row,")
@@ -46,7 +46,7 @@ def markov_chances(
             if start is None:
                 found = np.concatenate([squaring.matrix(chain, x)[None] for x in lengths])
             else:
-                found = TransientSolver(chain, arithmetic.array(start)).at(times)
+                found = TimeCourse(chain, arithmetic.array(start)).at(times)
             return [Answer(found / found.sum(axis=-1, keepdims=True), probability=True)]
 
     return evaluate_with_progress(answers, precision)[0]

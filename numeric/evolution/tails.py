@@ -16,7 +16,7 @@ from numeric.quantities import hitting
 from numeric.quantities.hitting_problem import HittingProblem
 from numeric.quantities.times import Exact, evaluate_with_progress, require_short_fractions
 from numeric.solvers.in_time.uniformized import UniformizedChain, places, with_whole_rows
-from numeric.solvers.transient_solver import TransientSolver
+from numeric.solvers.time_course import TimeCourse
 from numeric.solvers.transient_system import TransientSystem
 
 CDF, SF, DENSITY = range(3)
@@ -28,7 +28,7 @@ class Tails:
     def __init__(self, model: Model, problem: HittingProblem) -> None:
         self.model, self.problem = model, problem
         self._stepwise = with_whole_rows(model, problem.open)
-        self._solvers: dict[object, TransientSolver] = {}
+        self._solvers: dict[object, TimeCourse] = {}
 
     def at(self, which: int, times: Sequence[Exact], precision: Precision) -> Array:
         """The CDF, SF or DENSITY at each time. In discrete time, the density is P(τ = t)."""
@@ -63,13 +63,13 @@ class Tails:
                 result[list(wanted)] = found[:, which] / total * small
         return result
 
-    def _solver(self, arithmetic: Arithmetic) -> TransientSolver:
+    def _solver(self, arithmetic: Arithmetic) -> TimeCourse:
         key = (type(arithmetic), arithmetic.entry_size)
         if key not in self._solvers:
             self._solvers[key] = self._new_solver(Process(self._stepwise, arithmetic))
         return self._solvers[key]
 
-    def _new_solver(self, process: Process) -> TransientSolver:
+    def _new_solver(self, process: Process) -> TimeCourse:
         problem, W = self.problem, process.W_in_range
         assert problem.start is not None
         start, n = process.arithmetic.array(problem.start), int(np.count_nonzero(problem.open))
@@ -89,7 +89,7 @@ class Tails:
             density = (V[:, :n] * entering).sum(axis=1, keepdims=True)
             return np.concatenate([V[:, n : n + 1], rest, density], axis=1)
 
-        return TransientSolver(chain, start / start.sum(keepdims=True), summary)
+        return TimeCourse(chain, start / start.sum(keepdims=True), summary)
 
 
 def limit(process: Process, problem: HittingProblem, which: int) -> Array:

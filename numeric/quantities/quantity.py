@@ -10,6 +10,7 @@ from functools import partial, wraps
 from inspect import signature
 from typing import Any, TypeAlias, TypeVar, cast
 
+from numeric import log
 from numeric.arithmetic.precision import Answer, Certified, Precision
 from numeric.chain import ChainLike, as_model, as_structure, model_with_moments
 from numeric.errors import ChainError, listed, quoted
@@ -137,6 +138,7 @@ class Quantity:
 
     def evaluate_checked(self, model: Model, precision: Precision, arguments: Options) -> Array:
         """The numerical result as an array, from a model and arguments that are `prepared`."""
+        log.detail("Asked for %s, with N = %d.", self.name, model.n)
         (values,) = choose.evaluate(
             lambda kind: self.answers(Process(model, kind), arguments),
             precision,

@@ -331,7 +331,7 @@ SOLVERS = (
     ),
     Solver(
         "sparse state reduction",
-        "the system is stored as sparse",
+        "each state has few transitions",
         lambda task: task.arithmetic.reduces and task.is_sparse,
         lambda task: sparse.system(
             Edges.of(task.W), task.exits, task.reserve, task.arithmetic.costly

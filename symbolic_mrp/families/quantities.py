@@ -92,6 +92,7 @@ def _checked_formula(asked: Question) -> tuple[Expression, list[str]]:
     try:
         for closes in _CLOSED:  # a closed form may be 0/0 at an end of the range
             formula, assumptions = _within_budget(partial(_derived, question, kind, closes))
+            log.choice("Checking the formula against small chains, which are solved in fractions.")
             if _passes(formula, question, assumptions):
                 return _with_letters(in_letters(formula), asked), assumptions.in_words()
             log.choice("Dropping this form of the formula, since it fails the check on a member.")

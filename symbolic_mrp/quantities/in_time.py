@@ -18,7 +18,6 @@ from numeric.evolution.probabilities import TRANSITION_PROBABILITIES
 from numeric.inputs.start import START, Start
 from numeric.labels import States
 from numeric.matrices import Array, Edges, Mask
-from numeric.model import Model
 from numeric.process import Process
 from numeric.quantities.hitting import HITTING_PROBABILITIES, HITTING_TIMES
 from numeric.quantities.hitting_problem import checked_hitting
@@ -98,7 +97,7 @@ class HittingDistribution:
             raise ChainError(
                 "the targets cannot be reached from this start, so nothing is given that they are."
             )
-        self._in_steps = is_in_steps(model_of(chain))
+        self._in_steps = model_of(chain).in_steps
         process, self._field, W, leak = _leaking(reader, problem.open, "hitting_distribution")
         with progress.shown():
             (self._transform,) = found = solved_transform(process, problem, W, leak)
@@ -210,7 +209,7 @@ def transition_probabilities(chain: ChainLike, time: FormulaLike, *, start: Star
     """
     reader = FormulaReader(one_chain(chain))
     model, chances = reader.model, reader.start(start)
-    in_steps, time = is_in_steps(model), _checked_time(time, reader.chain)
+    in_steps, time = model.in_steps, _checked_time(time, reader.chain)
     _require_time_from_0(time, in_steps)
     everywhere = np.ones(model.n, dtype=bool)
     inside = everywhere if chances is None else model.graph.reached(chances.approx > 0, everywhere)
@@ -230,11 +229,6 @@ def transition_probabilities(chain: ChainLike, time: FormulaLike, *, start: Star
     return result if chances is None else result.T
 
 
-def is_in_steps(model: Model) -> bool:
-    """Whether time is a number of steps: the chain has neither rates nor holding times."""
-    return model.in_steps
-
-
 def require_few_states(inside: Mask, name: str) -> None:
     """Refuse more states than a transform can be inverted for. `name` is that of the function."""
     if (count := np.count_nonzero(inside)) > MOST_DEGREE:
@@ -249,7 +243,7 @@ def _leaking(
 ) -> tuple[Process, ShapingField, Edges, Array]:
     """The process, its field, and the weights and leaks that give its transforms."""
     require_few_states(inside, name)
-    absorbing, s = reader.model.graph.absorbing, 1 / _S if is_in_steps(reader.model) else _S
+    absorbing, s = reader.model.graph.absorbing, 1 / _S if reader.model.in_steps else _S
     try:
         steps = step_transforms(reader.chain, inside & ~absorbing, s)
     except ChainError as error:

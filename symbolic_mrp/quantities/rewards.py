@@ -21,7 +21,7 @@ from symbolic_mrp.chain import Chain, as_chain, field_of
 from symbolic_mrp.families.family import Family
 from symbolic_mrp.field.kinds import Expression, FormulaLike
 from symbolic_mrp.quantities.deriving import derive, formulas_of, labelled
-from symbolic_mrp.quantities.in_time import is_in_steps, read_time, require_few_states
+from symbolic_mrp.quantities.in_time import read_time, require_few_states
 from symbolic_mrp.quantities.options import FormulaReader
 from symbolic_mrp.results import Result
 
@@ -135,7 +135,7 @@ def _total_up_to(horizon: FormulaLike, chain: Chain, options: Options) -> Result
         ∫ exp(-st) I(t) dt = v(r + s) / s        Σ I(n) / s^(n+1) = v((1 + r) s - 1) / (s (s - 1)).
     """
     reader, time = FormulaReader(chain), read_time(horizon, chain, _HORIZON)
-    in_steps = is_in_steps(reader.model)
+    in_steps = reader.model.in_steps
     if time is sympy.oo:
         return derive(EXPECTED_REWARD, chain, **options)
     if in_steps and time.is_Integer and time <= max(_FEW_STEPS, len(chain)):

@@ -68,7 +68,7 @@ def _attempts(
     rest: Remainder, budget: Budget, reserve: Reserve, is_guess: bool
 ) -> Iterator[System]:
     n = len(rest.exits)
-    log.choice("Iterating on %d states, since their reduction would fill too many entries.", n)
+    log.choice("Iterating on the %d states left, whose reduction would fill too many entries.", n)
     yield _Iterated(_Corrected(rest.P, rest.exits, budget, _MOST_TRAPS, is_guess), budget)
     log.choice("Reducing those %d states instead.", n)
     yield rest.in_fronts(reserve)

@@ -35,7 +35,7 @@ from symbolic_mrp.field.kinds import Expression, Symbol
 from symbolic_mrp.formulas import entries_of, in_names, is_infinity
 from symbolic_mrp.notation.expressions import own_symbols
 from symbolic_mrp.notation.names import ByName
-from symbolic_mrp.quantities.in_time import is_in_steps, read_time
+from symbolic_mrp.quantities.in_time import read_time
 from symbolic_mrp.quantities.transform import GENERATING_FUNCTION, LAPLACE_TRANSFORM
 from symbolic_mrp.results import Result
 from symbolic_mrp.shaping.shaping_field import ShapingField
@@ -181,7 +181,7 @@ def _answers(
 
 def _parsed(arguments: Namespace, chain: symbolic_mrp.Chain) -> Request:
     """The request. --transform is in z for a number of steps, and in s for a time."""
-    in_steps = is_in_steps(model_of(chain))
+    in_steps = model_of(chain).in_steps
     if arguments.transform is True:
         arguments.transform = "z" if in_steps else "s"
     transform = GENERATING_FUNCTION if in_steps else LAPLACE_TRANSFORM
@@ -192,7 +192,7 @@ def _in_time(
     request: Request, chain: symbolic_mrp.Chain, time: str, rewriter: Rewriter, as_text: bool
 ) -> Section:
     """The formulas of --at: the chance of each state, or the cdf, the sf and the density."""
-    moment, in_steps = read_time(time, chain), is_in_steps(model_of(chain))
+    moment, in_steps = read_time(time, chain), model_of(chain).in_steps
     title = f"{titles.title(request, chain)}, at {'step' if in_steps else 'time'} {plain(moment)}"
     if "time" in request.options:
         P = symbolic_mrp.transition_probabilities(chain, **request.options)

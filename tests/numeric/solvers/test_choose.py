@@ -50,7 +50,7 @@ def many_symbols():
 
 FLOATS, INTERVALS = "in float64, since that is the precision", "in intervals of 50 digits,"
 DENSE, REFINED, HALVING = "by dense state reduction", "by refining", "by halving, since that takes"
-ITERATED = [FLOATS, "reduction or iteration", "Iterating on 511 states"]
+ITERATED = [FLOATS, "reduction or iteration", "Iterating on the 511 states"]
 ROWS = {
     "small π": (lambda: stationary(THREE), [FLOATS, "3 states in one loop"]),
     "small times": (lambda: hitting_times(THREE, 0, "float32"), ["in float32", "one loop"]),

@@ -12,7 +12,7 @@ from numeric.solvers.in_time import squaring, stepping
 from numeric.solvers.in_time.uniformized import UniformizedChain
 
 
-class TransientSolver:
+class TimeCourse:
     """`summary` reduces rows of chances to a few sums of them. What is worked out is kept."""
 
     def __init__(
