@@ -121,3 +121,12 @@ def test_a_fraction_may_hold_integers_of_numpy(precision):
 def test_rates_beyond_floats_that_exceed_their_diagonal_have_no_exit(power):
     with pytest.raises(numeric.ChainError, match="nothing left for an exit"):
         numeric.Chain.from_rates([[f"-1e{power}", f"2e{power}"], [1, -1]], repair="exit")
+
+
+def test_a_slight_exit_is_judged_beside_the_size_of_its_row():
+    with pytest.warns(numeric.ChainWarning, match="only rounding"):
+        numeric.Chain.from_rates([["-1000", "999.9999999999999"], [1, -1]], repair="exit")
+    tiny = numeric.Chain.from_rates([[-1e-20, 0.5e-20], [1, -1]], repair="exit")
+    assert tiny.Q[0, 2] == 0.5e-20
+    with pytest.warns(numeric.ChainWarning, match="only rounding"):
+        numeric.Chain([[0, "0.99999999999999999"], [1, 0]], repair="exit")

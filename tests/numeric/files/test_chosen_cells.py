@@ -2,6 +2,8 @@
 
 import io
 from fractions import Fraction
+from itertools import product
+from string import ascii_uppercase
 
 import networkx as nx
 import pytest
@@ -10,6 +12,7 @@ from numeric import Chain, ChainError, read
 from numeric.files.contents import Contents
 from numeric.files.reading import load
 from numeric.files.source import Options
+from numeric.files.tables.sheet import cell_name
 
 
 def loaded(text, **options):
@@ -46,3 +49,8 @@ def test_an_attribute_named_for_drawing_may_have_the_holding_times():
     moves = [("a", "b", {"weight": 1, "penwidth": 2}), ("b", "a", {"weight": 1, "penwidth": 3})]
     chain = Chain.from_edges(nx.DiGraph(moves), holding="penwidth")
     assert list(chain.holding) == [Fraction(2), Fraction(3)]
+
+
+def test_columns_are_lettered_as_a_spreadsheet_letters_them():
+    names = ["".join(x) for k in (1, 2, 3) for x in product(ascii_uppercase, repeat=k)][:1000]
+    assert [cell_name(7, k) for k in range(1000)] == [f"{x}7" for x in names]

@@ -43,6 +43,7 @@ def placed(path, states):
         ("r.rew", "0 1.5\n2 -2\n", BY_STATE),
         ("r.csv", "0,100,0\n0,0,100\n-0.5,0,0\n", BY_JUMP),
         ("r.csv", ",{c},{a},{b}\n{b},100,,\n{a},,,100\n{c},,-1/2,\n", BY_JUMP),
+        ("r.csv", "from,{c},{a},{b}\n{b},100,,\n{a},,,100\n{c},,-1/2,\n", BY_JUMP),
         ("r.txt", "{b} {c} {a}\n{a} 100 0 0\n{b} 0 100 0\n{c} 0 0 -.5\n", BY_JUMP),
         ("r.csv", "to,from,cost\n{b},{a},100\n{c},{b},100\n{a},{c},-.5\n", BY_JUMP),
         (

@@ -460,3 +460,11 @@ def test_arrows_that_recur_in_a_panel_may_be_states(source):
         source(text)
     readings = [set(source(text, **x.options).states) for x in caught.value.remedies]
     assert {"a > b", "c"} in readings and len(readings) > 1
+
+
+@pytest.mark.parametrize("weight", ["3/2", "7/3", "5"])
+def test_a_path_counts_as_often_as_its_weight_says(weight):
+    table = pd.DataFrame({"path": ["a > b > a", "a > a"], "n": [weight, "1"]})
+    chain = Chain.from_observations(table, columns=["path", "n"], finished=True)
+    a, b = map(chain.states.index, "ab")
+    assert chain.P[a, b] / chain.P[a, a] == Fraction(weight)

@@ -114,3 +114,12 @@ def test_a_stand_in_has_the_assumptions_of_its_symbol():
     with pytest.warns(match="c ≥ 1") as caught:
         hitting_times(Family(i, 0, "n", {i - 1: sympy.Min(i, c)}, rates=True), 0)
     assert "is whole" not in str(caught[0].message)
+
+
+def test_the_order_in_which_moves_are_typed_does_not_change_the_shape():
+    moves = [("i+1", "a"), ("i-1", "b"), ("0", "c")]
+    for some in (moves[:2], moves[::2]):
+        with warnings.catch_warnings(action="ignore"):
+            families = (Family("i", 0, "n", dict(x), rates=True) for x in (some, some[::-1]))
+            first, second = (hitting_times(x, "n") for x in families)
+        assert first == second
