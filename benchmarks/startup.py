@@ -15,11 +15,11 @@ def run() -> None:
         compileall.compile_dir(package.__path__[0], quiet=1)  # as an installation does
     commands = [
         ["-c", "import numpy"],
-        ["-c", "import numeric"],
+        ["-c", "from numeric import hitting_times"],
         ["-m", "symbolic_mrp", "solve", "TP3"],
     ]
     start = partial(subprocess.run, check=True, stdout=subprocess.DEVNULL)
     numpy, ours, solve = medians([partial(start, [sys.executable, *x]) for x in commands], 21)
     ratio_header()
-    ratio_row("`import numeric`", "`import numpy`", ours, numpy)
+    ratio_row("`from numeric import hitting_times`", "`import numpy`", ours, numpy)
     ratio_row("`mrp solve TP3`", "`import numpy`", solve, numpy)
