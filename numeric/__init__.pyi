@@ -2,6 +2,7 @@
 from . import accuracy as accuracy
 from . import gallery as gallery
 from .accuracy.digits import accurate_digits as accurate_digits
+from .arithmetic.precision import Bits as Bits
 from .arithmetic.precision import Certified as Certified
 from .chain import Chain as Chain
 from .errors import ChainError as ChainError

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Protocol, Self, TypeAlias, TypeVar, Union
 import numpy as np
 
 from numeric.advice import Changes, advised
-from numeric.arithmetic.precision import Answer, Precision
+from numeric.arithmetic.precision import Answer, Precision, general
 from numeric.errors import ChainError, ChainWarning, held_warnings, issue
 from numeric.inputs import given
 from numeric.inputs.clocks import listed_clocks, model_of_clocks
@@ -465,7 +465,7 @@ def as_structure(chain: ChainLike) -> Structure:
 
 def as_model(chain: ChainLike, precision: Precision = "float64") -> Model:
     """The model of a Chain, or of anything that Chain accepts, in numbers fit for the precision."""
-    return model_with_moments(chain, precision, 1, None)
+    return model_with_moments(chain, general(precision), 1, None)
 
 
 def model_with_moments(

@@ -44,6 +44,7 @@ class Arithmetic(ABC):
     bounded = False  # whether exponents can overflow
     coarse = False  # whether its own rounding is as large as any noise in the sum of a row
     costly = True  # whether its numbers are Python objects, so that a product with 0 is not free
+    emulates = False  # whether it stands for a float format, and rounds as that does
     encloses = False  # whether its numbers are FLINT's intervals
     exact = False  # whether it never rounds, so that equal values can be told to be equal
     splits = False  # whether its numbers are Splits, whose gains and losses cancel exactly

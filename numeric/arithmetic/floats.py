@@ -16,6 +16,12 @@ from numeric.values.wide import WideArray, added, scaled
 _NO_LIMIT = Remedy({"precision": 20}, meaning="or any number of digits, which has no such limit")
 
 
+def outside_range(powers: Array, name: str) -> ChainError:
+    """The error for results, given by their logarithms to base 10, that a format cannot hold."""
+    power = np.floor(powers[np.abs(powers).argmax()])
+    return ChainError(f"a result of about 1e{power:.0f} is outside the range of {name}.", _NO_LIMIT)
+
+
 class Floats(Arithmetic):
     """Leaving the range raises FloatingPointError, except in a stretch that is `guarded`."""
 
@@ -130,10 +136,7 @@ class Wide(Arithmetic):
             outside |= (m != 0) & (np.abs(result) < self.limits.tiny)
         if outside.any():
             powers = np.log10(np.abs(m[outside])) + e[outside] * np.log10(2)
-            power = np.floor(powers[np.abs(powers).argmax()])
-            raise ChainError(
-                f"a result of about 1e{power:.0f} is outside the range of {self.dtype}.", _NO_LIMIT
-            )
+            raise outside_range(powers, self.dtype.name)
         return result
 
     def is_zero(self, values: Any) -> Mask:

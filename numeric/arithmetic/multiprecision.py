@@ -1,14 +1,18 @@
-"""mpmath at a chosen number of digits."""
+"""mpmath at a chosen number of digits, or in the bits of a float format."""
 
+import math
 from fractions import Fraction
 from typing import Any
 
 import mpmath
+import numpy as np
 from flint import arb
 from mpmath.libmp import dps_to_prec, from_man_exp, from_rational, round_nearest
 
 from numeric.arithmetic.balls import Balls
 from numeric.arithmetic.base import Arithmetic, mild_difference
+from numeric.arithmetic.floats import outside_range
+from numeric.arithmetic.precision import Bits, FloatFormat
 from numeric.matrices import Array, elementwise
 from numeric.values.failures import Undecided
 from numeric.values.numbers import Numbers, each
@@ -38,6 +42,49 @@ class Multiprecision(Arithmetic):
 
     def difference(self, a: Array, b: Array) -> Array:
         return mild_difference(a, b)
+
+
+class InBits(Multiprecision):
+    """Floats with long exponents, in which the input and each operation are rounded once."""
+
+    emulates = True
+
+    def __init__(self, precision: Bits | FloatFormat) -> None:
+        self.context = mpmath.MPContext()
+        self.context.prec = precision.bits
+        self.name, self.entry_size = f"mpmath as {precision}", 250 + precision.bits // 7
+
+
+class InFormat(InBits):
+    """The same for a format with a dtype. As with `Wide`, only a result must be in its range."""
+
+    infinity = float("inf")
+
+    def __init__(self, precision: FloatFormat) -> None:
+        super().__init__(precision)
+        self.format, self.limits = precision, precision.limits
+
+    def export(self, values: Array, probability: bool) -> Array:
+        values = each(self.context.mpf, values)
+        outside = values >= self.context.ldexp(1, self.limits.maxexp)
+        if not probability:
+            outside |= (values != 0) & (values < self.context.ldexp(1, self.limits.minexp))
+        if outside.any():
+            raise outside_range(each(_log10, values[outside], float), self.format)
+        with np.errstate(under="ignore"):
+            return each(self._stored, values, self.format.dtype)
+
+    def _stored(self, value: Any) -> np.floating:
+        """A value that is not negative, by way of the long double, which holds every format."""
+        mantissa, exponent = map(int, value.man_exp)
+        vanishing = self.limits.minexp - 3 * self.format.bits  # any lower exponent gives 0 too
+        wide = np.ldexp(np.longdouble(mantissa), max(exponent, vanishing))
+        return wide.astype(self.format.dtype)
+
+
+def _log10(value: Any) -> float:
+    mantissa, exponent = map(int, value.man_exp)
+    return math.log10(mantissa) + exponent * math.log10(2)
 
 
 class Rounded(Balls):

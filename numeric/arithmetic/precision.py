@@ -16,7 +16,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from numeric.arithmetic.base import Arithmetic
-from numeric.errors import ChainError, quoted
+from numeric.errors import ChainError, Remedy, import_extra, quoted
 from numeric.limits import MAX_DIGITS
 from numeric.matrices import Array, Mask
 from numeric.values.numbers import Numbers, each
@@ -31,6 +31,31 @@ class FloatFormat(str):
     @cached_property
     def dtype(self) -> np.dtype[np.floating]:
         return np.dtype(self)
+
+    @cached_property
+    def limits(self) -> "np.finfo[np.floating]":
+        return np.finfo(self.dtype)
+
+    @property
+    def bits(self) -> int:
+        """Those of the significand, with its leading 1."""
+        return int(self.limits.nmant) + 1
+
+
+class EmulatedFormat(FloatFormat):
+    """A format that BLAS lacks. It is worked in as `Bits` are, and its range binds the result."""
+
+
+class _BFloat16(EmulatedFormat):
+    """NumPy does not have this one."""
+
+    @cached_property
+    def dtype(self) -> np.dtype[np.floating]:
+        return np.dtype(import_extra("ml_dtypes", "bfloat16").bfloat16)
+
+    @cached_property
+    def limits(self) -> "np.finfo[np.floating]":
+        return import_extra("ml_dtypes", "bfloat16").finfo(self.dtype)
 
 
 class Exactly(str):
@@ -72,11 +97,45 @@ class Certified:
         object.__setattr__(self, "digits", checked_count(self.digits, "digits", MAX_DIGITS))
 
 
-Precision: TypeAlias = str | int | Certified | type | np.dtype[Any]  # as a user gives it
-CheckedPrecision: TypeAlias = FloatFormat | Exactly | WorkingDigits | Certified
+@dataclass(frozen=True)
+class Bits:
+    """A precision: floats with a significand of so many bits, and no limit on the exponent.
+
+    The input and the result of every operation are rounded to nearest, half to even. Entries are
+    `mpmath.mpf`. It serves π, M, hitting times and hitting probabilities.
+
+    Parameters
+    ----------
+    bits : int
+        From 1 to 1,000,000. float32 has 24, float64 has 53, and quadruple precision has 113.
+
+    Examples
+    --------
+    >>> from numeric import stationary
+    >>> stationary([[0, 1], ["1/2", "1/2"]], precision=Bits(4))
+    array([mpf('0.34375'), mpf('0.6875')], dtype=object)
+    """
+
+    bits: int
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "bits", checked_count(self.bits, "bits", MAX_DIGITS))
+
+    def __str__(self) -> str:
+        return f"Bits({self.bits})"
+
+
+Precision: TypeAlias = str | int | Certified | Bits | type | np.dtype[Any]  # as a user gives it
+GeneralPrecision: TypeAlias = FloatFormat | Exactly | WorkingDigits | Certified
+CheckedPrecision: TypeAlias = GeneralPrecision | Bits
 
 _NAMED: dict[str, FloatFormat | Exactly] = {
-    x: x for x in (FloatFormat("float32"), FloatFormat("float64"), Exactly("exact"))
+    "float32": FloatFormat("float32"),
+    "float64": FloatFormat("float64"),
+    "float16": EmulatedFormat("float16"),
+    "bfloat16": _BFloat16("bfloat16"),
+    "longdouble": EmulatedFormat("longdouble"),
+    "exact": Exactly("exact"),
 }
 
 
@@ -109,16 +168,35 @@ def checked(precision: object) -> CheckedPrecision:
     """The value that a user's precision stands for. One that is checked already stays as it is."""
     if isinstance(precision, str) and precision in _NAMED:
         return _NAMED[precision]
-    if isinstance(precision, type | np.dtype) and np.dtype(precision).name in _NAMED:
-        return _NAMED[np.dtype(precision).name]
-    if isinstance(precision, Certified | WorkingDigits):
+    if isinstance(precision, type | np.dtype) and np.dtype(precision).type.__name__ in _NAMED:
+        return _NAMED[np.dtype(precision).type.__name__]
+    if isinstance(precision, Certified | WorkingDigits | Bits):
         return precision
     if isinstance(precision, numbers.Integral):
         return WorkingDigits(checked_count(precision, "digits", MAX_DIGITS))
     raise ChainError(
         f'{quoted(precision)} is not a precision. Use "float32", "float64", "exact", '
-        "a number of digits such as 50, or Certified(50)."
+        'a number of digits such as 50, Certified(50), "float16", "bfloat16", "longdouble", '
+        "or Bits(113)."
     )
+
+
+def general(precision: object) -> GeneralPrecision:
+    """As `checked`, for a quantity that is not offered in the emulated formats."""
+    if isinstance(kind := checked(precision), EmulatedFormat | Bits):
+        raise ChainError(
+            f"this is not offered in {kind}, which serves only stationary distributions, passage "
+            "times, hitting times and hitting probabilities.",
+            Remedy({"precision": "float64"}, meaning="or float32, or any number of digits"),
+        )
+    return kind
+
+
+def for_input(precision: object) -> GeneralPrecision:
+    """The precision to which irrational input is worked out: for an emulated format, its digits."""
+    if isinstance(kind := checked(precision), EmulatedFormat | Bits):
+        return WorkingDigits(math.ceil(kind.bits * math.log10(2)))
+    return kind
 
 
 def checked_count(count: Any, name: str, most: int) -> int:

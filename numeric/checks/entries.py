@@ -13,7 +13,8 @@ from numeric.values.numbers import Numbers
 from numeric.values.scalars import brief, to_fraction
 
 # How far from its true value the rounding of each type of float can take the sum of a row.
-FLOAT64_NOISE, _FLOAT32_NOISE, _FLOAT16_NOISE = 1e-12, 4e-6, 2e-3
+FLOAT64_NOISE = 1e-12
+_NOISE = {"float32": 4e-6, "float16": 2e-3, "bfloat16": 1.6e-2}
 
 _NEGATIVE_TERM = re.compile(r"(?!.*(log|ln|sin|cos|tan))[-−][\w\s*/^.\\]+")  # as "-2λ" is
 
@@ -94,4 +95,4 @@ def _is_negative(weight: object) -> bool:
 def noise(values: Any) -> float:
     """The noise of the floats in a matrix. Exact entries may have been printed from float64."""
     dtype = entries(values.approx if isinstance(values, Numbers) else values).dtype
-    return {"f": _FLOAT32_NOISE, "e": _FLOAT16_NOISE}.get(dtype.char, FLOAT64_NOISE)
+    return _NOISE.get(dtype.type.__name__, FLOAT64_NOISE)

@@ -10,7 +10,7 @@ import numpy as np
 
 from numeric import log
 from numeric.arithmetic.base import IN_DIGITS
-from numeric.arithmetic.precision import Certified, FloatFormat, Precision, checked
+from numeric.arithmetic.precision import Certified, FloatFormat, Precision, general
 from numeric.chain import ChainLike, Structure, as_model, as_structure, model_with_moments
 from numeric.errors import ChainError, Place
 from numeric.evolution import plot
@@ -74,7 +74,7 @@ def hitting_distribution(
     >>> law.sf([1, 2, 100])
     array([5.00000000e-01, 2.50000000e-01, 7.88860905e-31])
     """
-    model = as_model(chain := as_structure(chain), checked(precision))
+    model = as_model(chain := as_structure(chain), precision)
     if start is None:
         raise ChainError(START, " is needed: give a state, or the chance of each.")
     problem = checked_hitting(OptionReader(model), targets, start, conditional, avoid)["problem"]
@@ -185,7 +185,7 @@ class HittingDistribution:
 
 def _square_root(variance: Callable[[Precision], Any], precision: Precision) -> Any:
     """The root of a value that can be had at any precision."""
-    kind = checked(precision)
+    kind = general(precision)
     if isinstance(kind, FloatFormat):
         return np.sqrt(variance("float64")).astype(kind)
     digits = kind.digits

@@ -4,7 +4,7 @@ import math
 from fractions import Fraction
 
 from numeric.arithmetic.base import IN_DIGITS
-from numeric.arithmetic.precision import Certified, FloatFormat, Precision, checked
+from numeric.arithmetic.precision import Certified, FloatFormat, Precision, general
 from numeric.errors import ChainError
 from numeric.evolution.tails import CDF, DENSITY, SF, Tails
 from numeric.limits import FLOAT_DIGITS
@@ -29,7 +29,7 @@ class Quantile:
     """
 
     def __init__(self, tails: Tails, q: Fraction, precision: Precision) -> None:
-        self.tails, self.q, self.precision = tails, q, checked(precision)
+        self.tails, self.q, self.precision = tails, q, general(precision)
         self.tail, self.chance = (CDF, q) if 2 * q <= 1 else (SF, 1 - q)
         self.sign = 1 if self.tail == CDF else -1
         self.in_floats = isinstance(self.precision, FloatFormat)

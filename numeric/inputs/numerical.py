@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from numeric.arithmetic.precision import Precision, checked
+from numeric.arithmetic.precision import Precision, general
 from numeric.checks import entries, rows
 from numeric.checks.holding import moments, with_variance
 from numeric.errors import Caveat, ChainError, issue, quoted, warn
@@ -62,7 +62,7 @@ def with_moments(
     """
     if model.laws is None or (order <= len(model.holding) and not is_rounded(model)):
         return model
-    precision = None if precision is None else checked(precision)
+    precision = None if precision is None else general(precision)
     digits, estimates = working_digits(precision), {}
 
     def moment(time: Time, k: int) -> Fraction:

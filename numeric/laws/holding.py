@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from numeric.arithmetic.precision import Certified, Precision, checked
+from numeric.arithmetic.precision import Certified, Precision, general
 from numeric.checks.entries import converted, position
 from numeric.checks.holding import given_moments
 from numeric.errors import ChainError, Place, warn
@@ -205,7 +205,7 @@ def require_no_higher_moments(times: dict[str, Any]) -> None:
 
 def numeric_discount(time: Time, rate: Fraction, precision: Precision) -> Discount:
     """Of a fixed time or a distribution, to the digits that the precision needs."""
-    law, precision = law_of(time), checked(precision)
+    law, precision = law_of(time), general(precision)
     if (factor := law.transform(rate)) is None:
         return _discount_by_quadrature(law, rate, precision)
     if isinstance(factor, Fraction):

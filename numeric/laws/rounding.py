@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from numeric.arithmetic.precision import Certified, FloatFormat, Precision, checked
+from numeric.arithmetic.precision import Certified, FloatFormat, Precision, for_input
 from numeric.errors import Caveat, ChainError, ChainWarning, Remedy, issue
 from numeric.laws.law import Estimate
 from numeric.limits import FLOAT_DIGITS
@@ -33,7 +33,7 @@ class Rounded(Numbers):
 
 def digits_of(precision: Precision | None) -> int | None:
     """To how many digits an irrational entry is worked out; None if it must be a fraction."""
-    kind = checked("float64" if precision is None else precision)
+    kind = for_input("float64" if precision is None else precision)
     if isinstance(kind, FloatFormat):
         return FLOAT_DIGITS
     return kind if isinstance(kind, int) else None

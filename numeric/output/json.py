@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from numeric.output.table import Table, mpf_digits
-from numeric.values.scalars import to_text
+from numeric.values.scalars import is_bfloat16, to_text
 
 
 def to_json(value: object, indent: str = "") -> str:
@@ -25,12 +25,13 @@ def to_json(value: object, indent: str = "") -> str:
 
 
 def as_object(table: Table) -> dict[str, Any]:
-    """A table for JSON. Only finite floats are numbers, since any other would be rounded."""
+    """A table for JSON. Only what a float64 holds is a number, since text is not rounded."""
     digits = mpf_digits(table.values)
 
-    def entry(x: object) -> float | str:
+    def entry(x: Any) -> float | str:
         text = to_text(x, digits)
-        return float(text) if isinstance(x, float | np.floating) and math.isfinite(x) else text
+        fits = isinstance(x, float | np.float32 | np.float16) or is_bfloat16(x)
+        return float(text) if fits and math.isfinite(x) else text
 
     values = [list(map(entry, row)) for row in table.values]
     return {

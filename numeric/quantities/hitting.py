@@ -78,7 +78,7 @@ def probabilities(process: Process, problem: HittingProblem) -> Answer:
     result[problem.sure] = process.full(1, 1)
     system = TransientSystem(process, unsure)
     h = system.chances(row_sums(block(process.W, unsure, problem.sure)))
-    if not process.arithmetic.costly:
+    if process.arithmetic.emulates or not process.arithmetic.costly:
         rest = system.chances(row_sums(block(process.W, unsure, problem.lost)))
         with np.errstate(under="ignore"):
             h = h / (h + rest)  # so that rounding leaves none above 1
@@ -101,6 +101,7 @@ HITTING_TIMES = Quantity(
     moments=lambda model, problem: (1, problem.inside),
     stacks=True,
     in_limbs=True,
+    any_format=True,
     elasticity_rule=elasticity_rules.of_time,
 )
 HITTING_PROBABILITIES = Quantity(
@@ -114,6 +115,7 @@ HITTING_PROBABILITIES = Quantity(
     solve=probabilities,
     stacks=True,
     in_limbs=True,
+    any_format=True,
     elasticity_rule=elasticity_rules.of_chance,
 )
 
@@ -136,7 +138,8 @@ def hitting_times(
         A sparse one stays sparse.
     targets : int, str, or a collection of them
         Positions from 0, or labels.
-    precision : "float32", "float64", "exact", int or Certified
+    precision : "float32", "float64", "exact", int, Certified, or another float format
+        As for `passage_times`.
     start : state, list or dict, optional
         Where the process starts, or the chance of each state. The result is then one value.
     conditional : bool

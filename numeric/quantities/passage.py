@@ -85,6 +85,7 @@ PASSAGE_TIMES = Quantity(
     check=lambda reader, method="auto": {"method": checked_method(method, METHODS)},
     solve=all_times,
     stacks=True,
+    any_format=True,
 )
 
 
@@ -97,8 +98,9 @@ def passage_times(
     Parameters
     ----------
     chain : Chain, or anything that Chain accepts
-    precision : "float32", "float64", "exact", int or Certified
-        The arithmetic. An integer is a number of digits, and gives `mpmath.mpf`.
+    precision : "float32", "float64", "exact", int, Certified, or another float format
+        The arithmetic. An integer is a number of digits, and gives `mpmath.mpf`. The other formats
+        are "float16", "bfloat16", "longdouble" and `Bits`, in which every operation is rounded.
     method : {"auto", "halving", "egth", "kohlas"}
         "auto" is halving, in O(N³), or one inverse in exact arithmetic.
         The last two are the paper's, in O(N⁴). With a number of digits, "auto" works in FLINT

@@ -11,7 +11,7 @@ from inspect import signature
 from typing import Any, TypeAlias, TypeVar, cast
 
 from numeric import log
-from numeric.arithmetic.precision import Answer, Certified, Precision
+from numeric.arithmetic.precision import Answer, Certified, Precision, for_input
 from numeric.chain import ChainLike, as_model, as_structure, model_with_moments
 from numeric.errors import ChainError, listed, quoted
 from numeric.inputs.numerical import is_rounded
@@ -70,6 +70,8 @@ class Quantity:
     in_limbs : bool or function
         Whether `solve` can run on LimbArrays, which have sums, entrywise products and quotients,
         and `TransientSystem`, but no kernel. A function is given the model and the arguments.
+    any_format : bool
+        Whether it is offered in float16, bfloat16, longdouble and Bits. It must never subtract.
     elasticity_rule : function or None
         As `solve`, but giving the elasticities to the transitions and to the holding times. If
         the quantity takes no start, the rule is also given the `state` whose entry is meant.
@@ -87,6 +89,7 @@ class Quantity:
     review: Callable[..., None] | None = None
     stacks: bool | Callable[[Options], bool] = False
     in_limbs: bool | Callable[..., bool] = False
+    any_format: bool = False
     elasticity_rule: Callable[..., list[Answer]] | None = None
 
     def declares(self, function: Function) -> Function:
@@ -112,6 +115,7 @@ class Quantity:
         self, chain: ChainLike, precision: Precision, options: Options
     ) -> tuple[Model, dict[str, Any]]:
         """The chain in numbers, with the moments that are needed; and the checked arguments."""
+        precision = for_input(precision) if self.any_format else precision
         model = as_model(chain := as_structure(chain), precision)
         arguments = self.check(OptionReader(model, precision), **options)
         if self.moments and model.laws is not None:
@@ -144,6 +148,7 @@ class Quantity:
             precision,
             named=arguments.get("method", "auto") != "auto",
             in_limbs=partial(self._runs_in_limbs, model, arguments) if self.in_limbs else None,
+            any_format=self.any_format,
         )
         if self.review:
             self.review(model, values, **arguments)

@@ -153,6 +153,7 @@ STATIONARY = Quantity(
     moments=means_in_the_long_run,
     stacks=True,
     in_limbs=has_few_closed_classes,
+    any_format=True,
     elasticity_rule=elasticity_rules.of_share,
 )
 STATIONARY_DISTRIBUTIONS = replace(
@@ -205,7 +206,8 @@ def stationary(
         With several closed classes it needs a `start`; see also `stationary_distributions`.
     embedded : bool
         Give π itself, the distribution of the jump chain.
-    precision : "float32", "float64", "exact", int or Certified
+    precision : "float32", "float64", "exact", int, Certified, or another float format
+        As for `passage_times`.
     method : {"auto", "gth", "halving", "egth", "kohlas"}
         "auto" is GTH a block at a time, and keeps a sparse chain sparse. "gth" is Theorem 1.
         The others take π from the recurrence times.

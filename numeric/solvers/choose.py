@@ -25,7 +25,9 @@ from numeric.arithmetic.base import Arithmetic, NotRational
 from numeric.arithmetic.floats import Floats, Wide
 from numeric.arithmetic.precision import (
     Answer,
+    Bits,
     Certified,
+    EmulatedFormat,
     Exactly,
     FloatFormat,
     Precision,
@@ -33,6 +35,7 @@ from numeric.arithmetic.precision import (
     WorkingDigits,
     checked,
     converted,
+    general,
     run,
     share_of_ties,
     to_decimals,
@@ -81,6 +84,7 @@ def evaluate(
     precision: Precision,
     named: bool = False,
     in_limbs: Callable[[], bool] | None = None,
+    any_format: bool = False,
 ) -> list[Array]:
     """The answers, right to the precision asked for, or else a ChainError.
 
@@ -88,13 +92,17 @@ def evaluate(
         "exact"     fractions
         digits      as for Certified, but mpmath if the method is `named`
         Certified   intervals with more and more digits, then fractions
+        emulated    mpmath in the format's bits; refused unless the problem is for `any_format`
 
     A `named` method is meant as an independent check, so nothing is refined from floats for it.
     `in_limbs` is given if the problem needs only + - · / and linear solves. It is asked, once
     intervals are needed, whether the problem `repays_limbs`.
     """
-    job, precision = _Job(problem, not named, None if named else in_limbs), checked(precision)
+    job = _Job(problem, not named, None if named else in_limbs)
+    precision = checked(precision) if any_format else general(precision)
     match precision:
+        case EmulatedFormat() | Bits():
+            return _emulated(problem, precision)
         case FloatFormat():
             return _in_floats(job, precision.dtype)
         case Exactly():
@@ -138,6 +146,13 @@ def _in_floats(job: _Job, dtype: np.dtype[np.floating]) -> list[Array]:
         reason = "floats could lose digits here"
         proved = _certified(job._replace(problem=noted), _FOR_A_FLOAT, reason, for_floats=True)
         return converted(proved, Wide(dtype), may_underflow)
+
+
+def _emulated(problem: Problem, precision: EmulatedFormat | Bits) -> list[Array]:
+    from numeric.arithmetic.multiprecision import InBits, InFormat
+
+    arithmetic = InBits(precision) if isinstance(precision, Bits) else InFormat(precision)
+    return _attempt(problem, arithmetic, _ASKED)
 
 
 def _to_digits(job: _Job, digits: int, named: bool) -> list[Array]:

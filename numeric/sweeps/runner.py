@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from numeric import log, progress
-from numeric.arithmetic.precision import FloatFormat, checked, run
+from numeric.arithmetic.precision import checked, run
 from numeric.chain import Chain, Structure, as_model, from_model
 from numeric.errors import ChainError, ChainWarning, Place, held_warnings, warn
 from numeric.limits import require_memory
@@ -100,7 +100,7 @@ class _Runner:
         takes = signature(self.function)  # these two give the errors of a single call
         require_keywords(self.quantity.name, takes.parameters, self.arguments)
         takes.bind(None, **self.arguments)
-        in_floats = isinstance(checked(self.precision), FloatFormat)
+        in_floats = checked(self.precision) in ("float32", "float64")
         return in_floats and self.options.get("method", "auto") == "auto"
 
     def chunk(self, chunk: slice) -> Iterator[int]:

@@ -150,6 +150,8 @@ def to_fraction(value: Any, binary: bool = False) -> Fraction:
         if isinstance(value, float):
             return Fraction(Decimal(float.__repr__(value)))
         return Fraction(Decimal(np.format_float_scientific(value)))
+    if is_bfloat16(value):
+        return to_fraction(float(value) if binary else _shortest(value), binary)
     if isinstance(value, timedelta | np.timedelta64):
         raise ChainError(
             f"{quoted(value)} is a duration. Divide the times by your unit, such as one hour"
@@ -171,6 +173,18 @@ def to_fraction(value: Any, binary: bool = False) -> Fraction:
     if getattr(value, "free_symbols", None):
         raise ChainError(f"{quoted(value)} is a formula, which needs symbolic_mrp")
     raise ChainError(f"{quoted(value)} is not a real number in decimals or fractions")
+
+
+def is_bfloat16(value: object) -> bool:
+    """Whether it is that float of ml_dtypes, which is none of NumPy's floats."""
+    return type(value).__name__ == "bfloat16"
+
+
+def _shortest(value: Any) -> float:
+    """The shortest decimal that gives this bfloat16, which prints its own 0.1 as 0.100098."""
+    with np.errstate(all="ignore"):
+        decimals = (float(f"{float(value):.{digits}g}") for digits in range(1, 5))
+        return next((x for x in decimals if type(value)(x) == value), float(value))
 
 
 def to_ratio(value: object, binary: bool = False) -> tuple[int, int]:
@@ -237,6 +251,8 @@ def to_text(value: Any, digits: int = 15) -> str:
         from mpmath.libmp import to_str
 
         return to_str(value._mpf_, digits)
+    if is_bfloat16(value):
+        return str(_shortest(value))
     if isinstance(value, Fraction):
         above, below = map(integer_text, value.as_integer_ratio())
         return above if below == "1" else f"{above}/{below}"

@@ -51,7 +51,7 @@ def test_each_formula_agrees_with_an_exact_solve(data, base):
 
 
 def test_every_quantity_is_in_both_packages():
-    numeric_only = {"Certified", "accuracy", "accurate_digits", "gallery", "table", "write"}
+    numeric_only = {"Bits", "Certified", "accuracy", "accurate_digits", "gallery", "table", "write"}
     numeric_only |= {"quasi_stationary"}  # the root of a polynomial
     numeric_only |= {"hitting_distribution", "transition_probabilities"}  # see hitting_transform
     assert set(numeric.__all__) - numeric_only <= set(symbolic_mrp.__all__)

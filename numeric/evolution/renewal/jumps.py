@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from numeric.arithmetic.precision import Precision, checked
+from numeric.arithmetic.precision import Precision, general
 from numeric.errors import ChainError, held_warnings
 from numeric.laws.holding import StepTimes, laws_or_fixed_times
 from numeric.laws.kinds import Time, is_distribution, is_numeric_law, law_of
@@ -97,7 +97,7 @@ def _reach_probabilities(model: Model, problem: HittingProblem, precision: Preci
     """The chance h of reaching the targets from each state, as Fractions with digits to spare."""
     h = np.array([Fraction(int(x)) for x in problem.sure])
     if (unsure := problem.open & ~problem.sure).any():
-        everywhere, kind = replace(problem, start=None, conditional=False), checked(precision)
+        everywhere, kind = replace(problem, start=None, conditional=False), general(precision)
         with held_warnings():  # of chances with fewer digits, which the estimate allows for
             (found,) = evaluate(
                 lambda arithmetic: [hitting.probabilities(Process(model, arithmetic), everywhere)],

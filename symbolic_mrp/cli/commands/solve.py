@@ -1,10 +1,11 @@
 """`mrp solve`: parse the flags into a request, solve it in numbers, and show the tables."""
 
+import math
 import re
 from argparse import ArgumentParser, Namespace
 from functools import partial
 
-from numeric.arithmetic.precision import Certified, checked
+from numeric.arithmetic.precision import Bits, Certified, CheckedPrecision, checked
 from numeric.chain import Structure
 from numeric.errors import ChainError, quoted
 from numeric.laws.rounding import digits_of
@@ -57,7 +58,8 @@ def configure(parser: ArgumentParser) -> None:
     add(
         "--precision",
         default="float64",
-        help="float32, float64 (the default), exact, a number of digits, or certified:DIGITS",
+        help="float32, float64 (the default), exact, a number of digits, or certified:DIGITS; "
+        "for π, M, hitting times and chances also float16, bfloat16, longdouble or bits:T",
     )
     add("--method", choices=METHODS, default="auto", help="default: auto, which is halving")
     inputs.configure(parser)
@@ -75,6 +77,9 @@ def run(arguments: Namespace) -> None:
     found = solve(parsed(arguments, chain), chain, arguments, precision, figure)
     if isinstance(precision, int) and precision < _MPMATH_SHOWS:
         found = {key: tables.rounded(x, precision) for key, x in found.items()}
+    elif isinstance(precision, Bits):
+        digits = math.ceil(precision.bits * math.log10(2)) + 1  # which give the same bits back
+        found = {key: tables.rounded(x, digits) for key, x in found.items()}
     _show(tables.report(chain, found), arguments)
     if figure:
         output.save_figure(figure, arguments.plot)
@@ -91,11 +96,14 @@ def _show(report: Report, arguments: Namespace) -> None:
     output.emit(f"{tex.number(value) if arguments.format == 'latex' else value}\n", arguments)
 
 
-def _precision(text: str) -> str | int | Certified:
-    if text in ("float32", "float64", "exact"):
-        return text
+def _precision(text: str) -> CheckedPrecision:
+    if text in ("float32", "float64", "exact", "float16", "bfloat16", "longdouble"):
+        return checked(text)
+    if match := re.fullmatch(r"(?i)bits[:(]([0-9]{1,18})\)?", text):
+        return Bits(int(match[1]))
     if match := re.fullmatch(r"(?i)(certified[:(])?([0-9]{1,18})\)?", text):
         return Certified(int(match[2])) if match[1] else checked(int(match[2]))
     raise ChainError(
-        f"--precision {quoted(text)}: use float32, float64, exact, 50 or certified:50."
+        f"--precision {quoted(text)}: use float32, float64, exact, 50 or certified:50; "
+        "or float16, bfloat16, longdouble or bits:113."
     )
