@@ -117,6 +117,19 @@ class Result(_Shown, sympy.MutableDenseMatrix):  # type: ignore[misc]
 class FixedResult(_Shown, sympy.ImmutableDenseMatrix):  # type: ignore[misc]
     """The parts of a closed form, which must stay as they were proved."""
 
+    _written: Callable[[Style], Iterator[Block]] | None = None  # in the Δs; see `written_as`
+
+    def _equations(self, style: Style) -> Iterator[Block]:
+        if self._written is None or style.using is not None:
+            return super()._equations(style)
+        return self._written(style)
+
+
+def written_as(part: FixedResult, equations: Callable[[Style], Iterator[Block]]) -> FixedResult:
+    """Have a part shown as its closed form shows it. What is derived from it is shown as usual."""
+    part._written = equations
+    return part
+
 
 def as_matrix(values: Array, naming: Naming | None = None) -> Result:
     """A vector becomes a column."""

@@ -2,7 +2,8 @@
 
 import numbers
 from collections.abc import Callable, Iterator
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
+from operator import mul
 from typing import NamedTuple
 
 import numpy as np
@@ -16,12 +17,14 @@ from numeric.errors import ChainError, Remedy, quoted
 from numeric.matrices import Array, dense
 from numeric.process import Process
 from numeric.solvers.choose import evaluate
-from symbolic_mrp.closed_forms import proof
+from numeric.threads import one_at_a_time
+from symbolic_mrp.closed_forms import proof, verifying
 from symbolic_mrp.closed_forms.polynomials import Edge, Solution, Terms, solution_for
+from symbolic_mrp.closed_forms.symbols import Meanings, delta
 from symbolic_mrp.closed_forms.written import Notation, Written, equations
 from symbolic_mrp.derivation.steps import Steps
 from symbolic_mrp.field.kinds import Expression
-from symbolic_mrp.results import FixedResult
+from symbolic_mrp.results import FixedResult, written_as
 from symbolic_mrp.typeset.displayed import Style, Typeset
 from symbolic_mrp.typeset.layout import Block
 
@@ -35,6 +38,15 @@ class Values(NamedTuple):
 
     pi: Array
     M: Array
+
+
+class InDeltas(NamedTuple):
+    """π, M and λ in the symbols Delta_j and Delta, and what those stand for."""
+
+    pi: FixedResult
+    M: FixedResult
+    mean_increment: Expression
+    definitions: dict[Expression, Expression]
 
 
 def closed_form(n: int, holding: bool = True) -> "ClosedForm":
@@ -87,6 +99,8 @@ class ClosedForm(Typeset):
     holding : bool
     P, mu, deltas, pi, M : sympy matrices
         In the plain symbols p_12, ..., mu_1, .... `pi` is that of the jump chain.
+    mean_increment : sympy expression
+        λ = Σ_j π_j μ_j.
     """
 
     def __init__(self, solution: Solution, holding: bool) -> None:
@@ -116,35 +130,56 @@ class ClosedForm(Typeset):
 
     @cached_property
     def pi(self) -> FixedResult:
-        return FixedResult([[delta / self._total for delta in self.deltas]])
+        return self._shares(list(self.deltas), self._total)
 
     @cached_property
     def M(self) -> FixedResult:
-        states = range(self.n)
+        return self._times(list(self.deltas), self._total)
 
-        def numerator(i: int, j: int) -> Expression:
-            if not self.holding:
-                return self._total if i == j else self._sum(self._solution.all_terms(i, j))
-            sums = (self._sum(self._solution.terms(i, j, k)) for k in states)
-            weights = self.deltas if i == j else sums
-            return sympy.Add(*(w * mu for w, mu in zip(weights, self.mu, strict=True)))
+    @cached_property
+    def mean_increment(self) -> Expression:
+        return self._recurrence(list(self.deltas), self._total) / self._total
 
-        return FixedResult([[numerator(i, j) / self.deltas[j] for j in states] for i in states])
+    def in_deltas(self) -> InDeltas:
+        """π_j = Δ_j / Δ, M and λ = Σ_j Δ_j μ_j / Δ, with symbols for the Δs, as in the paper.
 
+        Returns
+        -------
+        InDeltas
+            With `pi`, `M`, `mean_increment`, and `definitions`, which is a dict for `subs`.
+
+        Examples
+        --------
+        >>> short = closed_form(3, holding=False).in_deltas()
+        >>> short.M[0, :2]
+        Matrix([[Delta/Delta_1, (p_13 + p_31 + p_32)/Delta_2]])
+        >>> short.M[0, 1].subs(short.definitions)
+        (p_13 + p_31 + p_32)/(p_12*p_31 + p_12*p_32 + p_13*p_32)
+        """
+        names, total = [delta(j) for j in range(self.n)], delta()
+        definitions = dict(zip([*names, total], [*self.deltas, self._total], strict=True))
+        increment = self._recurrence(names, total) / total
+        return InDeltas(
+            self._shares(names, total), self._times(names, total), increment, definitions
+        )
+
+    @one_at_a_time
     def verify(self, M: ArrayLike | None = None, pi: ArrayLike | None = None) -> proof.Proof:
-        """Prove m_ij = μ_i + Σ_{k≠j} p_ik m_kj and πP = π, as identities of polynomials.
+        r"""Prove m_ij = μ_i + Σ_{k≠j} p_ik m_kj and πP = π, as identities of polynomials.
 
         Up to n = 6, it also holds the reduction against the tree and forest formulas.
 
         Parameters
         ----------
-        M, pi : matrices of formulas, optional
-            Your own, in this form's symbols, to be checked in its place.
+        M, pi : matrices of formulas, or text, optional
+            Your own, to be checked in its place. They may be in the paper's symbols, in Unicode or
+            in LaTeX. A text is a matrix, or equations for any of the entries.
 
         Returns
         -------
         Proof
-            True if every one of its `checks` is.
+            True if every one of its `checks` is. Its `failures` name each entry that is false, with
+            a counterexample.
 
         Examples
         --------
@@ -152,12 +187,17 @@ class ClosedForm(Typeset):
         proved  equation (30)
         proved  πP = π
         proved  the reduction and the forests agree
-        >>> bool(closed_form(2).verify(pi=["p_12/(p_12 + p_21)", "p_21/(p_12 + p_21)"]))
-        False
+        >>> closed_form(3).verify(pi=r"\pi_i^{(3)} = \frac{\Delta_i}{\Delta}, i = 1, 2, 3")
+        proved  the equations given for pi
+        >>> closed_form(2).verify(M="m12 = μ1/p21")
+        FALSE   the equations given for M
+        m_12 is ... and not ... at P = [...], μ = (...).
         """
         if M is None and pi is None:
             return proof.of_solution(self._solution, self.holding)
-        return proof.of_formulas(self.P, self.mu, M, pi)
+        return verifying.of_formulas(
+            self._solution, np.array(self.P), np.array(self.mu)[:, 0], M, pi
+        )
 
     def evaluate(self, chain: ChainLike, precision: Precision = "float64") -> Values:
         """π and M at the numbers of an irreducible chain, from these formulas.
@@ -202,10 +242,15 @@ class ClosedForm(Typeset):
         """
         return self._at_arrays
 
-    def steps(self) -> Steps:
-        """The derivation: P⁽ⁿ⁾, μ⁽ⁿ⁾, S(n), q, v and R, as `reduction_steps` gives them.
+    def steps(self, *, method: str = "kohlas") -> Steps:
+        """The derivation: P⁽ⁿ⁾, μ⁽ⁿ⁾ and S(n), and the way back, as `reduction_steps` gives them.
 
         As in the paper, the diagonal of P has symbols of its own. It goes up to n = 5.
+
+        Parameters
+        ----------
+        method : {"kohlas", "egth"}
+            Theorem 7; or section 9, with one reduction for each target and no subtraction.
 
         Examples
         --------
@@ -215,7 +260,7 @@ class ClosedForm(Typeset):
         if self.n > MAX_STEPS:
             raise ChainError(f"the steps of the general chain are shown up to {MAX_STEPS} states.")
         P = np.array([[_p(i, j) for j in range(self.n)] for i in range(self.n)])
-        return Steps.of_symbols(P, np.array(list(self.mu)), self)
+        return Steps.of_symbols(P, np.array(list(self.mu)), self._written, self, method)
 
     def _at_arrays(self, P: ArrayLike, mu: ArrayLike = 1) -> Values:
         """π and M from the formulas, in floats. Leading axes of P and mu are a batch."""
@@ -265,7 +310,33 @@ class ClosedForm(Typeset):
         return Values(deltas / deltas.sum(axis=-1, keepdims=True), M)
 
     def _equations(self, style: Style) -> Iterator[Block]:
-        return equations(self._solution, self.holding, style.width, style.superscripts)
+        return self._written("ΔπλM", style._replace(name=""))
+
+    def _written(self, parts: str, style: Style) -> Iterator[Block]:
+        name, width, superscripts, _ = style
+        return equations(self._solution, self.holding, width, superscripts, parts, name)
+
+    def _shares(self, deltas: list[Expression], total: Expression) -> FixedResult:
+        return written_as(FixedResult([[x / total for x in deltas]]), partial(self._written, "Δπ"))
+
+    def _times(self, deltas: list[Expression], total: Expression) -> FixedResult:
+        states, recurrence = range(self.n), self._recurrence(deltas, total)
+
+        def numerator(i: int, j: int) -> Expression:
+            if i == j:
+                return recurrence
+            if not self.holding:
+                return self._sum(self._solution.all_terms(i, j))
+            return sympy.Add(
+                *(self._sum(self._solution.terms(i, j, k)) * self.mu[k] for k in states)
+            )
+
+        M = FixedResult([[numerator(i, j) / deltas[j] for j in states] for i in states])
+        return written_as(M, partial(self._written, "ΔM"))
+
+    def _recurrence(self, deltas: list[Expression], total: Expression) -> Expression:
+        """Σ_k Δ_k μ_k, which is m_jj Δ_j."""
+        return sympy.Add(*map(mul, deltas, self.mu)) if self.holding else total
 
     def _summary_if_huge(self) -> str | None:
         return f"The closed form for {self.n} states" if self.n > MAX_SHOWN else None
@@ -277,6 +348,11 @@ class ClosedForm(Typeset):
     def _sum(self, terms: Terms) -> Expression:
         # Sorted, they are in sympy's own order, which it would take a hundred times longer to find.
         return sympy.Add(*map(self._product, sorted(terms)), evaluate=False)
+
+
+def meanings_of(form: ClosedForm, more: list[Expression]) -> Meanings:
+    """The paper's symbols for this form, in a field that has `more` too."""
+    return Meanings(form._solution, np.array(form.P), np.array(form.mu)[:, 0], more)
 
 
 def written_out(form: ClosedForm, notation: Notation) -> Written:

@@ -1,33 +1,32 @@
 """The defining equations, as identities of polynomials. Throughout, p_ii is 1 - Σ_{k≠i} p_ik."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-import sympy
-from numpy.typing import ArrayLike
-
-from numeric.errors import ChainError
 from symbolic_mrp.closed_forms import polynomials
 from symbolic_mrp.closed_forms.polynomials import Edge, Ring, Solution, by_forests, by_reduction
-from symbolic_mrp.field.field import Field
-from symbolic_mrp.field.kinds import Expression, FormulaMatrix, Polynomial
-from symbolic_mrp.notation.expressions import merging_of_namesakes, own_symbols, to_expression
+from symbolic_mrp.field.kinds import Polynomial
+
+OF_M, OF_PI = "equation (30)", "πP = π"
 
 
 @dataclass(frozen=True)
 class Proof:
-    """Each identity, and whether it holds. It is true if they all do."""
+    """Each identity, and whether it holds. It is true if they all do.
+
+    `failures` has each entry of a user's formulas that is false, such as "m_12", with the reason.
+    """
 
     checks: Mapping[str, bool]
+    failures: Mapping[str, str] = field(default_factory=dict)
 
     def __bool__(self) -> bool:
         return all(self.checks.values())
 
     def __repr__(self) -> str:
-        lines = (f"{'proved' if ok else 'FALSE '}  {name}" for name, ok in self.checks.items())
-        return "\n".join(lines)
+        verdicts = (f"{'proved' if ok else 'FALSE '}  {name}" for name, ok in self.checks.items())
+        return "\n".join([*verdicts, *(f"{name} {why}" for name, why in self.failures.items())])
 
 
 def of_solution(solution: Solution, holding: bool) -> Proof:
@@ -40,36 +39,11 @@ def of_solution(solution: Solution, holding: bool) -> Proof:
         return [sum(solution.weights[i, j, k] * mu[k] for k in range(n)) for i in range(n)]
 
     checks = {
-        "equation (30)": all(_solves_30(ring.p, mu, j, column(j), deltas[j]) for j in range(n)),
-        "πP = π": _balances(ring.p, deltas),
+        OF_M: all(_solves_30(ring.p, mu, j, column(j), deltas[j]) for j in range(n)),
+        OF_PI: _balances(ring.p, deltas),
     }
     if n <= polynomials.MAX_REDUCED:
         checks["the reduction and the forests agree"] = solution == by_reduction(n) == by_forests(n)
-    return Proof(checks)
-
-
-def of_formulas(
-    P: FormulaMatrix, mu: FormulaMatrix, M: ArrayLike | None, pi: ArrayLike | None
-) -> Proof:
-    """Check a user's formulas for the general chain P. They may use its p_ii too."""
-    n = P.rows
-    diagonal = {sympy.Symbol(f"p_{i + 1}{i + 1}"): P[i, i] for i in range(n)}
-
-    def read(given: ArrayLike | None, size: int) -> list[Expression]:
-        items = [] if given is None else np.array(given, dtype=object).ravel().tolist()
-        if given is not None and len(items) != size:
-            raise ChainError(f"{size} formulas are needed here, not {len(items)}.")
-        merging = merging_of_namesakes(items, own_symbols([*P, *mu, *diagonal]))
-        return [to_expression(x).xreplace(merging).xreplace(diagonal) for x in items]
-
-    times, shares = read(M, n * n), read(pi, n)
-    field = Field([*times, *shares, *P, *mu])
-    times, shares, mu = (list(map(field.ratio, x)) for x in (times, shares, mu))
-    p, checks = {(i, j): field.ratio(P[i, j]) for i, j in np.ndindex(n, n)}, {}
-    if times:
-        checks["equation (30)"] = all(_solves_30(p, mu, j, times[j::n], 1) for j in range(n))
-    if shares:
-        checks["πP = π"] = _balances(p, shares) and sum(shares) == 1
     return Proof(checks)
 
 

@@ -82,27 +82,40 @@ def _order(term: tuple[Edge, ...]) -> tuple[object, ...]:
 
 
 def equations(
-    solution: Solution, holding: bool, line: float, superscripts: bool
+    solution: Solution, holding: bool, line: float, superscripts: bool, parts: str, name: str = ""
 ) -> Iterator[Block]:
-    """The Δ_j, π and M of a closed form, as blocks that fit a line of this width."""
+    """The `parts` of a closed form, among Δ, π, λ and M, as blocks that fit this line."""
     n, states = solution.n, range(solution.n)
     written = Written(solution, holding, in_latex(n if superscripts else None))
-    pi = r"\pi_{{{}}}" + (f"^{{{{({n})}}}}" if superscripts else "")
-    if written.is_small:
-        shares = [_over(written.divisor(j), written.sum_of_deltas) for j in states]
-        yield [Equation(pi.format(j + 1), [share]) for j, share in enumerate(shares)]
-    else:
-        deltas = [Equation(name, written.delta(j)) for j, name in enumerate(written.names)]
+    above = f"^{{({n})}}" if superscripts else ""
+    if "Δ" in parts and not written.is_small:
+        deltas = [Equation(x, written.delta(j)) for j, x in enumerate(written.names)]
         yield from layout.batches([*deltas, Equation(r"\Delta", written.total())])
+    pi, shares = name or r"\pi", []
+    if "π" in parts and written.is_small:
+        values = (_over(written.divisor(j), written.sum_of_deltas) for j in states)
+        shares = [Equation(f"{pi}_{{{j + 1}}}{above}", [x]) for j, x in enumerate(values)]
+    elif "π" in parts:
         share = _over(r"\Delta_{j}", r"\Delta")
-        yield [Equation(pi.format("j"), [rf"{share}, \qquad j = {_range(n)}"])]
+        shares = [Equation(f"{pi}_{{j}}{above}", [rf"{share}, \qquad j = {_range(n)}"])]
+    if "λ" in parts:
+        increment = _over(" ".join(written.numerator(0, 0)), written.sum_of_deltas)
+        left = rf"\lambda_{{1}}{above}" if superscripts else r"\lambda"
+        shares.append(Equation(left, [increment if holding else "1"]))
+    yield from layout.batches(shares)
+    if "M" in parts:
+        yield from _times(written, line, name or f"M_{{{n}}}")
+
+
+def _times(written: Written, line: float, name: str) -> Iterator[Block]:
+    n, states = written.solution.n, range(written.solution.n)
 
     def fraction(i: int, j: int, below: str) -> str:
         return _over(" ".join(written.numerator(i, j)), below)
 
     small = n <= 4  # beyond that, no entry fits a line
     fractions = [[fraction(i, j, written.divisor(j)) for j in states] for i in states if small]
-    if small and (whole := layout.matrix(f"M_{{{n}}}", fractions, line)):
+    if small and (whole := layout.matrix(name, fractions, line)):
         yield [whole]
         return
     if written.is_small:

@@ -3,18 +3,15 @@
 import re
 from collections.abc import Iterable, Iterator
 from functools import cache
-from typing import Any
 
 import numpy as np
+import sympy
 
 import numeric
-from numeric.matrices import Array
 from numeric.output import tex
-from numeric.reduction import egth, gth, kohlas, step
-from numeric.values.numbers import each
-from symbolic_mrp.closed_forms.form import closed_form
-from symbolic_mrp.field.field import Field
-from symbolic_mrp.field.kinds import Expression, FormulaMatrix
+from numeric.reduction import egth
+from symbolic_mrp.closed_forms.form import closed_form, meanings_of
+from symbolic_mrp.closed_forms.symbols import Meanings, PaperSymbol
 from symbolic_mrp.field.ratio import Ratio
 from symbolic_mrp.notation.parse import parse
 from symbolic_mrp.paper.printed import Printed, Verdict
@@ -22,6 +19,7 @@ from symbolic_mrp.typeset.layout import Block, Equation, Words, aligned
 
 _NAME = re.compile(r"([A-Za-zΔ]+)(\d*)(?:_(\d+))?")
 _LETTERS = {"pi": r"\pi", "mu": r"\mu", "lam": r"\lambda", "Δ": r"\Delta", "Mbar": r"\overline{M}"}
+_IN_UNICODE = {"pi": "π", "mu": "μ", "lam": "λ"}
 _BREAKS = re.compile(r" (?=[-+=] )|(?<=\))(?=\()")  # before a sign, or between two brackets
 
 
@@ -38,60 +36,34 @@ def judge(formula: Printed) -> Verdict:
 
 def holds(equation: str, N: int) -> bool:
     """Whether all sides are equal for the general chain on N states."""
-    field, meanings = _meanings(N)
-
-    def value(x: Expression) -> Any:
-        if x.is_Symbol:
-            return meanings[x.name]
-        if x.is_Rational:
-            return field.constant(x)
-        if x.is_Pow:
-            base = value(x.base) if x.exp > 0 else 1 / value(x.base)
-            return np.prod([base] * abs(int(x.exp)))
-        return (np.sum if x.is_Add else np.prod)([value(part) for part in x.args])
-
-    first, *others = (value(parse(side)) for side in equation.split("="))
-    return all(first == other for other in others)
+    meanings, others = _meanings(N)
+    sides = list(map(parse, equation.split("=")))
+    names = {}
+    for x in sympy.Tuple(*sides).free_symbols:
+        letter, index, level = _NAME.findall(x.name)[0]
+        symbol = PaperSymbol(_IN_UNICODE.get(letter, letter), index, level)
+        meaning = others.get(x.name) or meanings.of(symbol)
+        assert meaning is not None, x
+        names[x] = meaning
+    first, *rest = (meanings.value(side, names) for side in sides)
+    return all(first == other for other in rest)
 
 
 @cache
-def _meanings(N: int) -> tuple[Field, dict[str, Ratio]]:
-    """What each of the paper's symbols stands for."""
-    form, markov = closed_form(N), closed_form(N, holding=False).M
-    field, meanings = Field([*form.P, *form.mu, *form.M, *markov]), {}
-
-    def define(name: str, values: Array | Ratio, *superscripts: str) -> Array:
-        values = np.asarray(values, dtype=object)
-        for index, x in np.ndenumerate(values):
-            for superscript in superscripts or ("",):
-                meanings[name + "".join(str(i + 1) for i in index) + superscript] = x
-        return values
-
-    def ratios(matrix: FormulaMatrix) -> Array:
-        return each(field.ratio, np.array(matrix))
-
-    P, mu = ratios(form.P), ratios(form.mu)[:, 0]
-    define("m", ratios(form.M))
-    define("mc", ratios(markov))
-    define("Δ", define("Δ", ratios(form.deltas)[:, 0]).sum())
-    r = gth.weights(step.borders(P, mu)) * field.constant(1)
-    for stage in step.stages(P, mu):
-        n = len(stage.P)
-        levels = (f"_{n}", "") if n == N else (f"_{n}",)
-        pi = define("pi", r[:n] / r[:n].sum(), *levels)
-        define("p", stage.P, *levels)
-        define("lam", (pi * define("mu", stage.mu, *levels)).sum(), *levels)
-        define(f"S{n}", stage.S)
-        define(f"c{n - 1}", 1 - pi[-1])  # (13)
-        for q, v, R in kohlas.approaches(stage):
-            define("q", q, f"_{len(q)}{n}")
-            define("v", v, f"_{len(q)}{n}")
-            define(f"R{len(q)}{n}", R)
-    rotations = (np.roll(np.arange(N), -k) for k in range(N))
-    define("Mbar", np.column_stack([egth.first_column(P[np.ix_(k, k)], mu[k]) for k in rotations]))
+def _meanings(N: int) -> tuple[Meanings, dict[str, Ratio]]:
+    """What the paper's symbols stand for; and apart, those that only printed.py has."""
+    markov = closed_form(N, holding=False).M
+    meanings = meanings_of(closed_form(N), list(markov))
+    field, others = meanings.field, {}
+    for j in range(N):
+        order = np.roll(np.arange(N), -j)
+        column = egth.first_column(meanings.P[np.ix_(order, order)], meanings.mu[order])
+        for i in range(N):
+            others[f"mc{i + 1}{j + 1}"] = field.ratio(markov[i, j])
+            others[f"Mbar{i + 1}{j + 1}"] = column[i]
     entry = numeric.passage_times(numeric.gallery.load("TP43"), "exact")[8, 6]
-    define("TP43_97", field.constant(round(entry / 10**5, 15)))  # as Appendix 2 scales it
-    return field, meanings
+    others["TP43_97"] = field.constant(round(entry / 10**5, 15))  # as Appendix 2 scales it
+    return meanings, others
 
 
 def verdicts_in_latex(verdicts: list[Verdict], notes: Iterable[str]) -> str:

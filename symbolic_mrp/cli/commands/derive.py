@@ -10,6 +10,7 @@ EXAMPLES = [
     "3",
     "4 --markov --standalone --output m4.tex",
     "3 --steps --superscripts --format latex",
+    "3 --steps --method egth",
     '"[1-a a; b 1-b]" --holding s,t',
     "enzyme.csv --rates --from E --to P --transform --format latex",
     "pumps.csv --from both --to none --at t",
@@ -50,6 +51,11 @@ def configure(parser: ArgumentParser) -> None:
         help="write the results in your own combinations, as in ρ=λ/μ",
     )
     add("--steps", action="store_true", help="the derivation: P, μ, S, q, v and R at each stage")
+    add(
+        "--method",
+        choices=("kohlas", "egth"),
+        help="with --steps: by Theorem 7 (the default), or by one reduction for each target",
+    )
     add("--markov", action="store_true", help="with N: every holding time is 1")
     add("--superscripts", action="store_true", help="with N: the paper's (n), in LaTeX")
     inputs.configure(parser, also="N from 1 to 7, a family as in the examples, ")

@@ -88,6 +88,8 @@ class Rewriter:
 
 
 def run(arguments: Namespace) -> None:
+    if arguments.method and not arguments.steps:
+        raise ChainError("--method chooses a derivation, and not its result. Pass --steps too.")
     general = re.fullmatch(r"-?[0-9]{1,18}", arguments.input)
     with progress.stage("deriving"):  # so that its many short stages count as one long run
         if general:
@@ -109,7 +111,7 @@ def _general(arguments: Namespace) -> list[Section]:
         warn(f"{flag(name)} has no effect on the general chain. Leave it out.")
     form = symbolic_mrp.closed_form(int(arguments.input), holding=not arguments.markov)
     if arguments.steps:
-        return of_steps(form.steps(), arguments)
+        return of_steps(form.steps(method=arguments.method or "auto"), arguments)
     style = TEXT if arguments.format == "text" else SYMPY
     typeset_form = partial(equations_of, form, Style(superscripts=arguments.superscripts))
     return [Section("", partial(form_formulas, form, style), typeset_form)]
@@ -130,7 +132,7 @@ def _of_family(header: re.Match[str], arguments: Namespace) -> list[Section]:
 def _questions(arguments: Namespace) -> list[str]:
     """The flags that ask for something other than the whole reduction."""
     others = [x for x in ("elasticities", "leading", "using") if getattr(arguments, x)]
-    return [*given_flags(arguments), *others]
+    return [x for x in (*given_flags(arguments), *others) if x != "method"]
 
 
 def _own(arguments: Namespace) -> list[Section]:
@@ -150,7 +152,8 @@ def _own(arguments: Namespace) -> list[Section]:
     states = [(f"state_{k + 1}", x) for k, x in enumerate(chain.states)]
     sections = [Section(title, lambda: () if as_text else states, tuple)]
     if arguments.steps:
-        return [*sections, *of_steps(symbolic_mrp.reduction_steps(chain), arguments)]
+        steps = symbolic_mrp.reduction_steps(chain, method=arguments.method or "auto")
+        return [*sections, *of_steps(steps, arguments)]
     request = _parsed(arguments, chain)
     of_time = read_time(arguments.at, chain).free_symbols if arguments.at else ()
     symbols = ByName({**{x.name: x for x in of_time}, **symbols_in(request, chain)})

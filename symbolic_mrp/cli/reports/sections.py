@@ -4,6 +4,7 @@ import re
 from argparse import Namespace
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +21,14 @@ from symbolic_mrp.closed_forms.form import ClosedForm, written_out
 from symbolic_mrp.closed_forms.written import SYMPY, TEXT, Notation
 from symbolic_mrp.definitions import Definitions
 from symbolic_mrp.derivation.narrative import Name, RuleFormatter
-from symbolic_mrp.derivation.steps import END, START, Steps, derivation_paragraphs, result_of
+from symbolic_mrp.derivation.steps import (
+    DELTAS,
+    END,
+    START,
+    Steps,
+    derivation_paragraphs,
+    result_of,
+)
 from symbolic_mrp.field.kinds import Expression, FormulaMatrix
 from symbolic_mrp.quantities.deriving import typeset_symbol
 from symbolic_mrp.results import Result, axes_of, named, naming_of
@@ -125,7 +133,8 @@ def of_steps(steps: Steps, arguments: Namespace) -> list[Section]:
 
     def ending() -> Iterator[tuple[str, str]]:
         if isinstance(result, ClosedForm):
-            return form_formulas(result, TEXT if as_text else SYMPY)
+            stated = result.n + 1 if as_text and result.n > 2 else 0  # the Δs, at the beginning
+            return islice(form_formulas(result, TEXT if as_text else SYMPY), stated, None)
         return _entries(result, "m")
 
     def formulas() -> Iterator[tuple[str, str]]:
@@ -151,15 +160,17 @@ def _in_words(steps: Steps, superscripts: bool) -> Iterator[Section]:
     formatter = RuleFormatter(N, False, superscripts)
     given = {Name("p", (i + 1, j + 1), (N,)): P[i, j] for i, j in np.ndindex(P.shape)}
     given |= {Name("μ", (i + 1,), (N,)): x for i, x in enumerate(mu)}
-    if not isinstance(result_of(steps), ClosedForm):
+    if not isinstance(result := result_of(steps), ClosedForm):
         entries = [(formatter.name(k), plain(x)) for k, x in given.items() if x]
         yield Section(START, entries.copy, tuple)
+    elif N > 2:
+        yield Section(DELTAS, lambda: islice(form_formulas(result, TEXT), N + 1), tuple)
     for words, rules in derivation_paragraphs(steps):
         lines = []
         for rule in rules:
             value = [] if rule.value is None else ["=", plain(rule.value)]
             lines.append((formatter.name(rule.name), " ".join([*formatter.pieces(rule), *value])))
-        yield Section(words.replace("$", ""), lines.copy, tuple)
+        yield Section(re.sub(r"[${}]", "", words), lines.copy, tuple)
 
 
 def _entries(matrix: FormulaMatrix, name: str, above: str = "") -> Iterator[tuple[str, str]]:
@@ -176,6 +187,8 @@ def form_formulas(form: ClosedForm, style: Notation) -> Iterator[tuple[str, str]
     for j in range(form.n):
         share = _over(sums.divisor(j), sums.sum_of_deltas)
         yield f"{'π' if as_text else 'pi_'}{j + 1}", share
+    increment = _over(" ".join(sums.numerator(0, 0)), sums.sum_of_deltas) if form.holding else "1"
+    yield "λ" if as_text else "lambda", increment
     for i, j in np.ndindex(form.n, form.n):
         time = _over(" ".join(sums.numerator(i, j)), sums.divisor(j))
         yield f"{'m' if as_text else 'm_'}{i + 1}{j + 1}", time
