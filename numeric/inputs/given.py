@@ -213,7 +213,8 @@ def _with_exit_label(labels: Labels) -> Labels:
 
 def _type_for_numbers(values: Array) -> np.dtype[Any]:
     """The array's own type, unless that cannot hold a number, as a type of text cannot."""
-    return values.dtype if values.dtype.kind in "biuf" else np.dtype(object)
+    is_numeric = values.dtype.kind in "biuf" or values.dtype.name == "bfloat16"
+    return values.dtype if is_numeric else np.dtype(object)
 
 
 def require_timed_loops(given: Given, model: Model) -> None:

@@ -12,6 +12,7 @@ from numeric.labels import Labels, matched
 from numeric.limits import require_room_for_states
 from numeric.matrices import Array, Edges
 from numeric.values.numbers import Numbers
+from numeric.values.scalars import is_bfloat16
 
 _INTEGERS = (np.int8, np.int16, np.int32, np.int64, np.uint8, np.uint16, np.uint32, np.uint64)
 
@@ -189,6 +190,8 @@ def as_array(items: list[Any], shape: tuple[int, ...]) -> Array:
     for dtype, fitting in ((np.float64, {float, np.float64}), (np.float32, {np.float32})):
         if small and kinds & fitting and kinds <= fitting | {int}:
             return np.array(items, dtype=dtype).reshape(shape)
+    if len(kinds) == 1 and (type(items[0]) is np.float16 or is_bfloat16(items[0])):
+        return np.array(items).reshape(shape)  # whose dtype tells how far a row may miss 1
     return np.fromiter(items, dtype=object, count=len(items)).reshape(shape)
 
 
