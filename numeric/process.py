@@ -44,7 +44,9 @@ class Process:
     def __init__(self, model: Model, arithmetic: Arithmetic) -> None:
         self.model, self.arithmetic = model, arithmetic
         self.n, self.graph, self.labels = model.n, model.graph, model.labels
-        self.weights = model.weights if arithmetic.coarse else model.chances
+        # Only float32 and float64 are kept as floats. A float16 has more noise, and is a Fraction.
+        hides_noise = arithmetic.coarse and model.weights.floats is not None
+        self.weights = model.weights if hides_noise else model.chances
 
     @cached_property
     def W(self) -> Any:
