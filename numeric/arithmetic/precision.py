@@ -32,7 +32,7 @@ class FloatFormat(str):
     def dtype(self) -> np.dtype[np.floating]:
         return np.dtype(self)
 
-    @cached_property
+    @property
     def limits(self) -> "np.finfo[np.floating]":
         return np.finfo(self.dtype)
 
@@ -53,7 +53,7 @@ class _BFloat16(EmulatedFormat):
     def dtype(self) -> np.dtype[np.floating]:
         return np.dtype(import_extra("ml_dtypes", "bfloat16").bfloat16)
 
-    @cached_property
+    @property
     def limits(self) -> "np.finfo[np.floating]":
         return import_extra("ml_dtypes", "bfloat16").finfo(self.dtype)
 
@@ -102,7 +102,7 @@ class Bits:
     """A precision: floats with a significand of so many bits, and no limit on the exponent.
 
     The input and the result of every operation are rounded to nearest, half to even. Entries are
-    `mpmath.mpf`. It serves π, M, hitting times and hitting probabilities.
+    `mpmath.mpf`. It serves π, M, hitting times, and hitting and absorption probabilities.
 
     Parameters
     ----------
@@ -186,7 +186,7 @@ def general(precision: object) -> GeneralPrecision:
     if isinstance(kind := checked(precision), EmulatedFormat | Bits):
         raise ChainError(
             f"this is not offered in {kind}, which serves only stationary distributions, passage "
-            "times, hitting times and hitting probabilities.",
+            "times, hitting times, and hitting and absorption probabilities.",
             Remedy({"precision": "float64"}, meaning="or float32, or any number of digits"),
         )
     return kind

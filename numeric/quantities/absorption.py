@@ -78,6 +78,7 @@ ABSORPTION_PROBABILITIES = Quantity(
     options=("start",),
     check=_checked,
     solve=absorption_matrix,
+    any_format=True,
     stacks=True,
     in_limbs=has_few_closed_classes,
 )
@@ -104,7 +105,8 @@ def absorption_probabilities(
     Parameters
     ----------
     chain : Chain, or anything that Chain accepts
-    precision : "float32", "float64", "exact", int or Certified
+    precision : "float32", "float64", "exact", int, Certified, or another float format
+        As for `passage_times`.
     start : state, list or dict, optional
         Give only the row for this state or distribution. It takes one solve for all the classes.
 

@@ -3,6 +3,7 @@
 import math
 import re
 from argparse import ArgumentParser, Namespace
+from decimal import Decimal
 from functools import partial
 
 from numeric.arithmetic.precision import Bits, Certified, CheckedPrecision, checked
@@ -12,6 +13,8 @@ from numeric.laws.rounding import digits_of
 from numeric.output import tex
 from numeric.output.report import Report
 from numeric.quantities.passage import METHODS
+from numeric.values.numbers import each
+from numeric.values.scalars import to_text
 from symbolic_mrp.cli.arguments import inputs
 from symbolic_mrp.cli.arguments.request import configure_request, parsed
 from symbolic_mrp.cli.reports import output, tables
@@ -78,11 +81,20 @@ def run(arguments: Namespace) -> None:
     if isinstance(precision, int) and precision < _MPMATH_SHOWS:
         found = {key: tables.rounded(x, precision) for key, x in found.items()}
     elif isinstance(precision, Bits):
-        digits = math.ceil(precision.bits * math.log10(2)) + 1  # which give the same bits back
-        found = {key: tables.rounded(x, digits) for key, x in found.items()}
+        found = {key: _in_full(x, precision) for key, x in found.items()}
     _show(tables.report(chain, found), arguments)
     if figure:
         output.save_figure(figure, arguments.plot)
+
+
+def _in_full(table: tables.ResultTable, precision: Bits) -> tables.ResultTable:
+    """With mpmath's numbers as decimals that are long enough to give the same bits back."""
+    digits = math.ceil(precision.bits * math.log10(2)) + 1
+
+    def shown(x: object) -> object:
+        return Decimal(to_text(x, digits)) if hasattr(x, "_mpf_") else x
+
+    return table._replace(values=each(shown, table.values))
 
 
 def _show(report: Report, arguments: Namespace) -> None:
