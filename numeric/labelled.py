@@ -1,12 +1,13 @@
 """A result under the names of its states, ready to show or to save."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from numeric.chain import Structure
-from numeric.errors import ChainError
+from numeric.errors import ChainError, import_extra
 from numeric.output.report import Report, to_html
 from numeric.output.table import Table
 
@@ -26,6 +27,19 @@ class LabelledResult(Table):
         '=a,0.1
         """
         return Report({"table": self}).format(format)
+
+    def to_pandas(self) -> Any:
+        """A DataFrame with the same labels. Exact and certified entries keep their types.
+
+        Examples
+        --------
+        >>> LabelledResult(np.array([[0.1]]), ["a"], ["share"]).to_pandas()
+           share
+        a    0.1
+        """
+        pandas = import_extra("pandas", "pandas")
+        index = pandas.Index(self.rows, name=self.corner or None)
+        return pandas.DataFrame(self.values, index, list(self.columns), copy=True).infer_objects()
 
     def __repr__(self) -> str:
         return self.abridged().format().rstrip()

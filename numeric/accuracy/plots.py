@@ -1,7 +1,7 @@
 """Plots. They need the "plot" extra."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -24,8 +24,10 @@ def plot_epsilon(
     family: str = "TP4",
     epsilons: Iterable[object] | None = None,
     precision: Precision = "float64",
-    solvers: Mapping[str, Callable[..., object]] | None = None,
+    solvers: Mapping[str, scoring.Solver | str] | None = None,
     ax: Any = None,
+    *,
+    alone: bool = False,
 ) -> Any:
     """The accurate digits of the worst entry of M, against the coupling ε, for each method.
 
@@ -35,10 +37,12 @@ def plot_epsilon(
         One of the gallery that has the parameter epsilon.
     epsilons : list, optional
         By default 1e-1 to 1e-18.
-    precision : "float32" or "float64"
+    precision : a float format or Bits
     solvers : dict from name to function, optional
         Your own, as for `score`. A failure is drawn as 0 digits.
     ax : matplotlib Axes, optional
+    alone : bool
+        Draw only the `solvers`.
 
     Returns
     -------
@@ -49,30 +53,41 @@ def plot_epsilon(
     >>> len(plot_epsilon(epsilons=[1e-1, 1e-9]).lines)
     6
     """
+    if alone and not solvers:
+        raise ChainError("alone=True draws only your own solvers. Give them as solvers={name: f}.")
     ax, dtype = axes(ax, (6.4, 3.8)), scoring.float_types([precision])[0]
     given = [f"1e-{k}" for k in range(1, 19)] if epsilons is None else list(epsilons)
-    own = {name: scoring.on_arrays(solver) for name, solver in (solvers or {}).items()}
+    own = {name: scoring.as_method(x, "passage_times") for name, x in (solvers or {}).items()}
     curves: dict[str, list[float]] = {}
-    top = np.finfo(dtype).precision + 2
+    top = math.floor((dtype.bits - 1) * math.log10(2)) + 2
     for epsilon in given:
         chain = gallery.load(family, epsilon=epsilon)
-        truth = passage_times(chain, scoring.TRUTH)
-        for name, method in (scoring.methods(truth) | own).items():
+        truth = passage_times(chain, scoring.truth_for([dtype]))
+        for name, method in (own if alone else scoring.methods(truth, dtype) | own).items():
             digits, _ = scoring.attempt(method, chain, truth, dtype)
             curves.setdefault(name, []).append(min(digits.min, top) if digits else 0)
     x = [float(to_fraction(epsilon)) for epsilon in given]
-    lines = []
+    lines, colours = [], _colours(len(curves))
     for k, (name, worst) in enumerate(curves.items()):
         is_ceiling = name == scoring.CEILING
-        style = {"color": "0.4", "linestyle": ":"} if is_ceiling else {"marker": "osD^vPX"[k % 7]}
+        marked = {"color": colours[k], "marker": "osD^vPX"[k % 7]}
+        style = {"color": "0.4", "linestyle": ":"} if is_ceiling else marked
         lines += ax.plot(x, worst, label=literal(name), markersize=4, linewidth=1.2, **style)
     ax.set(xscale="log", xlabel="coupling ε", ylabel="accurate digits, worst entry")
     ax.set_title(literal(f"M of {family} in {dtype}"))
-    ax.set(ylim=(-0.5, top + 0.3), yticks=range(0, top + 1, 2))
+    ax.set(ylim=(-0.5, top + 0.3), yticks=range(0, top + 1, 2 * (top // 24 + 1)))
     ax.xaxis.set_inverted(True)
     ax.grid(alpha=0.25)
     legend(ax, lines, list(curves), loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
     return ax
+
+
+def _colours(count: int) -> list[Any]:
+    """So many that all differ."""
+    colormaps = import_extra("matplotlib", "plot").colormaps
+    if count <= 10:
+        return list(colormaps["tab10"].colors)
+    return list(map(tuple, colormaps["turbo"](np.linspace(0.05, 0.95, count))))
 
 
 def plot_matrix(values: object, chain: Structure | None = None, ax: Any = None) -> Any:

@@ -32,6 +32,7 @@ class Table:
     columns: Sequence[str]
     title: str = ""
     corner: str = ""
+    has_remarks: bool = False  # in its last column, which LaTeX lists under the rest
 
     def __getitem__(self, key: object) -> Any:
         """The entry with this row label and this column label. One column needs no label."""

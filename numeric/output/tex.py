@@ -128,6 +128,8 @@ def number(text: str) -> str:
 
 def to_latex(table: Table) -> str:
     """A table as one tabular, or as several if one would not fit the page."""
+    if table.has_remarks:
+        return _with_remarks(table)
     header, *body = table.cells()
     is_text = [
         [isinstance(x, str) for x in (label, *row)]
@@ -146,8 +148,7 @@ def to_latex(table: Table) -> str:
             return "$" + re.sub(r"\d{10}(?=\d)", r"\g<0>\\allowbreak ", number(text)) + "$"
         return escape(text) if words else f"${number(text)}$"
 
-    title = f"\\noindent\\textbf{{{escape(table.title)}}}\\par\\nopagebreak"
-    parts = [title] if table.title else []
+    parts = _title(table)
     for group in column_groups(list(map(min, widths, most)), WIDTH):
         shown = (0, *group)
         tall = max(int(widths[j] // most[j]) + 1 for j in shown)
@@ -159,6 +160,30 @@ def to_latex(table: Table) -> str:
             begin = f"\\begin{{tabular}}{{{''.join(specs[j] for j in shown)}}}"
             parts += [r"\begin{flushleft}", begin, *lines, r"\end{tabular}", r"\end{flushleft}"]
     return "\n".join(parts)
+
+
+def _with_remarks(table: Table) -> str:
+    """One tabular, with the words of a heading stacked to keep it narrow, and the remarks below."""
+    (corner, *names, _), *body = table.cells()
+    words = [name.split(" ") for name in names]
+    stacks = (r"\shortstack[r]{" + r"\\ ".join(map(escape, x)) + "}" for x in words)
+    lines = [" & ".join([escape(corner), *stacks]) + r" \\ \hline"]
+    for label, *cells, _ in body:
+        shown = (f"${number(x)}$" if re.fullmatch(r"[0-9.]+|inf", x) else escape(x) for x in cells)
+        lines.append(" & ".join([escape(label), *shown]) + r" \\")
+    width = max(_width(row[0]) for row in body) + sum(12 + max(map(_width, x)) for x in words)
+    is_large = width > WIDTH or len(body) > _ROWS_TO_A_PAGE
+    size = [r"\scriptsize\setlength{\tabcolsep}{2pt}"] if is_large else []
+    remarks = [rf"\par {escape(f'{label}: {remark}')}." for label, *_, remark in body if remark]
+    tabular = [rf"\begin{{tabular}}{{l{'r' * len(names)}}}", *lines, r"\end{tabular}"]
+    notes = [r"\par\smallskip\footnotesize", *remarks] if remarks else []
+    return "\n".join(
+        [*_title(table), r"\begin{flushleft}", *size, *tabular, *notes, r"\end{flushleft}"]
+    )
+
+
+def _title(table: Table) -> list[str]:
+    return [rf"\noindent\textbf{{{escape(table.title)}}}\par\nopagebreak"] if table.title else []
 
 
 def _width(cell: str) -> float:
