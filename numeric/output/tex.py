@@ -166,7 +166,7 @@ def _with_remarks(table: Table) -> str:
     """One tabular, with the words of a heading stacked to keep it narrow, and the remarks below."""
     (corner, *names, _), *body = table.cells()
     words = [name.split(" ") for name in names]
-    stacks = (r"\shortstack[r]{" + r"\\ ".join(map(escape, x)) + "}" for x in words)
+    stacks = (r"\shortstack[r]{\strut " + r"\\ \strut ".join(map(escape, x)) + "}" for x in words)
     lines = [" & ".join([escape(corner), *stacks]) + r" \\ \hline"]
     for label, *cells, _ in body:
         shown = (f"${number(x)}$" if re.fullmatch(r"[0-9.]+|inf", x) else escape(x) for x in cells)

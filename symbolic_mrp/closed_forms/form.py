@@ -22,10 +22,10 @@ from symbolic_mrp.closed_forms import proof, verifying
 from symbolic_mrp.closed_forms.polynomials import Edge, Solution, Terms, solution_for
 from symbolic_mrp.closed_forms.symbols import Meanings, delta
 from symbolic_mrp.closed_forms.written import Notation, Written, equations
-from symbolic_mrp.derivation.steps import Steps
+from symbolic_mrp.derivation.steps import Form, Steps
 from symbolic_mrp.field.kinds import Expression
 from symbolic_mrp.results import FixedResult, written_as
-from symbolic_mrp.typeset.displayed import Style, Typeset
+from symbolic_mrp.typeset.displayed import Style
 from symbolic_mrp.typeset.layout import Block
 
 MAX_N = 7
@@ -90,7 +90,7 @@ def closed_form(n: int, holding: bool = True) -> "ClosedForm":
     return ClosedForm(solution_for(n), bool(holding))
 
 
-class ClosedForm(Typeset):
+class ClosedForm(Form):
     """The formulas of `closed_form`. The sympy parts are built when they are first used.
 
     Attributes
@@ -260,7 +260,7 @@ class ClosedForm(Typeset):
         if self.n > MAX_STEPS:
             raise ChainError(f"the steps of the general chain are shown up to {MAX_STEPS} states.")
         P = np.array([[_p(i, j) for j in range(self.n)] for i in range(self.n)])
-        return Steps.of_symbols(P, np.array(list(self.mu)), self._written, self, method)
+        return Steps.of_symbols(P, np.array(list(self.mu)), self, method=method)
 
     def _at_arrays(self, P: ArrayLike, mu: ArrayLike = 1) -> Values:
         """π and M from the formulas, in floats. Leading axes of P and mu are a batch."""

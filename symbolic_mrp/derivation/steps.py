@@ -1,8 +1,8 @@
 """The derivation, step by step."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any
 
 import numpy as np
 
@@ -26,8 +26,6 @@ from symbolic_mrp.typeset.arrays import Axes, of_array
 from symbolic_mrp.typeset.displayed import Style, Typeset, equations_of, is_huge
 from symbolic_mrp.typeset.layout import Block, Equation, Words, batches, enclosed
 from symbolic_mrp.typeset.printer import Printer
-
-Written: TypeAlias = Callable[[str, Style], Iterator[Block]]  # from letters such as "πM"
 
 METHODS = ("auto", "kohlas", "egth")
 START = "The process has these transition probabilities and mean holding times."
@@ -61,14 +59,15 @@ def reduction_steps(P: ChainLike, holding: Times = None, *, method: str = "kohla
     (Matrix([[1, a + 1]]), a)
     """
     chain = one_chain(P, holding)
-    return Steps(all_stages(process_of(chain)), field_of(chain), method)
+    return Steps(all_stages(process_of(chain)), field_of(chain), method=method)
 
 
-class _General(NamedTuple):
-    """The closed form in which the steps of the general chain end, and how to write its parts."""
+class Form(Typeset):
+    """The closed form in which the steps of the general chain end."""
 
-    form: Typeset
-    written: Written
+    def _written(self, parts: str, style: Style) -> Iterator[Block]:
+        """Those of its parts that the letters name, among Δ, π, λ and M."""
+        raise NotImplementedError
 
 
 class Steps(Typeset, Sequence[Stage]):
@@ -84,32 +83,28 @@ class Steps(Typeset, Sequence[Stage]):
         self,
         reduced: list[Stage],
         field: ShapingField,
-        method: str,
-        general: _General | None = None,
+        form: Form | None = None,
+        *,
+        method: str = "kohlas",
     ) -> None:
         self._method = checked_method(method, METHODS)
-        self._reduced, self._field, self._general = reduced, field, general
+        self._reduced, self._field, self._general = reduced, field, form
         self._stages = [Stage(*self._shown(*stage)) for stage in reduced]
         self.approaches = {
             (len(approach.q), len(stage.P)): Approach(*self._shown(*approach))
             for stage in reduced
             for approach in approaches(stage)
         }
-        if general:
-            self._result = general.form
-        else:
-            self._result = as_matrix(field.export(passage_times(*reduced[0][:2])), Naming("M"))
+        self._result = form or as_matrix(field.export(passage_times(*reduced[0][:2])), Naming("M"))
 
     @classmethod
-    def of_symbols(
-        cls, P: Array, mu: Array, written: Written, form: Typeset, method: str
-    ) -> "Steps":
+    def of_symbols(cls, P: Array, mu: Array, form: Form, *, method: str = "kohlas") -> "Steps":
         """The steps of the general chain P, which end in this closed form."""
         field = ShapingField([*P.flat, *mu])
         field.regroups = False  # the paper has each over one denominator
         *earlier, last = stages(each(field.ratio, P), each(field.ratio, mu))
         last = last._replace(P=last.P / last.P)  # a whole row: it is 1
-        return cls([*earlier, last], field, method, _General(form, written))
+        return cls([*earlier, last], field, form, method=method)
 
     def _shown(
         self, matrix: Array, vector: Array, pivot: Ratio
@@ -149,7 +144,7 @@ class Steps(Typeset, Sequence[Stage]):
         style = style._replace(name="")
         if self._general and len(self) > 2:
             yield Words(DELTAS)
-            yield from self._general.written("Δ", style)
+            yield from self._general._written("Δ", style)
         for words, rules in derivation_paragraphs(self):
             equations = []
             for rule in rules:
@@ -161,7 +156,7 @@ class Steps(Typeset, Sequence[Stage]):
             yield from batches(equations)
         yield Words(END)
         if self._general:
-            yield from self._general.written("πλM", style)
+            yield from self._general._written("πλM", style)
         else:
             yield from equations_of(self._result, style)
 
