@@ -27,7 +27,10 @@ from numeric.errors import ChainError, quoted
 from numeric.limits import MAX_CELL, MAX_EXPONENT, MAX_FRACTION
 
 _DECIMAL = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
-NUMBER = re.compile(rf"([-+]?{_DECIMAL})(?:\s*/\s*({_DECIMAL}))?(\s*%)?")
+# As C's %a writes a float. The exponent is needed, so that 0x1F stays a label.
+_HEXADECIMAL = r"0[xX](?:[0-9a-fA-F]+(?:\.[0-9a-fA-F]*)?|\.[0-9a-fA-F]+)[pP][-+]?[0-9]+"
+_UNSIGNED = f"(?:{_HEXADECIMAL}|{_DECIMAL})"
+NUMBER = re.compile(rf"([-+]?{_UNSIGNED})(?:\s*/\s*({_UNSIGNED}))?(\s*%)?")
 _STRICT = Context(traps=[InvalidOperation])  # the caller's own context may not trap
 _WHOLE = Context(MAX_PREC, Emin=MIN_EMIN, Emax=MAX_EMAX, traps=[InvalidOperation])  # never rounds
 _FRACTION = re.compile(r"([0-9]+)/([1-9][0-9]*)")
@@ -89,7 +92,7 @@ def _within(near: Fraction, digits: int) -> Any:
 
 
 def parse(text: str) -> Fraction:
-    """A decimal, a fraction or a percentage."""
+    """A decimal, a hexadecimal float, a fraction or a percentage."""
     if MAX_EXPONENT < len(text) <= MAX_FRACTION and (long := _FRACTION.fullmatch(text)):
         return _long_fraction(*long.groups())
     if len(text) > MAX_CELL:
@@ -97,9 +100,9 @@ def parse(text: str) -> Fraction:
     match = NUMBER.fullmatch(text.strip().replace("−", "-"))
     if not match:
         raise ChainError(f"{quoted(text)} is not a number such as 0.25, 1/4 or 25%")
-    value = _decimal(match[1])
+    value = _number(match[1])
     if match[2]:
-        if not (denominator := _decimal(match[2])):
+        if not (denominator := _number(match[2])):
             raise ChainError(f"{quoted(text)} divides by zero")
         value /= denominator
     return value / 100 if match[3] else value
@@ -124,6 +127,16 @@ class _LowestTerms(NamedTuple):
 
     numerator: int
     denominator: int
+
+
+def _number(text: str) -> Fraction:
+    mantissa, is_hexadecimal, exponent = text.lower().partition("p")
+    if not is_hexadecimal:
+        return _decimal(text)
+    if abs(power := float(exponent)) > MAX_EXPONENT * math.log2(10):
+        raise ChainError(f"{quoted(text)} is past the limit of 10^±{MAX_EXPONENT:,}")
+    whole, _, places = mantissa.partition(".")
+    return int(whole + places, 16) * Fraction(2) ** (int(power) - 4 * len(places))
 
 
 def _decimal(text: str) -> Fraction:

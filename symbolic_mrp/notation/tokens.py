@@ -14,7 +14,8 @@ _OPERATORS = {"**": "^", r"\cdot": "*", r"\times": "*"}
 _SPACE = re.compile(r"\s+|~|\\[,;:! ]|\\q?quad(?![a-z])")
 _SIZE = re.compile(r"\\(?:left|right|[bB]igg?[lr]?)(?![a-z])\s*")
 _OTHER = re.compile(
-    r"""(?P<number>(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?(?:\s*\\?%)?)
+    r"""(?P<number>0[xX][0-9a-fA-F.]+(?:[pP][-+]?[0-9]+)?  # whole, and never 0 times x1
+        |(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?(?:\s*\\?%)?)
     |(?P<raised>⁻?[⁰¹²³⁴-⁹]+)
     |(?P<operator>\*\*|\\cdot|\\times|[-+*/^(){}\[\]√,!])
     |(?P<command>\\[A-Za-z]+)""",
