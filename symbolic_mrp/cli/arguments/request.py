@@ -1,9 +1,10 @@
 """The flags of `solve` and `derive`, parsed once into a quantity and its options."""
 
 import re
-from argparse import Namespace
+from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from types import ModuleType
 from typing import Any, NamedTuple
 
@@ -20,9 +21,10 @@ from numeric.quantities.quantity import Options, Quantity
 from numeric.quantities.quasi_stationary import QUASI_STATIONARY
 from numeric.quantities.rewards.long_run import LONG_RUN_REWARD, LONG_RUN_VARIANCE
 from numeric.quantities.rewards.totals import EXPECTED_REWARD, REWARD_VARIANCE
-from numeric.quantities.stationary import STATIONARY
+from numeric.quantities.stationary import STATIONARY, STATIONARY_DISTRIBUTIONS
 from symbolic_mrp.cli.messages import say
 
+QUANTILES = ["0.05", "0.25", "0.5", "0.75", "0.95"]
 DECAY_RATE = replace(
     QUASI_STATIONARY,
     name="decay_rate",
@@ -130,6 +132,38 @@ def configure_request(add: Callable[..., object]) -> None:
         action="store_true",
         help="which transitions control the value from --from, or the share of --stationary --to",
     )
+
+
+def configure_questions(parser: ArgumentParser) -> Callable[..., object]:
+    """Add the flags that ask for numbers. What is returned adds another flag to their group."""
+    add = parser.add_argument_group("questions, instead of π and M").add_argument
+    configure_request(add)
+    add("--decay-rate", action="store_true", help="how fast the chance of survival falls at last")
+    add("--quasi-stationary", action="store_true", help="that, and the law given survival")
+    add_list = partial(add, action="extend", nargs="+")
+    add_list(
+        "--at",
+        metavar="TIME",
+        help="with --to, the chance of getting there by then; without, that of each state",
+    )
+    add_list(
+        "--quantiles",
+        nargs="*",
+        metavar="Q",
+        help=f"the times by which it has these chances; by default {' '.join(QUANTILES)}",
+    )
+    return add
+
+
+def split_at_commas(given: list[str]) -> list[str]:
+    """The values of a flag, which spaces or commas may part."""
+    return [x.strip() for text in given for x in text.split(",")]
+
+
+def shares(chain: Structure, **options: Any) -> Request:
+    """The request for the stationary distribution, or for one in each closed class."""
+    several = len(chain.closed_classes) > 1 and "start" not in options
+    return Request(STATIONARY_DISTRIBUTIONS if several else STATIONARY, options)
 
 
 def flag(name: str) -> str:

@@ -4,7 +4,6 @@ import math
 import re
 from argparse import ArgumentParser, Namespace
 from decimal import Decimal
-from functools import partial
 
 from numeric.arithmetic.precision import Bits, Certified, CheckedPrecision, checked
 from numeric.chain import Structure
@@ -16,7 +15,7 @@ from numeric.quantities.passage import METHODS
 from numeric.values.numbers import each
 from numeric.values.scalars import to_text
 from symbolic_mrp.cli.arguments import inputs
-from symbolic_mrp.cli.arguments.request import configure_request, parsed
+from symbolic_mrp.cli.arguments.request import configure_questions, parsed
 from symbolic_mrp.cli.reports import output, tables
 
 SUMMARY = "the stationary distribution and the passage times, as numbers"
@@ -34,24 +33,11 @@ _MPMATH_SHOWS = 15  # digits, however few were asked for
 
 
 def configure(parser: ArgumentParser) -> None:
-    add = parser.add_argument_group("questions, instead of π and M").add_argument
-    configure_request(add)
-    add("--decay-rate", action="store_true", help="how fast the chance of survival falls at last")
-    add("--quasi-stationary", action="store_true", help="that, and the law given survival")
-    add_list = partial(add, action="extend", nargs="+")
-    add_list(
-        "--at",
-        metavar="TIME",
-        help="with --to, the chance of getting there by then; without, that of each state",
-    )
-    add_list(
-        "--quantiles",
-        nargs="*",
-        metavar="Q",
-        help=f"the times by which it has these chances; by default {' '.join(tables.QUANTILES)}",
-    )
-    add_list(
+    add = configure_questions(parser)
+    add(
         "--sweep",
+        action="extend",
+        nargs="+",
         metavar="NAME=VALUES",
         help="a row for each value of a symbol: p=0.1:0.9:9 for nine values, p=1e-9:1e-3:7:log "
         "for equal ratios, or p=0.1,0.25; several symbols make a grid",

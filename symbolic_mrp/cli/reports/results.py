@@ -18,8 +18,8 @@ from numeric.quantities.hitting import HITTING_PROBABILITIES, HITTING_TIMES
 from numeric.quantities.moments import HITTING_VARIANCES
 from numeric.quantities.passage import PASSAGE_TIMES
 from numeric.quantities.quasi_stationary import QUASI_STATIONARY
-from numeric.quantities.stationary import STATIONARY, STATIONARY_DISTRIBUTIONS
-from symbolic_mrp.cli.arguments.request import DECAY_RATE, Request
+from numeric.quantities.stationary import STATIONARY
+from symbolic_mrp.cli.arguments.request import DECAY_RATE, Request, shares
 from symbolic_mrp.cli.messages import say
 from symbolic_mrp.cli.reports import output, titles
 
@@ -75,12 +75,6 @@ def single_value(results: dict[str, Solved]) -> Solved | None:
     """The result, if all that was asked for is one value."""
     first, *others = results.values()
     return None if others or first.request.quantity.axes_for(first.request.options) else first
-
-
-def shares(chain: Structure, **options: Any) -> Request:
-    """The request for the stationary distribution, or for one in each closed class."""
-    several = len(chain.closed_classes) > 1 and "start" not in options
-    return Request(STATIONARY_DISTRIBUTIONS if several else STATIONARY, options)
 
 
 def _with_companions(

@@ -21,7 +21,7 @@ from numeric.quantities.moments import HITTING_VARIANCES
 from numeric.quantities.quantity import Axis
 from numeric.values.numbers import each
 from numeric.values.scalars import brief
-from symbolic_mrp.cli.arguments.request import Request
+from symbolic_mrp.cli.arguments.request import QUANTILES, Request, split_at_commas
 from symbolic_mrp.cli.arguments.rewards import symbols_in
 from symbolic_mrp.cli.arguments.settings import (
     MOST_VALUES,
@@ -34,7 +34,7 @@ from symbolic_mrp.cli.arguments.settings import (
 from symbolic_mrp.cli.messages import say
 from symbolic_mrp.cli.reports import titles
 from symbolic_mrp.cli.reports.output import Figure
-from symbolic_mrp.cli.reports.tables import QUANTILES, ResultTable, boxed, split_at_commas
+from symbolic_mrp.cli.reports.tables import ResultTable, boxed
 from symbolic_mrp.notation.names import ByName
 
 _MOST_NAMED, _MOST_MARKED = 10, 40  # curves in the legend, and points on a curve

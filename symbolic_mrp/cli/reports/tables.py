@@ -20,12 +20,11 @@ from numeric.quantities.quantity import Axis
 from numeric.quantities.sensitivity import SHOWN, ranked
 from numeric.values.numbers import each
 from numeric.values.scalars import to_text
-from symbolic_mrp.cli.arguments.request import Request
+from symbolic_mrp.cli.arguments.request import QUANTILES, Request, split_at_commas
 from symbolic_mrp.cli.reports import output, results, titles
 from symbolic_mrp.cli.reports.output import Figure
 
 _FACTS = ("states", "classes", "closed_classes", "absorbing", "periods")  # of a chain, in JSON
-QUANTILES = ["0.05", "0.25", "0.5", "0.75", "0.95"]
 SINGLE_VALUE = ("start", "quantity")  # the corners of a table that holds one value
 
 
@@ -115,11 +114,6 @@ def _of_states(request: Request, chain: Structure, precision: Precision) -> dict
         )
         for t, matrix in zip(times, P, strict=True)
     }
-
-
-def split_at_commas(given: list[str]) -> list[str]:
-    """The values of a flag, which spaces or commas may part."""
-    return [x.strip() for text in given for x in text.split(",")]
 
 
 def _of_elasticities(
