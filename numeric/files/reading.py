@@ -10,14 +10,16 @@ from typing import TypeVar
 import numpy as np
 
 from numeric.advice import Changes, advised
-from numeric.chain import Chain, Times
+from numeric.chain import Chain, Times, model_of
 from numeric.checks.entries import to_numbers
 from numeric.checks.evidence import near
 from numeric.errors import ChainError, Place, Remedy, listed, quoted, warn
 from numeric.files.contents import Contents, Readable, decode
 from numeric.files.formats import detection, prism
 from numeric.files.formats.detection import BINARY_READERS, FORMATS, TEXT_READERS
+from numeric.files.formats.json_chain import to_value, with_laws_to_value
 from numeric.files.source import Options, Source
+from numeric.files.stored_bits import in_stored_bits
 from numeric.files.tables.triples import from_places
 from numeric.inputs import shapes
 from numeric.inputs.columns import spelled_as_in
@@ -25,6 +27,7 @@ from numeric.inputs.edge_table import Places
 from numeric.inputs.given import NO_TIMES_WITH_RATES
 from numeric.labels import Labels
 from numeric.matrices import Array, Edges, Matrix, elementwise, entries, row_sums
+from numeric.output.json import to_json
 from numeric.values.numbers import Numbers
 from numeric.values.scalars import NUMBER, parse, to_text
 
@@ -51,6 +54,7 @@ def read(
     observations: bool = False,
     events: bool = False,
     finished: bool = False,
+    floats: str = "decimal",
 ) -> Chain:
     """A chain from a file, or from a typed matrix. The digits written reach it unrounded.
 
@@ -84,6 +88,9 @@ def read(
         Whether the table has observed states; whether their times are moments of entry; and
         whether each subject has finished. See `Chain.from_observations`, which `columns` then
         follows. A header such as id, time, state is recognised without `observations`.
+    floats : {"decimal", "binary"}
+        With "binary", a float in .npy, .npz or .mat means its stored bits, and not the shortest
+        decimal that prints it. Any other entry or holding time becomes the nearest float64.
 
     Returns
     -------
@@ -96,7 +103,7 @@ def read(
     """
     said = (range, columns, where, undirected, repair, states, observations, events, finished)
     options = Options(table, labels, decimal, encoding, format, rates, holding, transpose, *said)
-    return read_as(Chain, source, options)
+    return read_as(Chain, source, replace(options, floats=floats))
 
 
 def read_as(kind: Callable[..., C], source: Readable, options: Options) -> C:
@@ -169,6 +176,8 @@ def _without_percentages(found: Source, options: Options) -> Source:
     if not isinstance(matrix := found.matrix, Numbers | np.ndarray):
         return found
     approx = matrix.approx if isinstance(matrix, Numbers) else matrix
+    if options.floats == "binary":  # a hundredth of a float is not one
+        return found
     if found.rates or len(approx.shape) != 2 or entries(approx).dtype.kind not in "iuf":
         return found
     sums = row_sums(approx.T if options.transpose else approx)
@@ -257,6 +266,17 @@ def with_other_readings(error: ChainError, found: Source) -> ChainError:
 
 
 def _built(kind: Callable[..., C], found: Source, options: Options) -> C:
+    if options.floats != "decimal":
+        found = in_stored_bits(found, options)
+        if kind is not Chain:  # the exact values are those that numeric takes
+            model = model_of(_of_entries(Chain, found, options, floats="binary"))
+            value = (model.laws is not None and with_laws_to_value(model)) or to_value(model)
+            return _of_entries(kind, TEXT_READERS["json"](to_json(value), Options()), Options())
+        return _of_entries(kind, found, options, floats="binary")
+    return _of_entries(kind, found, options)
+
+
+def _of_entries(kind: Callable[..., C], found: Source, options: Options, **floats: str) -> C:
     matrix, transpose = found.matrix, options.transpose
     if isinstance(matrix, Numbers) and (kind is not Chain or has_formulas(found)):
         matrix = matrix.written()
@@ -272,12 +292,12 @@ def _built(kind: Callable[..., C], found: Source, options: Options) -> C:
         warn(f"taken as leading to the exit, having no row: {rowless}.")
     if not found.rates:
         more = {"higher_moments": found.higher_moments, "transpose": transpose}
-        return kind(matrix, found.holding, states, repair, **more)
+        return kind(matrix, found.holding, states, repair, **more, **floats)
     if rowless:  # with probabilities, the chain gives this warning
         warn(f"taken as absorbing, having no row: {rowless}.")
     if found.holding is not None:
         raise ChainError(NO_TIMES_WITH_RATES)
-    return kind.from_rates(matrix, states, repair, transpose=transpose)  # type: ignore[attr-defined]
+    return kind.from_rates(matrix, states, repair, transpose=transpose, **floats)  # type: ignore[attr-defined]
 
 
 def _require_nothing_beside_clocks(found: Source, options: Options) -> None:

@@ -31,6 +31,7 @@ class Options:
     observations: bool = False
     events: bool = False
     finished: bool = False
+    floats: str = "decimal"
     reward_names: Sequence[str] = ()  # of the columns or reward models that the command asks for
 
     @property

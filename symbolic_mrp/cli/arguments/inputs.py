@@ -60,6 +60,12 @@ def configure(parser: ArgumentParser, also: str = "") -> None:
         help="divide each row by its sum, or send what it lacks to its diagonal or to a new state",
     )
     add("--transpose", action="store_true", help="the columns are the sources")
+    add(
+        "--floats",
+        choices=["decimal", "binary"],
+        default="decimal",
+        help="binary: the stored bits of .npy, .npz or .mat, and the nearest float64 to any text",
+    )
     add("--undirected", action="store_true", help="each edge goes both ways")
     add(
         "--observations",
