@@ -16,15 +16,29 @@ from numeric.limits import require_memory, require_room_for_states
 from numeric.threads import quietly
 
 _SAVE_ALONE = "Save the matrix alone, as sparse."
+_ONLY = ""  # the name of the array in a file that can hold only one
 _LABELS = ("states", "labels", "statenames")
 
 
 def read_npy(data: bytes, options: Options) -> Source:
-    with damaged("a NumPy file"):
-        return Source(_array(io.BytesIO(data), len(data)))
+    return Source(_of_npy(data)[_ONLY])
 
 
 def read_npz(data: bytes, options: Options) -> Source:
+    variables = _of_npz(data)
+    return Source(variables[_ONLY]) if _ONLY in variables else _from_variables(variables, options)
+
+
+def read_mat(data: bytes, options: Options) -> Source:
+    return _from_variables(_of_mat(data), options)
+
+
+def _of_npy(data: bytes) -> dict[str, Any]:
+    with damaged("a NumPy file"):
+        return {_ONLY: _array(io.BytesIO(data), len(data))}
+
+
+def _of_npz(data: bytes) -> dict[str, Any]:
     names = members(data)
     with damaged("a NumPy archive"), zipfile.ZipFile(io.BytesIO(data)) as archive:
         arrays = {
@@ -35,11 +49,11 @@ def read_npz(data: bytes, options: Options) -> Source:
             from scipy.sparse import load_npz
 
             require_room_for_states(int(arrays["shape"].max()))
-            return Source(_sound(load_npz(io.BytesIO(data))))
-    return _from_variables(arrays, options)
+            return {_ONLY: _sound(load_npz(io.BytesIO(data)))}
+    return arrays
 
 
-def read_mat(data: bytes, options: Options) -> Source:
+def _of_mat(data: bytes) -> dict[str, Any]:
     from scipy.io import loadmat
 
     if data.startswith(b"MATLAB 7.3"):
@@ -54,8 +68,10 @@ def read_mat(data: bytes, options: Options) -> Source:
         with quietly():  # of its own names for strings and tables
             loaded = loadmat(io.BytesIO(data), spmatrix=False)
         own = (x for k, value in loaded.items() if k[:2] != "__" for x in _fields(k, value))
-        variables = {name: _sound(x) for name, x in own}
-    return _from_variables(variables, options)
+        return {name: _sound(x) for name, x in own}
+
+
+VARIABLES = {"npy": _of_npy, "npz": _of_npz, "mat": _of_mat}  # the arrays of a file, by name
 
 
 def _declared(data: bytes) -> list[Any]:

@@ -30,6 +30,7 @@ from numeric.values.scalars import to_text
 
 CHAIN, REFERENCE, VERSION = "symbolic-mrp chain", "symbolic-mrp reference", 1
 VERSION_WITH_LAWS = 2  # written only if it is needed, since older releases cannot read it
+REFERENCE_VERSION = 2
 _RATES = ("q", "rates", "generator")
 _TIMES = ("holding", "mu")
 _KNOWN = (*_TIMES, "higher_moments", "states", "labels", "nodes", "groups")
@@ -168,7 +169,7 @@ def _of_clocks(value: dict[str, Any]) -> Source:
 
 
 def require_version(value: dict[str, Any]) -> None:
-    newest = VERSION_WITH_LAWS if value.get("format") == CHAIN else VERSION
+    newest = VERSION_WITH_LAWS if value.get("format") == CHAIN else REFERENCE_VERSION
     if value.get("version") not in [str(k + 1) for k in range(newest)]:
         raise ChainError(
             f"its format has the version {quoted(value.get('version'))}, and this release reads "

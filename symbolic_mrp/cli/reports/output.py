@@ -48,7 +48,8 @@ def require_destination(arguments: Namespace) -> None:
         return
     if not path or os.path.isdir(path) or not os.path.isdir(os.path.dirname(path) or "."):
         raise ChainError(f"{printable(path)}: --output needs a file, in a folder that exists.")
-    sources = [getattr(arguments, name, None) for name in ("input", "holding", "second_moments")]
+    names = ("input", "holding", "second_moments", "computed")
+    sources = [getattr(arguments, name, None) for name in names]
     for source in filter(None, [*sources, *(getattr(arguments, "reward", None) or ())]):
         if os.path.isfile(source) and os.path.exists(path) and os.path.samefile(source, path):
             raise ChainError(f"{printable(path)} is the input. Give --output another name.")
