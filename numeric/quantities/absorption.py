@@ -32,8 +32,8 @@ def absorption_matrix(process: Process, start: Numbers | None) -> Answer:
     if start is not None:
         states = np.flatnonzero(graph.recurrent)
         chances = entry_chances(process, start)[states]
-        by_class = Edges.collect((count, process.n), graph.end[states], states, chances)
-        return Answer(row_sums(by_class), probability=True)
+        h = row_sums(Edges.collect((count, process.n), graph.end[states], states, chances))
+        return Answer(_at_most_one(process, h), probability=True)
     size = 4.0 * count * process.n * process.arithmetic.entry_size
     remedy = FOR_TARGETS._replace(function="hitting_probabilities")
     require_memory(size, f"absorption in each of {count:,} classes", "", remedy)
@@ -42,11 +42,13 @@ def absorption_matrix(process: Process, start: Numbers | None) -> Answer:
     leaving = block(process.edges(process.W), ~recurrent, recurrent)
     ends = graph.end[recurrent][leaving.cols]
     b = dense(Edges.collect((leaving.shape[0], count), leaving.rows, ends, leaving.values))
-    h = TransientSystem(process, ~recurrent).solve(b)
-    if not process.arithmetic.exact:
-        h = h / h.sum(axis=1, keepdims=True)  # so that rounding leaves none above 1
-    result[~recurrent] = h
+    result[~recurrent] = _at_most_one(process, TransientSystem(process, ~recurrent).solve(b))
     return Answer(result, probability=True)
+
+
+def _at_most_one(process: Process, h: Array) -> Array:
+    """Each distribution over its own sum, so that rounding leaves no chance above 1."""
+    return h if process.arithmetic.exact else h / h.sum(axis=-1, keepdims=True)
 
 
 def visits(process: Process, start: Numbers | None) -> Answer:

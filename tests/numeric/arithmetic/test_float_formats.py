@@ -293,3 +293,10 @@ def test_bfloat16_names_its_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "ml_dtypes", None)
     with pytest.raises(ChainError, match="pip install ml_dtypes"):
         numeric.stationary([[1]], precision="bfloat16")
+
+
+@pytest.mark.parametrize("precision", [*DTYPES, Bits(2), "float32", "float64"], ids=str)
+def test_the_only_end_is_certain_from_any_start(precision):
+    for seed in range(12):
+        P, _ = random_chain(7, seed)
+        assert exactly(numeric.absorption_probabilities(P, precision, start=P[0])) == [1]
