@@ -18,8 +18,10 @@ _NO_LIMIT = Remedy({"precision": 20}, meaning="or any number of digits, which ha
 
 def outside_range(powers: Array, name: str) -> ChainError:
     """The error for results, given by their logarithms to base 10, that a format cannot hold."""
-    power = np.floor(powers[np.abs(powers).argmax()])
-    return ChainError(f"a result of about 1e{power:.0f} is outside the range of {name}.", _NO_LIMIT)
+    power = powers[np.abs(powers).argmax()]
+    # The power of ten alone would say that 70,000 is 1e4, which float16 holds.
+    size = f"{10**power:.5g}" if abs(power) < 5 else f"1e{np.floor(power):.0f}"
+    return ChainError(f"a result of about {size} is outside the range of {name}.", _NO_LIMIT)
 
 
 class Floats(Arithmetic):

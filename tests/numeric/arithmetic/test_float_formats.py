@@ -300,3 +300,11 @@ def test_the_only_end_is_certain_from_any_start(precision):
     for seed in range(12):
         P, _ = random_chain(7, seed)
         assert exactly(numeric.absorption_probabilities(P, precision, start=P[0])) == [1]
+
+
+@pytest.mark.parametrize(
+    ("time", "size"), [("70016", "70016"), ("1/32768", "3.0518e-05"), ("3e20", "1e20")]
+)
+def test_the_error_gives_a_size_that_is_outside_the_range(time, size):
+    with pytest.raises(ChainError, match=f"about {size} is outside the range of float16"):
+        numeric.passage_times(Chain([[1]], [time]), "float16")
