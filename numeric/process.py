@@ -44,7 +44,8 @@ class Process:
     def __init__(self, model: Model, arithmetic: Arithmetic) -> None:
         self.model, self.arithmetic = model, arithmetic
         self.n, self.graph, self.labels = model.n, model.graph, model.labels
-        # Only float32 and float64 are kept as floats. A float16 has more noise, and is a Fraction.
+        # A row may sum to a little over 1, which `chances` corrects. Work in float32 can skip that
+        # for float32 or float64 input, but not for float16, which is stored as Fractions.
         hides_noise = arithmetic.coarse and model.weights.floats is not None
         self.weights = model.weights if hides_noise else model.chances
 

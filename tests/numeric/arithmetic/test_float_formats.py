@@ -308,3 +308,37 @@ def test_the_only_end_is_certain_from_any_start(precision):
 def test_the_error_gives_a_size_that_is_outside_the_range(time, size):
     with pytest.raises(ChainError, match=f"about {size} is outside the range of float16"):
         numeric.passage_times(Chain([[1]], [time]), "float16")
+
+
+@every_dtype
+def test_a_probability_underflows_to_the_nearest_subnormal(name):
+    bits = BITS[name]
+    unit = TWO ** (checked(name).limits.minexp + 1 - bits)
+    for mantissa in 1, 3, 2 ** (bits - 1) + 1, 2**bits - 1:
+        for shift in 1, 2, bits - 1, bits, bits + 1, 2 * bits, 5 * bits:
+            chance = mantissa * unit / 2**shift
+            with np.errstate(all="raise"):
+                pi = numeric.stationary([[1 - chance, chance], [1, 0]], precision=name)
+            assert stored_value(pi[1]) == round(chance / unit) * unit
+
+
+def test_irrational_input_has_hundreds_of_bits():
+    chain = Chain([[0, 1], [1, 0]], [stats.weibull_min(2), 1])
+    with mpmath.workprec(1000):
+        truth = nearest(stored_value(mpmath.sqrt(mpmath.pi) / 2), 600)
+    assert stored_value(numeric.hitting_times(chain, 1, Bits(600))[0]) == truth
+
+
+def test_a_bfloat16_row_may_miss_one_only_by_its_noise():
+    Chain(np.array([[0.5, 0.488], [0, 1]], ml_dtypes.bfloat16))
+    with pytest.raises(ChainError, match=r"sums to 0\.98"):
+        Chain(np.array([[0.5, 0.48], [0, 1]], ml_dtypes.bfloat16))
+
+
+def test_a_bfloat16_may_need_four_digits():
+    assert to_fraction(ml_dtypes.bfloat16(0.1005859375)) == Fraction("0.1006")
+
+
+def test_a_float16_beside_other_floats_keeps_its_own_decimal():
+    chain = Chain([[0, 1], [1, 0]], [np.float16(0.1), 0.2])
+    assert numeric.hitting_times(chain, 1, "exact")[0] == Fraction(1, 10)

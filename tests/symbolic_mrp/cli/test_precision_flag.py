@@ -22,7 +22,9 @@ def test_every_format_prints_the_digits_that_it_has(mrp, precision, time, format
     assert time in re.findall(r"[0-9.]+", out)
 
 
-@pytest.mark.parametrize(("precision", "kind"), [("bfloat16", float), ("longdouble", str)])
+@pytest.mark.parametrize(
+    ("precision", "kind"), [("float16", float), ("bfloat16", float), ("longdouble", str)]
+)
 def test_json_has_text_for_what_a_float64_would_round(mrp, precision, kind):
     out = json.loads(mrp(f"solve TP1 --precision {precision} --format json"))
     assert type(out["passage_times"]["values"][0][0]) is kind
