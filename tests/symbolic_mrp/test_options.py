@@ -26,7 +26,8 @@ QUANTITIES = sorted(set(SHARED) - {"read", "sweep", "elasticities"})
 def test_both_packages_take_the_same_options(name):
     functions = [getattr(package, name) for package in (numeric, symbolic_mrp)]
     in_numbers, in_formulas = (set(list(inspect.signature(f).parameters)[1:]) for f in functions)
-    assert in_numbers - {"precision"} == in_formulas - {"holding"}
+    told = {"method"} if name == "reduction_steps" else set()  # only formulas have a derivation
+    assert (in_numbers - {"precision"}) | told == in_formulas - {"holding"}
     for function, keyword, advice in [
         (functions[0], "holding", "Chain\\(P, holding"),
         (functions[1], "precision", "in numeric"),
