@@ -4,6 +4,7 @@ import os
 import platform
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from decimal import Decimal
 from importlib.metadata import version
 from types import MappingProxyType
@@ -28,11 +29,13 @@ from numeric.output.saving import replace_file
 from numeric.quantities.passage import passage_times
 from numeric.quantities.quantity import Options as Arguments
 from numeric.quantities.stationary import stationary_distributions
+from numeric.solvers.in_time.uniformized import with_whole_rows
 from numeric.values.numbers import each
 from numeric.values.scalars import to_text
 
 METHOD = "state reduction on Arb balls, rounded half to even; ties settled in exact arithmetic"
 _ENCLOSED = "enclosed with proved bounds, and rounded half to even"
+_IN_TIME = ("transition_probabilities", "hitting_distribution")
 _DECIMAL = re.compile(r"-?(inf|[0-9]+(\.[0-9]+)?(e[-+]?[0-9]{1,9})?)")
 
 
@@ -81,8 +84,6 @@ class Reference(_Fields):
                 chain, precision.digits, METHOD, M, shares if shares[1:].size else shares[0]
             )
         else:
-            if model.weights.floats and model.laws is None:  # saving makes each row sum to 1
-                chain = _chain_in(json_chain.loads(to_json(json_chain.to_value(model))))
             given = {k: list(x) if isinstance(x, Iterator) else x for k, x in arguments.items()}
             values = certified(chain, digits, quantity, given)
             found = cls._of_quantity(
@@ -106,6 +107,11 @@ class Reference(_Fields):
 
     def to_json(self) -> str:
         model = model_of(self.chain)
+        is_in_time = self.quantity in _IN_TIME or "horizon" in self.arguments
+        if is_in_time and model.laws is None and json_chain.rows_miss_one(model):
+            # Save the rows that these values belong to, in which a diagonal of 0 stays 0.
+            whole = with_whole_rows(model, used=np.zeros(model.n, dtype=bool))
+            model = replace(model, weights=whole.weights, diagonal=whole.diagonal)
         contents = {
             "format": json_chain.REFERENCE,
             "version": json_chain.REFERENCE_VERSION,
@@ -121,10 +127,6 @@ class Reference(_Fields):
         return to_json(
             contents | _texts({"stationary": self.stationary, "passage_times": self.passage_times})
         )
-
-
-def _chain_in(value: object) -> Chain:
-    return build(Chain, json_chain.from_value(value, Options()), Options())
 
 
 def _with_laws(model: Model) -> dict[str, Any] | None:
@@ -203,7 +205,7 @@ def read_reference(source: Any) -> Reference:
         value = json_chain.loads(data if isinstance(data, str) else decode(data, None))
         if not isinstance(value, dict) or value.get("format") != json_chain.REFERENCE:
             raise ChainError('this is not a file of reference values. "mrp reference" writes one.')
-        chain = _chain_in(value)
+        chain = build(Chain, json_chain.from_value(value, Options()), Options())
         n, classes = len(chain), len(chain.closed_classes)
         if not re.fullmatch("[0-9]{1,7}", digits := str(value.get("digits"))):
             raise ChainError(f'"digits" must be a whole number, not {quoted(digits)}.')

@@ -112,11 +112,19 @@ def _of_keys(value: dict[str, Any], options: Options) -> Source:
     )
 
 
+def rows_miss_one(model: Model) -> bool:
+    """Whether the rows, written as text, would be repaired on reading. Those of float32 may be."""
+    if model.rates:
+        return False
+    sums = row_sums(model.weights.exact()) + model.diagonal.exact()
+    return bool(abs(sums - 1).max() > Fraction(1, 2 * 10**12))
+
+
 def to_value(model: Model) -> dict[str, Any]:
     """The chain, exactly. Numbers are text."""
     W, loops = model.weights.exact(), model.diagonal.exact()
-    if not model.rates and abs(row_sums(W) + loops - 1).max() > Fraction(1, 2 * 10**12):
-        W, loops = model.chances.exact(), model.loops.exact()  # or reading would repair the rows
+    if rows_miss_one(model):
+        W, loops = model.chances.exact(), model.loops.exact()
     matrix = W if model.rates else with_diagonal(W, loops)
     value = _heading(model) | {"Q" if model.rates else "P": _written(matrix)} | _groups_of(model)
     times = [_written(model.exact_times(k + 1)) for k in range(len(model.holding))]
