@@ -21,8 +21,12 @@ _COMMENT = re.compile(r"(?:^|\s)(?:#(?![A-Z/0]+[!?]|N/A)|[%!]|//).*")  # but #NU
 # Fortran's 1.0D+03, 1.0Q+03 and 1.0-100, and Julia's 1.0f3.
 _EXPONENT = re.compile(r"(?i)^([-+]?[0-9]*\.[0-9]*)(?:[dqf]|(?=[-+]))([-+]?[0-9]+)$")
 _INFINITE = re.compile(r"(?i)[-+]?(inf(inity|16|32)?|1\.#inf0*)")
-# Fortran fills a field with stars if the number does not fit it.
-_UNDEFINED = re.compile(r"(?i)[-+]?(nan(16|32|\(\w*\))?|1\.#(ind|[qs]nan)0*)|\*{3,}")
+_STARS = re.compile(r"\*{3,}")  # Fortran fills a field with them if the number does not fit it
+_UNDEFINED = re.compile(
+    rf"(?i)[-+]?(nan(16|32|\(\w*\))?|1\.#(ind|[qs]nan)0*)|{_STARS.pattern}"
+    r"|#[A-Z/0]+[!?]|#?n/?a"  # a spreadsheet's #DIV/0!, and R's NA
+)
+_ONE_COMMA = re.compile(r"\s*-?[0-9]+,[0-9]+([eE][-+]?[0-9]+)?\s*")
 _COMMON_FACTOR = re.compile(r"(?m)^\s*1\.0e[-+][0-9]+ \*\s*$")  # above a matrix that MATLAB shows
 
 
@@ -68,15 +72,17 @@ def _of_text(text: str, shape: tuple[int, ...], states: Sequence[str]) -> Comput
     lines = _lines(text)
     mark = decimal_mark((x for line in lines for x in line.cells), None, european=False)
     plain = [_Line(k, [_plain(with_point(x, mark)) for x in cells]) for k, cells in lines]
+    height, width = math.prod(shape[:-1]), math.prod(shape[-1:])
     filled = [k for k, line in enumerate(plain) if _has_values(line.cells)]
     if not filled:
         raise ChainError("it has no rows of numbers.")
-    body = plain[filled[0] : filled[-1] + 1]
+    # Where rows are lacking, what follows is a row with a bad cell, and no closing remark.
+    body = plain[filled[0] : max(filled[-1] + 1, filled[0] + height)]
     header = lines[filled[0] - 1].cells if filled[0] else []
-    height, width = math.prod(shape[:-1]), math.prod(shape[-1:])
     is_a_column = height == 1 and len(body) >= width and len(body[-1].cells) <= 2  # with any label
     if is_a_column:
         height, width = width, 1
+        _require_no_decimal_commas(text, body)
     if len(body) == height + 1 and _is_header(body[0].cells, (height, width), states):
         header = body.pop(0).cells
     for number, cells in body:
@@ -97,8 +103,20 @@ def _of_text(text: str, shape: tuple[int, ...], states: Sequence[str]) -> Comput
     return Computed(values, int(each(_significant_digits, texts, int).max()) or None)
 
 
+def _require_no_decimal_commas(text: str, column: list[_Line]) -> None:
+    """In a column, 0,75 may be a number, or else the index 0 and the value 75."""
+    written = text.split("\n")
+    if all(_ONE_COMMA.fullmatch(written[k - 1]) for k, _ in column):
+        k = column[0].number
+        raise ChainError(
+            f"line {k}: in {quoted(written[k - 1].strip())}, the comma could be a decimal mark or "
+            "could part two entries. Write decimal points, and spaces between entries."
+        )
+
+
 def _lines(text: str) -> list[_Line]:
     """The cells of each row. Brackets, as in [1 2; 3 4] or [[1, 2], [3, 4]], also end rows."""
+    text = _STARS.sub(r" \g<0> ", text)  # a full field touches its neighbour
     lines = [(k, _COMMENT.sub("", x)) for k, x in enumerate(text.split("\n"), start=1)]
     if re.search(r"(?m)^\s*(\w+\s*=\s*)?\w*\[\s*([-+.\d[]|Inf|NaN|$)", text):
         lines = [(k, x) for k, line in lines for x in re.split(r"[;\]]", line.rpartition("=")[2])]
@@ -108,7 +126,10 @@ def _lines(text: str) -> list[_Line]:
     marks = [x for x in "\t;|," if 2 * sum(x in y for _, y in lines) >= _filled(lines)]
     found = []
     for number, line in lines:
-        cells = next(csv.reader([line], delimiter=marks[0]), []) if marks else line.split()
+        try:
+            cells = next(csv.reader([line], delimiter=marks[0]), []) if marks else line.split()
+        except csv.Error as error:
+            raise ChainError(f"line {number} is not a row of numbers ({error}).") from None
         if cells := [y for x in cells for y in _parted(x)]:
             found.append(_Line(number, cells))
     return found

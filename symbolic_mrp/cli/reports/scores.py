@@ -14,7 +14,7 @@ import numpy as np
 import numeric
 from numeric.accuracy.digits import Digits, accurate_digits
 from numeric.accuracy.questions import Values, certified, function_of
-from numeric.accuracy.reference import Reference, read_reference
+from numeric.accuracy.reference import read_reference
 from numeric.chain import Structure
 from numeric.errors import ChainError, quoted, warn
 from numeric.files.computed import Computed, read_computed
@@ -49,24 +49,15 @@ class Truth(NamedTuple):
 def report(arguments: Namespace) -> Report:
     """The worst and the mean digits of --computed, and the place of its worst entry."""
     source = Input(arguments)
-    as_typed = copy(arguments)  # reading a chain replaces the text of its rewards
     path, variable = _path_and_variable(arguments.computed)
     contents = source.contents(path)
-    if stored := _stored(source):
-        quantity = stored.quantity or "passage_times"
-        truth = Truth(stored.chain, stored.digits, quantity, stored.arguments, stored.values)
-    else:
-        chain = source.chain(numeric.Chain, _DIGITS)
-        call = as_call(one_request(arguments, chain), arguments)
-        truth = Truth(chain, _DIGITS, *call, certified(chain, _DIGITS, *call))
+    stored = _stored(source)
+    truth = stored or _certified(source, arguments, _DIGITS)
     part = "decay_rate" if arguments.decay_rate else None
-    name, true = _parts(truth, part)[0]
+    _, true = _parts(truth, part)[0]
     computed = read_computed(contents, true.shape, truth.chain.states, variable)
     if not stored and (digits := (computed.printed_digits or 0) + 10) > _DIGITS:
-        source.arguments = as_typed
-        chain = source.chain(numeric.Chain, digits)
-        call = as_call(one_request(as_typed, chain), as_typed)
-        truth = Truth(chain, digits, *call, certified(chain, digits, *call))
+        truth = _certified(source, arguments, digits)
     with contents.named():
         name, true, values = _fitted(computed.values, _parts(truth, part))
     score = accurate_digits(values, true)
@@ -74,12 +65,19 @@ def report(arguments: Namespace) -> Report:
     return _report(score, name, truth)
 
 
+def _certified(source: Input, typed: Namespace, digits: int) -> Truth:
+    arguments = source.arguments = copy(typed)  # reading a chain replaces the text of its rewards
+    chain = source.chain(numeric.Chain, digits)
+    call = as_call(one_request(arguments, chain), arguments)
+    return Truth(chain, digits, *call, certified(chain, digits, *call))
+
+
 def _path_and_variable(text: str) -> tuple[str, str | None]:
     match = re.fullmatch(r"(.+\.(?:mat|npz)):(.+)", text)
     return (match[1], match[2]) if match and not os.path.exists(text) else (text, None)
 
 
-def _stored(source: Input) -> Reference | None:
+def _stored(source: Input) -> Truth | None:
     """The reference that INPUT is, unless the flags ask another question or change its chain."""
     arguments = source.arguments
     if arguments.input != "-" and not os.path.isfile(arguments.input):
@@ -88,12 +86,19 @@ def _stored(source: Input) -> Reference | None:
     data = contents.data if isinstance(contents.data, bytes) else contents.data.encode()
     if f'"{REFERENCE}"'.encode() not in data:
         return None
-    is_changed = any(getattr(arguments, x) for x in _CHANGE_THE_CHAIN)
-    if is_changed or arguments.floats == "binary" or asks_something(arguments):
-        say("with these flags, the values are certified anew from the chain of the reference.")
-        return None
     with contents.named():
-        return read_reference(io.BytesIO(data))
+        found = read_reference(io.BytesIO(data))
+    quantity = found.quantity or "passage_times"
+    if not asks_something(arguments):
+        if arguments.floats != "binary" and not any(vars(arguments)[x] for x in _CHANGE_THE_CHAIN):
+            return Truth(found.chain, found.digits, quantity, found.arguments, found.values)
+        if quantity != "passage_times":
+            raise ChainError(
+                f"the reference holds {quantity} of its own chain, which these flags would change. "
+                "Leave them out, or say what is computed with the flags of mrp solve."
+            )
+    say("with these flags, the values are certified anew from the chain of the reference.")
+    return None
 
 
 def _parts(truth: Truth, only: str | None) -> list[tuple[str, Array]]:

@@ -94,12 +94,25 @@ def test_stored_bits_are_certified(mrp, name, dtype):
     assert symbolic_mrp.read(name, floats="binary").P[0, 1] == Fraction(float(P[0, 1]))
 
 
-def test_the_values_are_those_of_the_stored_chain(tmp_path):
+@pytest.mark.parametrize(
+    ("quantity", "asked"),
+    [
+        ("transition_probabilities", {"time": 2}),
+        ("expected_reward", {"rewards": [1, 0, 0], "horizon": 3}),
+        ("hitting_times", {"targets": ["3"]}),
+    ],
+)
+def test_the_values_are_those_of_the_given_and_of_the_stored_chain(tmp_path, quantity, asked):
     P = np.array([[0, 0.1, 0.9], [0.3, 0, 0.7], [1, 0, 0]], np.float32)  # row 1 sums to 1 - 2e-8
-    asked = {"quantity": "transition_probabilities", "time": 2}
-    accuracy.write_reference(numeric.Chain(P, floats="binary"), tmp_path / "r.json", **asked)
+    given = numeric.Chain(P, floats="binary")
+    accuracy.write_reference(given, tmp_path / "r.json", quantity=quantity, **asked)
     stored = accuracy.read_reference(tmp_path / "r.json")
-    assert numeric.accurate_digits(stored.values, stored.chain.P @ stored.chain.P).min > 49
+    for chain in (given, stored.chain):
+        direct = getattr(numeric, quantity)(chain, precision=Certified(50), **asked)
+        assert (stored.values == direct).all()
+    if "time" in asked:
+        assert stored.values[2, 0] == 0  # state 1 has no loop
+        assert numeric.accurate_digits(stored.values, stored.chain.P @ stored.chain.P).min > 49
 
 
 def test_text_in_binary_is_the_nearest_float64():
@@ -151,7 +164,9 @@ def test_layouts_of_computed_numbers(mrp, layout):
     assert (worst, place) == (3, "2, 2") and mean > 7
 
 
-@pytest.mark.parametrize("word", ["NaN", "-nan(ind)", "Infinity", "-Inf", "1.#INF00", "*******"])
+@pytest.mark.parametrize(
+    "word", ["NaN", "-nan(ind)", "Infinity", "-Inf", "1.#INF00", "*******", "#DIV/0!", "NA"]
+)
 def test_what_is_not_finite_scores_nothing(mrp, word):
     Path("M.txt").write_text(f"1.5 3.33\n{word} 3\n")
     assert scored(mrp, f"{CHAIN} --computed M.txt") == [0, 1.5, "2, 1"]
@@ -175,6 +190,8 @@ def test_arrays_are_scored_by_their_bits(mrp):
         ("1 2\nx 4", 'line 2: "x" is not a number'),
         ("1.0e+03 *\n1 2\n3 4", "common factor"),
         ("", "no rows"),
+        ("1 2\n3 x", 'line 2: "x" is not a number'),
+        pytest.param(f"1,{'2' * 200_000}\n3,4", "line 1", id="a huge cell"),
     ],
 )
 def test_bad_files(mrp, text, said):
@@ -195,3 +212,22 @@ def test_doubts_are_said(mrp, capsys):
     assert "at most 6 significant" in doubts(CHAIN, "1.5 3.33333\n1.66667 3")
     Path("M.txt").write_text(f"1.5 3.{'3' * 79}\n5/3 3")
     assert scored(mrp, f"{CHAIN} --computed M.txt")[0] == 80
+
+
+def test_stars_that_touch_a_number(mrp):
+    Path("M.txt").write_text(" 1.50000********\n 1.66667 3.00000\n")  # as gfortran writes 2F8.5
+    assert scored(mrp, f"{CHAIN} --computed M.txt")[::2] == [0, "1, 2"]
+
+
+def test_a_decimal_comma_is_not_taken_for_an_index(mrp):
+    Path("x.txt").write_text("0,6666\n")
+    flags = f"{CHAIN} --from 1 --to 2 --computed x.txt"
+    assert "decimal mark" in mrp(f"accuracy {flags}", 1)
+
+
+def test_flags_that_change_the_chain_of_a_reference(mrp):
+    Path("M.txt").write_text("3.003 20/3\n10/3 6")
+    mrp(f"reference {CHAIN} --output r.json")
+    assert scored(mrp, "r.json --holding 2 --computed M.txt")[0] == 3
+    mrp(f"reference {CHAIN} --at 2 --output r.json")
+    assert "holds transition_prob" in mrp("accuracy r.json --floats binary --computed M.txt", 1)
