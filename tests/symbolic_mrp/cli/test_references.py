@@ -231,3 +231,43 @@ def test_flags_that_change_the_chain_of_a_reference(mrp):
     assert scored(mrp, "r.json --holding 2 --computed M.txt")[0] == 3
     mrp(f"reference {CHAIN} --at 2 --output r.json")
     assert "holds transition_prob" in mrp("accuracy r.json --floats binary --computed M.txt", 1)
+
+
+def test_a_start_and_rewards_on_jumps_are_stored(mrp):
+    mrp(f"reference {CHAIN} --reward '1->2=-5' --from 1=1/4 2=3/4 --to 2 --output r.json")
+    stored = accuracy.read_reference("r.json")
+    assert stored.arguments["start"] == {"1": "1/4", "2": "3/4"}
+    assert stored.arguments["rewards"]["jumps"] == [["1", "2", "-5"]]
+    assert stored.values == Decimal("-1.25")
+
+
+def test_the_columns_of_a_distribution_are_cdf_sf_and_density(mrp):
+    Path("x.txt").write_text("0.3 0.7 0.3\n0.51 0.49 0.21021\n")
+    found = scored(mrp, f"{CHAIN} --at 1 2 --from 1 --to 2 --computed x.txt")
+    assert found == [3, 3, "2, 3"]
+
+
+@pytest.mark.parametrize(("word", "worst"), [("Inf", 3), ("-Inf", 0)])
+def test_an_infinite_time_is_stored_and_scored(mrp, word, worst):
+    mrp("reference '[0.5 0.5; 0 1]' --output r.json")
+    Path("M.txt").write_text(f"Inf 2.002\n{word} 1")
+    assert scored(mrp, "r.json --computed M.txt")[0] == worst
+
+
+@pytest.mark.parametrize("text", ["2 0.3003\n3 0.5\n1 0.2", "0 0.2\n1 0.3003\n2 0.5"])
+def test_a_vector_beside_labels_or_indices(mrp, text):
+    Path("x.txt").write_text(text)
+    chain = "'[0.2 0.3 0.5; 0.2 0.3 0.5; 0.2 0.3 0.5]'"
+    assert scored(mrp, f"{chain} --stationary --computed x.txt") == [3, 3, "2"]
+
+
+def test_the_decay_rate_is_not_taken_for_the_distribution(mrp):
+    Path("x.txt").write_text("0.5 0.5 0")
+    flags = "'[0.4 0.4 0.2; 0.4 0.4 0.2; 0 0 1]' --to 3 --computed x.txt"
+    assert "decay_rate has one entry" in mrp(f"accuracy {flags} --decay-rate", 1)
+
+
+def test_second_moments_in_binary(mrp):
+    mrp(f"reference {CHAIN} --holding 0.1 --second-moments 0.3 --floats binary --output r.json")
+    moments = json.loads(Path("r.json").read_text())["chain"]["higher_moments"]["2"]
+    assert Fraction(moments[0]) == Fraction(0.3)
