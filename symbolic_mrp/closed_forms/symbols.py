@@ -107,7 +107,7 @@ class Meanings:
                 return (self._deltas * self.mu).sum() / self._deltas[:n].sum()
             case "c", [k], 0:  # (13)
                 return self._deltas[: k + 1].sum() / self._deltas[: k + 2].sum()
-            case "S", [k], 0:
+            case "S", [k], 0 if k > 0:
                 return self._stage(k + 1).S
             case "R", [t, k], 0 if t < k:
                 return self._approach(t + 1, k + 1).R

@@ -2,6 +2,7 @@
 
 import math
 import random
+import re
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import product
@@ -32,7 +33,7 @@ class Claim(NamedTuple):
     sides: list[Expression]
     indices: dict[str, int]
     is_entry: bool = False  # of a whole matrix or vector
-    may_be_void: bool = False  # whether no range was stated, so that it may name nothing
+    is_guessed: bool = False  # whether no range was stated for one of its indices
 
 
 def of_formulas(solution: Solution, P: Array, mu: Array, M: object, pi: object) -> Proof:
@@ -50,12 +51,7 @@ def of_formulas(solution: Solution, P: Array, mu: Array, M: object, pi: object) 
     failures: dict[str, str] = {}
     for check, own in claims.items():
         merged = [x._replace(sides=[side.xreplace(merging) for side in x.sides]) for x in own]
-        meant = {tuple(x.sides) for x in merged if not judge.unknown_in(x)}
-        is_void = (
-            x.may_be_void and tuple(x.sides) in meant and judge.unknown_in(x) for x in merged
-        )
-        kept = [x for x, void in zip(merged, is_void, strict=True) if not void]
-        false = dict(filter(None, map(judge.failure, kept)))
+        false = dict(filter(None, map(judge.failure, judge.with_a_meaning(merged))))
         is_whole = any(x.is_entry for x in own)
         checks[check if is_whole else f"the equations given for {given[check][0]}"] = not false
         failures |= false
@@ -69,62 +65,90 @@ def of_formulas(solution: Solution, P: Array, mu: Array, M: object, pi: object) 
 
 
 def _claims(given: object, letter: str, n: int, argument: str) -> list[Claim]:
-    """From an array of formulas, or from a text with equations."""
-    places = list(product(range(1, n + 1), repeat=2 if letter == "m" else 1))
-    entries = [f"{letter}_{''.join(map(str, place))}" for place in places]
+    """From an array of formulas, or from equations."""
+    whole = PaperSymbol(letter, "", str(n))
+    items = np.array(given, dtype=object).ravel().tolist()
     try:
-        if not isinstance(given, str):
-            items = np.array(given, dtype=object).ravel().tolist()
-            return list(_by_entry([entries, items], places))
-        claims = [x for found in pasted.equations(given) for x in _of_text(found, entries, places)]
-        if not claims:
+        if items and all(isinstance(x, sympy.Eq) for x in items):
+            return [claim for x in items for claim in _for_each_index(list(x.args), {}, [], n)]
+        if not isinstance(given, str) and not (items and all(map(_is_equation, items))):
+            is_general = isinstance(given, sympy.Expr) and not given.is_Matrix
+            return list(_by_entry(whole, [items], n, is_general))
+        found = pasted.equations(";".join(items), n)
+        if not found:
             raise ChainError("there is no formula in this text")
+        bare = [x for one in found if len(one.sides) == 1 for x in one.sides[0]]
+        if not bare:
+            return [claim for equation in found for claim in _of_text(equation, whole, n)]
+        if _array_named(bare[0], n) or any(len(x.sides) > 1 for x in found):
+            raise ChainError(f"{quoted(bare[0])} is no equation. Give it another side, or drop it")
+        return list(_by_entry(whole, [bare], n, is_general=True))  # "a, b", or Δ_j/Δ
     except ChainError as error:
         raise error.within(Place(argument=argument)) from None
-    return claims
 
 
-def _of_text(
-    equation: pasted.Equation, entries: list[str], places: list[tuple[int, ...]]
+def _is_equation(item: object) -> bool:
+    return isinstance(item, str) and "=" in item
+
+
+def _of_text(equation: pasted.Equation, whole: PaperSymbol, n: int) -> Iterator[Claim]:
+    """An array with no name before it is taken for the `whole` that the argument asks for."""
+    (first, *others), ranges, unequal = equation
+    if len(first) == 1 and (named := _array_named(first[0], n)):
+        claims = _by_entry(named, others, n, is_general=True)
+        return (x._replace(is_entry=named == whole) for x in claims)
+    if max(map(len, equation.sides)) > 1:
+        return _by_entry(whole, equation.sides, n)
+    return _for_each_index([_formula(x, n) for (x,) in equation.sides], ranges, unequal, n)
+
+
+def _for_each_index(
+    sides: list[Expression], ranges: dict[str, list[int]], unequal: list[tuple[str, str]], n: int
 ) -> Iterator[Claim]:
-    n, sides = places[-1][0], equation.sides
-    if max(map(len, sides)) > 1 or _is_whole(sides[0][0], entries[0]):
-        arrays = [x for x in sides if len(x) > 1 or not _is_whole(x[0], entries[0])]
-        if not arrays:
-            raise ChainError(f"{quoted(sides[0][0])} is not followed by a formula")
-        yield from _by_entry([entries, *arrays], places)
-        return
-    formulas = [_formula(text) for (text,) in sides]
-    if len(formulas) == 1:  # a bare formula, such as Δ_j/Δ, is for every entry
-        yield from _by_entry([entries, formulas * len(entries)], places)
-        return
-    symbols = filter(None, (PaperSymbol.of(x.name) for x in sympy.Tuple(*formulas).free_symbols))
+    symbols = filter(None, (PaperSymbol.of(x.name) for x in sympy.Tuple(*sides).free_symbols))
     letters = sorted({c for x in symbols for c in x.subscript if c in _INDICES})
-    for numbers in product(*(equation.ranges.get(x) or range(1, n + 1) for x in letters)):
-        indices = dict(zip(letters, numbers, strict=True))
-        yield Claim(formulas, indices, may_be_void=not set(letters) <= set(equation.ranges))
+    choices = product(*(ranges.get(x, range(1, n + 1)) for x in letters))
+    every = [dict(zip(letters, numbers, strict=True)) for numbers in choices]
+    kept = [x for x in every if all(str(x.get(a, a)) != str(x.get(b, b)) for a, b in unequal)]
+    if not kept:
+        raise ChainError(f"no state is in the range given for {quoted(str(sides[0]))}")
+    return (Claim(sides, x, is_guessed=not set(letters) <= set(ranges)) for x in kept)
 
 
-def _is_whole(text: str, entry: str) -> bool:
-    """Whether it names all of the array that has this entry, as M_3 and π do."""
+def _array_named(text: str, n: int) -> PaperSymbol | None:
+    """If it is a name such as M_3, π or P^{(2)}: the letter of its entries, and its size."""
     symbol = PaperSymbol.of(text)
-    if symbol is None or symbol.letter != entry[0]:
-        return False
-    return len(symbol.subscript) < len(entry.partition("_")[2])
+    if symbol is None or symbol.letter not in ("m", "π", "P"):
+        return None
+    size = symbol.subscript + symbol.level or str(n)
+    if not re.fullmatch("[0-9nN]", size) or (symbol.subscript and symbol.letter == "π"):
+        return None
+    if not 1 <= (states := int(size) if size.isdigit() else n) <= n:
+        raise ChainError(f"{quoted(text)} is for {states} states, and this form for {n}")
+    return PaperSymbol(symbol.letter.lower(), "", str(states))
 
 
-def _by_entry(arrays: Sequence[Sequence[object]], places: list[tuple[int, ...]]) -> Iterator[Claim]:
-    """In an entry of M, i and j are its row and column. In one of π, either is its state."""
+def _by_entry(
+    whole: PaperSymbol, arrays: Sequence[Sequence[object]], n: int, is_general: bool = False
+) -> Iterator[Claim]:
+    """In an entry of M, i and j are its row and column. In one of π, either is its state.
+
+    If it `is_general`, an array may have one formula for every entry.
+    """
+    places = list(product(range(1, int(whole.level) + 1), repeat=1 if whole.letter == "π" else 2))
+    arrays = [list(x) * len(places) if is_general and len(x) == 1 else x for x in arrays]
     for array in arrays:
         if len(array) != len(places):
             raise ChainError(f"{len(places)} formulas are needed here, not {len(array)}")
     for place, *sides in zip(places, *arrays, strict=True):
-        yield Claim(list(map(_formula, sides)), {"i": place[0], "j": place[-1]}, is_entry=True)
+        name = str(whole._replace(subscript="".join(map(str, place))))
+        formulas = [_formula(x, n) for x in (name, *sides)]
+        yield Claim(formulas, {"i": place[0], "j": place[-1]}, is_entry=True)
 
 
-def _formula(given: object) -> Expression:
+def _formula(given: object, n: int) -> Expression:
     if isinstance(given, str):
-        return parse(pasted.formula(given).strip(" \n$,."), _ALONE)
+        return parse(pasted.formula(given, n).strip(" \n$,."), _ALONE)
     return to_expression(given)
 
 
@@ -135,7 +159,27 @@ class _Judge:
         self.meanings = meanings
         self.unknown: set[str] = set()
 
-    def unknown_in(self, claim: Claim) -> set[str]:
+    def with_a_meaning(self, claims: list[Claim]) -> list[Claim]:
+        """Without those at an index that an equation cannot be meant for, as i = 3 in π_i^(2)."""
+        meant = {tuple(x.sides) for x in claims if not self._unknown_in(x)}
+        kept, left_out = [], []
+        for x in claims:
+            if not (x.is_guessed and tuple(x.sides) in meant and self._unknown_in(x)):
+                kept.append(x)
+            elif x.sides[0] in self._named(x):
+                left_out.append(self._name(x))
+        if left_out:
+            warn(
+                f"nothing is proved of {listed(left_out)}, where the formula has no meaning. "
+                "State its range, as in i = 1, 2."
+            )
+        return kept
+
+    def _name(self, claim: Claim) -> str:
+        first = claim.sides[0]
+        return str(self._symbol(first, claim) or first).removesuffix(f"^({self.meanings.N})")
+
+    def _unknown_in(self, claim: Claim) -> set[str]:
         named = self._named(claim)
         return {x.name for x in sympy.Tuple(*claim.sides).free_symbols if x not in named}
 
@@ -150,10 +194,9 @@ class _Judge:
 
     def failure(self, claim: Claim) -> tuple[str, str] | None:
         """The name of its first side and what is wrong, if another side differs."""
-        meanings, first = self.meanings, claim.sides[0]
-        names, unknown = self._named(claim), self.unknown_in(claim)
+        meanings, name = self.meanings, self._name(claim)
+        names, unknown = self._named(claim), self._unknown_in(claim)
         self.unknown |= unknown
-        name = str(self._symbol(first, claim) or first).removesuffix(f"^({meanings.N})")
         try:
             truth, *others = (meanings.value(x, names) for x in claim.sides)
         except ZeroDivisionError:
