@@ -31,7 +31,8 @@ def as_object(table: Table) -> dict[str, Any]:
     def entry(x: Any) -> float | str:
         text = to_text(x, digits)
         fits = isinstance(x, float | np.float32 | np.float16) or is_bfloat16(x)
-        return float(text) if fits and math.isfinite(x) else text
+        is_word = text.isalpha()  # as a score of 0 may say "overflow"
+        return float(text) if fits and math.isfinite(x) and not is_word else text
 
     values = [list(map(entry, row)) for row in table.values]
     return {

@@ -74,6 +74,17 @@ class Elasticities:
     holding: Array
     _model: Model
 
+    def to_pandas(self) -> Any:
+        """A DataFrame of all the transitions, from the one that matters most.
+
+        Examples
+        --------
+        >>> from numeric import hitting_times
+        >>> elasticities(hitting_times, [[0.5, 0.5], [0, 1]], 0, targets=[1]).to_pandas().shape
+        (1, 2)
+        """
+        return ranked(self).to_pandas()
+
     def __repr__(self) -> str:
         return repr(ranked(self, SHOWN))
 

@@ -1,5 +1,6 @@
 """Several solvers, problems and formats in one table."""
 
+import json
 from fractions import Fraction
 
 import numpy as np
@@ -61,6 +62,17 @@ def test_it_is_one_tabular_and_one_frame(table):
     assert repr(table).startswith("Accurate digits") and "overflow" in repr(table)
     assert frame.shape == (8, 11) and frame.index.names == ["problem", "solver"]
     assert frame.loc[("small", "EGTH"), "float64 mean"] == table["small, EGTH", "float64 mean"]
+
+
+def test_an_overflow_is_marked_in_json(table):
+    rows = json.loads(table.format("json"))["table"]["values"]
+    assert rows[2][1] == "overflow" and rows[0][1] == table["small, formula", "float16 worst"]
+
+
+def test_elasticities_are_a_frame():
+    chain = numeric.Chain(P, states=["a", "b"])
+    frame = numeric.elasticities(numeric.stationary, chain, "a").to_pandas()
+    assert frame.loc["a", "to"] == "b" and frame.loc["a", "elasticity"] == pytest.approx(-0.7)
 
 
 def test_any_labelled_result_is_a_frame_of_its_own():
