@@ -188,3 +188,18 @@ def test_the_command_tells_egth_without_a_minus_sign(capsys):
     assert main(["derive", "3", "--method", "egth"]) == 1
     with pytest.raises(ChainError, match="method"):
         closed_form(2).steps(method="halving")
+
+
+def test_the_command_tells_egth_for_your_own_chain(capsys):
+    assert main(["derive", "[1-a a; b 1-b]", "--steps", "--method", "egth"]) == 0
+    assert "For the times to state 2" in capsys.readouterr().out
+
+
+def test_the_steps_end_in_the_whole_result_and_state_the_deltas_once(capsys):
+    assert main(["derive", "3", "--steps"]) == 0
+    before, _, result = capsys.readouterr().out.partition("these give the result.")
+    assert result.split()[0] == "π1" and "Δ = Δ1 + Δ2 + Δ3" in before
+
+
+def test_a_part_is_written_in_your_own_combinations():
+    assert r"\rho" in latex(closed_form(2).pi, using={"ρ": "p_12/p_21"})

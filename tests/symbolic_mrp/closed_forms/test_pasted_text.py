@@ -42,6 +42,8 @@ PAIRS = [
     (r"\pi^{(2)} = \frac{1}{Δ1 + Δ2} \cdot \left[Δ1, Δ@\right]", "2", "1"),
     ("M_2 = [[m11, m12], [m@, m22]]", "21", "12"),
     ("P^{(2)} = [p_{@}^{(2)}]", "ij", "ji"),
+    ("π_1 = Δ_1/Δ = Δ_@/Δ", "1", "2"),
+    ("π_1^2 = π_1 Δ_1 Δ/Δ^@", "2", "3"),
     ("Δ1/Δ, Δ2/Δ, Δ@/Δ", "3", "2"),
 ]
 
@@ -80,6 +82,15 @@ def test_an_entry_at_which_the_formula_has_no_meaning_is_named():
 def test_only_all_of_an_array_is_called_its_equation():
     checks = closed_form(3).verify(M="M_2 = [m_{ij}]", pi="π = [Δ_j/Δ]").checks
     assert list(checks) == ["the equations given for M", "πP = π"]
+
+
+def test_the_failures_of_both_arguments_are_kept():
+    assert list(closed_form(2).verify(M="m12 = 1", pi="π_1 = 1").failures) == ["m_12", "π_1"]
+
+
+def test_a_primed_symbol_is_another():
+    with pytest.warns(ChainWarning, match="no symbol"):
+        assert not closed_form(2).verify(M="m12 = μ1/p_{12}'")
 
 
 def test_equations_as_objects():
