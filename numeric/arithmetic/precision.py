@@ -6,6 +6,7 @@
 import math
 import numbers
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -168,8 +169,9 @@ def checked(precision: object) -> CheckedPrecision:
     """The value that a user's precision stands for. One that is checked already stays as it is."""
     if isinstance(precision, str) and precision in _NAMED:
         return _NAMED[precision]
-    if isinstance(precision, type | np.dtype) and np.dtype(precision).type.__name__ in _NAMED:
-        return _NAMED[np.dtype(precision).type.__name__]
+    if isinstance(precision, type | np.dtype):
+        with suppress(KeyError, TypeError):  # np.floating, for one, is no dtype
+            return _NAMED[np.dtype(precision).type.__name__]
     if isinstance(precision, Certified | WorkingDigits | Bits):
         return precision
     if isinstance(precision, numbers.Integral):

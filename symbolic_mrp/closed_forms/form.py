@@ -1,7 +1,8 @@
 """Closed forms of π and M for the general chain on n states (Hunter, sections 5 to 8)."""
 
 import numbers
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
 from functools import cache, cached_property, partial
 from operator import mul
 from typing import NamedTuple
@@ -25,7 +26,7 @@ from symbolic_mrp.closed_forms.written import Notation, Written, equations
 from symbolic_mrp.derivation.steps import Form, Steps
 from symbolic_mrp.field.kinds import Expression
 from symbolic_mrp.results import FixedResult, written_as
-from symbolic_mrp.typeset.displayed import Style
+from symbolic_mrp.typeset.displayed import Style, Typeset
 from symbolic_mrp.typeset.layout import Block
 
 MAX_N = 7
@@ -40,13 +41,21 @@ class Values(NamedTuple):
     M: Array
 
 
-class InDeltas(NamedTuple):
+@dataclass(frozen=True)
+class InDeltas(Typeset):
     """π, M and λ in the symbols Delta_j and Delta, and what those stand for."""
 
     pi: FixedResult
     M: FixedResult
     mean_increment: Expression
     definitions: dict[Expression, Expression]
+    _form: Typeset = field(repr=False, compare=False)  # which is shown in the Δs already
+
+    def _equations(self, style: Style) -> Iterable[Block]:
+        return self._form._equations(style)
+
+    def _summary_if_huge(self) -> str | None:
+        return self._form._summary_if_huge()
 
 
 def closed_form(n: int, holding: bool = True) -> "ClosedForm":
@@ -160,7 +169,7 @@ class ClosedForm(Form):
         definitions = dict(zip([*names, total], [*self.deltas, self._total], strict=True))
         increment = self._recurrence(names, total) / total
         return InDeltas(
-            self._shares(names, total), self._times(names, total), increment, definitions
+            self._shares(names, total), self._times(names, total), increment, definitions, self
         )
 
     @one_at_a_time

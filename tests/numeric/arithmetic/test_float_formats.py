@@ -342,3 +342,9 @@ def test_a_bfloat16_may_need_four_digits():
 def test_a_float16_beside_other_floats_keeps_its_own_decimal():
     chain = Chain([[0, 1], [1, 0]], [np.float16(0.1), 0.2])
     assert numeric.hitting_times(chain, 1, "exact")[0] == Fraction(1, 10)
+
+
+@pytest.mark.parametrize("kind", [np.floating, np.int64, complex])
+def test_a_type_that_is_no_float_format_is_refused(kind):
+    with pytest.raises(numeric.ChainError, match="is not a precision"):
+        numeric.stationary([[0, 1], [1, 0]], precision=kind)

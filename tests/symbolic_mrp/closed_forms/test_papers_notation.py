@@ -135,6 +135,7 @@ def test_the_parts_are_shown_in_deltas(n):
     for shown in (latex(form.M), form.M._repr_latex_(), latex(form.pi), latex(form.in_deltas().M)):
         assert r"\Delta_{1} &=" in shown and not re.search(r"\b[A-DN]_|lambda", shown)
     assert r"\lambda &= \frac{\Delta_{1} \mu_{1} +" in latex(form)
+    assert latex(form.in_deltas()) == latex(form)
 
 
 def followed(steps, P, mu, deltas=()):
