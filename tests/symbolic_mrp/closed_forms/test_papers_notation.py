@@ -204,3 +204,8 @@ def test_the_steps_end_in_the_whole_result_and_state_the_deltas_once(capsys):
 
 def test_a_part_is_written_in_your_own_combinations():
     assert r"\rho" in latex(closed_form(2).pi, using={"ρ": "p_12/p_21"})
+
+
+@pytest.mark.parametrize(("n", "count"), [(2, 0), (3, 1), (4, 1)])
+def test_a_derivation_states_its_deltas_once(n, count):
+    assert closed_form(n).steps().latex().count(r"\Delta_{1} &=") == count

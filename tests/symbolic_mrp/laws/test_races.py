@@ -143,3 +143,9 @@ def test_values_are_raced_afresh():
 def test_bad_clocks_are_refused(first, second, message):
     with pytest.raises(ChainError, match=message):
         Chain.from_clocks({("a", "b"): first, ("a", "c"): second})
+
+
+def test_a_gamma_clock_of_one_stage_is_a_rate():
+    edges = [("a", "b", 3 * Gamma("X", 1, 5)), ("b", "a", "~Erlang(1, scale=c)")]
+    chain = Chain.from_clocks(edges)
+    assert (chain.Q[0, 1], chain.Q[1, 0]) == (sympy.Rational(1, 15), 1 / chain.symbols["c"])
