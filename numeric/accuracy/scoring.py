@@ -17,6 +17,7 @@ from numeric.errors import ChainError, import_extra, listed, quoted
 from numeric.labelled import LabelledResult
 from numeric.matrices import Array
 from numeric.quantities.passage import METHODS, passage_times
+from numeric.quantities.stationary import METHODS as METHODS_FOR_SHARES
 from numeric.quantities.stationary import stationary
 from numeric.values.numbers import Numbers, each
 from numeric.values.scalars import to_fraction
@@ -30,7 +31,7 @@ _SPARE_DIGITS = 5  # of the truth, beyond those of a format
 _INFINITE = "falsely infinite"
 _QUANTITIES: dict[str, tuple[Callable[..., Any], Sequence[str]]] = {
     "passage_times": (passage_times, METHODS),
-    "stationary": (stationary, (*METHODS, "gth")),
+    "stationary": (stationary, METHODS_FOR_SHARES),
 }
 
 Format: TypeAlias = FloatFormat | Bits
@@ -268,9 +269,9 @@ def _table(
 
 def _nearest(values: Array, kind: Format) -> Array:
     """Numbers from 0 up, each rounded once to a format. Beyond its range they are inf."""
-    from numeric.arithmetic.multiprecision import InBits, InFormat
+    from numeric.arithmetic.multiprecision import emulating
 
-    arithmetic = InBits(kind) if isinstance(kind, Bits) else InFormat(kind)
+    arithmetic = emulating(kind)
     infinite = np.asarray(values == math.inf, dtype=bool)
     exact = each(to_fraction, np.where(infinite, 0, values))
     rounded = np.array(arithmetic.array(Numbers.from_fractions(exact)))

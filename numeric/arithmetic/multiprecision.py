@@ -82,6 +82,11 @@ class InFormat(InBits):
         return wide.astype(self.format.dtype)
 
 
+def emulating(precision: Bits | FloatFormat) -> InBits:
+    """The arithmetic that rounds as this precision does."""
+    return InBits(precision) if isinstance(precision, Bits) else InFormat(precision)
+
+
 def _log10(value: Any) -> float:
     mantissa, exponent = map(int, value.man_exp)
     return math.log10(mantissa) + exponent * math.log10(2)

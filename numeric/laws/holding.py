@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from numeric.arithmetic.base import IN_DIGITS
 from numeric.arithmetic.precision import Certified, Precision, general
 from numeric.checks.entries import converted, position
 from numeric.checks.holding import given_moments
@@ -18,7 +19,7 @@ from numeric.labels import Labels
 from numeric.laws.kinds import Time, is_numeric_law, law_of
 from numeric.laws.law import Ball, Estimate, Law, NoMoment, Number, in_intervals
 from numeric.laws.law_text import is_law_text, law_of_text
-from numeric.laws.rounding import ANY_DIGITS, Asked, wanted_digits, working_digits
+from numeric.laws.rounding import Asked, wanted_digits, working_digits
 from numeric.matrices import Array, Edges, Indices, Mask, Matrix, at, elementwise, entries
 from numeric.model import Model
 from numeric.values.numbers import each
@@ -232,7 +233,7 @@ def _discount_in_intervals(law: Law, rate: Fraction, precision: Asked) -> Discou
     from numeric.arithmetic.balls import Balls
 
     if precision == "exact":
-        raise ChainError("its discount is not a fraction, so no result would be exact.", ANY_DIGITS)
+        raise ChainError("its discount is not a fraction, so no result would be exact.", IN_DIGITS)
     digits = working_digits(precision)
 
     def number(is_factor: bool) -> Irrational:

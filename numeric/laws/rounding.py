@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from numeric.arithmetic.base import IN_DIGITS
 from numeric.arithmetic.precision import Certified, FloatFormat, Precision, for_input
 from numeric.errors import Caveat, ChainError, ChainWarning, Remedy, issue
 from numeric.laws.law import Estimate
@@ -12,7 +13,6 @@ from numeric.values.numbers import Numbers
 
 Asked = str | int | Certified | None  # a checked precision; None if a fraction is taken as it is
 
-ANY_DIGITS = Remedy({"precision": 50}, meaning="or any number of digits")
 ENOUGH_FOR_FLOATS = 12  # digits of a moment, below which even a result in floats gets a warning
 _SPARE_DIGITS = 20
 
@@ -59,7 +59,7 @@ def shortfall(estimate: Estimate, order: int, precision: Asked) -> Caveat | None
     name = {1: "mean", 2: "variance"}.get(order, f"moment of order {order}")
     what = f"the {name} of this distribution is"
     if closed and precision == "exact":
-        return ChainError(f"{what} not a fraction, so no result would be exact.", ANY_DIGITS)
+        return ChainError(f"{what} not a fraction, so no result would be exact.", IN_DIGITS)
     return _too_few_digits(what, digits, precision)
 
 

@@ -149,10 +149,9 @@ def _in_floats(job: _Job, dtype: np.dtype[np.floating]) -> list[Array]:
 
 
 def _emulated(problem: Problem, precision: EmulatedFormat | Bits) -> list[Array]:
-    from numeric.arithmetic.multiprecision import InBits, InFormat
+    from numeric.arithmetic.multiprecision import emulating
 
-    arithmetic = InBits(precision) if isinstance(precision, Bits) else InFormat(precision)
-    return _attempt(problem, arithmetic, _ASKED)
+    return _attempt(problem, emulating(precision), _ASKED)
 
 
 def _to_digits(job: _Job, digits: int, named: bool) -> list[Array]:

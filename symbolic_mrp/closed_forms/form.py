@@ -227,7 +227,7 @@ class ClosedForm(Form):
                 f"this form is for an irreducible chain on {self.n} states. "
                 "numeric.passage_times takes any chain."
             )
-        if not self.holding and (model.holding or model.rates):
+        if not self.holding and not model.in_steps:
             raise ChainError(f"the chain has holding times. Use closed_form({self.n}).")
 
         def problem(arithmetic: Arithmetic) -> list[Answer]:

@@ -59,6 +59,8 @@ class Meanings:
         self.N, self._solution = solution.n, solution
         self.P = np.array([list(map(field.ratio, row)) for row in P])
         self.mu = np.array(list(map(field.ratio, mu)))
+        self._reducing = step.stages(self.P, self.mu)
+        self._stages: list[step.Stage] = []
         self._known: dict[PaperSymbol, Ratio | None] = {}
 
     def of(self, symbol: PaperSymbol) -> Ratio | None:
@@ -118,7 +120,9 @@ class Meanings:
         return None
 
     def _stage(self, n: int) -> step.Stage:
-        return next(x for x in step.stages(self.P, self.mu) if len(x.P) == n)
+        while len(self._stages) <= self.N - n:
+            self._stages.append(next(self._reducing))
+        return self._stages[self.N - n]
 
     def _approach(self, t: int, n: int) -> kohlas.Approach:
         return next(x for x in kohlas.approaches(self._stage(n)) if len(x.q) == t)

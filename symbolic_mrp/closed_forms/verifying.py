@@ -46,12 +46,13 @@ def of_formulas(solution: Solution, P: Array, mu: Array, M: object, pi: object) 
     }
     sides = [x for own in claims.values() for claim in own for x in claim.sides]
     merging = merging_of_namesakes(sides, own_symbols([*P.flat, *mu]))
-    judge = _Judge(Meanings(solution, P, mu, [x.xreplace(merging) for x in sides]))
+    merged = {x: x.xreplace(merging) for x in sides}
+    judge = _Judge(Meanings(solution, P, mu, list(merged.values())))
     checks: dict[str, bool] = {}
     failures: dict[str, str] = {}
     for check, own in claims.items():
-        merged = [x._replace(sides=[side.xreplace(merging) for side in x.sides]) for x in own]
-        false = dict(filter(None, map(judge.failure, judge.with_a_meaning(merged))))
+        own = [x._replace(sides=[merged[side] for side in x.sides]) for x in own]
+        false = dict(filter(None, map(judge.failure, judge.with_a_meaning(own))))
         is_whole = any(x.is_entry for x in own)
         checks[check if is_whole else f"the equations given for {given[check][0]}"] = not false
         failures |= false
